@@ -1,0 +1,94 @@
+import { AdapterSource } from "./adapter-source.js";
+import { ConfigCache } from "./config-cache.js";
+import { ConfigPoller } from "./config-poller.js";
+import type { ConfigSource, Lease, Report } from "./config-source.js";
+import type { Connection } from "./connection.js";
+import { configJson } from "./deployment.js";
+import { executeRun, type RunHost } from "./execute-run.js";
+import { memorySource } from "./memory-source.js";
+import { isInsideRunOf } from "./recording.js";
+import { Reporter } from "./reporter.js";
+import { pollTriggers } from "./strategy-poller.js";
+import { waitAtMost } from "./timing.js";
+import type { Agent, AgentOptions, Outcome, Trace } from "./types.js";
+import type { Warnings } from "./warnings.js";
+
+const READY_WAIT_MS = 5000;
+const SWITCH_WAIT_MS = 3000;
+
+export interface AgentServices {
+  connection: Connection;
+  warnings: Warnings;
+  cacheDir: string | undefined;
+  startupWaitMs: number;
+  pollIntervalMs: number;
+  record(trace: Trace): void;
+}
+
+export interface StartedAgent<Config> {
+  agent: Agent<Config>;
+  reporter: Reporter;
+  source: ConfigSource;
+}
+
+export function startAgent<Config>(
+  agentId: string,
+  { config, adapter, strategy, switchWaitMs = SWITCH_WAIT_MS }: AgentOptions<Config>,
+  { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, record }: AgentServices,
+): StartedAgent<Config> {
+  const localJson = config === undefined ? undefined : configJson(config);
+  const reporter = new Reporter(agentId, connection, warnings);
+  // A cached deployment may be long out of date, and must confirm nothing.
+  const report = (state: Report): void => (poller.live ? reporter.send(state) : undefined);
+  const source = adapter
+    ? new AdapterSource({ agentId, adapter, localJson, switchWaitMs, warnings, report })
+    : memorySource(localJson, report);
+  const cache = cacheDir ? new ConfigCache(cacheDir, connection.url, agentId, warnings) : undefined;
+  const poller = new ConfigPoller({
+    agentId,
+    localJson,
+    source,
+    cache,
+    connection,
+    warnings,
+    pollIntervalMs,
+  });
+  if (strategy) void pollTriggers({ agentId, strategy, connection, warnings, pollIntervalMs });
+
+  let started = false;
+  let startup: Promise<void> | undefined;
+  const loaded = poller.firstAttempt.then(() => source.settled());
+
+  async function awaitConfig(waitMs: number): Promise<void> {
+    await waitAtMost(waitMs, loaded);
+    poller.fallBackToCache();
+    started = true;
+  }
+
+  function acquire(sessionId: string | undefined): Lease | Promise<Lease> {
+    if (started) return source.acquire(sessionId, adapter !== undefined && isInsideRunOf(agentId));
+    startup ??= awaitConfig(startupWaitMs);
+    return startup.then(() => acquire(sessionId));
+  }
+
+  const host: RunHost = { agentId, warnings, acquire, record };
+  const agent: Agent<Config> = {
+    id: agentId,
+    ready: () => awaitConfig(READY_WAIT_MS),
+    wrap:
+      (fn, options = {}) =>
+      (...args) =>
+        executeRun(host, fn, options, args).then(passThrough),
+    wrapSafe:
+      (fn, options = {}) =>
+      (...args) =>
+        executeRun(host, fn, options, args),
+  };
+  return { agent, reporter, source };
+}
+
+/** A result that `isFailure` marked is still returned. */
+function passThrough<Result>(outcome: Outcome<Result>): Result {
+  if (!outcome.success && !("result" in outcome)) throw outcome.error;
+  return outcome.result as Result;
+}

@@ -1,0 +1,111 @@
+import type { ConfigCache } from "./config-cache.js";
+import type { ConfigSource } from "./config-source.js";
+import { agentPath, type Connection, type Reply } from "./connection.js";
+import { parseDeployment, type Deployment } from "./deployment.js";
+import { errorText } from "./error-text.js";
+import { pause } from "./timing.js";
+import type { Warnings } from "./warnings.js";
+
+interface ConfigPollerOptions {
+  agentId: string;
+  localJson: string | undefined;
+  source: ConfigSource;
+  cache: ConfigCache | undefined;
+  connection: Connection;
+  warnings: Warnings;
+  pollIntervalMs: number;
+}
+
+export class ConfigPoller {
+  readonly firstAttempt: Promise<unknown>;
+  /** Whether the deployment in use came from the server, rather than from the cache. */
+  live = false;
+  readonly #options: ConfigPollerOptions;
+  readonly #path: string;
+  #etag: string | undefined;
+  #cacheTried = false;
+  #complaint: string | undefined;
+
+  constructor(options: ConfigPollerOptions) {
+    this.#options = options;
+    this.#path = agentPath(options.agentId, "config");
+    const first = this.#poll().finally(() => this.fallBackToCache());
+    this.firstAttempt = first;
+    void this.#keepPolling(first);
+  }
+
+  /** Not done up front: an adapter would install a stale version only to replace it a moment later. */
+  fallBackToCache(): void {
+    if (this.live || this.#cacheTried) return;
+    this.#cacheTried = true;
+    const cached = this.#options.cache?.read();
+    if (cached) this.#options.source.adopt(cached);
+  }
+
+  async #keepPolling(first: Promise<Reply>): Promise<void> {
+    const { connection, pollIntervalMs } = this.#options;
+    for (let reply = await first; ; reply = await this.#poll()) {
+      await pause(Math.max(pollIntervalMs, reply.retryAfterMs));
+      if (connection.closed) return;
+    }
+  }
+
+  async #poll(): Promise<Reply> {
+    const { connection } = this.#options;
+    let reply = await connection.call({ method: "GET", path: this.#path, etag: this.#etag });
+    if (reply.status === 404 && !connection.closed) {
+      // A server that was reset may issue the same ETag for another config.
+      this.#etag = undefined;
+      if (await this.#register()) reply = await connection.call({ method: "GET", path: this.#path });
+    }
+    if (connection.closed) return reply;
+    if (reply.ok) this.#take(reply);
+    else if (![304, 404].includes(reply.status)) this.#noteRefusal("GET", reply);
+    return reply;
+  }
+
+  async #register(): Promise<boolean> {
+    const { agentId, source, connection } = this.#options;
+    const json = await source.firstConfig().catch((error: unknown) => {
+      this.#complain(`Could not read the first config of "${agentId}": ${errorText(error)}`);
+    });
+    if (json === undefined) return false;
+    const reply = await connection.call({ method: "PUT", path: this.#path, body: `{"config":${json}}` });
+    if (reply.ok || reply.status === 409) return true;
+    this.#noteRefusal("PUT", reply);
+    return false;
+  }
+
+  #take(reply: Reply): void {
+    const { source, cache, connection } = this.#options;
+    const deployment = parseDeployment(reply.json);
+    if (!deployment) return this.#complain(`${connection.url} did not answer ${this.#path} with a config.`);
+    if (reply.etag !== undefined && reply.etag === this.#etag) return;
+    if (!this.live) this.#checkKeys(deployment);
+    this.live = true;
+    this.#etag = reply.etag;
+    cache?.write(reply.json);
+    source.adopt(deployment);
+  }
+
+  /** A key added in code after version 1 is in the config's type but in no run's config. */
+  #checkKeys({ stable }: Deployment): void {
+    const { agentId, localJson = "{}" } = this.#options;
+    const served = JSON.parse(stable.json) as object;
+    const missing = Object.keys(JSON.parse(localJson) as object).filter((key) => !Object.hasOwn(served, key));
+    if (missing.length === 0) return;
+    this.#complain(
+      `Version ${stable.version} of "${agentId}" lacks keys of the local config: ${missing.join(", ")}. Add them with a patch.`,
+    );
+  }
+
+  #noteRefusal(method: string, { transient, status, problem }: Reply): void {
+    if (transient || status === 401 || status === 403) return;
+    this.#complain(`${method} ${this.#path} was refused (${problem}).`);
+  }
+
+  #complain(message: string): void {
+    if (message !== this.#complaint) this.#options.warnings.warn("config", message);
+    this.#complaint = message;
+  }
+}

@@ -1,0 +1,118 @@
+import type { Lease } from "./config-source.js";
+import { errorText } from "./error-text.js";
+import { elapsedMs, Recording } from "./recording.js";
+import { snapshot } from "./snapshot.js";
+import { traceId } from "./trace-id.js";
+import type { Outcome, Run, Trace, WrapOptions } from "./types.js";
+import type { Warnings } from "./warnings.js";
+
+export interface RunHost {
+  agentId: string;
+  warnings: Warnings;
+  acquire(sessionId: string | undefined): Lease | Promise<Lease>;
+  record(trace: Trace): void;
+}
+
+/** A failure that `isFailure` marked has a `result`; one that was thrown has none. */
+export async function executeRun<Config, Args extends unknown[], Result>(
+  host: RunHost,
+  fn: (run: Run<Config>, ...args: Args) => Result,
+  options: WrapOptions<Args, Awaited<Result>>,
+  args: Args,
+): Promise<Outcome<Awaited<Result>>> {
+  // Before the first await, while the arguments are still as the caller passed them.
+  const described = describeCall(options, args, host.warnings);
+  const acquired = host.acquire(described.sessionId);
+  const lease = acquired instanceof Promise ? await acquired : acquired;
+
+  const recording = new Recording(host.agentId);
+  const now = Date.now();
+  const run = createRun<Config>(traceId(now), lease, recording);
+  const start = performance.now();
+  let ending: { result: Awaited<Result> } | { error: unknown };
+  try {
+    ending = { result: await recording.enter(() => fn(run, ...args)) };
+  } catch (error) {
+    ending = { error };
+  }
+  const durationMs = elapsedMs(start);
+  recording.open = false;
+  const undisturbed = lease.release();
+
+  const configVersion = undisturbed ? lease.version : null;
+  const error =
+    "result" in ending ? failureReason(options, ending.result, host.warnings) : errorText(ending.error);
+  host.record({
+    id: run.id,
+    agentId: host.agentId,
+    success: error === undefined,
+    startedAt: new Date(now).toISOString(),
+    durationMs,
+    configVersion: configVersion ?? undefined,
+    ...described,
+    context: withNotes(described.context, recording.droppedSteps, undisturbed),
+    output: "result" in ending ? snapshot(ending.result) : undefined,
+    error,
+    steps: recording.steps.length > 0 ? recording.steps : undefined,
+  });
+
+  const facts = { traceId: run.id, durationMs, configVersion };
+  if ("error" in ending) return { success: false, error: ending.error, ...facts };
+  if (error === undefined) return { success: true, result: ending.result, ...facts };
+  return { success: false, error: new Error(error), result: ending.result, ...facts };
+}
+
+function createRun<Config>(id: string, lease: Lease, recording: Recording): Run<Config> {
+  let config: Config | undefined;
+  return {
+    id,
+    version: lease.version,
+    get config(): Config {
+      return (config ??= JSON.parse(lease.json) as Config);
+    },
+    step: (options, fn) => recording.step(options, fn),
+  };
+}
+
+function describeCall<Args extends unknown[]>(
+  options: Omit<WrapOptions<Args, never>, "isFailure">,
+  args: Args,
+  warnings: Warnings,
+): Pick<Trace, "input" | "task" | "sessionId" | "context"> {
+  const evaluate = (name: keyof typeof options): unknown => {
+    const option = options[name];
+    return snapshot(typeof option === "function" ? warnings.guard(name, () => option(...args)) : option);
+  };
+  return {
+    input: snapshot(args.length > 1 ? args : args[0]),
+    task: asText(evaluate("task")),
+    sessionId: asText(evaluate("sessionId")),
+    context: asFields(evaluate("context")),
+  };
+}
+
+function asText(value: unknown): string | undefined {
+  if (value === undefined || value === null || value === "") return undefined;
+  return typeof value === "string" ? value : JSON.stringify(value);
+}
+
+function asFields(value: unknown): Trace["context"] {
+  if (value === undefined || value === null) return undefined;
+  return typeof value === "object" && !Array.isArray(value) ? (value as Trace["context"]) : { value };
+}
+
+function failureReason<Result>(
+  { isFailure }: Pick<WrapOptions<[], Result>, "isFailure">,
+  result: Result,
+  warnings: Warnings,
+): string | undefined {
+  const verdict = isFailure && warnings.guard("isFailure", () => isFailure(result));
+  if (!verdict) return undefined;
+  return typeof verdict === "string" ? errorText(verdict) : "The result was marked as a failure";
+}
+
+function withNotes(context: Trace["context"], droppedSteps: number, undisturbed: boolean): Trace["context"] {
+  if (droppedSteps === 0 && undisturbed) return context;
+  const notes = { ...(droppedSteps > 0 && { droppedSteps }), ...(!undisturbed && { configChanged: true }) };
+  return { ratchet: notes, ...context };
+}

@@ -1,0 +1,3 @@
+export { Ratchet } from "./ratchet.js";
+export { step } from "./recording.js";
+export type * from "./types.js";

@@ -1,0 +1,80 @@
+import { startAgent, type AgentServices, type StartedAgent } from "./agent.js";
+import { Connection } from "./connection.js";
+import { encodeTrace } from "./encode-trace.js";
+import { atExit } from "./exit.js";
+import { waitAtMost } from "./timing.js";
+import { TraceQueue } from "./trace-queue.js";
+import type { Agent, AgentOptions, RatchetOptions, Stats } from "./types.js";
+import { Warnings } from "./warnings.js";
+
+const FLUSH_WAIT_MS = 5000;
+const MAX_AGENT_ID_CHARS = 200;
+
+export class Ratchet {
+  readonly #services: AgentServices;
+  readonly #queue: TraceQueue;
+  readonly #agents = new Map<string, StartedAgent<unknown>>();
+  readonly #cancelExitFlush: () => void;
+
+  constructor(options: RatchetOptions = {}) {
+    const warnings = new Warnings(options.onError);
+    const url = options.url || process.env.RATCHET_URL || "http://127.0.0.1:4400";
+    const connection = new Connection(url, options.key ?? process.env.RATCHET_KEY, warnings);
+    this.#queue = new TraceQueue(connection, warnings, {
+      traces: options.maxBufferedTraces ?? 50_000,
+      bytes: options.maxBufferedBytes ?? 32 * 1024 * 1024,
+    });
+    this.#services = {
+      connection,
+      warnings,
+      cacheDir: options.cacheDir,
+      startupWaitMs: options.startupWaitMs ?? 1000,
+      pollIntervalMs: options.pollIntervalMs ?? 1000,
+      record: (trace) => this.#queue.add(encodeTrace(trace, options.redact, warnings)),
+    };
+    this.#cancelExitFlush = atExit((deadline) => {
+      this.#queue.flushBlocking(deadline);
+      for (const { reporter } of this.#agents.values()) reporter.flushBlocking(deadline);
+      this.#shutDown("the process ended before they could be sent");
+    });
+  }
+
+  /** Counts of traces since this client was made. */
+  get stats(): Stats {
+    return this.#queue.stats;
+  }
+
+  /** Starts following an agent's config. Asking for the same id again gives the same agent, as first set up. */
+  agent<Config extends object = Record<string, unknown>>(
+    id: string,
+    options: AgentOptions<Config> = {},
+  ): Agent<Config> {
+    if (typeof id !== "string" || id === "" || id.length > MAX_AGENT_ID_CHARS) {
+      throw new TypeError(`An agent's id must be text of 1 to ${MAX_AGENT_ID_CHARS} characters`);
+    }
+    const started = this.#agents.get(id) ?? startAgent(id, options, this.#services);
+    this.#agents.set(id, started);
+    return started.agent as Agent<Config>;
+  }
+
+  /** Sends what is buffered now. Never rejects; what has not left by the timeout stays buffered. */
+  async flush(timeoutMs = FLUSH_WAIT_MS): Promise<void> {
+    if (this.#services.connection.closed) return;
+    const reports = [...this.#agents.values()].map(({ reporter }) => reporter.flush());
+    await waitAtMost(timeoutMs, Promise.all([this.#queue.flush(), ...reports]));
+  }
+
+  /** Flushes, then stops all background work. Wrapped functions still run, but their traces are dropped. */
+  async close(timeoutMs = FLUSH_WAIT_MS): Promise<void> {
+    await this.flush(timeoutMs);
+    this.#shutDown("the client was closed before they could be sent");
+  }
+
+  #shutDown(reason: string): void {
+    this.#services.connection.closed = true;
+    this.#cancelExitFlush();
+    for (const { source } of this.#agents.values()) source.stop();
+    this.#queue.abandon(reason);
+    this.#services.warnings.printHeldDrop();
+  }
+}

@@ -1,0 +1,123 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { errorText } from "./error-text.js";
+import { MAX_VALUE_CHARS, snapshot } from "./snapshot.js";
+import type { Step, StepHandle, StepOptions, Usage } from "./types.js";
+
+const MAX_STEPS = 2000;
+const MAX_LABEL_CHARS = 200;
+// With the run's own fields, keeps a trace under the server's 16 MB even when JSON escapes every character.
+const MAX_STEP_CONTENT_CHARS = 1_500_000;
+
+interface Frame {
+  recording: Recording;
+  stepId?: string;
+}
+
+const frames = new AsyncLocalStorage<Frame[]>();
+
+/** Ended runs are left out, or a run that schedules the next would keep all its ancestors in memory. */
+function openFrames(): Frame[] {
+  return frames.getStore()?.filter((frame) => frame.recording.open) ?? [];
+}
+
+export function isInsideRunOf(agentId: string): boolean {
+  return openFrames().some((frame) => frame.recording.agentId === agentId);
+}
+
+/** Records a step of the current run. Outside a run it only calls the function. */
+export async function step<Result>(
+  options: StepOptions,
+  fn: (step: StepHandle) => Result,
+): Promise<Awaited<Result>> {
+  const recording = openFrames().at(-1)?.recording;
+  return await (recording ? recording.step(options, fn) : fn({}));
+}
+
+export function elapsedMs(since: number): number {
+  return Math.round((performance.now() - since) * 1000) / 1000;
+}
+
+/** The steps of one run. */
+export class Recording {
+  readonly agentId: string;
+  readonly steps: Step[] = [];
+  droppedSteps = 0;
+  open = true;
+  #charsLeft = MAX_STEP_CONTENT_CHARS;
+
+  constructor(agentId: string) {
+    this.agentId = agentId;
+  }
+
+  enter<Result>(fn: () => Result, stepId?: string): Result {
+    const outer = openFrames().filter((frame) => frame.recording !== this);
+    return frames.run([...outer, { recording: this, stepId }], fn);
+  }
+
+  async step<Result>(options: StepOptions, fn: (step: StepHandle) => Result): Promise<Awaited<Result>> {
+    const record = this.#begin(options);
+    if (!record) return await fn({});
+    const handle: StepHandle = {};
+    const start = performance.now();
+    try {
+      const output = await this.enter(() => fn(handle), record.id);
+      record.output = this.#capture(output);
+      return output;
+    } catch (error) {
+      record.error = this.#capture(errorText(error)) as string;
+      throw error;
+    } finally {
+      record.durationMs = elapsedMs(start);
+      record.model = label(handle.model) ?? record.model;
+      record.usage = validUsage(handle.usage);
+    }
+  }
+
+  #begin(options: StepOptions): Step | undefined {
+    if (!this.open) return undefined;
+    if (this.steps.length === MAX_STEPS) {
+      this.droppedSteps++;
+      return undefined;
+    }
+    // Untyped callers can pass anything, and one invalid step would have the whole trace rejected.
+    const { kind, name, model, input } = { ...options };
+    const record: Step = {
+      id: String(this.steps.length + 1),
+      parentId: frames.getStore()?.find((frame) => frame.recording === this)?.stepId,
+      kind: kind === "llm" || kind === "tool" ? kind : "other",
+      name: label(name) ?? "step",
+      model: label(model),
+      startedAt: new Date().toISOString(),
+      input: this.#capture(input),
+    };
+    this.steps.push(record);
+    return record;
+  }
+
+  #capture(value: unknown): unknown {
+    const allowance = Math.min(MAX_VALUE_CHARS, this.#charsLeft);
+    const budget = { chars: allowance };
+    const copy = snapshot(value, budget);
+    this.#charsLeft -= allowance - budget.chars;
+    return copy;
+  }
+}
+
+function label(value: unknown): string | undefined {
+  return typeof value === "string" && value !== "" ? value.slice(0, MAX_LABEL_CHARS) : undefined;
+}
+
+function validUsage(usage: Usage | undefined): Usage | undefined {
+  if (!usage) return undefined;
+  const { inputTokens, outputTokens, costUsd } = usage;
+  return { inputTokens: count(inputTokens), outputTokens: count(outputTokens), costUsd: amount(costUsd) };
+}
+
+function amount(value: unknown): number | undefined {
+  return typeof value === "number" && value >= 0 && value < Infinity ? value : undefined;
+}
+
+function count(value: unknown): number | undefined {
+  const tokens = amount(value);
+  return tokens === undefined ? undefined : Math.round(tokens);
+}

@@ -1,0 +1,176 @@
+export interface RatchetOptions {
+  /** Defaults to `RATCHET_URL`, else `http://127.0.0.1:4400`. */
+  url?: string;
+  /** Defaults to `RATCHET_KEY`. */
+  key?: string;
+  /** Gets a private copy of each trace and returns what may be sent. If it throws, no content is sent. */
+  redact?: (trace: Trace) => Trace;
+  /** Receives the SDK's warnings in place of standard error. */
+  onError?: (warning: Warning) => void;
+  /** Where the last known configs are kept, for a restart while Ratchet is down. */
+  cacheDir?: string;
+  /** How long an agent's first run waits for the server's config. Defaults to 1,000. */
+  startupWaitMs?: number;
+  /** Defaults to 1,000. */
+  pollIntervalMs?: number;
+  /** Defaults to 50,000. */
+  maxBufferedTraces?: number;
+  /** Defaults to 32 MiB. */
+  maxBufferedBytes?: number;
+}
+
+export interface Warning extends Error {
+  code: "unreachable" | "access" | "refused" | "dropped" | "hook" | "config" | "adapter" | "strategy";
+}
+
+export interface Stats {
+  sent: number;
+  dropped: number;
+  buffered: number;
+}
+
+export interface AgentOptions<Config> {
+  /** Becomes version 1 if the server has no config, and is what runs get until the server has answered. */
+  config?: Config;
+  adapter?: Adapter<Config>;
+  strategy?: Strategy<NoInfer<Config>>;
+  /** With an adapter, how long a run waits for its version before taking the installed one. Defaults to 3,000. */
+  switchWaitMs?: number;
+}
+
+// TypeScript checks annotated option functions against the `never` defaults before it has inferred from `fn`.
+export interface Agent<Config = Record<string, unknown>> {
+  readonly id: string;
+  /** Records each call as a run. The wrapper is always async; results and exceptions pass through. */
+  wrap<Args extends unknown[] = never, Result = never>(
+    fn: (run: Run<Config>, ...args: Args) => Result,
+    options?: NoInfer<WrapOptions<Args, Awaited<Result>>>,
+  ): (...args: Args) => Promise<Awaited<Result>>;
+  /** As `wrap`, but resolves to the outcome and never rejects. */
+  wrapSafe<Args extends unknown[] = never, Result = never>(
+    fn: (run: Run<Config>, ...args: Args) => Result,
+    options?: NoInfer<WrapOptions<Args, Awaited<Result>>>,
+  ): (...args: Args) => Promise<Outcome<Awaited<Result>>>;
+  /** Resolves once the first attempt to load the config has ended, or after 5 seconds. Never rejects. */
+  ready(): Promise<void>;
+}
+
+export interface WrapOptions<Args extends unknown[], Result> {
+  task?: string | ((...args: Args) => string | undefined);
+  /** Runs of one session get the same version throughout a rollout. */
+  sessionId?: string | ((...args: Args) => string | undefined);
+  context?: Record<string, unknown> | ((...args: Args) => Record<string, unknown> | undefined);
+  /** Marks a returned value as a failure. A string becomes the trace's error. */
+  isFailure?: (result: Result) => boolean | string;
+}
+
+export type Outcome<Result> = {
+  traceId: string;
+  durationMs: number;
+  configVersion: number | null;
+} & (
+  | { success: true; result: Result }
+  | {
+      success: false;
+      /** What was thrown, or an `Error` with the reason that `isFailure` gave. */
+      error: unknown;
+      /** Present when `isFailure` marked it. */
+      result?: Result;
+    }
+);
+
+export interface Run<Config = Record<string, unknown>> {
+  /** The id of this run's trace. */
+  readonly id: string;
+  /** This run's own copy. */
+  readonly config: Config;
+  /** Null when the config is not a version from the server. */
+  readonly version: number | null;
+  readonly step: <Result>(options: StepOptions, fn: (step: StepHandle) => Result) => Promise<Awaited<Result>>;
+}
+
+export interface StepOptions {
+  kind: "llm" | "tool" | "other";
+  name: string;
+  input?: unknown;
+  model?: string;
+}
+
+/** For what is known only once the call has answered. */
+export interface StepHandle {
+  usage?: Usage;
+  model?: string;
+}
+
+export interface Usage {
+  inputTokens?: number;
+  outputTokens?: number;
+  costUsd?: number;
+}
+
+export interface Step extends StepOptions {
+  id: string;
+  parentId?: string;
+  startedAt: string;
+  durationMs?: number;
+  output?: unknown;
+  error?: string;
+  usage?: Usage;
+}
+
+export interface Trace {
+  id: string;
+  agentId: string;
+  success: boolean;
+  startedAt: string;
+  durationMs: number;
+  configVersion?: number;
+  task?: string;
+  sessionId?: string;
+  error?: string;
+  input?: unknown;
+  output?: unknown;
+  context?: Record<string, unknown>;
+  steps?: Step[];
+}
+
+/** For an agent whose config lives in its own files. Each method may be async. */
+export interface Adapter<Config = Record<string, unknown>> {
+  /** Reads what is installed now. */
+  get(): Config | Promise<Config>;
+  /** Installs a candidate, or a newer stable version. */
+  apply(config: Config): unknown;
+  /** Goes back to the stable version. */
+  restore(config: Config): unknown;
+}
+
+export interface Strategy<Config = Record<string, unknown>> {
+  name: string;
+  propose(trigger: Trigger<Config>): Proposal | null | Promise<Proposal | null>;
+}
+
+export interface Trigger<Config = Record<string, unknown>> {
+  id: string;
+  at: string;
+  agentId: string;
+  version: number;
+  config: Config;
+  failures: number;
+  /** `binary`, `number` and `name` are null with too little data. */
+  hexagram: {
+    binary: string | null;
+    number: number | null;
+    name: string | null;
+    lines: { dimension: string; score: number; state: "yin" | "yang"; moving: boolean; evidence: string }[];
+  };
+}
+
+export interface Proposal {
+  title: string;
+  rationale: string;
+  risk?: "low" | "medium" | "high";
+  /** An RFC 7396 merge patch. */
+  set?: Record<string, unknown>;
+  /** `path` is a JSON Pointer to a string in which `find` occurs exactly once. */
+  edits?: { path: string; find: string; replace: string }[];
+}
