@@ -1,0 +1,102 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { text } from "node:stream/consumers";
+import { onTestFinished, vi } from "vitest";
+import { Ratchet } from "../src/index.js";
+
+export const until = (check) => vi.waitFor(check, { timeout: 8000, interval: 10 });
+
+export function gate() {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+/** A loopback server that speaks the SDK's routes. `fault` may answer first, or say "hang" or "reset". */
+export async function standIn(config) {
+  const server = {
+    url: "",
+    deployment: config ? { stable: { version: 1, config }, candidate: null } : null,
+    trigger: null,
+    fault: () => undefined,
+    requests: [],
+    traces: [],
+    reports: [],
+    patches: [],
+    warnings: [],
+    count: (route) => server.requests.filter((request) => request.route === route).length,
+    rollOut(config, share) {
+      server.deployment.candidate = { version: 2, config, share, rolloutId: "r1" };
+    },
+    client(options) {
+      const ratchet = new Ratchet({
+        url: server.url,
+        key: "test-key",
+        pollIntervalMs: 20,
+        startupWaitMs: 8000,
+        onError: (warning) => server.warnings.push(`${warning.code}: ${warning.message}`),
+        ...options,
+      });
+      onTestFinished(() => ratchet.close(0));
+      return ratchet;
+    },
+  };
+
+  function answer({ route, body, headers }) {
+    switch (route) {
+      case "GET config": {
+        if (!server.deployment) return { status: 404 };
+        const { stable, candidate } = server.deployment;
+        const etag = `"${stable.version}-${candidate?.version}-${candidate?.share}"`;
+        return headers["if-none-match"] === etag
+          ? { status: 304 }
+          : { body: server.deployment, headers: { etag } };
+      }
+      case "PUT config":
+        if (server.deployment) return { status: 409 };
+        server.deployment = { stable: { version: 1, config: body.config }, candidate: null };
+        return {};
+      case "POST traces":
+        server.traces.push(...body.traces);
+        return { body: { accepted: body.traces.length, duplicates: 0, rejected: [] } };
+      case "POST reports":
+        server.reports.push(body);
+        return {};
+      case "POST patches":
+        server.patches.push(body);
+        return {};
+      case "GET trigger":
+        return { body: { trigger: server.trigger } };
+    }
+  }
+
+  const http = createServer(async (incoming, response) => {
+    const raw = await text(incoming).catch(() => "");
+    const request = {
+      route: `${incoming.method} ${incoming.url.split("/").at(-1)}`,
+      path: incoming.url,
+      headers: incoming.headers,
+      body: raw ? JSON.parse(raw) : undefined,
+      bytes: Buffer.byteLength(raw),
+      at: performance.now(),
+    };
+    server.requests.push(request);
+    const reply = server.fault(request) || answer(request);
+    if (reply === "hang") return;
+    if (reply === "reset") return incoming.socket.destroy();
+    response.writeHead(reply.status ?? 200, reply.headers).end(JSON.stringify(reply.body ?? {}));
+  });
+  await once(http.listen(0, "127.0.0.1"), "listening");
+  server.url = `http://127.0.0.1:${http.address().port}`;
+  onTestFinished(() => {
+    http.close();
+    http.closeAllConnections();
+  });
+  return server;
+}
+
+/** A fault that gives these replies to a route in turn, and then stands aside. */
+export const inTurn =
+  (route, ...replies) =>
+  (request) =>
+    request.route === route && replies.shift();
