@@ -1,0 +1,155 @@
+CREATE TABLE `agents` (
+	`id` text PRIMARY KEY NOT NULL,
+	`created_at` integer NOT NULL,
+	`settings` text NOT NULL,
+	`stable_version` integer,
+	`config_revision` integer DEFAULT 0 NOT NULL,
+	`simulated` integer DEFAULT false NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `events` (
+	`seq` integer PRIMARY KEY NOT NULL,
+	`id` text NOT NULL,
+	`at` integer NOT NULL,
+	`type` text NOT NULL,
+	`actor` text NOT NULL,
+	`agent_id` text,
+	`patch_id` text,
+	`data` text NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `events_id_unique` ON `events` (`id`);--> statement-breakpoint
+CREATE INDEX `events_by_agent` ON `events` (`agent_id`);--> statement-breakpoint
+CREATE INDEX `events_by_type` ON `events` (`agent_id`,`type`,`at`);--> statement-breakpoint
+CREATE INDEX `events_by_patch` ON `events` (`patch_id`);--> statement-breakpoint
+CREATE TABLE `keys` (
+	`id` text PRIMARY KEY NOT NULL,
+	`name` text NOT NULL,
+	`role` text NOT NULL,
+	`origin` text NOT NULL,
+	`hash` text NOT NULL,
+	`hint` text,
+	`created_at` integer NOT NULL,
+	`revoked_at` integer
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `keys_hash_unique` ON `keys` (`hash`);--> statement-breakpoint
+CREATE TABLE `logins` (
+	`hash` text PRIMARY KEY NOT NULL,
+	`key_id` text NOT NULL,
+	`kind` text NOT NULL,
+	`expires_at` integer NOT NULL,
+	FOREIGN KEY (`key_id`) REFERENCES `keys`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE TABLE `patches` (
+	`id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`status` text NOT NULL,
+	`proposer` text NOT NULL,
+	`proposed_by` text NOT NULL,
+	`risk` text,
+	`base_version` integer NOT NULL,
+	`suggested_share` real,
+	`fingerprint` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`closed_at` integer,
+	`closed_reason` text,
+	`title` text NOT NULL,
+	`rationale` text NOT NULL,
+	`evidence` text NOT NULL,
+	`change` text NOT NULL,
+	`config` text NOT NULL,
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE INDEX `patches_by_agent` ON `patches` (`agent_id`,`id`);--> statement-breakpoint
+CREATE INDEX `patches_by_status` ON `patches` (`status`,`agent_id`);--> statement-breakpoint
+CREATE INDEX `patches_by_result` ON `patches` (`agent_id`,`fingerprint`);--> statement-breakpoint
+CREATE INDEX `patches_by_proposer` ON `patches` (`agent_id`,`proposer`,`created_at`);--> statement-breakpoint
+CREATE TABLE `rollbacks` (
+	`id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`patch_id` text,
+	`from_version` integer NOT NULL,
+	`to_version` integer NOT NULL,
+	`status` text NOT NULL,
+	`reason` text NOT NULL,
+	`error` text,
+	`decided_at` integer NOT NULL,
+	`confirmed_at` integer,
+	`share` real NOT NULL,
+	`restored_runs` integer DEFAULT 0 NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `rollbacks_by_agent` ON `rollbacks` (`agent_id`,`id`);--> statement-breakpoint
+CREATE INDEX `rollbacks_by_patch` ON `rollbacks` (`patch_id`);--> statement-breakpoint
+CREATE TABLE `rollouts` (
+	`id` text PRIMARY KEY NOT NULL,
+	`patch_id` text NOT NULL,
+	`agent_id` text NOT NULL,
+	`version` integer NOT NULL,
+	`base_version` integer NOT NULL,
+	`share` real NOT NULL,
+	`started_at` integer NOT NULL,
+	`ended_at` integer,
+	`running_for` text,
+	`candidate_runs` integer NOT NULL,
+	`control_runs` integer NOT NULL,
+	`reason` text,
+	`guard_settings` text NOT NULL,
+	`guard_state` text NOT NULL,
+	FOREIGN KEY (`patch_id`) REFERENCES `patches`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `rollouts_patchId_unique` ON `rollouts` (`patch_id`);--> statement-breakpoint
+CREATE UNIQUE INDEX `rollouts_runningFor_unique` ON `rollouts` (`running_for`);--> statement-breakpoint
+CREATE INDEX `rollouts_by_agent` ON `rollouts` (`agent_id`,`started_at`);--> statement-breakpoint
+CREATE TABLE `rollups` (
+	`agent_id` text NOT NULL,
+	`width_ms` integer NOT NULL,
+	`start` integer NOT NULL,
+	`version` integer NOT NULL,
+	`runs` integer NOT NULL,
+	`successes` integer NOT NULL,
+	`latency_sum_ms` real NOT NULL,
+	`histogram` text NOT NULL,
+	PRIMARY KEY(`agent_id`, `width_ms`, `start`, `version`)
+);
+--> statement-breakpoint
+CREATE TABLE `traces` (
+	`seq` integer PRIMARY KEY NOT NULL,
+	`id` text NOT NULL,
+	`agent_id` text NOT NULL,
+	`started_at` integer NOT NULL,
+	`duration_ms` real NOT NULL,
+	`success` integer NOT NULL,
+	`failure_class` text,
+	`config_version` integer,
+	`session_id` text,
+	`input_tokens` integer,
+	`output_tokens` integer,
+	`cost_usd` real,
+	`task` text,
+	`error` text,
+	`context` text,
+	`input` text,
+	`output` text,
+	`steps` text
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `traces_id_unique` ON `traces` (`id`);--> statement-breakpoint
+CREATE INDEX `traces_by_time` ON `traces` (`started_at`);--> statement-breakpoint
+CREATE INDEX `traces_by_agent` ON `traces` (`agent_id`,`started_at`);--> statement-breakpoint
+CREATE INDEX `traces_failed_by_agent` ON `traces` (`agent_id`,`started_at`) WHERE not success;--> statement-breakpoint
+CREATE TABLE `versions` (
+	`agent_id` text NOT NULL,
+	`version` integer NOT NULL,
+	`base_version` integer,
+	`title` text NOT NULL,
+	`patch_id` text,
+	`created_at` integer NOT NULL,
+	`config` text NOT NULL,
+	PRIMARY KEY(`agent_id`, `version`),
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
+);

@@ -1,0 +1,201 @@
+import { sql } from "drizzle-orm";
+import { index, integer, primaryKey, real, sqliteTable, text } from "drizzle-orm/sqlite-core";
+
+// Times are milliseconds since the epoch. JSON columns are `unknown` here, because their shapes
+// belong to `lib`, which this layer does not import.
+const json = () => text({ mode: "json" });
+const flag = () => integer({ mode: "boolean" });
+
+export const agents = sqliteTable("agents", {
+  id: text().primaryKey(),
+  createdAt: integer().notNull(),
+  /** Only the values that an operator set, so that a changed default reaches every agent. */
+  settings: json().notNull(),
+  stableVersion: integer(),
+  /** Rises whenever what the agent should run changes, even when it changes back. */
+  configRevision: integer().notNull().default(0),
+  simulated: flag().notNull().default(false),
+});
+
+export const traces = sqliteTable(
+  "traces",
+  {
+    /** Order of arrival. */
+    seq: integer().primaryKey(),
+    id: text().notNull().unique(),
+    agentId: text().notNull(),
+    startedAt: integer().notNull(),
+    durationMs: real().notNull(),
+    success: flag().notNull(),
+    failureClass: text(),
+    configVersion: integer(),
+    sessionId: text(),
+    inputTokens: integer(),
+    outputTokens: integer(),
+    costUsd: real(),
+    // Large values come last, so that reading the columns above touches no overflow page.
+    task: text(),
+    error: text(),
+    context: json(),
+    input: json(),
+    output: json(),
+    steps: json(),
+  },
+  (t) => [
+    index("traces_by_time").on(t.startedAt),
+    index("traces_by_agent").on(t.agentId, t.startedAt),
+    index("traces_failed_by_agent")
+      .on(t.agentId, t.startedAt)
+      .where(sql`not success`),
+  ],
+);
+
+export const rollups = sqliteTable(
+  "rollups",
+  {
+    agentId: text().notNull(),
+    widthMs: integer().notNull(),
+    start: integer().notNull(),
+    /** 0 for runs that name no version. */
+    version: integer().notNull(),
+    runs: integer().notNull(),
+    successes: integer().notNull(),
+    latencySumMs: real().notNull(),
+    histogram: text().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.agentId, t.widthMs, t.start, t.version] })],
+);
+
+export const versions = sqliteTable(
+  "versions",
+  {
+    agentId: text()
+      .notNull()
+      .references(() => agents.id),
+    version: integer().notNull(),
+    baseVersion: integer(),
+    title: text().notNull(),
+    patchId: text(),
+    createdAt: integer().notNull(),
+    config: json().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.agentId, t.version] })],
+);
+
+export const patches = sqliteTable(
+  "patches",
+  {
+    id: text().primaryKey(),
+    agentId: text()
+      .notNull()
+      .references(() => agents.id),
+    status: text({ enum: ["proposed", "rejected", "stale", "verifying", "kept", "rolled_back"] }).notNull(),
+    proposer: text({ enum: ["hexagram", "strategy", "agent", "person"] }).notNull(),
+    proposedBy: text().notNull(),
+    risk: text({ enum: ["low", "medium", "high"] }),
+    baseVersion: integer().notNull(),
+    suggestedShare: real(),
+    /** A hash of the resulting config, by which a repeated proposal is known. */
+    fingerprint: text().notNull(),
+    createdAt: integer().notNull(),
+    closedAt: integer(),
+    closedReason: text(),
+    title: text().notNull(),
+    rationale: text().notNull(),
+    evidence: json().notNull(),
+    change: json().notNull(),
+    config: json().notNull(),
+  },
+  (t) => [
+    index("patches_by_agent").on(t.agentId, t.id),
+    index("patches_by_status").on(t.status, t.agentId),
+    index("patches_by_result").on(t.agentId, t.fingerprint),
+    index("patches_by_proposer").on(t.agentId, t.proposer, t.createdAt),
+  ],
+);
+
+export const rollouts = sqliteTable(
+  "rollouts",
+  {
+    id: text().primaryKey(),
+    patchId: text()
+      .notNull()
+      .unique()
+      .references(() => patches.id),
+    agentId: text().notNull(),
+    version: integer().notNull(),
+    baseVersion: integer().notNull(),
+    share: real().notNull(),
+    startedAt: integer().notNull(),
+    endedAt: integer(),
+    /** The agent's id while the rollout runs. Being unique, it allows one rollout at a time. */
+    runningFor: text().unique(),
+    candidateRuns: integer().notNull(),
+    controlRuns: integer().notNull(),
+    reason: text(),
+    /** The guard's settings at approval: the rules of a trial do not change while it runs. */
+    guardSettings: json().notNull(),
+    guardState: json().notNull(),
+  },
+  (t) => [index("rollouts_by_agent").on(t.agentId, t.startedAt)],
+);
+
+export const rollbacks = sqliteTable(
+  "rollbacks",
+  {
+    id: text().primaryKey(),
+    agentId: text().notNull(),
+    patchId: text(),
+    fromVersion: integer().notNull(),
+    toVersion: integer().notNull(),
+    status: text({ enum: ["decided", "confirmed", "failed", "superseded"] }).notNull(),
+    reason: text().notNull(),
+    error: text(),
+    decidedAt: integer().notNull(),
+    confirmedAt: integer(),
+    /** The share of runs that the withdrawn version had. */
+    share: real().notNull(),
+    /** Runs in a row on the restored version since the decision. */
+    restoredRuns: integer().notNull().default(0),
+  },
+  (t) => [index("rollbacks_by_agent").on(t.agentId, t.id), index("rollbacks_by_patch").on(t.patchId)],
+);
+
+export const events = sqliteTable(
+  "events",
+  {
+    seq: integer().primaryKey(),
+    id: text().notNull().unique(),
+    at: integer().notNull(),
+    type: text().notNull(),
+    actor: text().notNull(),
+    agentId: text(),
+    patchId: text(),
+    data: json().notNull(),
+  },
+  (t) => [
+    index("events_by_agent").on(t.agentId),
+    index("events_by_type").on(t.agentId, t.type, t.at),
+    index("events_by_patch").on(t.patchId),
+  ],
+);
+
+export const keys = sqliteTable("keys", {
+  id: text().primaryKey(),
+  name: text().notNull(),
+  role: text({ enum: ["agent", "viewer", "operator"] }).notNull(),
+  origin: text({ enum: ["created", "first_start", "environment"] }).notNull(),
+  hash: text().notNull().unique(),
+  hint: text(),
+  createdAt: integer().notNull(),
+  revokedAt: integer(),
+});
+
+export const logins = sqliteTable("logins", {
+  hash: text().primaryKey(),
+  keyId: text()
+    .notNull()
+    .references(() => keys.id),
+  kind: text({ enum: ["link", "cookie"] }).notNull(),
+  expiresAt: integer().notNull(),
+});
