@@ -1,0 +1,32 @@
+import { z } from "zod";
+
+export const role = z.enum(["agent", "viewer", "operator"]);
+export type Role = z.infer<typeof role>;
+
+const PERMISSIONS = {
+  read: { roles: ["viewer", "operator"], action: "read traces, metrics or patches" },
+  readConfig: { roles: ["agent", "viewer", "operator"], action: "read a config" },
+  send: { roles: ["agent", "operator"], action: "send traces, register a config or propose a patch" },
+  operate: { roles: ["operator"], action: "approve, reject, roll back, or manage settings and keys" },
+} satisfies Record<string, { roles: Role[]; action: string }>;
+
+export type Permission = keyof typeof PERMISSIONS;
+
+/** The holder of a valid key. */
+export interface Caller {
+  keyId: string;
+  name: string;
+  role: Role;
+}
+
+export function rolesWith(permission: Permission): Role[] {
+  return PERMISSIONS[permission].roles;
+}
+
+export function may(caller: Caller, permission: Permission): boolean {
+  return rolesWith(permission).includes(caller.role);
+}
+
+export function explainDenial(caller: Caller, permission: Permission): string {
+  return `A key with the ${caller.role} role cannot ${PERMISSIONS[permission].action}.`;
+}

@@ -1,0 +1,33 @@
+import { eq } from "drizzle-orm";
+import { agents, type Reader } from "@/db";
+import { Refusal } from "@/lib/core/errors";
+import { DAY } from "@/lib/core/time";
+import { recentRuns } from "@/lib/traces/recent-runs";
+import { HIGH_FROM_RUNS, profileFor, type Profile } from "./profile";
+import { settingsSchema, type Settings } from "./settings";
+
+type AgentRow = typeof agents.$inferSelect;
+
+export interface Agent extends AgentRow {
+  settings: Settings;
+}
+
+export function toAgent(row: AgentRow): Agent {
+  return { ...row, settings: settingsSchema.parse(row.settings) };
+}
+
+export async function getAgentRow(db: Reader, id: string): Promise<AgentRow> {
+  const [row] = await db.select().from(agents).where(eq(agents.id, id));
+  if (!row)
+    throw new Refusal("not_found", `There is no agent "${id}". One exists from its first trace or config.`);
+  return row;
+}
+
+export async function getAgent(db: Reader, id: string): Promise<Agent> {
+  return toAgent(await getAgentRow(db, id));
+}
+
+export async function agentProfile(db: Reader, agent: Agent, now: number): Promise<Profile> {
+  const runs = await recentRuns(db, agent.id, { from: now - DAY, limit: HIGH_FROM_RUNS });
+  return profileFor(runs.length, agent.settings);
+}

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { guardSettings } from "@/lib/guard/settings";
+import { knobSettings } from "@/lib/hexagram/knobs";
+
+const HOURS_IN_YEAR = 8760;
+
+export const settingsSchema = z
+  .strictObject({
+    critical: z.boolean().default(false).describe("One failure is a trigger"),
+    approval: z.enum(["manual", "auto"]).default("manual"),
+    profile: z
+      .strictObject({
+        failureThreshold: z.int().min(1).max(1000).optional(),
+        windowHours: z.number().positive().max(HOURS_IN_YEAR).optional(),
+        cooldownHours: z.number().min(0).max(HOURS_IN_YEAR).optional(),
+      })
+      .prefault({})
+      .describe("Values set by hand. The others follow the agent's traffic"),
+    latencyTargetMs: z.number().positive().default(5000).describe("For P90"),
+    hexagram: z
+      .strictObject({
+        propose: z.boolean().default(true).describe("Whether the built-in strategy writes patches"),
+        explore: z.boolean().default(false).describe("Whether it may try a small change on a healthy agent"),
+      })
+      .prefault({}),
+    knobs: knobSettings.prefault({}),
+    guard: guardSettings.prefault({}),
+  })
+  .meta({ id: "Settings" });
+
+export type Settings = z.output<typeof settingsSchema>;

@@ -1,0 +1,48 @@
+import { z } from "zod";
+import type { events } from "@/db";
+import { isoTime, toIso } from "@/lib/core/time";
+
+export const eventType = z.enum([
+  "config.registered",
+  "settings.changed",
+  "trigger.fired",
+  "patch.proposed",
+  "patch.approved",
+  "patch.rejected",
+  "patch.stale",
+  "patch.kept",
+  "patch.rolled_back",
+  "rollback.decided",
+  "rollback.confirmed",
+  "rollback.failed",
+  "key.created",
+  "key.revoked",
+]);
+
+export type EventType = z.infer<typeof eventType>;
+
+export const eventSchema = z
+  .object({
+    id: z.string(),
+    at: isoTime,
+    type: eventType,
+    actor: z.string(),
+    agentId: z.string().nullable(),
+    data: z
+      .looseObject({ summary: z.string(), patchId: z.string().optional() })
+      .describe("A sentence for people, and the figures that the decision rested on"),
+  })
+  .meta({ id: "Event" });
+
+export type Event = z.infer<typeof eventSchema>;
+
+export function presentEvent(row: typeof events.$inferSelect): Event {
+  return {
+    id: row.id,
+    at: toIso(row.at),
+    type: row.type as EventType,
+    actor: row.actor,
+    agentId: row.agentId,
+    data: row.data as Event["data"],
+  };
+}

@@ -1,0 +1,67 @@
+import { desc, lt, sql } from "drizzle-orm";
+import { z } from "zod";
+import { agents, type Reader } from "@/db";
+import { agentProfile, toAgent, type Agent } from "@/lib/agents/get-agent";
+import { profileSchema } from "@/lib/agents/profile";
+import { settingsSchema } from "@/lib/agents/settings";
+import { decodeCursor, toPage, type Page, type PageQuery } from "@/lib/core/paging";
+import { isoTime, toIso } from "@/lib/core/time";
+import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
+import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { countWaiting, runningRollout } from "@/lib/patches/find-patches";
+import { latestRollback, presentRollback, rollbackSchema } from "@/lib/rollbacks/rollback";
+import { recentRuns } from "@/lib/traces/recent-runs";
+
+export const agentOverviewSchema = z
+  .object({
+    id: z.string(),
+    createdAt: isoTime,
+    lastRunAt: isoTime.nullable(),
+    simulated: z.boolean(),
+    stableVersion: z.int().nullable(),
+    profile: profileSchema,
+    settings: settingsSchema,
+    hexagram: hexagramSchema,
+    patchesWaiting: z.int(),
+    rollout: z.object({ patchId: z.string(), version: z.int(), share: z.number() }).nullable(),
+    lastRollback: rollbackSchema.nullable(),
+  })
+  .meta({ id: "Agent" });
+
+export type AgentOverview = z.infer<typeof agentOverviewSchema>;
+
+export async function agentOverview(db: Reader, agent: Agent, now: number): Promise<AgentOverview> {
+  const { id, simulated, stableVersion, settings } = agent;
+  const [lastRun] = await recentRuns(db, id, { limit: 1 });
+  const rollout = await runningRollout(db, id);
+  const rollback = await latestRollback(db, { agentId: id });
+  return {
+    id,
+    createdAt: toIso(agent.createdAt),
+    lastRunAt: toIso(lastRun?.startedAt ?? null),
+    simulated,
+    stableVersion,
+    profile: await agentProfile(db, agent, now),
+    settings,
+    hexagram: await agentHexagram(db, agent),
+    patchesWaiting: await countWaiting(db, id),
+    rollout: rollout && { patchId: rollout.patchId, version: rollout.version, share: rollout.share },
+    lastRollback: rollback && presentRollback(rollback),
+  };
+}
+
+export async function listAgents(
+  db: Reader,
+  { limit, cursor }: PageQuery,
+  now: number,
+): Promise<Page<AgentOverview>> {
+  const after = decodeCursor(z.tuple([z.int(), z.string()]), cursor);
+  const rows = await db
+    .select()
+    .from(agents)
+    .where(after && lt(sql`(${agents.createdAt}, ${agents.id})`, sql`(${after[0]}, ${after[1]})`))
+    .orderBy(desc(agents.createdAt), desc(agents.id))
+    .limit(limit + 1);
+  const page = toPage(rows, limit, (row) => [row.createdAt, row.id], toAgent);
+  return { ...page, items: await Promise.all(page.items.map((agent) => agentOverview(db, agent, now))) };
+}

@@ -1,0 +1,24 @@
+import type { Reader } from "@/db";
+import { listPatches } from "@/lib/patches/find-patches";
+import type { Patch } from "@/lib/patches/patch";
+import { openRollbacks, type Rollback } from "@/lib/rollbacks/rollback";
+
+const SHOWN = 4;
+
+export interface Attention {
+  rollbacks: Rollback[];
+  waiting: Patch[];
+  moreWaiting: boolean;
+  onTrial: Patch[];
+}
+
+/** For one agent, or for the whole fleet. */
+export async function needsAttention(db: Reader, agentId?: string): Promise<Attention> {
+  const waiting = await listPatches(db, { agentId, status: "proposed", limit: SHOWN });
+  return {
+    rollbacks: await openRollbacks(db, agentId, SHOWN),
+    waiting: waiting.items,
+    moreWaiting: waiting.nextCursor !== null,
+    onTrial: (await listPatches(db, { agentId, status: "verifying", limit: SHOWN })).items,
+  };
+}

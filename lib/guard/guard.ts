@@ -1,0 +1,50 @@
+import { z } from "zod";
+import type { GuardSettings } from "./settings";
+
+export type Arm = "candidate" | "control";
+
+export interface GuardRun {
+  success: boolean;
+  durationMs: number;
+  costUsd: number | null;
+  sessionId: string | null;
+}
+
+/** What is fixed when a rollout starts. */
+export interface Trial {
+  share: number;
+  settings: GuardSettings;
+}
+
+export type Verdict = "keep" | "roll_back";
+
+const armFigures = z.object({
+  runs: z.int(),
+  successRate: z.number().nullable(),
+  meanLatencyMs: z.number().nullable(),
+});
+
+export const assessmentSchema = z.object({
+  summary: z.string().describe("Where the rollout stands, in one sentence with its figures"),
+  candidate: armFigures,
+  control: armFigures,
+  controlSource: z.enum(["concurrent", "earlier"]),
+  runsNeeded: z.int().nullable().describe("Further candidate runs to a verdict, estimated"),
+  warnings: z.array(z.string()),
+});
+
+export type ArmFigures = z.infer<typeof armFigures>;
+export type Assessment = z.infer<typeof assessmentSchema>;
+
+/**
+ * A rule that gives a rollout its verdict. Its state is plain JSON, stored after each batch, and it sees
+ * runs one at a time, so neither a restart nor batching can change a verdict.
+ */
+export interface Guard<State> {
+  /** `earlier` holds the base version's runs from before the rollout, oldest first. */
+  start(trial: Trial, earlier: GuardRun[]): State;
+  /** Adds a run to `state`, in constant time. Null means go on. */
+  observe(trial: Trial, state: State, arm: Arm, run: GuardRun): Verdict | null;
+  /** The state in words and figures. This may be slower, and is not called for each run. */
+  assess(trial: Trial, state: State): Assessment;
+}

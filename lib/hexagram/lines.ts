@@ -1,0 +1,101 @@
+import { formatDuration, formatPercent, plural } from "@/lib/core/format";
+import { FAILURE_CAUSES } from "@/lib/traces/failure-class";
+import type { Run } from "@/lib/traces/recent-runs";
+import { DIMENSIONS, type Dimension, type Line } from "./hexagram";
+
+const YANG_FROM = 0.6;
+const MOVING_UNDER = 0.45;
+const TOLERATED_CLASS_RATE = 0.1;
+const TOLERATED_FAILURE_RATE = 0.2;
+const STUCK_AFTER = 3;
+
+export interface Observations {
+  /** Newest first. */
+  runs: Run[];
+  latencyTargetMs: number;
+  /** When someone last acted on the agent's failures. */
+  respondedAt: number | null;
+}
+
+type Measured = { score: number; evidence: string };
+export type ScoredLine = Line & Measured;
+
+/** Falls from 1 at zero to the yang limit at `tolerated`, and on to 0 at `worst`. */
+function ramp(value: number, tolerated: number, worst: number): number {
+  if (value <= tolerated) return Math.round((1 - (1 - YANG_FROM) * (value / tolerated)) * 1000) / 1000;
+  const score = Math.round(YANG_FROM * (1 - (value - tolerated) / (worst - tolerated)) * 1000) / 1000;
+  return Math.min(Math.max(score, 0), YANG_FROM - 0.001);
+}
+
+function failuresOn(failureClass: keyof typeof FAILURE_CAUSES): (observations: Observations) => Measured {
+  return ({ runs }) => {
+    const failed = runs.filter((run) => run.failureClass === failureClass).length;
+    const rate = failed / runs.length;
+    return {
+      score: ramp(rate, TOLERATED_CLASS_RATE, 0.5),
+      evidence: `${failed > 0 ? `${formatPercent(rate)} of runs` : "No run"} failed on ${FAILURE_CAUSES[failureClass]}`,
+    };
+  };
+}
+
+export function p90Of(runs: Run[]): number | null {
+  const sorted = Float64Array.from(runs.filter((run) => run.success).map((run) => run.durationMs)).sort();
+  if (sorted.length === 0) return null;
+  const rank = 0.9 * (sorted.length - 1);
+  const [low, high] = [sorted[Math.floor(rank)]!, sorted[Math.ceil(rank)]!];
+  return low + (high - low) * (rank % 1);
+}
+
+function efficiency({ runs, latencyTargetMs }: Observations): Measured {
+  const failureRate = runs.filter((run) => !run.success).length / runs.length;
+  const p90 = p90Of(runs);
+  const success = `${formatPercent(1 - failureRate)} of runs succeeded`;
+  return {
+    score: Math.min(ramp(failureRate, TOLERATED_FAILURE_RATE, 0.6), ramp((p90 ?? 0) / latencyTargetMs, 1, 2)),
+    evidence:
+      p90 === null
+        ? "No run succeeded"
+        : `${success}; P90 is ${formatDuration(p90)}, ${p90 > latencyTargetMs ? "over" : "within"} the target of ${formatDuration(latencyTargetMs)}`,
+  };
+}
+
+function learning({ runs, respondedAt }: Observations): Measured {
+  const recovery = runs.findIndex((run) => run.success);
+  const streak = runs.slice(0, recovery === -1 ? undefined : recovery);
+  const unanswered = streak.filter(
+    (run) => run.startedAt + run.durationMs > (respondedAt ?? -Infinity),
+  ).length;
+  const failed =
+    streak.length === 1 ? "The last run failed" : `The last ${plural(streak.length, "run")} failed`;
+  return {
+    score: ramp(unanswered, STUCK_AFTER - 1, STUCK_AFTER + 5),
+    evidence:
+      streak.length === 0
+        ? "The last run succeeded"
+        : unanswered >= STUCK_AFTER
+          ? `${failed}, and nothing has been tried since`
+          : `${failed}${unanswered < streak.length ? ", and someone has acted on it" : ""}`,
+  };
+}
+
+const MEASURES: Record<Dimension, (observations: Observations) => Measured> = {
+  stability: failuresOn("dependency"),
+  efficiency,
+  learning,
+  routing: failuresOn("routing"),
+  collaboration: failuresOn("collaboration"),
+  governance: failuresOn("governance"),
+};
+
+export function scoreLines(observations: Observations): ScoredLine[] {
+  return DIMENSIONS.map((dimension) => {
+    const { score, evidence } = MEASURES[dimension](observations);
+    return {
+      dimension,
+      score,
+      state: score >= YANG_FROM ? "yang" : "yin",
+      moving: score < MOVING_UNDER,
+      evidence,
+    };
+  });
+}

@@ -1,0 +1,43 @@
+import type { Reader } from "@/db";
+import { callerByKey, callerByLogin } from "@/lib/access/find-caller";
+import { explainDenial, may, type Caller, type Permission } from "@/lib/access/roles";
+import { Refusal } from "@/lib/core/errors";
+import { readLoginCookie } from "./cookie";
+
+export async function identify(db: Reader, headers: Headers, now: number): Promise<Caller | null> {
+  const authorization = headers.get("authorization");
+  const key = /^bearer\s+(.+)$/i.exec(authorization ?? "")?.[1];
+  if (key) return callerByKey(db, key);
+  const token = readLoginCookie(headers);
+  return token ? callerByLogin(db, "cookie", token, now) : null;
+}
+
+export async function authorize(
+  db: Reader,
+  headers: Headers,
+  permission: Permission,
+  now: number,
+): Promise<Caller> {
+  const caller = await identify(db, headers, now);
+  if (!caller) {
+    throw new Refusal(
+      "unauthenticated",
+      headers.has("authorization")
+        ? "The key is not valid. It may have been revoked."
+        : 'Send a key in the header "Authorization: Bearer <key>", or sign in.',
+    );
+  }
+  if (!may(caller, permission)) throw new Refusal("forbidden", explainDenial(caller, permission));
+  return caller;
+}
+
+/** SameSite alone would let another port of this host, or a sibling domain, write with the cookie. */
+export function refuseCrossOrigin({ method, headers }: Request): void {
+  if (method === "GET" || method === "HEAD") return;
+  const [site, origin] = [headers.get("sec-fetch-site"), headers.get("origin")];
+  const host = headers.get("x-forwarded-host") ?? headers.get("host");
+  const isOwn = site
+    ? site === "same-origin" || site === "none"
+    : !origin || URL.parse(origin)?.host === host;
+  if (!isOwn) throw new Refusal("forbidden", "A page on another origin cannot write to Ratchet.");
+}

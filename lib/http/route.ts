@@ -1,0 +1,74 @@
+import type { z } from "zod";
+import type { Reader } from "@/db";
+import { currentDatabase } from "@/db/current";
+import type { Caller, Permission } from "@/lib/access/roles";
+import type { Context } from "@/lib/core/context";
+import { parseOrRefuse } from "@/lib/core/errors";
+import { storable } from "@/lib/core/text";
+import { authorize, refuseCrossOrigin } from "./authorize";
+import { readJson } from "./body";
+import { errorResponse } from "./error-response";
+
+type Access = Permission | "public";
+
+interface RouteInput<A extends Access, Query, Body> {
+  request: Request;
+  /** The path's `{id}`. */
+  id: string;
+  query: Query;
+  body: Body;
+  caller: A extends "public" ? null : Caller;
+  /** For verbs. */
+  context: Context;
+  /** For queries. */
+  db: Reader;
+  now: number;
+}
+
+export interface RouteSpec<A extends Access = Access, Query = unknown, Body = unknown, Answer = unknown> {
+  summary: string;
+  access: A;
+  query?: z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** Documents a body that the handler reads by itself. */
+  rawBody?: Record<string, z.ZodType>;
+  /** The shape of a JSON answer, or the media type of another. */
+  answer: z.ZodType<Answer> | string;
+  handle(input: RouteInput<A, Query, Body>): Promise<NoInfer<Answer> | Response>;
+}
+
+export type Route = ((request: Request, segment: { params: Promise<object> }) => Promise<Response>) & {
+  spec: RouteSpec;
+};
+
+/** An empty parameter, as a form sends for an empty field, is one left out. */
+function queryOf(request: Request): Record<string, string> {
+  return Object.fromEntries([...new URL(request.url).searchParams].filter(([, value]) => value !== ""));
+}
+
+/** Checks access, parses the input and maps errors, so that a route only calls its verb or query. */
+export function route<A extends Access, Query = undefined, Body = undefined, Answer = never>(
+  spec: RouteSpec<A, Query, Body, Answer>,
+): Route {
+  async function handler(request: Request, segment: { params: Promise<object> }): Promise<Response> {
+    try {
+      const db = currentDatabase();
+      refuseCrossOrigin(request);
+      const caller =
+        spec.access === "public" ? null : await authorize(db.read, request.headers, spec.access, Date.now());
+      const { id = "" } = ((await segment.params) ?? {}) as { id?: string };
+      const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
+      const body = spec.body && parseOrRefuse(spec.body, await readJson(request));
+      const now = Date.now();
+      const context = { db, actor: caller?.name ?? "anonymous", now };
+      const input = { request, id: storable(id), query, body, caller, context, db: db.read, now };
+      const answer = await spec.handle(input as RouteInput<A, Query, Body>);
+      return answer instanceof Response
+        ? answer
+        : Response.json(answer, { headers: { "cache-control": "no-store" } });
+    } catch (error) {
+      return errorResponse(error);
+    }
+  }
+  return Object.assign(handler, { spec: spec as RouteSpec });
+}

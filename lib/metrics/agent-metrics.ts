@@ -1,0 +1,105 @@
+import { and, eq, gte, lt } from "drizzle-orm";
+import { z } from "zod";
+import { rollups, traces, type Reader } from "@/db";
+import { Refusal } from "@/lib/core/errors";
+import { DAY, floorTo, isoTime, timeInput, toIso, type Range } from "@/lib/core/time";
+import { NO_VERSION } from "./add-to-rollups";
+import { planRange, stepFor, type Piece } from "./range-plan";
+import { addRun, addTally, emptyTally, figuresSchema, tallyAt, toFigures, type Tally } from "./tally";
+
+export const rangeQuery = z.object({
+  from: timeInput.optional().describe("Included. By default, 24 hours before `to`"),
+  to: timeInput.optional().describe("Excluded. By default, now"),
+});
+
+export const metricsQuery = rangeQuery.extend({ version: z.coerce.number().int().min(1).optional() });
+
+export const metricsSchema = figuresSchema
+  .extend({
+    from: isoTime,
+    to: isoTime,
+    stepMs: z.int(),
+    series: z.array(figuresSchema.extend({ at: isoTime })).describe("A point per step, at the step's start"),
+    versions: z.array(figuresSchema.extend({ version: z.int().nullable() })),
+  })
+  .meta({ id: "Metrics" });
+
+export type Metrics = z.infer<typeof metricsSchema>;
+
+export function resolveRange(query: Partial<Range>, now: number): Range {
+  const to = query.to ?? now + 1;
+  const from = query.from ?? to - DAY;
+  if (from > to) throw new Refusal("invalid", "from: must not be after to");
+  return { from, to };
+}
+
+export async function agentMetrics(
+  db: Reader,
+  agentId: string,
+  range: Range,
+  { version, points = 96 }: { version?: number; points?: number } = {},
+): Promise<Metrics> {
+  const stepMs = stepFor(range, points);
+  const byStep = new Map<number, Tally>();
+  const byVersion = new Map<number, Tally>();
+  for (let at = floorTo(range.from, stepMs); at < range.to; at += stepMs) byStep.set(at, emptyTally());
+
+  const talliesFor = (at: number, runVersion: number): Tally[] =>
+    version === undefined || version === runVersion
+      ? [tallyAt(byStep, floorTo(at, stepMs)), tallyAt(byVersion, runVersion)]
+      : [];
+
+  for (const piece of planRange(range, stepMs)) {
+    if (piece.widthMs === null) {
+      for (const run of await runsIn(db, agentId, piece)) {
+        for (const tally of talliesFor(run.startedAt, run.configVersion ?? NO_VERSION)) addRun(tally, run);
+      }
+    } else {
+      for (const row of await rollupsIn(db, agentId, piece.widthMs, piece)) {
+        for (const tally of talliesFor(row.start, row.version)) addTally(tally, row);
+      }
+    }
+  }
+
+  const total = emptyTally();
+  for (const tally of byVersion.values()) addTally(total, tally);
+  return {
+    ...toFigures(total),
+    from: toIso(range.from),
+    to: toIso(range.to),
+    stepMs,
+    series: [...byStep].map(([at, tally]) => ({ at: toIso(at), ...toFigures(tally) })),
+    versions: [...byVersion]
+      .sort(([a], [b]) => b - a)
+      .map(([number, tally]) => ({ version: number === NO_VERSION ? null : number, ...toFigures(tally) })),
+  };
+}
+
+type EdgeRun = Pick<typeof traces.$inferSelect, "startedAt" | "durationMs" | "success" | "configVersion">;
+
+function runsIn(db: Reader, agentId: string, { from, to }: Piece): Promise<EdgeRun[]> {
+  const { startedAt, durationMs, success, configVersion } = traces;
+  return db
+    .select({ startedAt, durationMs, success, configVersion })
+    .from(traces)
+    .where(and(eq(traces.agentId, agentId), gte(startedAt, from), lt(startedAt, to)));
+}
+
+function rollupsIn(
+  db: Reader,
+  agentId: string,
+  widthMs: number,
+  { from, to }: Range,
+): Promise<(typeof rollups.$inferSelect)[]> {
+  return db
+    .select()
+    .from(rollups)
+    .where(
+      and(
+        eq(rollups.agentId, agentId),
+        eq(rollups.widthMs, widthMs),
+        gte(rollups.start, from),
+        lt(rollups.start, to),
+      ),
+    );
+}

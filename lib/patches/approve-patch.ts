@@ -1,0 +1,62 @@
+import { eq } from "drizzle-orm";
+import { patches, rollouts, type Reader } from "@/db";
+import { getAgent } from "@/lib/agents/get-agent";
+import { addVersion, publishConfig } from "@/lib/configs/add-version";
+import { transact, type Context, type WriteContext } from "@/lib/core/context";
+import { Refusal } from "@/lib/core/errors";
+import { formatPercent } from "@/lib/core/format";
+import { newId } from "@/lib/core/ids";
+import { appendEvent } from "@/lib/events/append-event";
+import { guardFor } from "@/lib/guard/guards";
+import { recentRuns, type Run } from "@/lib/traces/recent-runs";
+import { requireProposed } from "./close-patch";
+import { getPatch, getPatchRow, runningRollout } from "./find-patches";
+import type { Patch, PatchRow } from "./patch";
+
+const EARLIER_RUNS = 1000;
+
+export function approvePatch(context: Context, id: string, share: number): Promise<Patch> {
+  return transact(context, async (write) => {
+    await startRollout(write, await getPatchRow(write.tx, id), share);
+    return getPatch(write.tx, id);
+  });
+}
+
+/** A waiting patch's base is always stable, since moving the pointer makes the others stale. */
+export async function startRollout(write: WriteContext, patch: PatchRow, share: number): Promise<void> {
+  const { tx } = write;
+  const { id: patchId, agentId, baseVersion, title, config } = patch;
+  requireProposed(patch);
+  if (await runningRollout(tx, agentId)) {
+    throw new Refusal(
+      "conflict",
+      "Another patch is on trial for this agent. Wait for its verdict, or end it.",
+    );
+  }
+
+  const trial = { share, settings: (await getAgent(tx, agentId)).settings.guard };
+  const earlier = await earlierRuns(tx, agentId, baseVersion);
+  const version = await addVersion(write, { agentId, baseVersion, patchId, title, config });
+  const rolloutId = newId();
+  await tx.insert(rollouts).values({
+    ...{ id: rolloutId, patchId, agentId, version, baseVersion, share },
+    startedAt: write.now,
+    runningFor: agentId,
+    candidateRuns: 0,
+    controlRuns: share === 1 ? earlier.length : 0,
+    guardSettings: trial.settings,
+    guardState: guardFor(trial).start(trial, earlier),
+  });
+  await tx.update(patches).set({ status: "verifying" }).where(eq(patches.id, patchId));
+  await publishConfig(write, agentId);
+  await appendEvent(write, "patch.approved", agentId, {
+    summary: `Approved "${title}": version ${version} is on trial for ${formatPercent(share)} of runs.`,
+    ...{ patchId, rolloutId, version, baseVersion, share },
+    guard: trial.settings,
+  });
+}
+
+async function earlierRuns(db: Reader, agentId: string, baseVersion: number): Promise<Run[]> {
+  const runs = await recentRuns(db, agentId, { limit: EARLIER_RUNS });
+  return runs.filter((run) => run.configVersion === baseVersion).reverse();
+}

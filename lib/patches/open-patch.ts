@@ -1,0 +1,73 @@
+import { and, eq, gte, inArray, or } from "drizzle-orm";
+import { patches, rollbacks, type Reader } from "@/db";
+import { fingerprint, type Change } from "@/lib/configs/change";
+import type { WriteContext } from "@/lib/core/context";
+import { newId } from "@/lib/core/ids";
+import type { JsonObject } from "@/lib/core/json";
+import { DAY } from "@/lib/core/time";
+import { appendEvent } from "@/lib/events/append-event";
+import type { Evidence, PatchRow } from "./patch";
+
+/** How long a strategy leaves alone a change that was rejected or rolled back. */
+const REMEMBERED_FOR = 7 * DAY;
+
+export interface NewPatch extends Pick<
+  PatchRow,
+  "agentId" | "title" | "rationale" | "proposer" | "proposedBy" | "baseVersion"
+> {
+  risk?: PatchRow["risk"];
+  suggestedShare?: number;
+  evidence: Evidence;
+  change: Change;
+  /** The base version with the change applied. */
+  config: JsonObject;
+}
+
+export async function openPatch(write: WriteContext, patch: NewPatch): Promise<PatchRow> {
+  const [row] = await write.tx
+    .insert(patches)
+    .values({
+      ...patch,
+      id: newId(),
+      status: "proposed",
+      fingerprint: fingerprint(patch.config),
+      createdAt: write.now,
+    })
+    .returning();
+  await appendEvent(write, "patch.proposed", patch.agentId, {
+    summary: `Proposed "${patch.title}" for version ${patch.baseVersion}.`,
+    patchId: row!.id,
+    proposer: patch.proposer,
+    baseVersion: patch.baseVersion,
+    rationale: patch.rationale,
+    traceIds: patch.evidence.traceIds,
+  });
+  return row!;
+}
+
+/** Whether a patch with the same result is waiting, or was lately rejected or rolled back. */
+export async function isRepeat(
+  db: Reader,
+  agentId: string,
+  config: JsonObject,
+  now: number,
+): Promise<boolean> {
+  const since = now - REMEMBERED_FOR;
+  const found = await db
+    .select({ id: patches.id })
+    .from(patches)
+    .leftJoin(rollbacks, eq(rollbacks.patchId, patches.id))
+    .where(
+      and(
+        eq(patches.agentId, agentId),
+        eq(patches.fingerprint, fingerprint(config)),
+        or(
+          eq(patches.status, "proposed"),
+          and(inArray(patches.status, ["rejected", "rolled_back"]), gte(patches.closedAt, since)),
+          gte(rollbacks.decidedAt, since),
+        ),
+      ),
+    )
+    .limit(1);
+  return found.length > 0;
+}

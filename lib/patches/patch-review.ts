@@ -1,0 +1,36 @@
+import type { Reader } from "@/db";
+import { getVersion } from "@/lib/configs/versions";
+import type { JsonObject } from "@/lib/core/json";
+import type { Event } from "@/lib/events/event";
+import { listEvents } from "@/lib/events/list-events";
+import { latestRollback, presentRollback, type Rollback } from "@/lib/rollbacks/rollback";
+import { tracesById } from "@/lib/traces/get-trace";
+import type { TraceSummary } from "@/lib/traces/trace";
+import { getPatch, getPatchRow, runningRollout } from "./find-patches";
+import type { Patch } from "./patch";
+
+/** Everything that an operator needs in order to judge a patch. */
+export interface PatchReview {
+  patch: Patch;
+  before: JsonObject;
+  after: JsonObject;
+  traces: TraceSummary[];
+  events: Event[];
+  rollback: Rollback | null;
+  /** The patch on trial for the same agent. */
+  runningPatchId: string | null;
+}
+
+export async function patchReview(db: Reader, id: string): Promise<PatchReview> {
+  const patch = await getPatch(db, id);
+  const rollback = await latestRollback(db, { patchId: id });
+  return {
+    patch,
+    before: (await getVersion(db, patch.agentId, patch.baseVersion)).config,
+    after: (await getPatchRow(db, id)).config as JsonObject,
+    traces: await tracesById(db, patch.evidence.traceIds),
+    events: (await listEvents(db, { patchId: id, limit: 50 })).items,
+    rollback: rollback && presentRollback(rollback),
+    runningPatchId: (await runningRollout(db, patch.agentId))?.patchId ?? null,
+  };
+}

@@ -1,0 +1,95 @@
+import { z } from "zod";
+import { patches, type rollouts } from "@/db";
+import { changeSchema, type Change } from "@/lib/configs/change";
+import { isoTime, toIso } from "@/lib/core/time";
+import { assessmentSchema, type Assessment, type Trial } from "@/lib/guard/guard";
+import { guardFor } from "@/lib/guard/guards";
+import { guardSettings } from "@/lib/guard/settings";
+import { hexagramSchema } from "@/lib/hexagram/hexagram";
+
+export type PatchRow = typeof patches.$inferSelect;
+export type RolloutRow = typeof rollouts.$inferSelect;
+
+export const patchStatus = z.enum(patches.status.enumValues);
+export const risk = z.enum(patches.risk.enumValues);
+export const share = z.number().gt(0).max(1);
+export const DEFAULT_SHARE = 0.5;
+
+const evidenceSchema = z.object({
+  traceIds: z.array(z.string()).describe("Failing runs behind the patch"),
+  hexagram: hexagramSchema.optional(),
+});
+
+const rolloutSchema = z
+  .object({
+    id: z.string(),
+    version: z.int(),
+    share: z.number(),
+    candidateRuns: z.int(),
+    controlRuns: z.int(),
+    reason: z.string().nullable().describe("Why it ended"),
+    startedAt: isoTime,
+    endedAt: isoTime.nullable(),
+    guard: guardSettings,
+    assessment: assessmentSchema,
+  })
+  .meta({ id: "Rollout" });
+
+export const patchSchema = z
+  .object({
+    id: z.string(),
+    agentId: z.string(),
+    title: z.string(),
+    rationale: z.string(),
+    proposer: z.enum(patches.proposer.enumValues),
+    proposedBy: z.string().describe("The name of the key or strategy"),
+    risk: risk.nullable(),
+    baseVersion: z.int(),
+    status: patchStatus,
+    suggestedShare: z.number().nullable(),
+    createdAt: isoTime,
+    closedAt: isoTime.nullable(),
+    closedReason: z.string().nullable(),
+    ...changeSchema.shape,
+    evidence: evidenceSchema,
+    rollout: rolloutSchema.nullable(),
+  })
+  .meta({ id: "Patch" });
+
+export type Evidence = z.infer<typeof evidenceSchema>;
+export type Rollout = z.infer<typeof rolloutSchema>;
+export type Patch = z.infer<typeof patchSchema>;
+
+export function trialOf(rollout: RolloutRow): Trial {
+  return { share: rollout.share, settings: guardSettings.parse(rollout.guardSettings) };
+}
+
+export function assess(rollout: RolloutRow): Assessment {
+  const trial = trialOf(rollout);
+  return guardFor(trial).assess(trial, rollout.guardState);
+}
+
+function presentRollout(row: RolloutRow): Rollout {
+  const { id, version, share, candidateRuns, controlRuns, reason } = row;
+  return {
+    ...{ id, version, share, candidateRuns, controlRuns, reason },
+    startedAt: toIso(row.startedAt),
+    endedAt: toIso(row.endedAt),
+    guard: trialOf(row).settings,
+    assessment: assess(row),
+  };
+}
+
+export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
+  const { fingerprint: _, change, ...shown } = row;
+  const { set = null, edits = null } = change as Change;
+  return {
+    ...shown,
+    createdAt: toIso(row.createdAt),
+    closedAt: toIso(row.closedAt),
+    set,
+    edits,
+    evidence: row.evidence as Evidence,
+    rollout: rollout && presentRollout(rollout),
+  };
+}

@@ -1,0 +1,33 @@
+import { desc, eq, inArray } from "drizzle-orm";
+import { traces, type Reader } from "@/db";
+import { Refusal } from "@/lib/core/errors";
+import { FAILURE_CAUSES } from "./failure-class";
+import type { Finding, Trace, TraceSummary } from "./trace";
+import { presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
+
+export async function getTrace(db: Reader, id: string): Promise<Trace> {
+  const [row] = await db.select().from(traces).where(eq(traces.id, id));
+  if (!row) throw new Refusal("not_found", `There is no trace with the id "${id}".`);
+  const summary = presentSummary(row);
+  return { ...summary, steps: presentSteps(row), findings: findingsOf(summary) };
+}
+
+export async function tracesById(db: Reader, ids: string[]): Promise<TraceSummary[]> {
+  const rows = await db
+    .select(SUMMARY_COLUMNS)
+    .from(traces)
+    .where(inArray(traces.id, ids))
+    .orderBy(desc(traces.startedAt));
+  return rows.map(presentSummary);
+}
+
+function findingsOf({ failureClass }: TraceSummary): Finding[] {
+  if (failureClass === null || failureClass === "other") return [];
+  return [
+    {
+      type: `${failureClass}_failure`,
+      severity: "high",
+      message: `Failed on ${FAILURE_CAUSES[failureClass]}.`,
+    },
+  ];
+}

@@ -1,0 +1,29 @@
+import type { Json } from "@/lib/core/json";
+import { cut, storable } from "@/lib/core/text";
+
+export const MAX_TEXT = 65_536;
+const MAX_PAYLOAD = 4 * MAX_TEXT;
+const MAX_DEPTH = 64;
+
+/** Makes free-form JSON safe to store. Whatever is too long or too deep is cut, and marked where it was. */
+export function storablePayload(value: unknown): Json {
+  let size = 0;
+
+  function clean(item: unknown, depth: number): Json {
+    size += 1;
+    if (typeof item === "string") {
+      const text = storable(cut(item, MAX_TEXT));
+      size += text.length;
+      return text;
+    }
+    if (typeof item !== "object" || item === null) return (item ?? null) as Json;
+    if (depth === MAX_DEPTH) return "… [cut: nested too deeply]";
+    if (Array.isArray(item)) return item.map((element) => clean(element, depth + 1));
+    return Object.fromEntries(
+      Object.entries(item).map(([key, element]) => [clean(key, depth), clean(element, depth + 1)]),
+    );
+  }
+
+  const cleaned = clean(value, 0);
+  return size > MAX_PAYLOAD ? cut(JSON.stringify(cleaned), MAX_TEXT) : cleaned;
+}

@@ -1,0 +1,75 @@
+import { getTableColumns } from "drizzle-orm";
+import { traces } from "@/db";
+import { newId } from "@/lib/core/ids";
+import { toIso } from "@/lib/core/time";
+import { classifyFailure, type FailureClass } from "./failure-class";
+import type { Step, TraceSummary } from "./trace";
+import type { StepInput, TraceInput } from "./trace-input";
+import { runUsage } from "./usage";
+
+export type TraceRow = Omit<typeof traces.$inferSelect, "seq">;
+
+const { steps: _steps, ...columnsWithoutSteps } = getTableColumns(traces);
+export const SUMMARY_COLUMNS = columnsWithoutSteps;
+
+export function toTraceRow(trace: TraceInput, now: number): TraceRow {
+  const cause = trace.error ?? trace.steps?.findLast((step) => step.error)?.error;
+  return {
+    id: trace.id ?? newId(),
+    agentId: trace.agentId,
+    startedAt: trace.startedAt ?? Math.floor(now - trace.durationMs),
+    durationMs: trace.durationMs,
+    success: trace.success,
+    failureClass: trace.success ? null : classifyFailure(cause),
+    configVersion: trace.configVersion ?? null,
+    sessionId: trace.sessionId ?? null,
+    ...runUsage(trace),
+    task: trace.task ?? null,
+    error: trace.error ?? null,
+    context: trace.context ?? null,
+    input: trace.input ?? null,
+    output: trace.output ?? null,
+    steps: trace.steps?.length ? trace.steps : null,
+  };
+}
+
+export function presentSummary(row: Omit<TraceRow, "steps">): TraceSummary {
+  return {
+    id: row.id,
+    agentId: row.agentId,
+    success: row.success,
+    durationMs: row.durationMs,
+    startedAt: toIso(row.startedAt),
+    task: row.task,
+    error: row.error,
+    failureClass: row.failureClass as FailureClass | null,
+    configVersion: row.configVersion,
+    sessionId: row.sessionId,
+    input: row.input,
+    output: row.output,
+    context: row.context,
+    usage: { inputTokens: row.inputTokens, outputTokens: row.outputTokens, costUsd: row.costUsd },
+  };
+}
+
+export function presentSteps(row: Pick<TraceRow, "steps">): Step[] {
+  return ((row.steps ?? []) as StepInput[]).map(({ usage, ...step }) => ({
+    id: step.id ?? null,
+    parentId: step.parentId ?? null,
+    kind: step.kind,
+    name: step.name,
+    startedAt: toIso(step.startedAt ?? null),
+    durationMs: step.durationMs ?? null,
+    input: step.input ?? null,
+    output: step.output ?? null,
+    error: step.error ?? null,
+    model: step.model ?? null,
+    usage: usage
+      ? {
+          inputTokens: usage.inputTokens ?? null,
+          outputTokens: usage.outputTokens ?? null,
+          costUsd: usage.costUsd ?? null,
+        }
+      : null,
+  }));
+}
