@@ -1,0 +1,62 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { HEALTH } from "@/components/hexagram/health";
+import { agentPath, withQuery } from "@/components/links";
+import { Badge } from "@/components/ui/badge";
+import { ButtonLink } from "@/components/ui/button";
+import { PageHeader } from "@/components/ui/page-header";
+import { LinkTabs } from "@/components/ui/tabs";
+import { Time } from "@/components/ui/time";
+import { agentOverview } from "@/lib/fleet/agent-overview";
+import { pathId, type PageProps } from "../../visit";
+import { visitAgent } from "./visit-agent";
+
+type Props = Pick<PageProps, "params"> & { children: ReactNode };
+
+export async function generateMetadata(props: Props): Promise<Metadata> {
+  return { title: await pathId(props) };
+}
+
+export default async function AgentLayout(props: Props): Promise<ReactNode> {
+  const { db, now, agent, canOperate } = await visitAgent(props);
+  const { id, hexagram, stableVersion, simulated, lastRunAt } = await agentOverview(db, agent, now);
+  const path = agentPath(id);
+  return (
+    <>
+      <PageHeader
+        title={id}
+        badges={
+          <>
+            <Badge {...HEALTH[hexagram.health]} />
+            {stableVersion && <Badge label={`v${stableVersion} stable`} />}
+            {simulated && <Badge label="Simulated" />}
+          </>
+        }
+        actions={
+          <>
+            <ButtonLink href={withQuery("/traces", { agentId: id })}>Traces</ButtonLink>
+            {canOperate && stableVersion && (
+              <ButtonLink href={withQuery("/patches/new", { agentId: id })}>Write a patch</ButtonLink>
+            )}
+          </>
+        }
+      >
+        {hexagram.summary}{" "}
+        {lastRunAt && (
+          <>
+            Last run <Time at={lastRunAt} />.
+          </>
+        )}
+      </PageHeader>
+      <LinkTabs
+        label="Agent"
+        tabs={[
+          { href: path, label: "Overview" },
+          { href: `${path}/versions`, label: "Versions" },
+          { href: `${path}/settings`, label: "Settings" },
+        ]}
+      />
+      {props.children}
+    </>
+  );
+}

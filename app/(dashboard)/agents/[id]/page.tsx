@@ -1,0 +1,53 @@
+import type { ReactNode } from "react";
+import { AgentTimeline } from "@/components/charts/agent-timeline";
+import { RangePicker } from "@/components/charts/range-picker";
+import { AttentionList } from "@/components/fleet/attention-list";
+import { SixLines } from "@/components/hexagram/six-lines";
+import { FigureStats, VersionFigures } from "@/components/metrics/figures";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { Notice } from "@/components/ui/notice";
+import { agentTimeline } from "@/lib/fleet/agent-timeline";
+import { needsAttention } from "@/lib/fleet/needs-attention";
+import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
+import { agentAdvice } from "@/lib/proposers/agent-advice";
+import { rangeOf, readSearch } from "../../search";
+import type { PageProps } from "../../visit";
+import { visitAgent } from "./visit-agent";
+
+export default async function AgentPage(props: PageProps): Promise<ReactNode> {
+  const { db, now, agent } = await visitAgent(props);
+  const range = rangeOf(await readSearch(props), now);
+  const { metrics, points, markers } = await agentTimeline(db, agent, range);
+  const attention = await needsAttention(db, agent.id);
+  const advice =
+    attention.waiting.length + attention.onTrial.length === 0 ? await agentAdvice(db, agent) : null;
+  return (
+    <>
+      <AttentionList attention={attention} />
+      {advice && (
+        <Notice tone="neutral" title="What to try:">
+          {advice.text} {advice.whyNoPatch}
+        </Notice>
+      )}
+      <Card title="Timeline" aside={<RangePicker range={range} />}>
+        {metrics.runs > 0 ? (
+          <>
+            <FigureStats figures={metrics} />
+            <AgentTimeline agentId={agent.id} points={points} markers={markers} />
+          </>
+        ) : (
+          <EmptyState title="No runs in this range">
+            Choose a longer range, or send this agent&apos;s traces.
+          </EmptyState>
+        )}
+      </Card>
+      <SixLines title="Six signals, now" hexagram={await agentHexagram(db, agent)} />
+      {metrics.versions.some(({ version }) => version !== null) && (
+        <Card title="By version, in this range" flush>
+          <VersionFigures versions={metrics.versions} />
+        </Card>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,40 @@
+import type { ReactNode } from "react";
+import { SETTING_SECTIONS } from "@/components/settings/setting-fields";
+import { SettingsForm } from "@/components/settings/settings-form";
+import { Notice } from "@/components/ui/notice";
+import { Time } from "@/components/ui/time";
+import { agentProfile } from "@/lib/agents/get-agent";
+import { plural } from "@/lib/core/format";
+import { toIso } from "@/lib/core/time";
+import { cooldownEnd } from "@/lib/patches/cooldown";
+import type { PageProps } from "../../../visit";
+import { visitAgent } from "../visit-agent";
+
+export default async function AgentSettingsPage(props: PageProps): Promise<ReactNode> {
+  const { db, now, agent, canOperate } = await visitAgent(props);
+  const profile = await agentProfile(db, agent, now);
+  const cooldown = await cooldownEnd(db, agent.id, "hexagram", profile, now);
+  return (
+    <>
+      <Notice tone="neutral" title={`Profile: ${profile.kind}.`}>
+        The strategy runs at {plural(profile.failureThreshold, "failure")} within {profile.windowHours} h, and
+        rests for {profile.cooldownHours} h after a patch or a verdict.
+        {cooldown && (
+          <>
+            {" "}
+            It rests until <Time at={toIso(cooldown)} />.
+          </>
+        )}
+      </Notice>
+      {SETTING_SECTIONS.map((section) => (
+        <SettingsForm
+          key={section.title}
+          agentId={agent.id}
+          section={section}
+          settings={agent.settings}
+          canOperate={canOperate}
+        />
+      ))}
+    </>
+  );
+}

@@ -1,0 +1,42 @@
+import type { ReactNode } from "react";
+import { VersionCard } from "@/components/configs/version-card";
+import { agentPath } from "@/components/links";
+import { RollbackNotice } from "@/components/patches/rollback-notice";
+import { ButtonLink } from "@/components/ui/button";
+import { EmptyState } from "@/components/ui/empty-state";
+import { Pager } from "@/components/ui/pager";
+import { versionHistory } from "@/lib/patches/version-history";
+import { latestRollback, presentRollback } from "@/lib/rollbacks/rollback";
+import { readSearch } from "../../../search";
+import { orNotFound, type PageProps } from "../../../visit";
+import { visitAgent } from "../visit-agent";
+
+export default async function VersionsPage(props: PageProps): Promise<ReactNode> {
+  const { db, agent, canOperate } = await visitAgent(props);
+  if (agent.stableVersion === null) {
+    return (
+      <EmptyState title="No config yet" action={<ButtonLink href="/connect">See how</ButtonLink>}>
+        Give the SDK this agent&apos;s config. It becomes version 1, and Ratchet can then propose patches to
+        it.
+      </EmptyState>
+    );
+  }
+  const search = await readSearch(props);
+  const history = await orNotFound(versionHistory(db, agent.id, { limit: 10, cursor: search.cursor }));
+  const rollback = await latestRollback(db, { agentId: agent.id });
+  return (
+    <>
+      {rollback?.toVersion === agent.stableVersion && <RollbackNotice rollback={presentRollback(rollback)} />}
+      {history.items.map((entry) => (
+        <VersionCard
+          key={entry.version}
+          agentId={agent.id}
+          entry={entry}
+          isStable={entry.version === agent.stableVersion}
+          canOperate={canOperate}
+        />
+      ))}
+      <Pager path={`${agentPath(agent.id)}/versions`} search={search} nextCursor={history.nextCursor} />
+    </>
+  );
+}

@@ -1,0 +1,34 @@
+import type { ReactNode } from "react";
+import { CreateKeyForm } from "@/components/access/create-key-form";
+import { KeyTable } from "@/components/access/key-table";
+import { OperatorsOnly } from "@/components/access/operators-only";
+import { Card } from "@/components/ui/card";
+import { PageHeader } from "@/components/ui/page-header";
+import { Pager } from "@/components/ui/pager";
+import { listKeys } from "@/lib/access/list-keys";
+import { pageQuery } from "@/lib/core/paging";
+import { parseSearch, readSearch } from "../search";
+import { orNotFound, visit, type PageProps } from "../visit";
+
+export const metadata = { title: "Keys" };
+
+export default async function KeysPage(props: PageProps): Promise<ReactNode> {
+  const { db, canOperate } = await visit();
+  if (!canOperate) return <OperatorsOnly action="manage keys" />;
+  const search = await readSearch(props);
+  const keys = await orNotFound(listKeys(db, parseSearch(pageQuery, search)));
+  return (
+    <>
+      <PageHeader title="Keys">
+        Give each person and agent their own: events name the key that acted.
+      </PageHeader>
+      <Card title="New key">
+        <CreateKeyForm />
+      </Card>
+      <Card flush>
+        <KeyTable keys={keys.items} />
+      </Card>
+      <Pager path="/keys" search={search} nextCursor={keys.nextCursor} />
+    </>
+  );
+}

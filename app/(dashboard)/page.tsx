@@ -1,0 +1,57 @@
+import type { ReactNode } from "react";
+import { z } from "zod";
+import { RangePicker } from "@/components/charts/range-picker";
+import { AttentionList } from "@/components/fleet/attention-list";
+import { FleetTable } from "@/components/fleet/fleet-table";
+import { withQuery } from "@/components/links";
+import { ButtonLink } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { PageHeader } from "@/components/ui/page-header";
+import { plural } from "@/lib/core/format";
+import { FLEET_PAGE, fleetView, hasAgents, type FleetView } from "@/lib/fleet/fleet-view";
+import { needsAttention } from "@/lib/fleet/needs-attention";
+import ConnectPage from "./connect/page";
+import { parseSearch, rangeOf, readSearch } from "./search";
+import { visit, type PageProps } from "./visit";
+
+export const metadata = { title: "Fleet" };
+
+const pageNumber = z.object({ page: z.coerce.number().int().min(1).default(1) });
+
+function headline({ total, byHealth }: FleetView): string {
+  const parts = [
+    [byHealth.degraded, "degraded"],
+    [byHealth.weak, "weak"],
+    [byHealth.healthy, "healthy"],
+    [byHealth.unknown, "with too little data"],
+  ].filter(([count]) => count);
+  return `${plural(total, "agent")}: ${parts.map((part) => part.join(" ")).join(", ")}.`;
+}
+
+export default async function FleetPage(props: PageProps): Promise<ReactNode> {
+  const { db, now } = await visit();
+  if (!(await hasAgents(db))) return <ConnectPage />;
+
+  const search = await readSearch(props);
+  const [{ page }, range] = [parseSearch(pageNumber, search), rangeOf(search, now)];
+  const fleet = await fleetView(db, range, page, now);
+  return (
+    <>
+      <PageHeader title="Fleet" actions={<ButtonLink href="/connect">Connect an agent</ButtonLink>}>
+        {headline(fleet)}
+      </PageHeader>
+      <AttentionList attention={await needsAttention(db)} nameAgents />
+      <Card title="Agents" aside={<RangePicker range={range} />} flush>
+        <FleetTable rows={fleet.rows} range={{ range: search.range, from: search.from, to: search.to }} />
+      </Card>
+      {fleet.total > FLEET_PAGE && (
+        <nav aria-label="Pages" className="flex justify-end gap-2">
+          {page > 1 && <ButtonLink href={withQuery("/", { ...search, page: page - 1 })}>Previous</ButtonLink>}
+          {page * FLEET_PAGE < fleet.total && (
+            <ButtonLink href={withQuery("/", { ...search, page: page + 1 })}>Next</ButtonLink>
+          )}
+        </nav>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,43 @@
+import type { ReactNode } from "react";
+import { OperatorsOnly } from "@/components/access/operators-only";
+import { PatchEditor } from "@/components/patches/patch-editor";
+import { EmptyState } from "@/components/ui/empty-state";
+import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
+import { PageHeader } from "@/components/ui/page-header";
+import { getAgent } from "@/lib/agents/get-agent";
+import { getStableVersion } from "@/lib/configs/versions";
+import { agentIds } from "@/lib/fleet/fleet-view";
+import { readSearch } from "../../search";
+import { orNotFound, visit, type PageProps } from "../../visit";
+
+export const metadata = { title: "Write a patch" };
+
+export default async function NewPatchPage(props: PageProps): Promise<ReactNode> {
+  const { db, canOperate } = await visit();
+  if (!canOperate) return <OperatorsOnly action="write patches" />;
+  const { agentId } = await readSearch(props);
+  const agent = agentId === undefined ? null : await orNotFound(getAgent(db, agentId));
+  return (
+    <>
+      <PageHeader title="Write a patch">
+        It waits for approval like any other, and is tried under the same guard.
+      </PageHeader>
+      <FilterBar>
+        <FilterSelect
+          name="agentId"
+          label="Agent"
+          any="Choose an agent"
+          options={await agentIds(db)}
+          value={agentId}
+        />
+      </FilterBar>
+      {agent?.stableVersion ? (
+        <PatchEditor key={agent.id} agentId={agent.id} stable={await getStableVersion(db, agent)} />
+      ) : (
+        <EmptyState title={agent ? "This agent has no config" : "Choose an agent"}>
+          A patch changes the config that an agent has registered through the SDK or the API.
+        </EmptyState>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,49 @@
+import type { ReactNode } from "react";
+import { TraceFilters } from "@/components/traces/trace-filters";
+import { TraceTable } from "@/components/traces/trace-table";
+import { ButtonLink } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { PageHeader } from "@/components/ui/page-header";
+import { Pager } from "@/components/ui/pager";
+import { agentIds } from "@/lib/fleet/fleet-view";
+import { listTraces, traceQuery } from "@/lib/traces/list-traces";
+import { parseSearch, readSearch } from "../search";
+import { orNotFound, visit, type PageProps } from "../visit";
+
+export const metadata = { title: "Traces" };
+
+export default async function TracesPage(props: PageProps): Promise<ReactNode> {
+  const { db } = await visit();
+  const search = await readSearch(props);
+  const query = parseSearch(traceQuery, search);
+  const { items, nextCursor } = await orNotFound(listTraces(db, query));
+  return (
+    <>
+      <PageHeader title="Traces" />
+      <TraceFilters query={query} search={search} agentIds={await agentIds(db)} />
+      <Card flush>
+        {items.length > 0 ? (
+          <TraceTable traces={items} nameAgents={query.agentId === undefined} />
+        ) : Object.keys(search).length > 0 ? (
+          <EmptyState
+            title="No trace matches"
+            action={<ButtonLink href="/traces">Clear the filters</ButtonLink>}
+          >
+            {nextCursor
+              ? "None among the runs searched so far. Older goes on from there."
+              : "Try fewer words or filters."}
+          </EmptyState>
+        ) : (
+          <EmptyState
+            title="No traces yet"
+            action={<ButtonLink href="/connect">Connect an agent</ButtonLink>}
+          >
+            Each run of a connected agent appears here.
+          </EmptyState>
+        )}
+      </Card>
+      <Pager path="/traces" search={search} nextCursor={nextCursor} />
+    </>
+  );
+}

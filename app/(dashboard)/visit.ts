@@ -1,0 +1,50 @@
+import { headers } from "next/headers";
+import { notFound, redirect } from "next/navigation";
+import { cache } from "react";
+import type { Reader } from "@/db";
+import { currentDatabase } from "@/db/current";
+import { may, type Caller } from "@/lib/access/roles";
+import { isRefusal } from "@/lib/core/errors";
+import { storable } from "@/lib/core/text";
+import { identify } from "@/lib/http/authorize";
+import { PAGE_URL_HEADER } from "@/lib/http/local-path";
+
+export interface Visit {
+  db: Reader;
+  caller: Caller;
+  canOperate: boolean;
+  now: number;
+}
+
+/**
+ * A page's only way to the database, so that none can read without the check. The layout's check would not
+ * do: Next can render a page without its layout.
+ */
+export const visit = cache(async (): Promise<Visit> => {
+  const [requestHeaders, db, now] = [await headers(), currentDatabase().read, Date.now()];
+  const caller = await identify(db, requestHeaders, now);
+  if (!caller || !may(caller, "read")) {
+    const next = requestHeaders.get(PAGE_URL_HEADER)?.replace(/[?&]_rsc=[^&]*/, "") ?? "/";
+    redirect(next === "/" ? "/sign-in" : `/sign-in?${new URLSearchParams({ next })}`);
+  }
+  return { db, caller, canOperate: may(caller, "operate"), now };
+});
+
+export interface PageProps {
+  params: Promise<{ id: string }>;
+  searchParams: Promise<Record<string, string | string[] | undefined>>;
+}
+
+/** Next hands a page its parameters still encoded. */
+export async function pathId({ params }: Pick<PageProps, "params">): Promise<string> {
+  return storable(decodeURIComponent((await params).id));
+}
+
+export async function orNotFound<T>(query: Promise<T>): Promise<T> {
+  try {
+    return await query;
+  } catch (error) {
+    if (isRefusal(error)) notFound();
+    throw error;
+  }
+}

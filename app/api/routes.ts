@@ -1,0 +1,51 @@
+import type { RouteTable } from "@/lib/http/openapi";
+import * as signInLink from "../sign-in/link/route";
+import * as agentConfig from "./v1/agents/[id]/config/route";
+import * as agentHexagram from "./v1/agents/[id]/hexagram/route";
+import * as agentMetrics from "./v1/agents/[id]/metrics/route";
+import * as agentReports from "./v1/agents/[id]/reports/route";
+import * as agentRollback from "./v1/agents/[id]/rollback/route";
+import * as agent from "./v1/agents/[id]/route";
+import * as agentSettings from "./v1/agents/[id]/settings/route";
+import * as agentTrigger from "./v1/agents/[id]/trigger/route";
+import * as agentVersions from "./v1/agents/[id]/versions/route";
+import * as agents from "./v1/agents/route";
+import * as eventsExport from "./v1/events/export/route";
+import * as events from "./v1/events/route";
+import * as health from "./v1/health/route";
+import * as key from "./v1/keys/[id]/route";
+import * as keys from "./v1/keys/route";
+import * as login from "./v1/login/route";
+import * as patchApprove from "./v1/patches/[id]/approve/route";
+import * as patchReject from "./v1/patches/[id]/reject/route";
+import * as patch from "./v1/patches/[id]/route";
+import * as patches from "./v1/patches/route";
+import * as trace from "./v1/traces/[id]/route";
+import * as traces from "./v1/traces/route";
+
+/** Every route, for the OpenAPI document. A test holds this equal to the files. */
+export const ROUTES: RouteTable = {
+  "/api/v1/agents/{id}/config": agentConfig,
+  "/api/v1/agents/{id}/hexagram": agentHexagram,
+  "/api/v1/agents/{id}/metrics": agentMetrics,
+  "/api/v1/agents/{id}/reports": agentReports,
+  "/api/v1/agents/{id}/rollback": agentRollback,
+  "/api/v1/agents/{id}": agent,
+  "/api/v1/agents/{id}/settings": agentSettings,
+  "/api/v1/agents/{id}/trigger": agentTrigger,
+  "/api/v1/agents/{id}/versions": agentVersions,
+  "/api/v1/agents": agents,
+  "/api/v1/events/export": eventsExport,
+  "/api/v1/events": events,
+  "/api/v1/health": health,
+  "/api/v1/keys/{id}": key,
+  "/api/v1/keys": keys,
+  "/api/v1/login": login,
+  "/api/v1/patches/{id}/approve": patchApprove,
+  "/api/v1/patches/{id}/reject": patchReject,
+  "/api/v1/patches/{id}": patch,
+  "/api/v1/patches": patches,
+  "/api/v1/traces/{id}": trace,
+  "/api/v1/traces": traces,
+  "/sign-in/link": signInLink,
+};

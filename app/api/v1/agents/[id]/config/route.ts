@@ -1,0 +1,27 @@
+import { z } from "zod";
+import { jsonObject } from "@/lib/configs/config";
+import { registerConfig } from "@/lib/configs/register-config";
+import { getPointers, servedConfig, servedConfigSchema } from "@/lib/configs/served-config";
+import { parseOrRefuse } from "@/lib/core/errors";
+import { clientId } from "@/lib/core/text";
+import { withEtag } from "@/lib/http/etag";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "Get the versions that an agent should run. Honours If-None-Match",
+  access: "readConfig",
+  answer: servedConfigSchema,
+  async handle({ request, db, id }) {
+    const pointers = await getPointers(db, id);
+    return withEtag(request, pointers.etag, () => servedConfig(db, pointers));
+  },
+});
+
+export const PUT = route({
+  summary: "Register an agent's first config",
+  access: "send",
+  body: z.object({ config: jsonObject }),
+  answer: servedConfigSchema,
+  handle: ({ context, id, body }) =>
+    registerConfig(context, parseOrRefuse(z.object({ id: clientId }), { id }).id, body.config),
+});

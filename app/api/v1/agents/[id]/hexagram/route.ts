@@ -1,0 +1,11 @@
+import { getAgent } from "@/lib/agents/get-agent";
+import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
+import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "Get an agent's current state",
+  access: "read",
+  answer: hexagramSchema,
+  handle: async ({ db, id }) => agentHexagram(db, await getAgent(db, id)),
+});

@@ -1,0 +1,11 @@
+import { route } from "@/lib/http/route";
+import { rollBackAgent, rollbackInput } from "@/lib/patches/roll-back-agent";
+import { rollbackSchema } from "@/lib/rollbacks/rollback";
+
+export const POST = route({
+  summary: "End a running rollout, or point stable at an earlier version",
+  access: "operate",
+  body: rollbackInput,
+  answer: rollbackSchema,
+  handle: ({ context, id, body }) => rollBackAgent(context, id, body),
+});

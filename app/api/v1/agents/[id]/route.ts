@@ -1,0 +1,10 @@
+import { getAgent } from "@/lib/agents/get-agent";
+import { agentOverview, agentOverviewSchema } from "@/lib/fleet/agent-overview";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "Get an agent",
+  access: "read",
+  answer: agentOverviewSchema,
+  handle: async ({ db, id, now }) => agentOverview(db, await getAgent(db, id), now),
+});

@@ -1,0 +1,12 @@
+import { settingsSchema } from "@/lib/agents/settings";
+import { updateSettings } from "@/lib/agents/update-settings";
+import { jsonObject } from "@/lib/configs/config";
+import { route } from "@/lib/http/route";
+
+export const PATCH = route({
+  summary: "Change an agent's settings",
+  access: "operate",
+  body: jsonObject.describe("A merge patch of Settings, in which null restores a default"),
+  answer: settingsSchema,
+  handle: ({ context, id, body }) => updateSettings(context, id, body),
+});

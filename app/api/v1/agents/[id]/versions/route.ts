@@ -1,0 +1,12 @@
+import { getAgent } from "@/lib/agents/get-agent";
+import { listVersions, versionSchema } from "@/lib/configs/versions";
+import { pageOf, pageQuery } from "@/lib/core/paging";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "List an agent's versions",
+  access: "read",
+  query: pageQuery,
+  answer: pageOf(versionSchema),
+  handle: async ({ db, id, query }) => listVersions(db, (await getAgent(db, id)).id, query),
+});

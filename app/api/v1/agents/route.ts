@@ -1,0 +1,11 @@
+import { pageOf, pageQuery } from "@/lib/core/paging";
+import { agentOverviewSchema, listAgents } from "@/lib/fleet/agent-overview";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "List agents",
+  access: "read",
+  query: pageQuery,
+  answer: pageOf(agentOverviewSchema),
+  handle: ({ db, query, now }) => listAgents(db, query, now),
+});

@@ -1,0 +1,10 @@
+import { keySchema } from "@/lib/access/key";
+import { revokeKey } from "@/lib/access/revoke-key";
+import { route } from "@/lib/http/route";
+
+export const DELETE = route({
+  summary: "Revoke a key",
+  access: "operate",
+  answer: keySchema,
+  handle: ({ context, id }) => revokeKey(context, id),
+});

@@ -1,0 +1,12 @@
+import { z } from "zod";
+import { route } from "@/lib/http/route";
+import { approvePatch } from "@/lib/patches/approve-patch";
+import { DEFAULT_SHARE, patchSchema, share } from "@/lib/patches/patch";
+
+export const POST = route({
+  summary: "Approve a patch, which starts its rollout",
+  access: "operate",
+  body: z.object({ share: share.default(DEFAULT_SHARE) }),
+  answer: patchSchema,
+  handle: ({ context, id, body }) => approvePatch(context, id, body.share),
+});

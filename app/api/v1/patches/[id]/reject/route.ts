@@ -1,0 +1,12 @@
+import { reasonInput } from "@/lib/core/text";
+import { route } from "@/lib/http/route";
+import { patchSchema } from "@/lib/patches/patch";
+import { rejectPatch } from "@/lib/patches/reject-patch";
+
+export const POST = route({
+  summary: "Reject a patch",
+  access: "operate",
+  body: reasonInput,
+  answer: patchSchema,
+  handle: ({ context, id, body }) => rejectPatch(context, id, body.reason),
+});

@@ -1,0 +1,10 @@
+import { route } from "@/lib/http/route";
+import { getPatch } from "@/lib/patches/find-patches";
+import { patchSchema } from "@/lib/patches/patch";
+
+export const GET = route({
+  summary: "Get a patch and its rollout",
+  access: "read",
+  answer: patchSchema,
+  handle: ({ db, id }) => getPatch(db, id),
+});

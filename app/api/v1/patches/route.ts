@@ -1,0 +1,22 @@
+import { pageOf } from "@/lib/core/paging";
+import { route } from "@/lib/http/route";
+import { listPatches, patchQuery } from "@/lib/patches/find-patches";
+import { patchSchema } from "@/lib/patches/patch";
+import { patchInput, proposePatch } from "@/lib/patches/propose-patch";
+
+export const GET = route({
+  summary: "List patches",
+  access: "read",
+  query: patchQuery,
+  answer: pageOf(patchSchema),
+  handle: ({ db, query }) => listPatches(db, query),
+});
+
+export const POST = route({
+  summary: "Propose a patch",
+  access: "send",
+  body: patchInput,
+  answer: patchSchema,
+  handle: ({ context, caller, body }) =>
+    proposePatch(context, caller.role === "agent" ? "agent" : "person", body),
+});

@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { Refusal } from "@/lib/core/errors";
+import { pageOf } from "@/lib/core/paging";
+import { MAX_BATCH_BYTES, mediaType, readText } from "@/lib/http/body";
+import { route } from "@/lib/http/route";
+import { ingestResultSchema, ingestTraces } from "@/lib/ingest/ingest-traces";
+import { readBatch } from "@/lib/ingest/read-batch";
+import { listTraces, traceQuery } from "@/lib/traces/list-traces";
+import { traceSummarySchema } from "@/lib/traces/trace";
+import { traceInput } from "@/lib/traces/trace-input";
+
+export const GET = route({
+  summary: "List traces, without their steps",
+  access: "read",
+  query: traceQuery,
+  answer: pageOf(traceSummarySchema),
+  handle: ({ db, query }) => listTraces(db, query),
+});
+
+export const POST = route({
+  summary: "Send traces",
+  access: "send",
+  rawBody: {
+    "application/json": z.union([z.object({ traces: z.array(traceInput) }), z.array(traceInput), traceInput]),
+    "application/x-ndjson": traceInput,
+  },
+  answer: ingestResultSchema,
+  async handle({ request, context }) {
+    const items = readBatch(
+      await readText(request, MAX_BATCH_BYTES),
+      /ndjson|jsonl/.test(mediaType(request)),
+    );
+    const result = await ingestTraces(context, items);
+    const [first] = result.rejected;
+    if (first && result.rejected.length === items.length) {
+      throw new Refusal("invalid", `No trace is valid. Trace ${first.index}: ${first.message}`);
+    }
+    return result;
+  },
+});

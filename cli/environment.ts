@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { z } from "zod";
+import { parseOrRefuse } from "@/lib/core/errors";
+
+const variables = z.object({
+  PORT: z.coerce.number("must be a port number").int().min(0).max(65_535).default(4400),
+  RATCHET_HOST: z.string().default("127.0.0.1"),
+  RATCHET_DATA_DIR: z.string().default(".ratchet"),
+  RATCHET_DATABASE_URL: z.undefined("is set, but this version stores its data in SQLite only").optional(),
+  RATCHET_ADMIN_KEY: z
+    .string()
+    .trim()
+    .regex(/^[\x20-\x7e]+$/, "must be printable ASCII, to fit in a header")
+    .optional(),
+});
+
+export type Environment = z.output<typeof variables>;
+
+/** An empty variable counts as unset. */
+export function readEnvironment(): Environment {
+  return parseOrRefuse(
+    variables,
+    Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== "")),
+  );
+}
+
+/** The folder that Ratchet is installed in, whether this runs from source or from the bundle. */
+export function packageRoot(from = import.meta.dirname): string {
+  return existsSync(path.join(from, "package.json")) ? from : packageRoot(path.dirname(from));
+}

@@ -1,0 +1,67 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import type { Database } from "@/db";
+import { setCurrentDatabase } from "@/db/current";
+import { packageRoot } from "../environment";
+import { setSecurityHeaders } from "./security-headers";
+
+const DRAIN_MS = 10_000;
+
+export interface RunningServer {
+  url: string;
+  /** Answers the requests under way, then stops. */
+  close(): Promise<void>;
+}
+
+export async function startServer(
+  db: Database,
+  host: string,
+  port: number,
+  dev = false,
+): Promise<RunningServer> {
+  setCurrentDatabase(db);
+  Object.assign(process.env, {
+    NODE_ENV: dev ? "development" : "production",
+    NEXT_TELEMETRY_DISABLED: "1",
+    RATCHET_ROOT: packageRoot(),
+  });
+  // Imported only now, since Next and React read NODE_ENV as they load.
+  const { default: next } = await import("next");
+  const app = next({ dev, dir: packageRoot(), hostname: host, port, webpack: true });
+  await app.prepare();
+  const handle = app.getRequestHandler();
+
+  // Longer than the idle time of common proxies, which would otherwise reuse a socket as it closes.
+  const server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => {
+    setSecurityHeaders(request, response, dev);
+    void handle(request, response);
+  });
+  await listen(server, host, port);
+
+  const shownHost =
+    host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host.includes(":") ? `[${host}]` : host;
+  return { url: `http://${shownHost}:${(server.address() as AddressInfo).port}`, close: () => drain(server) };
+}
+
+async function listen(server: Server, host: string, port: number): Promise<void> {
+  try {
+    await once(server.listen(port, host), "listening");
+  } catch (cause) {
+    const { code, message } = cause as NodeJS.ErrnoException;
+    throw new Error(
+      code === "EADDRINUSE"
+        ? `Port ${port} is in use. Set PORT to another.`
+        : `Cannot listen on ${host}:${port}: ${message}`,
+      { cause },
+    );
+  }
+}
+
+async function drain(server: Server): Promise<void> {
+  const sweep = setInterval(() => server.closeIdleConnections(), 50);
+  const giveUp = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+  await once(server.close(), "close");
+  clearInterval(sweep);
+  clearTimeout(giveUp);
+}

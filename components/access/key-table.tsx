@@ -1,0 +1,45 @@
+import type { ReactNode } from "react";
+import { ActionDialog } from "@/components/ui/action-dialog";
+import { Badge } from "@/components/ui/badge";
+import { Table } from "@/components/ui/table";
+import { Time } from "@/components/ui/time";
+import type { Key } from "@/lib/access/key";
+
+export function KeyTable({ keys }: { keys: Key[] }): ReactNode {
+  return (
+    <Table
+      label="Keys"
+      rows={keys}
+      rowKey={(key) => key.id}
+      columns={[
+        { header: "Name", grow: true, cell: (key) => <p className="truncate font-medium">{key.name}</p> },
+        { header: "Role", cell: (key) => key.role },
+        {
+          header: "Key",
+          wideOnly: true,
+          cell: (key) => (
+            <code className="text-xs text-muted">{key.hint ? `rk_…${key.hint}` : "RATCHET_ADMIN_KEY"}</code>
+          ),
+        },
+        { header: "Created", wideOnly: true, cell: (key) => <Time at={key.createdAt} /> },
+        {
+          header: "Access",
+          numeric: true,
+          cell: (key) =>
+            key.revokedAt ? (
+              <Badge label="Revoked" />
+            ) : (
+              <ActionDialog
+                label="Revoke"
+                title={`Revoke "${key.name}"?`}
+                description="Whatever uses this key is refused from now on, and browsers signed in with it are signed out."
+                confirm="Revoke key"
+                method="DELETE"
+                path={`/keys/${key.id}`}
+              />
+            ),
+        },
+      ]}
+    />
+  );
+}

@@ -1,0 +1,102 @@
+"use client";
+
+import clsx from "clsx";
+import { useRouter } from "next/navigation";
+import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
+import { withQuery } from "@/components/links";
+import { useIsBrowser } from "@/components/ui/time";
+import { toIso } from "@/lib/core/time";
+import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
+import { GUTTER, LinePanel } from "./line-panel";
+import { PointReadout } from "./point-readout";
+import { StatePanel } from "./state-panel";
+import { formatTick, timeTicks } from "./time-ticks";
+import { TimelineMarkers } from "./timeline-markers";
+
+interface Props {
+  agentId: string;
+  points: TimelinePoint[];
+  markers: Marker[];
+}
+
+/** Three panels under one overlay, which holds the time axis, the markers and the one hover. */
+export function AgentTimeline({ agentId, points, markers }: Props): ReactNode {
+  const router = useRouter();
+  const isBrowser = useIsBrowser();
+  const [active, setActive] = useState<number | null>(null);
+  const [from, to] = [points[0]!.from, points.at(-1)!.to];
+  const position = (at: number) => (at - from) / (to - from);
+  const clamp = (index: number) => Math.min(Math.max(index, 0), points.length - 1);
+  const point = active === null ? undefined : points[active];
+  const middle = point ? position((point.from + point.to) / 2) : 0;
+
+  function indexAt({ clientX, currentTarget }: MouseEvent): number {
+    const { left, width } = currentTarget.getBoundingClientRect();
+    return clamp(Math.floor(((clientX - left) / width) * points.length));
+  }
+
+  function openTraces(chosen: TimelinePoint | undefined): void {
+    if (chosen?.runs)
+      router.push(withQuery("/traces", { agentId, from: toIso(chosen.from), to: toIso(chosen.to) }));
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const step = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
+    if (event.key === "Enter") openTraces(point);
+    if (!step) return;
+    event.preventDefault();
+    setActive(clamp((active ?? points.length) + step));
+  }
+
+  return (
+    <div className="relative flex flex-col gap-2 py-6">
+      <LinePanel metric="success" points={points} from={from} to={to} />
+      <LinePanel metric="latency" points={points} from={from} to={to} />
+      <StatePanel points={points} />
+      <div
+        role="application"
+        aria-label="Timeline. Arrow keys move through time, and Enter opens the traces."
+        tabIndex={0}
+        style={{ left: GUTTER }}
+        className={clsx("absolute top-0 right-0 bottom-5 z-2 rounded-xs", point?.runs && "cursor-pointer")}
+        onPointerMove={(event) => setActive(indexAt(event))}
+        onPointerLeave={() => setActive(null)}
+        onBlur={() => setActive(null)}
+        onClick={(event) => openTraces(points[indexAt(event)])}
+        onKeyDown={onKeyDown}
+      >
+        <TimelineMarkers markers={markers} position={position} />
+        {isBrowser &&
+          timeTicks({ from, to }, 8)
+            .filter((at) => position(at) < 0.97)
+            .map((at, index) => (
+              <span
+                key={at}
+                style={{ left: `${position(at) * 100}%` }}
+                className={clsx(
+                  "absolute top-full mt-1 -translate-x-1/2 text-[11px] whitespace-nowrap text-muted",
+                  index % 2 && "max-sm:hidden",
+                )}
+              >
+                {formatTick(at)}
+              </span>
+            ))}
+        {point && <div className="absolute inset-y-0 w-px bg-ink/50" style={{ left: `${middle * 100}%` }} />}
+        <div
+          role="status"
+          className="pointer-events-none absolute top-8 w-60"
+          style={{
+            left: `clamp(-${GUTTER}px, ${middle * 100}% + ${middle > 0.5 ? -252 : 12}px, 100% - 240px)`,
+          }}
+        >
+          {point && (
+            <PointReadout
+              point={point}
+              markers={markers.filter(({ at }) => at >= point.from && at < point.to)}
+            />
+          )}
+        </div>
+      </div>
+    </div>
+  );
+}

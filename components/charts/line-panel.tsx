@@ -1,0 +1,102 @@
+"use client";
+
+import { memo, type ReactNode } from "react";
+import { CartesianGrid, Line, LineChart, XAxis, YAxis } from "recharts";
+import { formatDuration, formatPercent } from "@/lib/core/format";
+import type { Range } from "@/lib/core/time";
+import type { TimelinePoint } from "@/lib/fleet/agent-timeline";
+
+/** The width left of the plot. Every panel has the same, which is what lines their time axes up. */
+export const GUTTER = 76;
+export const AXIS_TEXT = { fontSize: 11, fill: "var(--color-muted)" };
+
+interface Series {
+  label: string;
+  value: (point: TimelinePoint) => number | null;
+  stroke: string;
+  dash?: string;
+}
+
+const SERIES: Record<"success" | "latency", Series[]> = {
+  success: [{ label: "Success", value: (point) => point.successRate, stroke: "var(--color-ink)" }],
+  latency: [
+    { label: "P50", value: (point) => point.latency.p50, stroke: "var(--color-ink)" },
+    { label: "P90", value: (point) => point.latency.p90, stroke: "var(--color-muted)", dash: "5 2" },
+    { label: "P99", value: (point) => point.latency.p99, stroke: "var(--color-line-strong)" },
+  ],
+};
+
+interface Props extends Range {
+  metric: keyof typeof SERIES;
+  points: TimelinePoint[];
+}
+
+export const LinePanel = memo(function LinePanel({ metric, points, from, to }: Props): ReactNode {
+  const isSuccess = metric === "success";
+  return (
+    <div>
+      <PanelTitle title={isSuccess ? "Success rate" : "Latency of successful runs"}>
+        {!isSuccess &&
+          SERIES.latency.map(({ label, stroke, dash }) => (
+            <span key={label} className="flex items-center gap-1">
+              <svg aria-hidden width={14} height={2}>
+                <path d="M0 1h14" stroke={stroke} strokeWidth={2} strokeDasharray={dash} />
+              </svg>
+              {label}
+            </span>
+          ))}
+      </PanelTitle>
+      <LineChart
+        responsive
+        data={points}
+        accessibilityLayer={false}
+        margin={{ top: 8, right: 0, bottom: 8, left: 0 }}
+        className="pointer-events-none"
+        style={{ height: isSuccess ? 112 : 136 }}
+      >
+        <CartesianGrid vertical={false} stroke="var(--color-line)" />
+        <XAxis
+          hide
+          type="number"
+          dataKey={(point: TimelinePoint) => (point.from + point.to) / 2}
+          domain={[from, to]}
+        />
+        <YAxis
+          width={GUTTER}
+          axisLine={false}
+          tickLine={false}
+          tick={AXIS_TEXT}
+          interval={0}
+          tickFormatter={isSuccess ? formatPercent : formatDuration}
+          {...(isSuccess ? { domain: [0, 1], ticks: [0, 0.5, 1] } : { tickCount: 4 })}
+        />
+        {SERIES[metric].toReversed().map(({ label, value, stroke, dash }) => (
+          <Line
+            key={label}
+            dataKey={value}
+            stroke={stroke}
+            strokeWidth={1.5}
+            strokeDasharray={dash}
+            isAnimationActive={false}
+            activeDot={false}
+            // A line cannot show a point that has gaps on both sides.
+            dot={({ cx, cy, index }) => {
+              const has = (at: number) => points[at] !== undefined && value(points[at]) !== null;
+              const alone = has(index) && !has(index - 1) && !has(index + 1);
+              return alone ? <circle key={index} cx={cx} cy={cy} r={2.5} fill={stroke} /> : null;
+            }}
+          />
+        ))}
+      </LineChart>
+    </div>
+  );
+});
+
+export function PanelTitle({ title, children }: { title: string; children?: ReactNode }): ReactNode {
+  return (
+    <div className="flex flex-wrap items-center gap-x-3 text-xs text-muted">
+      <h3 className="relative z-1 bg-surface font-medium text-ink">{title}</h3>
+      {children}
+    </div>
+  );
+}

@@ -1,0 +1,45 @@
+import type { ReactNode } from "react";
+import { formatTime } from "@/components/ui/time";
+import { formatDuration, formatPercent, plural } from "@/lib/core/format";
+import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
+
+export function PointReadout({ point, markers }: { point: TimelinePoint; markers: Marker[] }): ReactNode {
+  const { latency, state } = point;
+  const rows = [
+    ["Success", `${formatPercent(point.successRate)} of ${plural(point.runs, "run")}`],
+    ["P50", formatDuration(latency.p50)],
+    ["P90", formatDuration(latency.p90)],
+    ["P99", formatDuration(latency.p99)],
+  ];
+  return (
+    <div className="flex flex-col gap-1.5 rounded-lg border bg-surface p-3 text-xs shadow-lg">
+      <p className="font-medium">
+        {formatTime(point.from)} to {formatTime(point.to)}
+      </p>
+      {state ? (
+        <>
+          <dl className="grid grid-cols-[auto_1fr] gap-x-3 tabular-nums">
+            {rows.map(([label, value]) => (
+              <div key={label} className="contents">
+                <dt className="text-muted">{label}</dt>
+                <dd className="text-right">{value}</dd>
+              </div>
+            ))}
+          </dl>
+          <p className="border-t pt-1.5">
+            {state.name && <span className="font-medium">{state.name}. </span>}
+            {state.summary}
+          </p>
+        </>
+      ) : (
+        <p className="text-muted">No runs.</p>
+      )}
+      {markers.map((marker, index) => (
+        <p key={index} className="line-clamp-3 border-t pt-1.5">
+          {marker.summary}
+        </p>
+      ))}
+      {state && <p className="text-muted">Click, or press Enter, for these traces.</p>}
+    </div>
+  );
+}

@@ -1,0 +1,65 @@
+import type { ReactNode } from "react";
+import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
+import { isJsonObject, type Json, type JsonObject } from "@/lib/core/json";
+import { childPointer, withValueAt } from "@/lib/core/json-pointer";
+
+function leavesOf(value: Json, path: string): [path: string, value: Json][] {
+  if (!isJsonObject(value)) return [[path, value]];
+  return Object.entries(value).flatMap(([key, item]) => leavesOf(item, childPointer(path, key)));
+}
+
+/** A control for each text, number and switch. Lists, and new members, are edited as JSON. */
+export function ConfigFields({
+  config,
+  onConfig,
+}: {
+  config: JsonObject;
+  onConfig: (config: JsonObject) => void;
+}): ReactNode {
+  return (
+    <div className="grid items-end gap-3 sm:grid-cols-3">
+      {leavesOf(config, "").map(([path, value]) => {
+        const label = path.slice(1);
+        const set = (next: Json) => onConfig(withValueAt(config, path, next));
+        switch (typeof value) {
+          case "boolean":
+            return (
+              <Checkbox
+                key={path}
+                label={label}
+                checked={value}
+                onChange={(event) => set(event.target.checked)}
+              />
+            );
+          case "number":
+            return (
+              <Field key={path} label={label}>
+                <Input
+                  type="number"
+                  step="any"
+                  required
+                  defaultValue={value}
+                  onChange={({ target }) => target.value && set(target.valueAsNumber)}
+                />
+              </Field>
+            );
+          case "string":
+            return (
+              <div key={path} className="sm:col-span-3">
+                <Field label={label}>
+                  <Textarea
+                    rows={1}
+                    value={value}
+                    onChange={(event) => set(event.target.value)}
+                    className="field-sizing-content max-h-96 w-full"
+                  />
+                </Field>
+              </div>
+            );
+          default:
+            return null;
+        }
+      })}
+    </div>
+  );
+}

@@ -1,0 +1,78 @@
+import { Pin } from "lucide-react";
+import type { ReactNode } from "react";
+import { agentPath, patchPath } from "@/components/links";
+import { PATCH_STATUS } from "@/components/patches/status";
+import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
+import { Badge } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { CodeBlock } from "@/components/ui/code-block";
+import { Link } from "@/components/ui/link";
+import { Time } from "@/components/ui/time";
+import type { VersionEntry } from "@/lib/patches/version-history";
+import { ConfigDiff } from "./config-diff";
+
+interface Props {
+  agentId: string;
+  entry: VersionEntry;
+  isStable: boolean;
+  canOperate: boolean;
+}
+
+export function VersionCard({ agentId, entry, isStable, canOperate }: Props): ReactNode {
+  const { version, title, patchId, patchStatus, baseConfig, config } = entry;
+  const whole = (
+    <CodeBlock label={`Config of version ${version}`}>{JSON.stringify(config, null, 2)}</CodeBlock>
+  );
+  const warning = patchStatus === "rolled_back" ? " This version was itself rolled back." : "";
+  return (
+    <Card
+      title={
+        <>
+          v{version} ·{" "}
+          {patchId ? (
+            <Link href={patchPath(patchId)} className="link">
+              {title}
+            </Link>
+          ) : (
+            title
+          )}
+        </>
+      }
+      aside={
+        <>
+          <Time at={entry.createdAt} />
+          {isStable ? (
+            <Badge label="Stable" tone="good" icon={Pin} />
+          ) : (
+            patchStatus && <Badge {...PATCH_STATUS[patchStatus]} />
+          )}
+          {canOperate && !isStable && patchStatus !== "verifying" && (
+            <ActionDialog
+              label={`Roll back to v${version}`}
+              title={`Roll back to version ${version}?`}
+              description={`Every run gets it at once, with no trial. A running rollout ends, and waiting patches go stale.${warning}`}
+              confirm="Roll back"
+              path={`${agentPath(agentId)}/rollback`}
+              body={{ toVersion: version }}
+            >
+              <ReasonField />
+            </ActionDialog>
+          )}
+        </>
+      }
+    >
+      {baseConfig ? (
+        <>
+          <p className="text-xs text-muted">Changes from v{entry.baseVersion}</p>
+          <ConfigDiff before={baseConfig} after={config} />
+          <details>
+            <summary className="cursor-pointer py-1 text-xs text-muted">The whole config</summary>
+            {whole}
+          </details>
+        </>
+      ) : (
+        whole
+      )}
+    </Card>
+  );
+}

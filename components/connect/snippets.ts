@@ -1,0 +1,55 @@
+export interface Connection {
+  url: string;
+  key: string;
+  /** Where Ratchet is installed, and so where its SDKs are. */
+  root: string;
+}
+
+export interface Snippet {
+  label: string;
+  steps: { text: string; code: string }[];
+}
+
+function shellWord(text: string): string {
+  return /^[\w./:@-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+export function snippetsFor({ url, key, root }: Connection): Snippet[] {
+  return [
+    {
+      label: "TypeScript",
+      steps: [
+        {
+          text: "Install the SDK in your project. On another machine, copy that folder over first.",
+          code: `npm install ${shellWord(`${root}/sdk/typescript`)}`,
+        },
+        {
+          text: "Save this as agent.mjs, and run it with node.",
+          code: `import { Ratchet } from "agent-ratchet-sdk";
+
+const ratchet = new Ratchet({ url: "${url}", key: "${key}" });
+const agent = ratchet.agent("my-agent", { config: { timeoutMs: 5000, retryLimit: 1 } });
+
+// Your agent goes here. Each call is one run, and gets the config to use.
+const answer = agent.wrap(async ({ config }, question) => {
+  return \`Answered "\${question}" within \${config.timeoutMs} ms\`;
+});
+
+for (const question of ["one", "two", "three"]) console.log(await answer(question));`,
+        },
+      ],
+    },
+    {
+      label: "curl",
+      steps: [
+        {
+          text: "Any program that can send JSON can send a trace.",
+          code: `curl ${shellWord(`${url}/api/v1/traces`)} \\
+  -H 'Authorization: Bearer ${key}' \\
+  -H 'Content-Type: application/json' \\
+  -d '{"agentId": "my-agent", "task": "Say hello", "success": true, "durationMs": 840}'`,
+        },
+      ],
+    },
+  ];
+}

@@ -1,0 +1,61 @@
+import type { ReactNode } from "react";
+import { agentPath, patchPath } from "@/components/links";
+import { RollbackNotice } from "@/components/patches/rollback-notice";
+import { ButtonLink } from "@/components/ui/button";
+import { Link } from "@/components/ui/link";
+import { Notice } from "@/components/ui/notice";
+import type { Attention } from "@/lib/fleet/needs-attention";
+
+/** What waits for a person, the most urgent first. */
+export function AttentionList({
+  attention,
+  nameAgents,
+}: {
+  attention: Attention;
+  nameAgents?: boolean;
+}): ReactNode {
+  const { rollbacks, waiting, onTrial, moreWaiting } = attention;
+  if (rollbacks.length + waiting.length + onTrial.length === 0) return null;
+  const agent = (id: string) =>
+    nameAgents && (
+      <>
+        {" for "}
+        <Link href={agentPath(id)} className="link">
+          {id}
+        </Link>
+      </>
+    );
+
+  return (
+    <section aria-label="Needs attention" className="flex flex-col gap-2">
+      {rollbacks.map((rollback) => (
+        <RollbackNotice key={rollback.id} rollback={rollback} subject={agent(rollback.agentId)} />
+      ))}
+      {waiting.map((patch) => (
+        <Notice
+          key={patch.id}
+          tone="warn"
+          title={<>A patch waits{agent(patch.agentId)}:</>}
+          action={<ButtonLink href={patchPath(patch.id)}>Review</ButtonLink>}
+        >
+          {patch.title}
+        </Notice>
+      ))}
+      {moreWaiting && (
+        <Link href="/patches?status=proposed" className="link self-start text-muted">
+          All waiting patches
+        </Link>
+      )}
+      {onTrial.map((patch) => (
+        <Notice
+          key={patch.id}
+          tone="info"
+          title={<>On trial{agent(patch.agentId)}:</>}
+          action={<ButtonLink href={patchPath(patch.id)}>Watch</ButtonLink>}
+        >
+          {patch.title}. {patch.rollout?.assessment.summary}
+        </Notice>
+      ))}
+    </section>
+  );
+}

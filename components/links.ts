@@ -1,0 +1,12 @@
+type Query = Record<string, string | number | boolean | null | undefined>;
+
+export function withQuery(path: string, query: Query): string {
+  const entries = Object.entries(query).flatMap(([name, value]) =>
+    value == null || value === "" ? [] : [[name, String(value)]],
+  );
+  return entries.length > 0 ? `${path}?${new URLSearchParams(entries)}` : path;
+}
+
+export const agentPath = (id: string): string => `/agents/${encodeURIComponent(id)}`;
+export const tracePath = (id: string): string => `/traces/${encodeURIComponent(id)}`;
+export const patchPath = (id: string): string => `/patches/${id}`;

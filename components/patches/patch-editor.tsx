@@ -1,0 +1,100 @@
+"use client";
+
+import { useRouter } from "next/navigation";
+import { useState, type ReactNode } from "react";
+import { ConfigDiff } from "@/components/configs/config-diff";
+import { ConfigFields } from "@/components/configs/config-fields";
+import { patchPath } from "@/components/links";
+import { Button } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { Field, Input, Textarea } from "@/components/ui/field";
+import { Form, type Values } from "@/components/ui/form";
+import { FormError } from "@/components/ui/notice";
+import { Tabs } from "@/components/ui/tabs";
+import { useAction } from "@/components/use-action";
+import type { Version } from "@/lib/configs/versions";
+import { isJsonObject, mergePatch, mergePatchBetween, type JsonObject } from "@/lib/core/json";
+
+const toText = (config: JsonObject): string => JSON.stringify(config, null, 2);
+
+function parseConfig(text: string): JsonObject | string {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isJsonObject(value) ? value : "A config must be a JSON object.";
+  } catch (error) {
+    return `This is not valid JSON: ${(error as Error).message}`;
+  }
+}
+
+export function PatchEditor({ agentId, stable }: { agentId: string; stable: Version }): ReactNode {
+  const router = useRouter();
+  const { send, pending, error } = useAction({ refresh: false });
+  // If another version becomes stable meanwhile, the draft must not silently undo it.
+  const [base] = useState(stable);
+  const [text, setText] = useState(toText(base.config));
+  const draft = parseConfig(text);
+  const set = typeof draft === "string" ? {} : mergePatchBetween(base.config, draft);
+
+  async function propose(values: Values): Promise<void> {
+    const patch = await send<{ id: string }>("POST", "/patches", {
+      ...values,
+      agentId,
+      baseVersion: base.version,
+      set,
+    });
+    if (patch) router.push(patchPath(patch.id));
+  }
+
+  return (
+    <Form onValues={propose} className="flex flex-col gap-5">
+      <Card title={`Edit version ${base.version}`}>
+        <Tabs
+          label="Editor"
+          tabs={[
+            {
+              label: "Fields",
+              content: typeof draft !== "string" && (
+                <ConfigFields config={draft} onConfig={(config) => setText(toText(config))} />
+              ),
+            },
+            {
+              label: "JSON",
+              content: (
+                <Textarea
+                  aria-label="Config as JSON"
+                  rows={14}
+                  spellCheck={false}
+                  value={text}
+                  onChange={(event) => setText(event.target.value)}
+                  className="font-mono text-xs/5"
+                />
+              ),
+            },
+          ]}
+        />
+      </Card>
+      <Card title="What changes, and why">
+        {typeof draft === "string" ? (
+          <FormError error={draft} />
+        ) : (
+          <ConfigDiff before={base.config} after={mergePatch(base.config, set) as JsonObject} />
+        )}
+        <Field label="Title">
+          <Input name="title" required maxLength={200} />
+        </Field>
+        <Field label="Rationale" hint="What goes wrong, and why this should help.">
+          <Textarea name="rationale" required />
+        </Field>
+        <FormError error={error} />
+        <Button
+          type="submit"
+          variant="primary"
+          className="self-end"
+          disabled={pending || Object.keys(set).length === 0}
+        >
+          Propose patch
+        </Button>
+      </Card>
+    </Form>
+  );
+}

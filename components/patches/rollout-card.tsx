@@ -1,0 +1,85 @@
+import type { ReactNode } from "react";
+import { agentPath, withQuery } from "@/components/links";
+import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
+import { Card } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
+import { Notice } from "@/components/ui/notice";
+import { Table } from "@/components/ui/table";
+import { formatCount, formatDuration, formatPercent } from "@/lib/core/format";
+import type { Patch, Rollout } from "@/lib/patches/patch";
+
+interface Props {
+  patch: Patch;
+  rollout: Rollout;
+  canOperate: boolean;
+}
+
+export function RolloutCard({ patch: { agentId, baseVersion }, rollout, canOperate }: Props): ReactNode {
+  const { candidate, control, controlSource, warnings } = rollout.assessment;
+  const during = { from: rollout.startedAt, to: rollout.endedAt };
+  const isEarlier = controlSource === "earlier";
+  const arms = [
+    { name: "Candidate", version: rollout.version, range: during, ...candidate },
+    {
+      name: isEarlier ? "Earlier runs" : "Control",
+      version: baseVersion,
+      range: isEarlier ? { to: rollout.startedAt } : during,
+      ...control,
+    },
+  ];
+  return (
+    <Card
+      flush
+      title="Candidate against control"
+      aside={
+        <>
+          {formatPercent(rollout.share)} of runs · {rollout.guard.mode} guard
+          {canOperate && !rollout.endedAt && (
+            <ActionDialog
+              label="Roll back now"
+              variant="danger"
+              title="End this rollout?"
+              description={`Every run goes back to version ${baseVersion}, without waiting for the guard.`}
+              confirm="Roll back"
+              path={`${agentPath(agentId)}/rollback`}
+            >
+              <ReasonField />
+            </ActionDialog>
+          )}
+        </>
+      }
+    >
+      <Table
+        label="Arms"
+        rows={arms}
+        rowKey={(arm) => arm.name}
+        columns={[
+          {
+            header: "Arm",
+            grow: true,
+            cell: ({ name, version, range }) => (
+              <Link
+                href={withQuery("/traces", { agentId, configVersion: version, ...range })}
+                className="link font-medium"
+              >
+                {name}, v{version}
+              </Link>
+            ),
+          },
+          { header: "Runs", numeric: true, cell: (arm) => formatCount(arm.runs) },
+          { header: "Success", numeric: true, cell: (arm) => formatPercent(arm.successRate) },
+          { header: "Mean", numeric: true, cell: (arm) => formatDuration(arm.meanLatencyMs) },
+        ]}
+      />
+      {warnings.length > 0 && (
+        <div className="flex flex-col gap-2 border-t p-4">
+          {warnings.map((warning) => (
+            <Notice key={warning} tone="warn">
+              {warning}
+            </Notice>
+          ))}
+        </div>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,21 @@
+import { Archive, Ban, Check, Clock, FlaskConical, Undo2 } from "lucide-react";
+import type { Look } from "@/components/ui/badge";
+import type { Patch } from "@/lib/patches/patch";
+
+export const PATCH_STATUS: Record<Patch["status"], Required<Look>> = {
+  proposed: { label: "Waiting", tone: "warn", icon: Clock },
+  verifying: { label: "On trial", tone: "info", icon: FlaskConical },
+  kept: { label: "Kept", tone: "good", icon: Check },
+  rolled_back: { label: "Rolled back", tone: "bad", icon: Undo2 },
+  rejected: { label: "Rejected", tone: "neutral", icon: Ban },
+  stale: { label: "Stale", tone: "neutral", icon: Archive },
+};
+
+export function describeProposer({ proposer, proposedBy }: Patch): string {
+  return {
+    hexagram: "the hexagram strategy",
+    strategy: `the strategy "${proposedBy}"`,
+    agent: `the agent, with the key "${proposedBy}"`,
+    person: proposedBy,
+  }[proposer];
+}

@@ -1,0 +1,90 @@
+import { KNOB_NAMES } from "@/lib/hexagram/knobs";
+
+export interface SettingField {
+  /** A JSON Pointer into the settings. */
+  path: string;
+  label: string;
+  hint?: string;
+  kind: "number" | "percent" | "text" | "switch" | { options: [value: string, label: string][] };
+  placeholder?: string;
+}
+
+export interface SettingSection {
+  title: string;
+  description: string;
+  fields: SettingField[];
+}
+
+export const SETTING_SECTIONS: SettingSection[] = [
+  {
+    title: "When to act",
+    description:
+      "Enough failures within the window run the strategy. An empty field follows the agent's traffic.",
+    fields: [
+      {
+        path: "/profile/failureThreshold",
+        label: "Failures that trigger",
+        kind: "number",
+        placeholder: "Automatic",
+      },
+      { path: "/profile/windowHours", label: "Window (hours)", kind: "number", placeholder: "Automatic" },
+      { path: "/profile/cooldownHours", label: "Cooldown (hours)", kind: "number", placeholder: "Automatic" },
+      { path: "/latencyTargetMs", label: "P90 latency target (ms)", kind: "number" },
+      { path: "/critical", label: "Critical", hint: "A single failure triggers.", kind: "switch" },
+    ],
+  },
+  {
+    title: "Patches",
+    description:
+      "Only the hexagram strategy's bounded patches can be approved automatically. The guard watches those too.",
+    fields: [
+      {
+        path: "/approval",
+        label: "Approval",
+        kind: {
+          options: [
+            ["manual", "By an operator"],
+            ["auto", "Automatic"],
+          ],
+        },
+      },
+      {
+        path: "/hexagram/propose",
+        label: "Hexagram strategy",
+        hint: "Turn it off to use only your own.",
+        kind: "switch",
+      },
+      {
+        path: "/hexagram/explore",
+        label: "Explore",
+        hint: "Allow a small trial while healthy.",
+        kind: "switch",
+      },
+    ],
+  },
+  {
+    title: "Guard",
+    description: "The rule that gives a rollout its verdict. A change applies from the next rollout.",
+    fields: [
+      { path: "/guard/successMargin", label: "Success margin (points)", kind: "percent" },
+      { path: "/guard/latencyMargin", label: "Latency margin (%)", kind: "percent" },
+      { path: "/guard/maxConsecutiveFailures", label: "Failures in a row", kind: "number" },
+      { path: "/guard/minRuns", label: "Compare from (runs)", kind: "number" },
+      { path: "/guard/keepAfterRuns", label: "Keep after (runs)", kind: "number" },
+    ],
+  },
+  {
+    title: "Knobs",
+    description:
+      "Where your config keeps each knob, as a JSON Pointer, and how far the strategy may turn it. Default bounds come from the knob's first value.",
+    fields: KNOB_NAMES.flatMap((knob): SettingField[] => [
+      { path: `/knobs/${knob}/path`, label: knob, kind: "text", placeholder: `/${knob}` },
+      ...(knob === "fallbackEnabled" ? [] : ["min", "max"]).map((bound): SettingField => ({
+        path: `/knobs/${knob}/${bound}`,
+        label: `${knob} ${bound}`,
+        kind: "number",
+        placeholder: "Default",
+      })),
+    ]),
+  },
+];

@@ -1,0 +1,138 @@
+"use client";
+
+import { useState, type ReactNode } from "react";
+import { agentPath } from "@/components/links";
+import { Button } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { Checkbox, Field, Input, Select } from "@/components/ui/field";
+import { Form } from "@/components/ui/form";
+import { FormError } from "@/components/ui/notice";
+import { useAction } from "@/components/use-action";
+import type { Settings } from "@/lib/agents/settings";
+import type { Json, JsonObject } from "@/lib/core/json";
+import { valueAt } from "@/lib/core/json-pointer";
+import type { SettingField, SettingSection } from "./setting-fields";
+
+type Entry = string | boolean;
+
+function toEntry({ kind, path }: SettingField, settings: Settings): Entry {
+  const value = valueAt(settings as JsonObject, path);
+  if (kind === "switch") return value === true;
+  return value == null
+    ? ""
+    : String(kind === "percent" ? Number((Number(value) * 100).toPrecision(10)) : value);
+}
+
+/** An emptied field is null, which restores the default. */
+function toValue({ kind }: SettingField, entry: Entry): Json {
+  if (entry === "") return null;
+  return kind === "number" ? Number(entry) : kind === "percent" ? Number(entry) / 100 : entry;
+}
+
+/** Only what was edited is sent, so two operators do not undo each other's changes. */
+function toPatch(fields: SettingField[], edits: Record<string, Entry>): JsonObject {
+  const patch: JsonObject = {};
+  for (const field of fields.filter(({ path }) => path in edits)) {
+    const keys = field.path.split("/").slice(1);
+    const parent = keys.slice(0, -1).reduce((object, key) => (object[key] ??= {}) as JsonObject, patch);
+    parent[keys.at(-1)!] = toValue(field, edits[field.path]!);
+  }
+  return patch;
+}
+
+interface Props {
+  agentId: string;
+  section: SettingSection;
+  settings: Settings;
+  canOperate: boolean;
+}
+
+export function SettingsForm({ agentId, section, settings, canOperate }: Props): ReactNode {
+  const { send, pending, error } = useAction();
+  const [edits, setEdits] = useState<Record<string, Entry>>({});
+  const [saved, setSaved] = useState<Settings | null>(null);
+  const isEdited = Object.keys(edits).length > 0;
+  const shown = pending && saved ? saved : settings;
+
+  async function save(): Promise<void> {
+    const answer = await send<Settings>(
+      "PATCH",
+      `${agentPath(agentId)}/settings`,
+      toPatch(section.fields, edits),
+    );
+    setSaved(answer);
+    if (answer) setEdits({});
+  }
+
+  return (
+    <Card title={section.title}>
+      <p className="text-muted">{section.description}</p>
+      <Form aria-label={section.title} onValues={save} className="flex flex-col gap-4">
+        <fieldset disabled={!canOperate} className="grid items-start gap-4 sm:grid-cols-3">
+          {section.fields.map((field) => (
+            <Control
+              key={field.path}
+              field={field}
+              entry={edits[field.path] ?? toEntry(field, shown)}
+              onEntry={(entry) => setEdits({ ...edits, [field.path]: entry })}
+            />
+          ))}
+        </fieldset>
+        <FormError error={error} />
+        {canOperate && (
+          <div className="flex items-center justify-end gap-3">
+            <span role="status" className="text-muted">
+              {saved && !isEdited && "Saved"}
+            </span>
+            <Button type="submit" variant={isEdited ? "primary" : "plain"} disabled={pending || !isEdited}>
+              Save
+            </Button>
+          </div>
+        )}
+      </Form>
+    </Card>
+  );
+}
+
+function Control({
+  field,
+  entry,
+  onEntry,
+}: {
+  field: SettingField;
+  entry: Entry;
+  onEntry: (entry: Entry) => void;
+}): ReactNode {
+  const { kind, label, hint, placeholder } = field;
+  if (kind === "switch") {
+    return (
+      <div className="sm:pt-4">
+        <Checkbox
+          label={label}
+          hint={hint}
+          checked={entry === true}
+          onChange={(event) => onEntry(event.target.checked)}
+        />
+      </div>
+    );
+  }
+  const bound = {
+    value: String(entry),
+    onChange: (event: { target: { value: string } }) => onEntry(event.target.value),
+  };
+  return (
+    <Field label={label} hint={hint}>
+      {typeof kind === "object" ? (
+        <Select {...bound}>
+          {kind.options.map(([value, text]) => (
+            <option key={value} value={value}>
+              {text}
+            </option>
+          ))}
+        </Select>
+      ) : (
+        <Input type={kind === "text" ? "text" : "number"} step="any" placeholder={placeholder} {...bound} />
+      )}
+    </Field>
+  );
+}

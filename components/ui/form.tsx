@@ -1,0 +1,23 @@
+"use client";
+
+import type { ComponentProps, ReactNode } from "react";
+
+export type Values = Record<string, string>;
+
+/** Hands over its values and keeps them, where a React form action would clear them even after an error. */
+export function Form({
+  onValues,
+  ...props
+}: ComponentProps<"form"> & { onValues: (values: Values) => unknown }): ReactNode {
+  return (
+    <form
+      // Before scripts load, a GET would put the fields, perhaps a key, into the URL.
+      method="post"
+      onSubmit={(event) => {
+        event.preventDefault();
+        onValues(Object.fromEntries(new FormData(event.currentTarget)) as Values);
+      }}
+      {...props}
+    />
+  );
+}
