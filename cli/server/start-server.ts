@@ -28,7 +28,7 @@ export async function startServer(
   });
   // Imported only now, since Next and React read NODE_ENV as they load.
   const { default: next } = await import("next");
-  const app = next({ dev, dir: packageRoot(), hostname: host, port, webpack: true });
+  const app = next({ dev, dir: packageRoot(), hostname: host, port, webpack: true, quiet: true });
   await app.prepare();
   const handle = app.getRequestHandler();
 

@@ -49,7 +49,7 @@ export function AgentTimeline({ agentId, points, markers }: Props): ReactNode {
   }
 
   return (
-    <div className="relative flex flex-col gap-2 py-6">
+    <div className="relative flex flex-col gap-4 py-6">
       <LinePanel metric="success" points={points} from={from} to={to} />
       <LinePanel metric="latency" points={points} from={from} to={to} />
       <StatePanel points={points} />

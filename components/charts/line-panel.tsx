@@ -50,7 +50,7 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to }: P
         responsive
         data={points}
         accessibilityLayer={false}
-        margin={{ top: 8, right: 0, bottom: 8, left: 0 }}
+        margin={{ top: 14, right: 0, bottom: 8, left: 0 }}
         className="pointer-events-none"
         style={{ height: isSuccess ? 112 : 136 }}
       >

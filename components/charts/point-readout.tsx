@@ -1,12 +1,14 @@
 import type { ReactNode } from "react";
+import { formatSuccess } from "@/components/metrics/figures";
 import { formatTime } from "@/components/ui/time";
-import { formatDuration, formatPercent, plural } from "@/lib/core/format";
+import { formatCount, formatDuration } from "@/lib/core/format";
 import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
 
 export function PointReadout({ point, markers }: { point: TimelinePoint; markers: Marker[] }): ReactNode {
   const { latency, state } = point;
   const rows = [
-    ["Success", `${formatPercent(point.successRate)} of ${plural(point.runs, "run")}`],
+    ["Success", formatSuccess(point)],
+    ["Runs", formatCount(point.runs)],
     ["P50", formatDuration(latency.p50)],
     ["P90", formatDuration(latency.p90)],
     ["P99", formatDuration(latency.p99)],

@@ -23,7 +23,6 @@ export function VersionCard({ agentId, entry, isStable, canOperate }: Props): Re
   const whole = (
     <CodeBlock label={`Config of version ${version}`}>{JSON.stringify(config, null, 2)}</CodeBlock>
   );
-  const warning = patchStatus === "rolled_back" ? " This version was itself rolled back." : "";
   return (
     <Card
       title={
@@ -46,11 +45,11 @@ export function VersionCard({ agentId, entry, isStable, canOperate }: Props): Re
           ) : (
             patchStatus && <Badge {...PATCH_STATUS[patchStatus]} />
           )}
-          {canOperate && !isStable && patchStatus !== "verifying" && (
+          {canOperate && !isStable && (patchStatus === null || patchStatus === "kept") && (
             <ActionDialog
               label={`Roll back to v${version}`}
               title={`Roll back to version ${version}?`}
-              description={`Every run gets it at once, with no trial. A running rollout ends, and waiting patches go stale.${warning}`}
+              description={`Every run gets it at once, with no trial. A running rollout ends, and waiting patches go stale.`}
               confirm="Roll back"
               path={`${agentPath(agentId)}/rollback`}
               body={{ toVersion: version }}

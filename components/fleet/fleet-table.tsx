@@ -4,10 +4,11 @@ import { Sparkline } from "@/components/charts/sparkline";
 import { HEALTH } from "@/components/hexagram/health";
 import { HexagramGlyph } from "@/components/hexagram/hexagram-glyph";
 import { agentPath, withQuery } from "@/components/links";
+import { formatSuccess } from "@/components/metrics/figures";
 import { Badge } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
 import { Table } from "@/components/ui/table";
-import { formatCount, formatDuration, formatPercent, plural } from "@/lib/core/format";
+import { formatCount, formatDuration, plural } from "@/lib/core/format";
 import type { AgentOverview } from "@/lib/fleet/agent-overview";
 import type { FleetView } from "@/lib/fleet/fleet-view";
 
@@ -35,7 +36,7 @@ export function FleetTable({ rows, range }: Props): ReactNode {
           numeric: true,
           cell: ({ metrics }) => (
             <Trend values={metrics.series.map((point) => point.successRate)} max={1}>
-              {formatPercent(metrics.successRate)}
+              {formatSuccess(metrics)}
             </Trend>
           ),
         },

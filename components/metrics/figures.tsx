@@ -5,9 +5,14 @@ import { formatCount, formatDuration, formatPercent } from "@/lib/core/format";
 import type { Metrics } from "@/lib/metrics/agent-metrics";
 import type { Figures } from "@/lib/metrics/tally";
 
+/** A run or two make no rate: 0% or 100% would say too much. */
+export function formatSuccess({ runs, failures, successRate }: Figures): string {
+  return runs === 1 || runs === 2 ? `${runs - failures} of ${runs}` : formatPercent(successRate);
+}
+
 const FIGURES: { header: string; cell: (figures: Figures) => string; wideOnly?: boolean }[] = [
   { header: "Runs", cell: ({ runs }) => formatCount(runs) },
-  { header: "Success", cell: ({ successRate }) => formatPercent(successRate) },
+  { header: "Success", cell: formatSuccess },
   { header: "Mean", cell: ({ latency }) => formatDuration(latency.mean), wideOnly: true },
   { header: "P50", cell: ({ latency }) => formatDuration(latency.p50), wideOnly: true },
   { header: "P90", cell: ({ latency }) => formatDuration(latency.p90) },

@@ -21,10 +21,10 @@ export function Notice({ tone, title, action, children }: Props): ReactNode {
         TONE_FILL[tone],
       )}
     >
-      <div className="flex min-w-0 flex-1 basis-64 gap-2.5">
+      <div className="flex min-w-0 flex-1 basis-48 gap-2.5">
         <Icon aria-hidden className={clsx("mt-0.5 size-4 shrink-0", TONE_TEXT[tone])} />
         <div className="min-w-0 wrap-anywhere">
-          {title && <strong className="mr-1 font-medium">{title} </strong>}
+          {title && <strong className="font-medium">{title} </strong>}
           {children}
         </div>
       </div>

@@ -21,7 +21,7 @@ interface Props<Row> {
 function cellClass<Row>({ numeric, grow, wideOnly }: Column<Row>): string {
   return clsx(
     "px-2 first:pl-4 last:pr-4 md:px-3",
-    numeric ? "text-right tabular-nums" : "text-left",
+    numeric ? "text-right tabular-nums max-md:pr-4" : "text-left",
     grow ? "w-full max-w-0" : "whitespace-nowrap",
     wideOnly && "max-md:hidden",
   );

@@ -70,6 +70,8 @@ function withDrizzle(connection: Sqlite.Database): SqliteRemoteDatabase {
       statement.run(params);
       return { rows: [] };
     },
+    // Drizzle reads `casing` from its third argument only.
+    undefined,
     { casing: "snake_case" },
   );
 }

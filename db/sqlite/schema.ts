@@ -25,6 +25,7 @@ export const traces = sqliteTable(
     id: text().notNull().unique(),
     agentId: text().notNull(),
     startedAt: integer().notNull(),
+    endedAt: integer().notNull(),
     durationMs: real().notNull(),
     success: flag().notNull(),
     failureClass: text(),
@@ -44,6 +45,7 @@ export const traces = sqliteTable(
   (t) => [
     index("traces_by_time").on(t.startedAt),
     index("traces_by_agent").on(t.agentId, t.startedAt),
+    index("traces_by_end").on(t.agentId, t.endedAt),
     index("traces_failed_by_agent")
       .on(t.agentId, t.startedAt)
       .where(sql`not success`),

@@ -49,13 +49,16 @@ export function p90Of(runs: Run[]): number | null {
 function efficiency({ runs, latencyTargetMs }: Observations): Measured {
   const failureRate = runs.filter((run) => !run.success).length / runs.length;
   const p90 = p90Of(runs);
-  const success = `${formatPercent(1 - failureRate)} of runs succeeded`;
+  const bySuccess = ramp(failureRate, TOLERATED_FAILURE_RATE, 0.6);
+  const bySpeed = ramp((p90 ?? 0) / latencyTargetMs, 1, 2);
+  const isSlow = p90 !== null && p90 > latencyTargetMs;
+  const parts = [
+    `${formatPercent(1 - failureRate)} of runs succeeded`,
+    `P90 is ${formatDuration(p90)}, ${isSlow ? "over" : "within"} the target of ${formatDuration(latencyTargetMs)}`,
+  ];
   return {
-    score: Math.min(ramp(failureRate, TOLERATED_FAILURE_RATE, 0.6), ramp((p90 ?? 0) / latencyTargetMs, 1, 2)),
-    evidence:
-      p90 === null
-        ? "No run succeeded"
-        : `${success}; P90 is ${formatDuration(p90)}, ${p90 > latencyTargetMs ? "over" : "within"} the target of ${formatDuration(latencyTargetMs)}`,
+    score: Math.min(bySuccess, bySpeed),
+    evidence: p90 === null ? "No run succeeded" : (isSlow && bySpeed < bySuccess ? parts.reverse() : parts).join("; "),
   };
 }
 
@@ -63,7 +66,7 @@ function learning({ runs, respondedAt }: Observations): Measured {
   const recovery = runs.findIndex((run) => run.success);
   const streak = runs.slice(0, recovery === -1 ? undefined : recovery);
   const unanswered = streak.filter(
-    (run) => run.startedAt + run.durationMs > (respondedAt ?? -Infinity),
+    (run) => run.endedAt > (respondedAt ?? -Infinity),
   ).length;
   const failed =
     streak.length === 1 ? "The last run failed" : `The last ${plural(streak.length, "run")} failed`;

@@ -12,7 +12,7 @@ const MIN_RUNS = 3;
 
 /** Of runs given newest first, those that a state is read from. */
 export function recentWindow(runs: Run[]): Run[] {
-  return runs.slice(0, WINDOW_RUNS).filter((run) => run.startedAt >= runs[0]!.startedAt - WINDOW_SPAN);
+  return runs.slice(0, WINDOW_RUNS).filter((run) => run.endedAt >= runs[0]!.endedAt - WINDOW_SPAN);
 }
 
 /** The yin lines, with causes before the two lines that any kind of failure weakens. */
@@ -24,7 +24,7 @@ export function weakLines(lines: Line[]): Line[] {
 }
 
 export function describeWeakLine({ dimension, evidence }: Line): string {
-  return `${capitalize(dimension)} is weak: ${evidence.charAt(0).toLowerCase()}${evidence.slice(1)}.`;
+  return `${capitalize(dimension)} is weak: ${evidence.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase())}.`;
 }
 
 export function readHexagram(observations: Observations): Hexagram {

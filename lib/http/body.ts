@@ -1,8 +1,8 @@
-import { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
-import type { ReadableStream } from "node:stream/web";
-import { createGunzip } from "node:zlib";
-import { isRefusal, Refusal } from "@/lib/core/errors";
+import { isUtf8 } from "node:buffer";
+import { promisify } from "node:util";
+import { gunzip } from "node:zlib";
+import iconv from "iconv-lite";
+import { Refusal } from "@/lib/core/errors";
 
 const MB = 1024 * 1024;
 export const MAX_BATCH_BYTES = 32 * MB;
@@ -12,10 +12,15 @@ export function mediaType(request: Request): string {
   return (request.headers.get("content-type") ?? "").split(";")[0]!.trim().toLowerCase();
 }
 
+function tooLarge(limit: number): Refusal {
+  return new Refusal(
+    "too_large",
+    `The body is over the limit of ${limit / MB} MB, as sent or once unzipped.`,
+  );
+}
+
 /** Reads a body, unzipped. It is measured as it streams, since a sender need not declare a length. */
 export async function readBytes(request: Request, limit: number): Promise<Buffer> {
-  const tooLarge = () =>
-    new Refusal("too_large", `The body is over the limit of ${limit / MB} MB, as sent or once unzipped.`);
   const encoding = request.headers.get("content-encoding")?.trim().toLowerCase() || "identity";
   if (encoding !== "identity" && encoding !== "gzip") {
     throw new Refusal(
@@ -23,42 +28,44 @@ export async function readBytes(request: Request, limit: number): Promise<Buffer
       `Content-Encoding "${encoding}" is not supported; use gzip or none.`,
     );
   }
-  if (Number(request.headers.get("content-length")) > limit) throw tooLarge();
-  if (!request.body) return Buffer.alloc(0);
-
-  async function* capped(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-    let size = 0;
-    for await (const chunk of source) {
-      if ((size += chunk.length) > limit) throw tooLarge();
-      yield chunk;
-    }
-  }
-  const parts: Uint8Array[] = [];
-  const collect = async (source: AsyncIterable<Uint8Array>) => {
-    for await (const chunk of capped(source)) parts.push(chunk);
-  };
-
-  // Cancelling the body would close the socket before the refusal could be sent.
-  const sent = (request.body as ReadableStream<Uint8Array>).values({ preventCancel: true });
+  if (Number(request.headers.get("content-length")) > limit) throw tooLarge(limit);
+  const sent = request.body ? await readUpTo(request.body, limit) : Buffer.alloc(0);
+  if (encoding === "identity") return sent;
   try {
-    if (encoding === "gzip") await pipeline(Readable.from(capped(sent)), createGunzip(), collect);
-    else await collect(sent);
+    return await promisify(gunzip)(sent, { maxOutputLength: limit });
   } catch (error) {
-    if (isRefusal(error)) throw error;
-    if (parts.reduce((size, part) => size + part.length, 0) > limit - MB) throw tooLarge();
-    throw new Refusal(
-      "invalid",
-      `The body could not be read${encoding === "gzip" ? " as gzip" : ""}: ${(error as Error).message}`,
-    );
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw code === "ERR_BUFFER_TOO_LARGE"
+      ? tooLarge(limit)
+      : new Refusal("invalid", `The body could not be read as gzip: ${message}`);
   }
-  return Buffer.concat(parts);
+}
+
+function readUpTo(body: ReadableStream<Uint8Array>, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const parts: Uint8Array[] = [];
+    let size = 0;
+    // Past the limit the refusal goes out at once, and the rest is read and dropped. Cancelling would
+    // close the socket under the answer, and stopping would block the sender's next request on it.
+    const write = (part: Uint8Array): void => {
+      if ((size += part.length) <= limit) return void parts.push(part);
+      parts.length = 0;
+      reject(tooLarge(limit));
+    };
+    body.pipeTo(new WritableStream({ write })).then(
+      () => resolve(Buffer.concat(parts)),
+      () => reject(new Refusal("invalid", "The body ended before it was complete.")),
+    );
+  });
 }
 
 /** JSON is UTF-8 by its standard, but shells and editors on Windows also send UTF-16 and their code page. */
 export function decodeText(bytes: Buffer): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
-  return new TextDecoder().decode(bytes);
+  const text = new TextDecoder().decode(bytes);
+  // Broken UTF-8 still has some whole characters beyond ASCII. A code page read as UTF-8 has none.
+  return isUtf8(bytes) || /[^\0-\x7f\uFFFD]/.test(text) ? text : iconv.decode(bytes, "windows-1252");
 }
 
 export async function readText(request: Request, limit: number): Promise<string> {

@@ -14,7 +14,7 @@ const CLOCK_SLACK = MINUTE;
 /** A run counts for the version that it names. A late trace from before the rollout is no control. */
 function armOf(rollout: RolloutRow, run: Run): Arm | null {
   if (run.configVersion === rollout.version) return "candidate";
-  const isConcurrent = run.startedAt + run.durationMs >= rollout.startedAt - CLOCK_SLACK;
+  const isConcurrent = run.endedAt >= rollout.startedAt - CLOCK_SLACK;
   return run.configVersion === rollout.baseVersion && (isConcurrent || rollout.share === 1)
     ? "control"
     : null;

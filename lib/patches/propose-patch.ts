@@ -8,7 +8,7 @@ import { parseOrRefuse, Refusal } from "@/lib/core/errors";
 import type { JsonObject } from "@/lib/core/json";
 import { clientId, requiredText } from "@/lib/core/text";
 import { DAY, toIso } from "@/lib/core/time";
-import { recentRuns } from "@/lib/traces/recent-runs";
+import { recentFailures } from "@/lib/traces/recent-runs";
 import { cooldownEnd } from "./cooldown";
 import { countWaiting, getPatch } from "./find-patches";
 import { isRepeat, openPatch } from "./open-patch";
@@ -73,11 +73,7 @@ export function proposePatch(
       );
     }
 
-    const failures = await recentRuns(tx, agentId, {
-      failedOnly: true,
-      from: now - DAY,
-      limit: CITED_TRACES,
-    });
+    const failures = await recentFailures(tx, agentId, now - DAY, CITED_TRACES);
     const patch = await openPatch(write, {
       ...{ agentId, title, rationale, risk, config },
       proposer: strategy ? "strategy" : proposer,

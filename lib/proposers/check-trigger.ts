@@ -13,7 +13,7 @@ import { cooldownEnd } from "@/lib/patches/cooldown";
 import { isRepeat, openPatch } from "@/lib/patches/open-patch";
 import { DEFAULT_SHARE } from "@/lib/patches/patch";
 import { CITED_TRACES } from "@/lib/patches/propose-patch";
-import { recentRuns } from "@/lib/traces/recent-runs";
+import { recentFailures } from "@/lib/traces/recent-runs";
 import { agentSituation, isOnStable } from "./agent-situation";
 import { planFor } from "./hexagram-strategy";
 
@@ -28,11 +28,7 @@ export async function checkTrigger(context: WriteContext, agent: Agent): Promise
   if ((await cooldownEnd(tx, agent.id, "hexagram", profile, now)) !== null) return;
 
   const limit = Math.max(profile.failureThreshold, COUNTED_FAILURES);
-  const recent = await recentRuns(tx, agent.id, {
-    failedOnly: true,
-    from: now - profile.windowHours * HOUR,
-    limit,
-  });
+  const recent = await recentFailures(tx, agent.id, now - profile.windowHours * HOUR, limit);
   const failures = recent.filter((run) => isOnStable(agent, run));
   if (failures.length < profile.failureThreshold) return;
 

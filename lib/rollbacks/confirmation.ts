@@ -17,7 +17,7 @@ export function restoredStreak(rollback: RollbackRow, runs: Run[]): number {
   let streak = rollback.restoredRuns;
   for (const run of runs) {
     if (streak >= needed) break;
-    if (run.startedAt + run.durationMs < rollback.decidedAt) continue;
+    if (run.endedAt < rollback.decidedAt) continue;
     if (run.configVersion === rollback.fromVersion) streak = 0;
     if (run.configVersion === rollback.toVersion) streak += 1;
   }

@@ -83,8 +83,8 @@ export function parseTrace(value: unknown, now: number): TraceInput | string {
   const result = traceInput.safeParse(value);
   if (!result.success) return describeIssues(result.error);
   // Such a run would stay the agent's newest, and so hold its state, until that time came.
-  if ((result.data.startedAt ?? 0) > now + DAY) {
-    return "startedAt: is over a day in the future; check the sender's clock";
+  if ((result.data.startedAt ?? -Infinity) + result.data.durationMs > now + DAY) {
+    return "startedAt: the run ends over a day in the future; check the sender's clock";
   }
   return result.data;
 }

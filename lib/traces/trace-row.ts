@@ -14,10 +14,12 @@ export const SUMMARY_COLUMNS = columnsWithoutSteps;
 
 export function toTraceRow(trace: TraceInput, now: number): TraceRow {
   const cause = trace.error ?? trace.steps?.findLast((step) => step.error)?.error;
+  const startedAt = trace.startedAt ?? now - Math.ceil(trace.durationMs);
   return {
     id: trace.id ?? newId(),
     agentId: trace.agentId,
-    startedAt: trace.startedAt ?? Math.floor(now - trace.durationMs),
+    startedAt,
+    endedAt: startedAt + Math.ceil(trace.durationMs),
     durationMs: trace.durationMs,
     success: trace.success,
     failureClass: trace.success ? null : classifyFailure(cause),

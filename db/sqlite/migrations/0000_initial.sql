@@ -122,6 +122,7 @@ CREATE TABLE `traces` (
 	`id` text NOT NULL,
 	`agent_id` text NOT NULL,
 	`started_at` integer NOT NULL,
+	`ended_at` integer NOT NULL,
 	`duration_ms` real NOT NULL,
 	`success` integer NOT NULL,
 	`failure_class` text,
@@ -141,6 +142,7 @@ CREATE TABLE `traces` (
 CREATE UNIQUE INDEX `traces_id_unique` ON `traces` (`id`);--> statement-breakpoint
 CREATE INDEX `traces_by_time` ON `traces` (`started_at`);--> statement-breakpoint
 CREATE INDEX `traces_by_agent` ON `traces` (`agent_id`,`started_at`);--> statement-breakpoint
+CREATE INDEX `traces_by_end` ON `traces` (`agent_id`,`ended_at`);--> statement-breakpoint
 CREATE INDEX `traces_failed_by_agent` ON `traces` (`agent_id`,`started_at`) WHERE not success;--> statement-breakpoint
 CREATE TABLE `versions` (
 	`agent_id` text NOT NULL,

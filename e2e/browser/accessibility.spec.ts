@@ -1,0 +1,51 @@
+import AxeBuilder from "@axe-core/playwright";
+import { expect, test } from "../support/fixtures";
+
+test("every page fits 390 px, and has no serious axe violation in light or dark", async ({
+  page,
+  launch,
+}) => {
+  test.setTimeout(240_000);
+  const { url, link, api } = await launch({ command: "demo" });
+  const first = async (list) => (await api.get(list)).items[0].id;
+  const paths = [
+    "/",
+    "/connect",
+    "/agents/support-bot",
+    "/agents/code-reviewer?range=7d",
+    "/agents/code-reviewer/versions",
+    "/agents/code-reviewer/settings",
+    "/traces?limit=5",
+    `/traces/${await first("/traces?success=false")}`,
+    "/patches",
+    "/patches/new?agentId=support-bot",
+    `/patches/${await first("/patches?status=proposed")}`,
+    `/patches/${await first("/patches?status=rolled_back")}`,
+    "/events?limit=10",
+    "/keys",
+    "/sign-in",
+    "/agents/nobody",
+  ];
+  await page.goto(link);
+  for (const path of paths) {
+    await page.goto(url + path);
+    for (const [colorScheme, width] of [
+      ["dark", 1280],
+      ["light", 390],
+    ]) {
+      await page.emulateMedia({ colorScheme });
+      await page.setViewportSize({ width, height: 800 });
+      await expect
+        .poll(() => page.evaluate(() => document.documentElement.scrollWidth), path)
+        .toBeLessThanOrEqual(width);
+      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+      expect
+        .soft(
+          serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+          `${path}, ${colorScheme}`,
+        )
+        .toEqual([]);
+    }
+  }
+});

@@ -1,0 +1,49 @@
+import { execSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { expect, test } from "../support/fixtures";
+import { CLEAN_ENV } from "../support/server";
+
+test("the printed link signs in, and the first page's snippets work as pasted", async ({
+  page,
+  launch,
+  folder,
+}) => {
+  const server = await launch();
+  await page.goto(server.link);
+  await page.getByRole("button", { name: "Create an agent key" }).click();
+  const code = page.getByRole("tabpanel").locator("pre");
+  await expect(code.last()).toContainText("rk_");
+  const [install, program] = await code.allTextContents();
+  await page.getByRole("tab", { name: "curl" }).click();
+  const curl = await code.textContent();
+
+  writeFileSync(`${folder}/package.json`, "{}");
+  writeFileSync(`${folder}/agent.mjs`, program);
+  const shell = (command) =>
+    execSync(command, { cwd: folder, env: CLEAN_ENV, encoding: "utf8", stdio: "pipe" });
+  shell(`${install} --offline --no-audit`);
+  expect(shell("node agent.mjs")).toContain('Answered "three" within 5000 ms');
+  expect(JSON.parse(shell(curl)).accepted).toBe(1);
+
+  await expect(page.getByRole("row", { name: /my-agent/ })).toContainText("Healthy");
+  expect((await server.api.get("/agents/my-agent/metrics")).runs).toBe(4);
+});
+
+test("in the demo, one patch helps and one harms", async ({ page, launch }) => {
+  const demo = await launch({ command: "demo" });
+  const patchPages = {};
+  for (const agentId of ["support-bot", "research-agent"]) {
+    await page.goto(demo.link);
+    await expect(page.getByRole("row", { name: agentId })).toContainText("Simulated");
+    const notice = page
+      .getByRole("region", { name: "Needs attention" })
+      .locator("> div", { hasText: `A patch waits for ${agentId}` });
+    await notice.getByRole("link", { name: "Review" }).click();
+    await page.getByRole("button", { name: "Approve" }).click();
+    await expect(page.getByText("Candidate against control")).toBeVisible();
+    patchPages[agentId] = page.url();
+  }
+  await expect(page.getByText("Rolled back.", { exact: true })).toBeVisible({ timeout: 40_000 });
+  await page.goto(patchPages["support-bot"]);
+  await expect(page.getByText("Kept.", { exact: true })).toBeVisible({ timeout: 40_000 });
+});

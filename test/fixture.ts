@@ -1,0 +1,71 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { onTestFinished } from "vitest";
+import { openDatabase } from "@/cli/open-database";
+import { getAgent } from "@/lib/agents/get-agent";
+import { updateSettings } from "@/lib/agents/update-settings";
+import { registerConfig } from "@/lib/configs/register-config";
+import { getPointers, servedConfig } from "@/lib/configs/served-config";
+import { listEvents } from "@/lib/events/list-events";
+import { ingestTraces } from "@/lib/ingest/ingest-traces";
+import { approvePatch } from "@/lib/patches/approve-patch";
+import { getPatch, listPatches } from "@/lib/patches/find-patches";
+import { proposePatch } from "@/lib/patches/propose-patch";
+
+export { times } from "./times";
+
+export const START = Date.parse("2026-03-02T12:00:00Z");
+export const AGENT = "bot";
+export const CONFIG = { prompt: "Be brief.", timeoutMs: 1000, retryLimit: 1, fallbackEnabled: false };
+
+export function scratchFolder() {
+  const folder = mkdtempSync(path.join(tmpdir(), "ratchet-test-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export const ok = (fields = {}) => ({ agentId: AGENT, success: true, durationMs: 100, ...fields });
+export const failed = (fields = {}) => ok({ success: false, error: "Request timed out", ...fields });
+
+/** A real database, a clock that the test moves, and short ways to call the verbs on one agent. */
+export async function openFixture({ config = CONFIG, settings = null } = {}) {
+  const folder = scratchFolder();
+  const fixture = {
+    db: await openDatabase(folder),
+    now: START,
+    get context() {
+      return { db: fixture.db, actor: "tester", now: fixture.now };
+    },
+    async restart() {
+      await fixture.db.close();
+      fixture.db = await openDatabase(folder);
+    },
+    ingest(...traces) {
+      fixture.now += 1000;
+      return ingestTraces(fixture.context, traces.flat());
+    },
+    propose: (set = { prompt: "Be thorough." }, fields = {}) =>
+      proposePatch(fixture.context, "person", {
+        agentId: AGENT,
+        title: "A change",
+        rationale: "A reason",
+        set,
+        ...fields,
+      }),
+    async startRollout(share = 0.5, set = undefined) {
+      return approvePatch(fixture.context, (await fixture.propose(set)).id, share);
+    },
+    set: (patch) => updateSettings(fixture.context, AGENT, patch),
+    agent: () => getAgent(fixture.db.read, AGENT),
+    patch: ({ id }) => getPatch(fixture.db.read, id),
+    patches: async (status = undefined) => (await listPatches(fixture.db.read, { status, limit: 100 })).items,
+    served: async () => servedConfig(fixture.db.read, await getPointers(fixture.db.read, AGENT)),
+    events: async (type = undefined) =>
+      (await listEvents(fixture.db.read, { type, limit: 1000 })).items.reverse(),
+  };
+  onTestFinished(() => fixture.db.close());
+  if (config) await registerConfig(fixture.context, AGENT, config);
+  if (settings) await fixture.set(settings);
+  return fixture;
+}
