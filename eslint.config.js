@@ -14,13 +14,15 @@ const LIB_ORDER = [
   "configs",
   "rollbacks",
   "patches",
+  "incidents",
   "proposers",
+  "notify",
   "ingest",
   "fleet",
   "http",
 ];
 
-const TESTS = ["**/*.test.ts", "e2e/**", "test/**"];
+const TESTS = ["**/*.test.ts", "e2e/**", "**/test/**"];
 
 function forbidImports(files, regex, message) {
   return {

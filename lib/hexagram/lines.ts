@@ -58,16 +58,17 @@ function efficiency({ runs, latencyTargetMs }: Observations): Measured {
   ];
   return {
     score: Math.min(bySuccess, bySpeed),
-    evidence: p90 === null ? "No run succeeded" : (isSlow && bySpeed < bySuccess ? parts.reverse() : parts).join("; "),
+    evidence:
+      p90 === null
+        ? "No run succeeded"
+        : (isSlow && bySpeed < bySuccess ? parts.reverse() : parts).join("; "),
   };
 }
 
 function learning({ runs, respondedAt }: Observations): Measured {
   const recovery = runs.findIndex((run) => run.success);
   const streak = runs.slice(0, recovery === -1 ? undefined : recovery);
-  const unanswered = streak.filter(
-    (run) => run.endedAt > (respondedAt ?? -Infinity),
-  ).length;
+  const unanswered = streak.filter((run) => run.endedAt > (respondedAt ?? -Infinity)).length;
   const failed =
     streak.length === 1 ? "The last run failed" : `The last ${plural(streak.length, "run")} failed`;
   return {

@@ -25,7 +25,11 @@ export const isFailure: SQL = not(traces.success);
  * The runs that ended last, newest first. Going by their start would favour quick runs, since slow ones that
  * started with them have not ended yet. It reads at most `limit` rows, however long the history.
  */
-export function recentRuns(db: Reader, agentId: string, { limit, from, to }: Partial<Range> & { limit: number }): Promise<Run[]> {
+export function recentRuns(
+  db: Reader,
+  agentId: string,
+  { limit, from, to }: Partial<Range> & { limit: number },
+): Promise<Run[]> {
   return db
     .select(RUN_COLUMNS)
     .from(traces)
