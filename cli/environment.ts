@@ -6,6 +6,7 @@ import { parseOrRefuse } from "@/lib/core/errors";
 const variables = z.object({
   PORT: z.coerce.number("must be a port number").int().min(0).max(65_535).default(4400),
   RATCHET_HOST: z.string().default("127.0.0.1"),
+  RATCHET_PUBLIC_URL: z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).optional(),
   RATCHET_DATA_DIR: z.string().default(".ratchet"),
   RATCHET_DATABASE_URL: z.undefined("is set, but this version stores its data in SQLite only").optional(),
   RATCHET_ADMIN_KEY: z

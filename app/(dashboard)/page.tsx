@@ -3,13 +3,15 @@ import { z } from "zod";
 import { RangePicker } from "@/components/charts/range-picker";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { FleetTable } from "@/components/fleet/fleet-table";
-import { withQuery } from "@/components/links";
+import { Notice } from "@/components/ui/notice";
+import { withQuery } from "@/lib/core/paths";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { PageHeader } from "@/components/ui/page-header";
 import { plural } from "@/lib/core/format";
 import { FLEET_PAGE, fleetView, hasAgents, type FleetView } from "@/lib/fleet/fleet-view";
 import { needsAttention } from "@/lib/fleet/needs-attention";
+import { listDestinations } from "@/lib/notify/find-destinations";
 import ConnectPage from "./connect/page";
 import { parseSearch, rangeOf, readSearch } from "./search";
 import { visit, type PageProps } from "./visit";
@@ -29,17 +31,28 @@ function headline({ total, byHealth }: FleetView): string {
 }
 
 export default async function FleetPage(props: PageProps): Promise<ReactNode> {
-  const { db, now } = await visit();
+  const { db, now, canOperate } = await visit();
   if (!(await hasAgents(db))) return <ConnectPage />;
 
   const search = await readSearch(props);
   const [{ page }, range] = [parseSearch(pageNumber, search), rangeOf(search, now)];
   const fleet = await fleetView(db, range, page, now);
+  const failing = canOperate ? (await listDestinations(db)).filter((destination) => destination.problem) : [];
   return (
     <>
       <PageHeader title="Fleet" actions={<ButtonLink href="/connect">Connect an agent</ButtonLink>}>
         {headline(fleet)}
       </PageHeader>
+      {failing.map(({ id, name, problem }) => (
+        <Notice
+          key={id}
+          tone="warn"
+          title={`Notifications to "${name}" are failing.`}
+          action={<ButtonLink href="/settings">Settings</ButtonLink>}
+        >
+          {problem}
+        </Notice>
+      ))}
       <AttentionList attention={await needsAttention(db)} nameAgents />
       <Card title="Agents" aside={<RangePicker range={range} />} flush>
         <FleetTable rows={fleet.rows} range={{ range: search.range, from: search.from, to: search.to }} />

@@ -10,13 +10,20 @@ import * as agentSettings from "./v1/agents/[id]/settings/route";
 import * as agentTrigger from "./v1/agents/[id]/trigger/route";
 import * as agentVersions from "./v1/agents/[id]/versions/route";
 import * as agents from "./v1/agents/route";
+import * as destination from "./v1/destinations/[id]/route";
+import * as destinationTest from "./v1/destinations/[id]/test/route";
+import * as destinations from "./v1/destinations/route";
 import * as eventsExport from "./v1/events/export/route";
 import * as events from "./v1/events/route";
 import * as health from "./v1/health/route";
+import * as incidentClose from "./v1/incidents/[id]/close/route";
+import * as incident from "./v1/incidents/[id]/route";
+import * as incidents from "./v1/incidents/route";
 import * as key from "./v1/keys/[id]/route";
 import * as keys from "./v1/keys/route";
 import * as login from "./v1/login/route";
 import * as patchApprove from "./v1/patches/[id]/approve/route";
+import * as patchKeep from "./v1/patches/[id]/keep/route";
 import * as patchReject from "./v1/patches/[id]/reject/route";
 import * as patch from "./v1/patches/[id]/route";
 import * as patches from "./v1/patches/route";
@@ -35,13 +42,20 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/trigger": agentTrigger,
   "/api/v1/agents/{id}/versions": agentVersions,
   "/api/v1/agents": agents,
+  "/api/v1/destinations/{id}": destination,
+  "/api/v1/destinations/{id}/test": destinationTest,
+  "/api/v1/destinations": destinations,
   "/api/v1/events/export": eventsExport,
   "/api/v1/events": events,
   "/api/v1/health": health,
+  "/api/v1/incidents/{id}/close": incidentClose,
+  "/api/v1/incidents/{id}": incident,
+  "/api/v1/incidents": incidents,
   "/api/v1/keys/{id}": key,
   "/api/v1/keys": keys,
   "/api/v1/login": login,
   "/api/v1/patches/{id}/approve": patchApprove,
+  "/api/v1/patches/{id}/keep": patchKeep,
   "/api/v1/patches/{id}/reject": patchReject,
   "/api/v1/patches/{id}": patch,
   "/api/v1/patches": patches,

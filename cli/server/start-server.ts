@@ -4,6 +4,7 @@ import type { AddressInfo } from "node:net";
 import type { Database } from "@/db";
 import { setCurrentDatabase } from "@/db/current";
 import { packageRoot } from "../environment";
+import { startBackground } from "./background";
 import { setSecurityHeaders } from "./security-headers";
 
 const DRAIN_MS = 10_000;
@@ -41,7 +42,10 @@ export async function startServer(
 
   const shownHost =
     host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host.includes(":") ? `[${host}]` : host;
-  return { url: `http://${shownHost}:${(server.address() as AddressInfo).port}`, close: () => drain(server) };
+  const url = `http://${shownHost}:${(server.address() as AddressInfo).port}`;
+  process.env.RATCHET_PUBLIC_URL ||= url;
+  const stopBackground = startBackground(db);
+  return { url, close: async () => void (await Promise.all([drain(server), stopBackground()])) };
 }
 
 async function listen(server: Server, host: string, port: number): Promise<void> {

@@ -3,10 +3,12 @@
 import clsx from "clsx";
 import { useRouter } from "next/navigation";
 import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
-import { withQuery } from "@/components/links";
+import { withQuery } from "@/lib/core/paths";
 import { useIsBrowser } from "@/components/ui/time";
 import { toIso } from "@/lib/core/time";
 import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
+import type { Incident } from "@/lib/incidents/incident";
+import { IncidentBands } from "./incident-bands";
 import { GUTTER, LinePanel } from "./line-panel";
 import { PointReadout } from "./point-readout";
 import { StatePanel } from "./state-panel";
@@ -17,10 +19,11 @@ interface Props {
   agentId: string;
   points: TimelinePoint[];
   markers: Marker[];
+  incidents: Incident[];
 }
 
 /** Three panels under one overlay, which holds the time axis, the markers and the one hover. */
-export function AgentTimeline({ agentId, points, markers }: Props): ReactNode {
+export function AgentTimeline({ agentId, points, markers, incidents }: Props): ReactNode {
   const router = useRouter();
   const isBrowser = useIsBrowser();
   const [active, setActive] = useState<number | null>(null);
@@ -65,6 +68,7 @@ export function AgentTimeline({ agentId, points, markers }: Props): ReactNode {
         onClick={(event) => openTraces(points[indexAt(event)])}
         onKeyDown={onKeyDown}
       >
+        <IncidentBands incidents={incidents} position={position} />
         <TimelineMarkers markers={markers} position={position} />
         {isBrowser &&
           timeTicks({ from, to }, 8)
@@ -89,12 +93,7 @@ export function AgentTimeline({ agentId, points, markers }: Props): ReactNode {
             left: `clamp(-${GUTTER}px, ${middle * 100}% + ${middle > 0.5 ? -252 : 12}px, 100% - 240px)`,
           }}
         >
-          {point && (
-            <PointReadout
-              point={point}
-              markers={markers.filter(({ at }) => at >= point.from && at < point.to)}
-            />
-          )}
+          {point && <PointReadout point={point} markers={markers} incidents={incidents} />}
         </div>
       </div>
     </div>

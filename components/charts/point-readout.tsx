@@ -3,8 +3,24 @@ import { formatSuccess } from "@/components/metrics/figures";
 import { formatTime } from "@/components/ui/time";
 import { formatCount, formatDuration } from "@/lib/core/format";
 import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
+import type { Incident } from "@/lib/incidents/incident";
 
-export function PointReadout({ point, markers }: { point: TimelinePoint; markers: Marker[] }): ReactNode {
+interface Props {
+  point: TimelinePoint;
+  markers: Marker[];
+  incidents: Incident[];
+}
+
+export function PointReadout({ point, markers, incidents }: Props): ReactNode {
+  const notes = [
+    ...incidents
+      .filter(
+        ({ startedAt, closedAt }) =>
+          Date.parse(startedAt) < point.to && (!closedAt || Date.parse(closedAt) >= point.from),
+      )
+      .map(({ title }) => `Incident: ${title}.`),
+    ...markers.filter(({ at }) => at >= point.from && at < point.to).map(({ summary }) => summary),
+  ];
   const { latency, state } = point;
   const rows = [
     ["Success", formatSuccess(point)],
@@ -36,9 +52,9 @@ export function PointReadout({ point, markers }: { point: TimelinePoint; markers
       ) : (
         <p className="text-muted">No runs.</p>
       )}
-      {markers.map((marker, index) => (
+      {notes.map((note, index) => (
         <p key={index} className="line-clamp-3 border-t pt-1.5">
-          {marker.summary}
+          {note}
         </p>
       ))}
       {state && <p className="text-muted">Click, or press Enter, for these traces.</p>}

@@ -1,6 +1,6 @@
 import { Pin } from "lucide-react";
 import type { ReactNode } from "react";
-import { agentPath, patchPath } from "@/components/links";
+import { agentPath, patchPath } from "@/lib/core/paths";
 import { PATCH_STATUS } from "@/components/patches/status";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";

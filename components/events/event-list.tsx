@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { agentPath, patchPath } from "@/components/links";
+import { agentPath, incidentPath, patchPath } from "@/lib/core/paths";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Link } from "@/components/ui/link";
@@ -15,6 +15,10 @@ const TONES: Partial<Record<EventType, Tone>> = {
   "rollback.decided": "warn",
   "rollback.confirmed": "good",
   "rollback.failed": "bad",
+  "rollback.overdue": "bad",
+  "rollout.referred": "warn",
+  "incident.opened": "bad",
+  "incident.closed": "good",
 };
 
 export const eventLabel = (type: EventType): string => capitalize(type.replace(/[._]/g, " "));
@@ -40,6 +44,11 @@ export function EventList({ events, linked }: { events: Event[]; linked?: boolea
               {linked && figures.patchId && (
                 <Link href={patchPath(figures.patchId)} className="link">
                   patch
+                </Link>
+              )}
+              {linked && figures.incidentId && (
+                <Link href={incidentPath(figures.incidentId)} className="link">
+                  incident
                 </Link>
               )}
               <details className="min-w-0 open:basis-full">

@@ -1,4 +1,4 @@
-import { agentPath } from "@/components/links";
+import { agentPath } from "@/lib/core/paths";
 import { Link } from "@/components/ui/link";
 import type { Column } from "@/components/ui/table";
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { agentPath, patchPath } from "@/components/links";
+import { agentPath, incidentPath, patchPath } from "@/lib/core/paths";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { ButtonLink } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
@@ -14,8 +14,8 @@ export function AttentionList({
   attention: Attention;
   nameAgents?: boolean;
 }): ReactNode {
-  const { rollbacks, waiting, onTrial, moreWaiting } = attention;
-  if (rollbacks.length + waiting.length + onTrial.length === 0) return null;
+  const { rollbacks, incidents, waiting, onTrial, moreWaiting } = attention;
+  if (rollbacks.length + incidents.length + waiting.length + onTrial.length === 0) return null;
   const agent = (id: string) =>
     nameAgents && (
       <>
@@ -30,6 +30,21 @@ export function AttentionList({
     <section aria-label="Needs attention" className="flex flex-col gap-2">
       {rollbacks.map((rollback) => (
         <RollbackNotice key={rollback.id} rollback={rollback} subject={agent(rollback.agentId)} />
+      ))}
+      {incidents.map((incident) => (
+        <Notice
+          key={incident.id}
+          tone="bad"
+          title={
+            <>
+              {incident.title}
+              {agent(incident.agentId)}.
+            </>
+          }
+          action={<ButtonLink href={incidentPath(incident.id)}>Look</ButtonLink>}
+        >
+          {incident.summary}
+        </Notice>
       ))}
       {waiting.map((patch) => (
         <Notice
@@ -46,14 +61,19 @@ export function AttentionList({
           All waiting patches
         </Link>
       )}
-      {onTrial.map((patch) => (
+      {onTrial.map(({ id, agentId, title, rollout }) => (
         <Notice
-          key={patch.id}
-          tone="info"
-          title={<>On trial{agent(patch.agentId)}:</>}
-          action={<ButtonLink href={patchPath(patch.id)}>Watch</ButtonLink>}
+          key={id}
+          tone={rollout?.referral ? "warn" : "info"}
+          title={
+            <>
+              {rollout?.referral ? "A rollout needs your decision" : "On trial"}
+              {agent(agentId)}:
+            </>
+          }
+          action={<ButtonLink href={patchPath(id)}>{rollout?.referral ? "Decide" : "Watch"}</ButtonLink>}
         >
-          {patch.title}. {patch.rollout?.assessment.summary}
+          {title}. {rollout?.referral?.reason ?? rollout?.assessment.summary}
         </Notice>
       ))}
     </section>

@@ -1,9 +1,9 @@
 import { Clock, FlaskConical } from "lucide-react";
 import type { ReactNode } from "react";
 import { Sparkline } from "@/components/charts/sparkline";
-import { HEALTH } from "@/components/hexagram/health";
+import { agentLook } from "@/components/hexagram/health";
 import { HexagramGlyph } from "@/components/hexagram/hexagram-glyph";
-import { agentPath, withQuery } from "@/components/links";
+import { agentPath, withQuery } from "@/lib/core/paths";
 import { formatSuccess } from "@/components/metrics/figures";
 import { Badge } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
@@ -82,7 +82,7 @@ function AgentCell({ agent, range }: { agent: AgentOverview; range: Props["range
           <Link href={withQuery(agentPath(agent.id), range)} className="truncate font-medium hover:underline">
             {agent.id}
           </Link>
-          <Badge {...HEALTH[hexagram.health]} />
+          <Badge {...agentLook(agent)} />
           {patchesWaiting > 0 && (
             <Badge icon={Clock} label={`${plural(patchesWaiting, "patch", "patches")} waiting`} />
           )}

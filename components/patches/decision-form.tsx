@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { patchPath } from "@/components/links";
+import { patchPath } from "@/lib/core/paths";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";

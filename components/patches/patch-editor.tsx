@@ -4,7 +4,7 @@ import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
 import { ConfigFields } from "@/components/configs/config-fields";
-import { patchPath } from "@/components/links";
+import { patchPath } from "@/lib/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Field, Input, Textarea } from "@/components/ui/field";

@@ -1,9 +1,8 @@
 import type { ReactNode } from "react";
 import { AGENT_COLUMN } from "@/components/fleet/agent-column";
-import { patchPath } from "@/components/links";
+import { patchPath } from "@/lib/core/paths";
 import { Badge } from "@/components/ui/badge";
-import { Link } from "@/components/ui/link";
-import { Table } from "@/components/ui/table";
+import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import type { Patch } from "@/lib/patches/patch";
 import { describeProposer, PATCH_STATUS } from "./status";
@@ -20,15 +19,17 @@ export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {
           header: "Patch",
           grow: true,
           cell: (patch) => (
-            <Link href={patchPath(patch.id)} className="group block">
-              <span className="block truncate font-medium group-hover:underline">{patch.title}</span>
-              <span className="block truncate text-xs text-muted">
-                <span className="md:hidden">{patch.agentId} · </span>
-                {patch.closedReason ??
-                  patch.rollout?.assessment.summary ??
-                  `Proposed by ${describeProposer(patch)}`}
-              </span>
-            </Link>
+            <TitleCell
+              href={patchPath(patch.id)}
+              title={patch.title}
+              narrowPrefix={patch.agentId}
+              detail={
+                patch.closedReason ??
+                patch.rollout?.referral?.reason ??
+                patch.rollout?.assessment.summary ??
+                `Proposed by ${describeProposer(patch)}`
+              }
+            />
           ),
         },
         AGENT_COLUMN,

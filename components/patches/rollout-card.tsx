@@ -1,6 +1,5 @@
 import type { ReactNode } from "react";
-import { agentPath, withQuery } from "@/components/links";
-import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
+import { withQuery } from "@/lib/core/paths";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
@@ -11,10 +10,9 @@ import type { Patch, Rollout } from "@/lib/patches/patch";
 interface Props {
   patch: Patch;
   rollout: Rollout;
-  canOperate: boolean;
 }
 
-export function RolloutCard({ patch: { agentId, baseVersion }, rollout, canOperate }: Props): ReactNode {
+export function RolloutCard({ patch: { agentId, baseVersion }, rollout }: Props): ReactNode {
   const { candidate, control, controlSource, warnings } = rollout.assessment;
   const during = { from: rollout.startedAt, to: rollout.endedAt };
   const isEarlier = controlSource === "earlier";
@@ -31,23 +29,7 @@ export function RolloutCard({ patch: { agentId, baseVersion }, rollout, canOpera
     <Card
       flush
       title="Candidate against control"
-      aside={
-        <>
-          {formatPercent(rollout.share)} of runs · {rollout.guard.mode} guard
-          {canOperate && !rollout.endedAt && (
-            <ActionDialog
-              label="Roll back now"
-              variant="danger"
-              title="End this rollout?"
-              description={`Every run goes back to version ${baseVersion}, without waiting for the guard.`}
-              confirm="Roll back"
-              path={`${agentPath(agentId)}/rollback`}
-            >
-              <ReasonField />
-            </ActionDialog>
-          )}
-        </>
-      }
+      aside={`${formatPercent(rollout.share)} of runs · ${rollout.guard.mode} guard`}
     >
       <Table
         label="Arms"

@@ -16,6 +16,7 @@ export function describeProposer({ proposer, proposedBy }: Patch): string {
     hexagram: "the hexagram strategy",
     strategy: `the strategy "${proposedBy}"`,
     agent: `the agent, with the key "${proposedBy}"`,
+    incident: "the incident detector",
     person: proposedBy,
   }[proposer];
 }

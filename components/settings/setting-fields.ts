@@ -7,6 +7,8 @@ export interface SettingField {
   hint?: string;
   kind: "number" | "percent" | "text" | "switch" | { options: [value: string, label: string][] };
   placeholder?: string;
+  /** Shown only while another setting has this value. */
+  onlyIf?: [path: string, value: string];
 }
 
 export interface SettingSection {
@@ -66,11 +68,50 @@ export const SETTING_SECTIONS: SettingSection[] = [
     title: "Guard",
     description: "The rule that gives a rollout its verdict. A change applies from the next rollout.",
     fields: [
+      {
+        path: "/guard/mode",
+        label: "Mode",
+        kind: {
+          options: [
+            ["evidence", "Evidence: sequential tests"],
+            ["classic", "Classic: fixed thresholds"],
+          ],
+        },
+      },
+      { path: "/guard/maxHours", label: "Inconclusive after (hours)", kind: "number" },
+      {
+        path: "/guard/dryRun",
+        label: "Dry run",
+        hint: "Report the verdict, and leave the decision to you.",
+        kind: "switch",
+      },
       { path: "/guard/successMargin", label: "Success margin (points)", kind: "percent" },
       { path: "/guard/latencyMargin", label: "Latency margin (%)", kind: "percent" },
       { path: "/guard/maxConsecutiveFailures", label: "Failures in a row", kind: "number" },
-      { path: "/guard/minRuns", label: "Compare from (runs)", kind: "number" },
-      { path: "/guard/keepAfterRuns", label: "Keep after (runs)", kind: "number" },
+      {
+        path: "/guard/costMargin",
+        label: "Cost margin (%)",
+        kind: "percent",
+        onlyIf: ["/guard/mode", "evidence"],
+      },
+      {
+        path: "/guard/maxRuns",
+        label: "Inconclusive after (runs)",
+        kind: "number",
+        onlyIf: ["/guard/mode", "evidence"],
+      },
+      {
+        path: "/guard/minRuns",
+        label: "Compare from (runs)",
+        kind: "number",
+        onlyIf: ["/guard/mode", "classic"],
+      },
+      {
+        path: "/guard/keepAfterRuns",
+        label: "Keep after (runs)",
+        kind: "number",
+        onlyIf: ["/guard/mode", "classic"],
+      },
     ],
   },
   {

@@ -1,7 +1,7 @@
 "use client";
 
 import { useState, type ReactNode } from "react";
-import { agentPath } from "@/components/links";
+import { agentPath } from "@/lib/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Checkbox, Field, Input, Select } from "@/components/ui/field";
@@ -53,6 +53,8 @@ export function SettingsForm({ agentId, section, settings, canOperate }: Props):
   const [saved, setSaved] = useState<Settings | null>(null);
   const isEdited = Object.keys(edits).length > 0;
   const shown = pending && saved ? saved : settings;
+  const applies = ({ onlyIf }: SettingField) =>
+    !onlyIf || (edits[onlyIf[0]] ?? valueAt(shown as JsonObject, onlyIf[0])) === onlyIf[1];
 
   async function save(): Promise<void> {
     const answer = await send<Settings>(
@@ -69,7 +71,7 @@ export function SettingsForm({ agentId, section, settings, canOperate }: Props):
       <p className="text-muted">{section.description}</p>
       <Form aria-label={section.title} onValues={save} className="flex flex-col gap-4">
         <fieldset disabled={!canOperate} className="grid items-start gap-4 sm:grid-cols-3">
-          {section.fields.map((field) => (
+          {section.fields.filter(applies).map((field) => (
             <Control
               key={field.path}
               field={field}

@@ -4,11 +4,12 @@ import clsx from "clsx";
 import {
   Activity,
   GitPullRequestArrow,
-  KeyRound,
   LayoutGrid,
   LoaderCircle,
   LogOut,
   ScrollText,
+  Settings,
+  Siren,
   type LucideIcon,
 } from "lucide-react";
 import { useLinkStatus } from "next/link";
@@ -22,9 +23,10 @@ import { Logo } from "./logo";
 const SECTIONS = [
   { href: "/", label: "Fleet", icon: LayoutGrid, matches: /^\/($|agents|connect)/ },
   { href: "/patches", label: "Patches", icon: GitPullRequestArrow, matches: /^\/patches/ },
+  { href: "/incidents", label: "Incidents", icon: Siren, matches: /^\/incidents/ },
   { href: "/traces", label: "Traces", icon: Activity, matches: /^\/traces/ },
   { href: "/events", label: "Events", icon: ScrollText, matches: /^\/events/ },
-  { href: "/keys", label: "Keys", icon: KeyRound, matches: /^\/keys/, forOperators: true },
+  { href: "/settings", label: "Settings", icon: Settings, matches: /^\/settings/, forOperators: true },
 ];
 
 interface Props {
@@ -44,7 +46,7 @@ export function Sidebar({ name, role, canOperate, waiting }: Props): ReactNode {
       </Link>
       <nav
         aria-label="Main"
-        className="flex gap-0.5 overflow-x-auto max-lg:order-last max-lg:col-span-2 lg:flex-col"
+        className="flex flex-wrap gap-0.5 max-lg:order-last max-lg:col-span-2 lg:flex-col"
       >
         {SECTIONS.filter((section) => canOperate || !section.forOperators).map(
           ({ href, label, icon, matches }) => (

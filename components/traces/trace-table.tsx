@@ -1,9 +1,8 @@
 import type { ReactNode } from "react";
 import { AGENT_COLUMN } from "@/components/fleet/agent-column";
-import { tracePath } from "@/components/links";
+import { tracePath } from "@/lib/core/paths";
 import { Badge } from "@/components/ui/badge";
-import { Link } from "@/components/ui/link";
-import { Table } from "@/components/ui/table";
+import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { formatDuration } from "@/lib/core/format";
 import type { TraceSummary } from "@/lib/traces/trace";
@@ -27,12 +26,7 @@ export function TraceTable({
           header: "Task",
           grow: true,
           cell: (trace) => (
-            <Link href={tracePath(trace.id)} className="group block">
-              <span className="block truncate font-medium group-hover:underline">{traceTitle(trace)}</span>
-              {trace.error && (
-                <span className="block truncate text-xs text-muted">{trace.error.slice(0, 300)}</span>
-              )}
-            </Link>
+            <TitleCell href={tracePath(trace.id)} title={traceTitle(trace)} detail={trace.error} />
           ),
         },
         ...(nameAgents ? [AGENT_COLUMN] : []),

@@ -2,7 +2,7 @@
 
 import { usePathname, useRouter, useSearchParams } from "next/navigation";
 import { useEffect, useRef, useTransition, type ReactNode } from "react";
-import { withQuery } from "@/components/links";
+import { withQuery } from "@/lib/core/paths";
 import { Select } from "./field";
 import { Form } from "./form";
 

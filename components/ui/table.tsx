@@ -1,5 +1,6 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
+import { Link } from "./link";
 
 export interface Column<Row> {
   header: string;
@@ -51,5 +52,25 @@ export function Table<Row>({ label, columns, rows, rowKey }: Props<Row>): ReactN
         ))}
       </tbody>
     </table>
+  );
+}
+
+interface TitleCellProps {
+  href: string;
+  title: string;
+  detail?: string | null;
+  /** Stands before the detail on a narrow screen, in place of a column that is left out there. */
+  narrowPrefix?: string;
+}
+
+export function TitleCell({ href, title, detail, narrowPrefix }: TitleCellProps): ReactNode {
+  return (
+    <Link href={href} className="group block">
+      <span className="block truncate font-medium group-hover:underline">{title}</span>
+      <span className="block truncate text-xs text-muted">
+        {narrowPrefix && <span className="md:hidden">{narrowPrefix} · </span>}
+        {detail?.slice(0, 300)}
+      </span>
+    </Link>
   );
 }

@@ -92,7 +92,7 @@ export const patches = sqliteTable(
       .notNull()
       .references(() => agents.id),
     status: text({ enum: ["proposed", "rejected", "stale", "verifying", "kept", "rolled_back"] }).notNull(),
-    proposer: text({ enum: ["hexagram", "strategy", "agent", "person"] }).notNull(),
+    proposer: text({ enum: ["hexagram", "strategy", "incident", "agent", "person"] }).notNull(),
     proposedBy: text().notNull(),
     risk: text({ enum: ["low", "medium", "high"] }),
     baseVersion: integer().notNull(),
@@ -135,11 +135,27 @@ export const rollouts = sqliteTable(
     candidateRuns: integer().notNull(),
     controlRuns: integer().notNull(),
     reason: text(),
+    /** Set when the guard leaves the decision to an operator: at a limit, or in a dry run. */
+    referral: json(),
+    /** When it is referred for want of a verdict. Null once it has been, or has ended. */
+    dueAt: integer(),
     /** The guard's settings at approval: the rules of a trial do not change while it runs. */
     guardSettings: json().notNull(),
     guardState: json().notNull(),
   },
   (t) => [index("rollouts_by_agent").on(t.agentId, t.startedAt)],
+);
+
+export const rolloutPoints = sqliteTable(
+  "rollout_points",
+  {
+    rolloutId: text()
+      .notNull()
+      .references(() => rollouts.id),
+    candidateRuns: integer().notNull(),
+    readings: json().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.rolloutId, t.candidateRuns] })],
 );
 
 export const rollbacks = sqliteTable(
@@ -155,12 +171,47 @@ export const rollbacks = sqliteTable(
     error: text(),
     decidedAt: integer().notNull(),
     confirmedAt: integer(),
+    overdueAt: integer(),
     /** The share of runs that the withdrawn version had. */
     share: real().notNull(),
     /** Runs in a row on the restored version since the decision. */
     restoredRuns: integer().notNull().default(0),
   },
   (t) => [index("rollbacks_by_agent").on(t.agentId, t.id), index("rollbacks_by_patch").on(t.patchId)],
+);
+
+export const monitors = sqliteTable("monitors", {
+  agentId: text()
+    .primaryKey()
+    .references(() => agents.id),
+  /** When the agent will count as silent, unless it runs before. */
+  silentAt: integer(),
+  state: json().notNull(),
+});
+
+export const incidents = sqliteTable(
+  "incidents",
+  {
+    id: text().primaryKey(),
+    agentId: text()
+      .notNull()
+      .references(() => agents.id),
+    kind: text({ enum: ["success", "latency", "silence"] }).notNull(),
+    status: text({ enum: ["open", "closed"] }).notNull(),
+    /** An estimate, and earlier than `openedAt`. */
+    startedAt: integer().notNull(),
+    openedAt: integer().notNull(),
+    closedAt: integer(),
+    closedReason: text(),
+    patchId: text(),
+    title: text().notNull(),
+    summary: text().notNull(),
+    evidence: json().notNull(),
+  },
+  (t) => [
+    index("incidents_by_agent").on(t.agentId, t.id),
+    index("incidents_by_status").on(t.status, t.agentId),
+  ],
 );
 
 export const events = sqliteTable(
@@ -173,13 +224,42 @@ export const events = sqliteTable(
     actor: text().notNull(),
     agentId: text(),
     patchId: text(),
+    incidentId: text(),
     data: json().notNull(),
   },
   (t) => [
     index("events_by_agent").on(t.agentId),
     index("events_by_type").on(t.agentId, t.type, t.at),
     index("events_by_patch").on(t.patchId),
+    index("events_by_incident").on(t.incidentId),
   ],
+);
+
+export const destinations = sqliteTable("destinations", {
+  id: text().primaryKey(),
+  name: text().notNull(),
+  createdAt: integer().notNull(),
+  topics: json().notNull(),
+  /** Holds secrets, and is never shown again. */
+  target: json().notNull(),
+});
+
+/** The outbox. */
+export const deliveries = sqliteTable(
+  "deliveries",
+  {
+    id: text().primaryKey(),
+    destinationId: text()
+      .notNull()
+      .references(() => destinations.id, { onDelete: "cascade" }),
+    eventId: text().notNull(),
+    status: text({ enum: ["pending", "delivered", "failed"] }).notNull(),
+    attempts: integer().notNull().default(0),
+    createdAt: integer().notNull(),
+    nextAttemptAt: integer().notNull(),
+    error: text(),
+  },
+  (t) => [index("deliveries_by_destination").on(t.destinationId, t.status, t.id)],
 );
 
 export const keys = sqliteTable("keys", {

@@ -22,7 +22,10 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     `/patches/${await first("/patches?status=proposed")}`,
     `/patches/${await first("/patches?status=rolled_back")}`,
     "/events?limit=10",
-    "/keys",
+    "/incidents",
+    `/incidents/${await first("/incidents")}`,
+    "/settings",
+    "/settings/keys",
     "/sign-in",
     "/agents/nobody",
   ];

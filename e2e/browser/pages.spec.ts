@@ -72,7 +72,7 @@ test("settings are saved, and a faulty one is named", async ({ page, api, agent 
 test("a viewer signs in with a new key, is offered no action, and signs out", async ({ page, agent }) => {
   await agent.register();
   const { id } = await agent.propose();
-  await page.goto("/keys");
+  await page.goto("/settings/keys");
   await page.getByLabel("Name").fill("on call");
   await page.getByLabel("Role").selectOption("viewer");
   await page.getByRole("button", { name: "Create key" }).click();

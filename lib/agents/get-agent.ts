@@ -2,7 +2,7 @@ import { eq } from "drizzle-orm";
 import { agents, type Reader } from "@/db";
 import { Refusal } from "@/lib/core/errors";
 import { DAY } from "@/lib/core/time";
-import { recentRuns } from "@/lib/traces/recent-runs";
+import { recentRuns, type Run } from "@/lib/traces/recent-runs";
 import { HIGH_FROM_RUNS, profileFor, type Profile } from "./profile";
 import { settingsSchema, type Settings } from "./settings";
 
@@ -30,4 +30,11 @@ export async function getAgent(db: Reader, id: string): Promise<Agent> {
 export async function agentProfile(db: Reader, agent: Agent, now: number): Promise<Profile> {
   const runs = await recentRuns(db, agent.id, { from: now - DAY, limit: HIGH_FROM_RUNS });
   return profileFor(runs.length, agent.settings);
+}
+
+/** Runs of other versions say nothing about what the stable one needs. */
+export function isOnStable(agent: Agent, run: Run): boolean {
+  return (
+    agent.stableVersion === null || run.configVersion === null || run.configVersion === agent.stableVersion
+  );
 }

@@ -1,14 +1,27 @@
-import { events } from "@/db";
+import { deliveries, destinations, events } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
 import type { Event, EventType } from "./event";
+import { NOTIFIED, type Topic } from "./topics";
 
-/** Takes a transaction, so that an event cannot be written apart from its change. */
+/** Takes a transaction, so that an event and its notifications cannot be written apart from their change. */
 export async function appendEvent(
   { tx, actor, now }: WriteContext,
   type: EventType,
   agentId: string | null,
   data: Event["data"],
+  { notify = true } = {},
 ): Promise<void> {
-  await tx.insert(events).values({ id: newId(), at: now, type, actor, agentId, patchId: data.patchId, data });
+  const eventId = newId();
+  const { patchId, incidentId } = data;
+  await tx.insert(events).values({ id: eventId, at: now, type, actor, agentId, patchId, incidentId, data });
+
+  const topic = notify && NOTIFIED[type]?.topic;
+  if (!topic) return;
+  for (const { id: destinationId, topics } of await tx.select().from(destinations)) {
+    if (!(topics as Topic[]).includes(topic)) continue;
+    await tx
+      .insert(deliveries)
+      .values({ id: newId(), destinationId, eventId, status: "pending", createdAt: now, nextAttemptAt: now });
+  }
 }

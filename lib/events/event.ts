@@ -12,9 +12,15 @@ export const eventType = z.enum([
   "patch.stale",
   "patch.kept",
   "patch.rolled_back",
+  "rollout.referred",
   "rollback.decided",
   "rollback.confirmed",
   "rollback.failed",
+  "rollback.overdue",
+  "incident.opened",
+  "incident.closed",
+  "destination.added",
+  "destination.removed",
   "key.created",
   "key.revoked",
 ]);
@@ -29,7 +35,7 @@ export const eventSchema = z
     actor: z.string(),
     agentId: z.string().nullable(),
     data: z
-      .looseObject({ summary: z.string(), patchId: z.string().optional() })
+      .looseObject({ summary: z.string(), patchId: z.string().optional(), incidentId: z.string().optional() })
       .describe("A sentence for people, and the figures that the decision rested on"),
   })
   .meta({ id: "Event" });

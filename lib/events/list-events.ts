@@ -9,6 +9,7 @@ import { eventType, presentEvent, type Event, type EventType } from "./event";
 export const eventFilter = z.object({
   agentId: clientId.optional(),
   patchId: clientId.optional(),
+  incidentId: clientId.optional(),
   type: eventType.optional(),
 });
 
@@ -16,10 +17,11 @@ export const eventQuery = eventFilter.extend(pageQuery.shape);
 
 type EventFilter = z.output<typeof eventFilter>;
 
-function matching({ agentId, patchId, type }: EventFilter): SQL | undefined {
+function matching({ agentId, patchId, incidentId, type }: EventFilter): SQL | undefined {
   return and(
     agentId === undefined ? undefined : eq(events.agentId, agentId),
     patchId === undefined ? undefined : eq(events.patchId, patchId),
+    incidentId === undefined ? undefined : eq(events.incidentId, incidentId),
     type && eq(events.type, type),
   );
 }

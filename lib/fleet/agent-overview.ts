@@ -8,6 +8,8 @@ import { decodeCursor, toPage, type Page, type PageQuery } from "@/lib/core/pagi
 import { isoTime, toIso } from "@/lib/core/time";
 import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
 import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { listIncidents } from "@/lib/incidents/find-incidents";
+import { incidentSchema } from "@/lib/incidents/incident";
 import { countWaiting, runningRollout } from "@/lib/patches/find-patches";
 import { latestRollback, presentRollback, rollbackSchema } from "@/lib/rollbacks/rollback";
 import { recentRuns } from "@/lib/traces/recent-runs";
@@ -23,6 +25,7 @@ export const agentOverviewSchema = z
     settings: settingsSchema,
     hexagram: hexagramSchema,
     patchesWaiting: z.int(),
+    openIncidents: z.array(incidentSchema.pick({ id: true, kind: true, title: true })),
     rollout: z.object({ patchId: z.string(), version: z.int(), share: z.number() }).nullable(),
     lastRollback: rollbackSchema.nullable(),
   })
@@ -34,6 +37,7 @@ export async function agentOverview(db: Reader, agent: Agent, now: number): Prom
   const { id, simulated, stableVersion, settings } = agent;
   const [lastRun] = await recentRuns(db, id, { limit: 1 });
   const rollout = await runningRollout(db, id);
+  const incidents = await listIncidents(db, { agentId: id, status: "open", limit: 10 });
   const rollback = await latestRollback(db, { agentId: id });
   return {
     id,
@@ -45,6 +49,7 @@ export async function agentOverview(db: Reader, agent: Agent, now: number): Prom
     settings,
     hexagram: await agentHexagram(db, agent),
     patchesWaiting: await countWaiting(db, id),
+    openIncidents: incidents.items.map(({ id, kind, title }) => ({ id, kind, title })),
     rollout: rollout && { patchId: rollout.patchId, version: rollout.version, share: rollout.share },
     lastRollback: rollback && presentRollback(rollback),
   };

@@ -5,6 +5,8 @@ import type { Event } from "@/lib/events/event";
 import { eventsInRange } from "@/lib/events/list-events";
 import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
 import type { Hexagram } from "@/lib/hexagram/hexagram";
+import { incidentsInRange } from "@/lib/incidents/find-incidents";
+import type { Incident } from "@/lib/incidents/incident";
 import { agentMetrics, type Metrics } from "@/lib/metrics/agent-metrics";
 import type { Figures } from "@/lib/metrics/tally";
 
@@ -24,6 +26,7 @@ export interface Timeline {
   metrics: Metrics;
   points: TimelinePoint[];
   markers: Marker[];
+  incidents: Incident[];
 }
 
 function toMarker({ at, type, data }: Event): Marker {
@@ -53,5 +56,10 @@ export async function agentTimeline(db: Reader, agent: Agent, range: Range): Pro
     ["patch.approved", "patch.kept", "rollback.decided"],
     range,
   );
-  return { metrics, points, markers: events.map(toMarker) };
+  return {
+    metrics,
+    points,
+    markers: events.map(toMarker),
+    incidents: await incidentsInRange(db, agent.id, range),
+  };
 }

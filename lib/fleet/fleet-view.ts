@@ -27,6 +27,7 @@ function worstFirst(a: AgentOverview, b: AgentOverview): number {
     hexagram.lines.filter((line) => line.state === "yin").length;
   return (
     unconfirmed(b) - unconfirmed(a) ||
+    Math.sign(b.openIncidents.length) - Math.sign(a.openIncidents.length) ||
     health(a) - health(b) ||
     weakLines(b) - weakLines(a) ||
     b.patchesWaiting - a.patchesWaiting ||
@@ -41,7 +42,8 @@ export async function fleetView(db: Reader, range: Range, page: number, now: num
     await nextTurn();
   }
   const byHealth = { degraded: 0, weak: 0, unknown: 0, healthy: 0 };
-  for (const { hexagram } of all) byHealth[hexagram.health] += 1;
+  for (const { hexagram, openIncidents } of all)
+    byHealth[openIncidents.length > 0 ? "degraded" : hexagram.health] += 1;
 
   const rows: FleetView["rows"] = [];
   for (const agent of all.sort(worstFirst).slice((page - 1) * FLEET_PAGE, page * FLEET_PAGE)) {

@@ -1,4 +1,6 @@
 import type { Reader } from "@/db";
+import { listIncidents } from "@/lib/incidents/find-incidents";
+import type { Incident } from "@/lib/incidents/incident";
 import { listPatches } from "@/lib/patches/find-patches";
 import type { Patch } from "@/lib/patches/patch";
 import { openRollbacks, type Rollback } from "@/lib/rollbacks/rollback";
@@ -7,6 +9,7 @@ const SHOWN = 4;
 
 export interface Attention {
   rollbacks: Rollback[];
+  incidents: Incident[];
   waiting: Patch[];
   moreWaiting: boolean;
   onTrial: Patch[];
@@ -17,6 +20,7 @@ export async function needsAttention(db: Reader, agentId?: string): Promise<Atte
   const waiting = await listPatches(db, { agentId, status: "proposed", limit: SHOWN });
   return {
     rollbacks: await openRollbacks(db, agentId, SHOWN),
+    incidents: (await listIncidents(db, { agentId, status: "open", limit: SHOWN })).items,
     waiting: waiting.items,
     moreWaiting: waiting.nextCursor !== null,
     onTrial: (await listPatches(db, { agentId, status: "verifying", limit: SHOWN })).items,

@@ -76,6 +76,7 @@ export const classicGuard: Guard<ClassicState> = {
       candidate,
       control,
       controlSource: source,
+      readings: [],
       runsNeeded: found ? null : settings.keepAfterRuns - candidate.runs,
       warnings:
         compared || candidate.runs < settings.minRuns

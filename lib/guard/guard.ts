@@ -16,7 +16,27 @@ export interface Trial {
   settings: GuardSettings;
 }
 
-export type Verdict = "keep" | "roll_back";
+export const verdict = z.enum(["keep", "roll_back", "inconclusive"]);
+export type Verdict = z.infer<typeof verdict>;
+
+export const metricName = z.enum(["success", "latency", "tail", "cost"]);
+export type MetricName = z.infer<typeof metricName>;
+
+export const readingSchema = z.object({
+  metric: metricName,
+  status: z.enum(["worse", "cleared", "open"]),
+  margin: z.number(),
+  harm: z
+    .number()
+    .describe("How much worse the candidate is: in points for success and tail, else as a relative rise"),
+  lower: z.number(),
+  upper: z.number(),
+  candidate: z.number().describe("Its success rate, median ms, share of slow runs or mean USD"),
+  control: z.number(),
+  slowFromMs: z.number().optional(),
+});
+
+export type Reading = z.infer<typeof readingSchema>;
 
 const armFigures = z.object({
   runs: z.int(),
@@ -29,6 +49,7 @@ export const assessmentSchema = z.object({
   candidate: armFigures,
   control: armFigures,
   controlSource: z.enum(["concurrent", "earlier"]),
+  readings: z.array(readingSchema).describe("Each metric that there are enough runs to compare"),
   runsNeeded: z.int().nullable().describe("Further candidate runs to a verdict, estimated"),
   warnings: z.array(z.string()),
 });

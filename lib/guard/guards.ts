@@ -1,8 +1,12 @@
 import { classicGuard } from "./classic";
+import { evidenceGuard } from "./evidence";
 import type { Guard, Trial } from "./guard";
 import type { GuardSettings } from "./settings";
 
-const GUARDS: Record<GuardSettings["mode"], Guard<unknown>> = { classic: classicGuard };
+const GUARDS: Record<GuardSettings["mode"], Guard<unknown>> = {
+  evidence: evidenceGuard,
+  classic: classicGuard,
+};
 
 export function guardFor({ settings }: Trial): Guard<unknown> {
   return GUARDS[settings.mode];

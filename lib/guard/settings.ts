@@ -1,7 +1,8 @@
 import { z } from "zod";
 
 export const guardSettings = z.strictObject({
-  mode: z.enum(["classic"]).default("classic"),
+  mode: z.enum(["evidence", "classic"]).default("evidence"),
+  dryRun: z.boolean().default(false).describe("Report the verdict, and leave the decision to an operator"),
   successMargin: z.number().min(0.01).max(0.9).default(0.1).describe("The fall in success rate to tolerate"),
   latencyMargin: z
     .number()
@@ -9,7 +10,20 @@ export const guardSettings = z.strictObject({
     .max(100)
     .default(0.2)
     .describe("The relative rise in latency to tolerate"),
+  costMargin: z
+    .number()
+    .min(0.02)
+    .max(100)
+    .default(0.2)
+    .describe("Evidence: the relative rise in cost to tolerate"),
   maxConsecutiveFailures: z.int().min(1).max(1000).default(5),
+  maxRuns: z
+    .int()
+    .min(1)
+    .max(1_000_000)
+    .default(1000)
+    .describe("Evidence: candidate runs before it is inconclusive"),
+  maxHours: z.number().positive().max(8760).default(168).describe("Hours before it is inconclusive"),
   minRuns: z.int().min(1).max(100_000).default(10).describe("Classic: candidate runs before any comparison"),
   keepAfterRuns: z
     .int()

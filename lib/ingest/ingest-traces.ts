@@ -3,6 +3,7 @@ import { ensureAgent } from "@/lib/agents/ensure-agent";
 import { getAgent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/core/context";
+import { watchRuns } from "@/lib/incidents/watch-runs";
 import { addToRollups } from "@/lib/metrics/add-to-rollups";
 import { advanceRollout } from "@/lib/patches/advance-rollout";
 import { runningRollout } from "@/lib/patches/find-patches";
@@ -49,5 +50,8 @@ async function absorb(write: WriteContext, agentId: string, runs: Run[]): Promis
   await confirmByRuns(write, agentId, runs);
   const rollout = await runningRollout(write.tx, agentId);
   if (rollout) await advanceRollout(write, rollout, runs);
-  else if (runs.some((run) => !run.success)) await checkTrigger(write, await getAgent(write.tx, agentId));
+
+  const agent = await getAgent(write.tx, agentId);
+  await watchRuns(write, agent, runs);
+  if (!rollout && runs.some((run) => !run.success)) await checkTrigger(write, agent);
 }

@@ -11,7 +11,7 @@ export function bucketOf(ms: number): number {
   return Math.max(Math.ceil(Math.log(ms) / LOG_RATIO), ZERO_BUCKET);
 }
 
-function valueOf(bucket: number): number {
+export function valueOf(bucket: number): number {
   return bucket === ZERO_BUCKET ? 0 : (2 * RATIO ** bucket) / (RATIO + 1);
 }
 
@@ -45,4 +45,9 @@ export function encodeHistogram(histogram: Histogram): string {
 export function addEncoded(histogram: Histogram, encoded: string): void {
   const pairs = JSON.parse(encoded) as number[];
   for (let i = 0; i < pairs.length; i += 2) addToBucket(histogram, pairs[i]!, pairs[i + 1]!);
+}
+
+/** How many buckets apart two latencies are when one is `factor` times the other. */
+export function bucketsApart(factor: number): number {
+  return Math.round(Math.log(factor) / LOG_RATIO);
 }

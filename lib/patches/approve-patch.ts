@@ -6,6 +6,7 @@ import { transact, type Context, type WriteContext } from "@/lib/core/context";
 import { Refusal } from "@/lib/core/errors";
 import { formatPercent } from "@/lib/core/format";
 import { newId } from "@/lib/core/ids";
+import { HOUR } from "@/lib/core/time";
 import { appendEvent } from "@/lib/events/append-event";
 import { guardFor } from "@/lib/guard/guards";
 import { recentRuns, type Run } from "@/lib/traces/recent-runs";
@@ -41,6 +42,7 @@ export async function startRollout(write: WriteContext, patch: PatchRow, share: 
   await tx.insert(rollouts).values({
     ...{ id: rolloutId, patchId, agentId, version, baseVersion, share },
     startedAt: write.now,
+    dueAt: write.now + Math.round(trial.settings.maxHours * HOUR),
     runningFor: agentId,
     candidateRuns: 0,
     controlRuns: share === 1 ? earlier.length : 0,

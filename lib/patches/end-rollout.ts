@@ -8,6 +8,7 @@ import { closePatch } from "./close-patch";
 import { getPatchRow } from "./find-patches";
 import { moveStable } from "./move-stable";
 import { assess, type RolloutRow } from "./patch";
+import { recordPoint } from "./rollout-points";
 
 export async function keepRollout(write: WriteContext, rollout: RolloutRow, reason: string): Promise<void> {
   await close(write, rollout, "kept", reason);
@@ -35,9 +36,10 @@ async function close(
 ): Promise<void> {
   await write.tx
     .update(rollouts)
-    .set({ runningFor: null, endedAt: write.now, reason })
+    .set({ runningFor: null, dueAt: null, endedAt: write.now, reason })
     .where(eq(rollouts.id, rollout.id));
   const { summary: _, runsNeeded: __, ...figures } = assess(rollout);
+  await recordPoint(write.tx, rollout, figures.readings);
   await closePatch(write, await getPatchRow(write.tx, rollout.patchId), status, reason, {
     rolloutId: rollout.id,
     version: rollout.version,

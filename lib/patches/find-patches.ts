@@ -1,9 +1,10 @@
-import { and, count, desc, eq, getTableColumns, lt } from "drizzle-orm";
+import { and, count, desc, eq, getTableColumns, gte, lt } from "drizzle-orm";
 import { z } from "zod";
 import { patches, rollouts, type Reader } from "@/db";
 import { Refusal } from "@/lib/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/core/paging";
 import { clientId } from "@/lib/core/text";
+import type { Range } from "@/lib/core/time";
 import { patchStatus, presentPatch, type Patch, type PatchRow, type RolloutRow } from "./patch";
 
 export const patchQuery = pageQuery.extend({ agentId: clientId.optional(), status: patchStatus.optional() });
@@ -50,6 +51,14 @@ export async function listPatches(db: Reader, query: z.output<typeof patchQuery>
     (row) => row.patch.id,
     (row) => presentPatch(row.patch, row.rollout),
   );
+}
+
+export async function patchesInRange(db: Reader, agentId: string, { from, to }: Range): Promise<Patch[]> {
+  const rows = await selectPatches(db)
+    .where(and(eq(patches.agentId, agentId), gte(patches.createdAt, from), lt(patches.createdAt, to)))
+    .orderBy(desc(patches.id))
+    .limit(20);
+  return rows.map((row) => presentPatch(row.patch, row.rollout));
 }
 
 export async function countWaiting(db: Reader, agentId?: string): Promise<number> {

@@ -23,7 +23,11 @@ export interface NewPatch extends Pick<
   config: JsonObject;
 }
 
-export async function openPatch(write: WriteContext, patch: NewPatch): Promise<PatchRow> {
+export async function openPatch(
+  write: WriteContext,
+  patch: NewPatch,
+  { waits = true } = {},
+): Promise<PatchRow> {
   const [row] = await write.tx
     .insert(patches)
     .values({
@@ -34,14 +38,21 @@ export async function openPatch(write: WriteContext, patch: NewPatch): Promise<P
       createdAt: write.now,
     })
     .returning();
-  await appendEvent(write, "patch.proposed", patch.agentId, {
-    summary: `Proposed "${patch.title}" for version ${patch.baseVersion}.`,
-    patchId: row!.id,
-    proposer: patch.proposer,
-    baseVersion: patch.baseVersion,
-    rationale: patch.rationale,
-    traceIds: patch.evidence.traceIds,
-  });
+  await appendEvent(
+    write,
+    "patch.proposed",
+    patch.agentId,
+    {
+      summary: `Proposed "${patch.title}" for version ${patch.baseVersion}.`,
+      patchId: row!.id,
+      proposer: patch.proposer,
+      baseVersion: patch.baseVersion,
+      rationale: patch.rationale,
+      traceIds: patch.evidence.traceIds,
+      incidentId: patch.evidence.incidentId,
+    },
+    { notify: waits },
+  );
   return row!;
 }
 

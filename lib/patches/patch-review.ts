@@ -8,6 +8,7 @@ import { tracesById } from "@/lib/traces/get-trace";
 import type { TraceSummary } from "@/lib/traces/trace";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
 import type { Patch } from "./patch";
+import { pointsOf, type RolloutPoint } from "./rollout-points";
 
 /** Everything that an operator needs in order to judge a patch. */
 export interface PatchReview {
@@ -15,6 +16,7 @@ export interface PatchReview {
   before: JsonObject;
   after: JsonObject;
   traces: TraceSummary[];
+  points: RolloutPoint[];
   events: Event[];
   rollback: Rollback | null;
   /** The patch on trial for the same agent. */
@@ -29,6 +31,7 @@ export async function patchReview(db: Reader, id: string): Promise<PatchReview> 
     before: (await getVersion(db, patch.agentId, patch.baseVersion)).config,
     after: (await getPatchRow(db, id)).config as JsonObject,
     traces: await tracesById(db, patch.evidence.traceIds),
+    points: patch.rollout ? await pointsOf(db, patch.rollout.id) : [],
     events: (await listEvents(db, { patchId: id, limit: 50 })).items,
     rollback: rollback && presentRollback(rollback),
     runningPatchId: (await runningRollout(db, patch.agentId))?.patchId ?? null,

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { patches, type rollouts } from "@/db";
 import { changeSchema, type Change } from "@/lib/configs/change";
 import { isoTime, toIso } from "@/lib/core/time";
-import { assessmentSchema, type Assessment, type Trial } from "@/lib/guard/guard";
+import { assessmentSchema, verdict, type Assessment, type Trial } from "@/lib/guard/guard";
 import { guardFor } from "@/lib/guard/guards";
 import { guardSettings } from "@/lib/guard/settings";
 import { hexagramSchema } from "@/lib/hexagram/hexagram";
@@ -18,7 +18,11 @@ export const DEFAULT_SHARE = 0.5;
 const evidenceSchema = z.object({
   traceIds: z.array(z.string()).describe("Failing runs behind the patch"),
   hexagram: hexagramSchema.optional(),
+  incidentId: z.string().optional(),
 });
+
+const referralSchema = z.object({ verdict, reason: z.string(), at: isoTime });
+export type Referral = z.infer<typeof referralSchema>;
 
 const rolloutSchema = z
   .object({
@@ -30,6 +34,9 @@ const rolloutSchema = z
     reason: z.string().nullable().describe("Why it ended"),
     startedAt: isoTime,
     endedAt: isoTime.nullable(),
+    referral: referralSchema
+      .nullable()
+      .describe("What the guard left to an operator: at a limit, or in a dry run"),
     guard: guardSettings,
     assessment: assessmentSchema,
   })
@@ -75,6 +82,7 @@ function presentRollout(row: RolloutRow): Rollout {
     ...{ id, version, share, candidateRuns, controlRuns, reason },
     startedAt: toIso(row.startedAt),
     endedAt: toIso(row.endedAt),
+    referral: row.referral as Referral | null,
     guard: trialOf(row).settings,
     assessment: assess(row),
   };

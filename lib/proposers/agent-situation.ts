@@ -1,19 +1,11 @@
 import type { Reader } from "@/db";
-import type { Agent } from "@/lib/agents/get-agent";
+import { isOnStable, type Agent } from "@/lib/agents/get-agent";
 import { earliestConfigs, getVersion } from "@/lib/configs/versions";
 import { observe } from "@/lib/hexagram/agent-hexagram";
 import { findKnobs } from "@/lib/hexagram/knobs";
 import { p90Of } from "@/lib/hexagram/lines";
 import { readHexagram, recentWindow } from "@/lib/hexagram/read-hexagram";
-import type { Run } from "@/lib/traces/recent-runs";
 import type { Situation } from "./hexagram-strategy";
-
-/** Runs of other versions say nothing about what the stable one needs. */
-export function isOnStable(agent: Agent, run: Run): boolean {
-  return (
-    agent.stableVersion === null || run.configVersion === null || run.configVersion === agent.stableVersion
-  );
-}
 
 /** What a strategy goes by, or null with too few runs for a state. */
 export async function agentSituation(db: Reader, agent: Agent): Promise<Situation | null> {

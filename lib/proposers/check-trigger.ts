@@ -1,4 +1,4 @@
-import { agentProfile, type Agent } from "@/lib/agents/get-agent";
+import { agentProfile, isOnStable, type Agent } from "@/lib/agents/get-agent";
 import type { Profile } from "@/lib/agents/profile";
 import type { WriteContext } from "@/lib/core/context";
 import { plural } from "@/lib/core/format";
@@ -14,7 +14,7 @@ import { isRepeat, openPatch } from "@/lib/patches/open-patch";
 import { DEFAULT_SHARE } from "@/lib/patches/patch";
 import { CITED_TRACES } from "@/lib/patches/propose-patch";
 import { recentFailures } from "@/lib/traces/recent-runs";
-import { agentSituation, isOnStable } from "./agent-situation";
+import { agentSituation } from "./agent-situation";
 import { planFor } from "./hexagram-strategy";
 
 /** Failures are counted no further than this, or than the threshold if that is higher. */
@@ -51,20 +51,27 @@ export async function checkTrigger(context: WriteContext, agent: Agent): Promise
   });
   if (!opens) return;
 
-  const opened = await openPatch(write, {
-    agentId: agent.id,
-    title: policy.title,
-    rationale: patch.rationale,
-    proposer: "hexagram",
-    proposedBy: "hexagram",
-    risk: policy.neverAutomatic ? "high" : "low",
-    baseVersion: agent.stableVersion!,
-    suggestedShare: policy.share,
-    evidence: { hexagram, traceIds: failures.slice(0, CITED_TRACES).map((run) => run.id) },
-    change: { set: mergePatchBetween(situation.config, patch.config) },
-    config: patch.config,
-  });
-  if (agent.settings.approval === "auto" && !policy.neverAutomatic) {
+  // In a dry run the guard would not take a harmful patch back.
+  const isAutomatic =
+    agent.settings.approval === "auto" && !policy.neverAutomatic && !agent.settings.guard.dryRun;
+  const opened = await openPatch(
+    write,
+    {
+      agentId: agent.id,
+      title: policy.title,
+      rationale: patch.rationale,
+      proposer: "hexagram",
+      proposedBy: "hexagram",
+      risk: policy.neverAutomatic ? "high" : "low",
+      baseVersion: agent.stableVersion!,
+      suggestedShare: policy.share,
+      evidence: { hexagram, traceIds: failures.slice(0, CITED_TRACES).map((run) => run.id) },
+      change: { set: mergePatchBetween(situation.config, patch.config) },
+      config: patch.config,
+    },
+    { waits: !isAutomatic },
+  );
+  if (isAutomatic) {
     await startRollout({ ...write, actor: "auto-approval" }, opened, policy.share ?? DEFAULT_SHARE);
   }
 }

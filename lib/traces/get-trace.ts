@@ -21,6 +21,11 @@ export async function tracesById(db: Reader, ids: string[]): Promise<TraceSummar
   return rows.map(presentSummary);
 }
 
+export async function tracesWithSteps(db: Reader, ids: string[]): Promise<Omit<Trace, "findings">[]> {
+  const rows = await db.select().from(traces).where(inArray(traces.id, ids));
+  return rows.map((row) => ({ ...presentSummary(row), steps: presentSteps(row) }));
+}
+
 function findingsOf({ failureClass }: TraceSummary): Finding[] {
   if (failureClass === null || failureClass === "other") return [];
   return [

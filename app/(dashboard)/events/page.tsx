@@ -1,7 +1,7 @@
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { eventLabel, EventList } from "@/components/events/event-list";
-import { withQuery } from "@/components/links";
+import { withQuery } from "@/lib/core/paths";
 import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";

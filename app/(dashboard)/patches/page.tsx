@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { withQuery } from "@/components/links";
+import { withQuery } from "@/lib/core/paths";
 import { PatchTable } from "@/components/patches/patch-table";
 import { PATCH_STATUS } from "@/components/patches/status";
 import { ButtonLink } from "@/components/ui/button";

@@ -7,6 +7,27 @@ CREATE TABLE `agents` (
 	`simulated` integer DEFAULT false NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `deliveries` (
+	`id` text PRIMARY KEY NOT NULL,
+	`destination_id` text NOT NULL,
+	`event_id` text NOT NULL,
+	`status` text NOT NULL,
+	`attempts` integer DEFAULT 0 NOT NULL,
+	`created_at` integer NOT NULL,
+	`next_attempt_at` integer NOT NULL,
+	`error` text,
+	FOREIGN KEY (`destination_id`) REFERENCES `destinations`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE INDEX `deliveries_by_destination` ON `deliveries` (`destination_id`,`status`,`id`);--> statement-breakpoint
+CREATE TABLE `destinations` (
+	`id` text PRIMARY KEY NOT NULL,
+	`name` text NOT NULL,
+	`created_at` integer NOT NULL,
+	`topics` text NOT NULL,
+	`target` text NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `events` (
 	`seq` integer PRIMARY KEY NOT NULL,
 	`id` text NOT NULL,
@@ -15,6 +36,7 @@ CREATE TABLE `events` (
 	`actor` text NOT NULL,
 	`agent_id` text,
 	`patch_id` text,
+	`incident_id` text,
 	`data` text NOT NULL
 );
 --> statement-breakpoint
@@ -22,6 +44,25 @@ CREATE UNIQUE INDEX `events_id_unique` ON `events` (`id`);--> statement-breakpoi
 CREATE INDEX `events_by_agent` ON `events` (`agent_id`);--> statement-breakpoint
 CREATE INDEX `events_by_type` ON `events` (`agent_id`,`type`,`at`);--> statement-breakpoint
 CREATE INDEX `events_by_patch` ON `events` (`patch_id`);--> statement-breakpoint
+CREATE INDEX `events_by_incident` ON `events` (`incident_id`);--> statement-breakpoint
+CREATE TABLE `incidents` (
+	`id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`kind` text NOT NULL,
+	`status` text NOT NULL,
+	`started_at` integer NOT NULL,
+	`opened_at` integer NOT NULL,
+	`closed_at` integer,
+	`closed_reason` text,
+	`patch_id` text,
+	`title` text NOT NULL,
+	`summary` text NOT NULL,
+	`evidence` text NOT NULL,
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE INDEX `incidents_by_agent` ON `incidents` (`agent_id`,`id`);--> statement-breakpoint
+CREATE INDEX `incidents_by_status` ON `incidents` (`status`,`agent_id`);--> statement-breakpoint
 CREATE TABLE `keys` (
 	`id` text PRIMARY KEY NOT NULL,
 	`name` text NOT NULL,
@@ -40,6 +81,13 @@ CREATE TABLE `logins` (
 	`kind` text NOT NULL,
 	`expires_at` integer NOT NULL,
 	FOREIGN KEY (`key_id`) REFERENCES `keys`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE TABLE `monitors` (
+	`agent_id` text PRIMARY KEY NOT NULL,
+	`silent_at` integer,
+	`state` text NOT NULL,
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
 );
 --> statement-breakpoint
 CREATE TABLE `patches` (
@@ -78,12 +126,21 @@ CREATE TABLE `rollbacks` (
 	`error` text,
 	`decided_at` integer NOT NULL,
 	`confirmed_at` integer,
+	`overdue_at` integer,
 	`share` real NOT NULL,
 	`restored_runs` integer DEFAULT 0 NOT NULL
 );
 --> statement-breakpoint
 CREATE INDEX `rollbacks_by_agent` ON `rollbacks` (`agent_id`,`id`);--> statement-breakpoint
 CREATE INDEX `rollbacks_by_patch` ON `rollbacks` (`patch_id`);--> statement-breakpoint
+CREATE TABLE `rollout_points` (
+	`rollout_id` text NOT NULL,
+	`candidate_runs` integer NOT NULL,
+	`readings` text NOT NULL,
+	PRIMARY KEY(`rollout_id`, `candidate_runs`),
+	FOREIGN KEY (`rollout_id`) REFERENCES `rollouts`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
 CREATE TABLE `rollouts` (
 	`id` text PRIMARY KEY NOT NULL,
 	`patch_id` text NOT NULL,
@@ -97,6 +154,8 @@ CREATE TABLE `rollouts` (
 	`candidate_runs` integer NOT NULL,
 	`control_runs` integer NOT NULL,
 	`reason` text,
+	`referral` text,
+	`due_at` integer,
 	`guard_settings` text NOT NULL,
 	`guard_state` text NOT NULL,
 	FOREIGN KEY (`patch_id`) REFERENCES `patches`(`id`) ON UPDATE no action ON DELETE no action

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { HEALTH } from "@/components/hexagram/health";
-import { agentPath, withQuery } from "@/components/links";
+import { agentLook } from "@/components/hexagram/health";
+import { agentPath, withQuery } from "@/lib/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { PageHeader } from "@/components/ui/page-header";
@@ -19,7 +19,8 @@ export async function generateMetadata(props: Props): Promise<Metadata> {
 
 export default async function AgentLayout(props: Props): Promise<ReactNode> {
   const { db, now, agent, canOperate } = await visitAgent(props);
-  const { id, hexagram, stableVersion, simulated, lastRunAt } = await agentOverview(db, agent, now);
+  const overview = await agentOverview(db, agent, now);
+  const { id, hexagram, stableVersion, simulated, lastRunAt } = overview;
   const path = agentPath(id);
   return (
     <>
@@ -27,7 +28,7 @@ export default async function AgentLayout(props: Props): Promise<ReactNode> {
         title={id}
         badges={
           <>
-            <Badge {...HEALTH[hexagram.health]} />
+            <Badge {...agentLook(overview)} />
             {stableVersion && <Badge label={`v${stableVersion} stable`} />}
             {simulated && <Badge label="Simulated" />}
           </>

@@ -18,7 +18,7 @@ import { visitAgent } from "./visit-agent";
 export default async function AgentPage(props: PageProps): Promise<ReactNode> {
   const { db, now, agent } = await visitAgent(props);
   const range = rangeOf(await readSearch(props), now);
-  const { metrics, points, markers } = await agentTimeline(db, agent, range);
+  const { metrics, points, markers, incidents } = await agentTimeline(db, agent, range);
   const attention = await needsAttention(db, agent.id);
   const advice =
     attention.waiting.length + attention.onTrial.length === 0 ? await agentAdvice(db, agent) : null;
@@ -34,7 +34,7 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
         {metrics.runs > 0 ? (
           <>
             <FigureStats figures={metrics} />
-            <AgentTimeline agentId={agent.id} points={points} markers={markers} />
+            <AgentTimeline agentId={agent.id} points={points} markers={markers} incidents={incidents} />
           </>
         ) : (
           <EmptyState title="No runs in this range">

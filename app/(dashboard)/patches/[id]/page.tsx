@@ -2,7 +2,9 @@ import type { ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
 import { EventList } from "@/components/events/event-list";
 import { SixLines } from "@/components/hexagram/six-lines";
-import { agentPath } from "@/components/links";
+import { ReasoningCard } from "@/components/patches/reasoning-card";
+import { RolloutStatus } from "@/components/patches/rollout-status";
+import { agentPath, incidentPath } from "@/lib/core/paths";
 import { DecisionForm } from "@/components/patches/decision-form";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { RolloutCard } from "@/components/patches/rollout-card";
@@ -23,12 +25,11 @@ export const metadata = { title: "Patch" };
 
 export default async function PatchPage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
-  const { patch, before, after, traces, events, rollback, runningPatchId } = await orNotFound(
+  const { patch, before, after, traces, points, events, rollback, runningPatchId } = await orNotFound(
     patchReview(db, await pathId(props)),
   );
   const { rollout, risk, evidence } = patch;
   const status = PATCH_STATUS[patch.status];
-  const outcome = patch.closedReason ?? rollout?.assessment.summary;
   return (
     <>
       <PageHeader
@@ -46,17 +47,26 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
         </Link>
         , by {describeProposer(patch)} · <Time at={patch.createdAt} />
       </PageHeader>
-      {outcome && (
+      {rollout && !rollout.endedAt && (
+        <RolloutStatus patch={patch} rollout={rollout} canOperate={canOperate} />
+      )}
+      {patch.closedReason && (
         <div className="flex flex-col gap-2">
           <Notice tone={status.tone} title={`${status.label}.`}>
-            {outcome}
+            {patch.closedReason}
           </Notice>
           {rollback && <RollbackNotice rollback={rollback} />}
         </div>
       )}
-      {rollout && <RolloutCard patch={patch} rollout={rollout} canOperate={canOperate} />}
+      {rollout && <RolloutCard patch={patch} rollout={rollout} />}
+      {rollout && <ReasoningCard rollout={rollout} points={points} />}
       <Card title="What changes, and why" aside={`From v${patch.baseVersion}`}>
         <p className="max-w-3xl whitespace-pre-wrap wrap-anywhere">{patch.rationale}</p>
+        {evidence.incidentId && (
+          <Link href={incidentPath(evidence.incidentId)} className="link self-start">
+            The incident behind it
+          </Link>
+        )}
         <ConfigDiff before={before} after={after} />
       </Card>
       {patch.status === "proposed" && canOperate && (

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { agentPath, withQuery } from "@/components/links";
+import { agentPath, withQuery } from "@/lib/core/paths";
 import { outcomeLook, traceTitle } from "@/components/traces/outcome";
 import { Payload } from "@/components/traces/payload";
 import { StepList } from "@/components/traces/step-list";

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { VersionCard } from "@/components/configs/version-card";
-import { agentPath } from "@/components/links";
+import { agentPath } from "@/lib/core/paths";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";

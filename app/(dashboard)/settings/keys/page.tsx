@@ -3,12 +3,11 @@ import { CreateKeyForm } from "@/components/access/create-key-form";
 import { KeyTable } from "@/components/access/key-table";
 import { OperatorsOnly } from "@/components/access/operators-only";
 import { Card } from "@/components/ui/card";
-import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { listKeys } from "@/lib/access/list-keys";
 import { pageQuery } from "@/lib/core/paging";
-import { parseSearch, readSearch } from "../search";
-import { orNotFound, visit, type PageProps } from "../visit";
+import { parseSearch, readSearch } from "../../search";
+import { orNotFound, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Keys" };
 
@@ -19,16 +18,14 @@ export default async function KeysPage(props: PageProps): Promise<ReactNode> {
   const keys = await orNotFound(listKeys(db, parseSearch(pageQuery, search)));
   return (
     <>
-      <PageHeader title="Keys">
-        Give each person and agent their own: events name the key that acted.
-      </PageHeader>
       <Card title="New key">
+        <p className="text-muted">Give each person and agent their own: events name the key that acted.</p>
         <CreateKeyForm />
       </Card>
       <Card flush>
         <KeyTable keys={keys.items} />
       </Card>
-      <Pager path="/keys" search={search} nextCursor={keys.nextCursor} />
+      <Pager path="/settings/keys" search={search} nextCursor={keys.nextCursor} />
     </>
   );
 }

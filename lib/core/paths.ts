@@ -10,3 +10,4 @@ export function withQuery(path: string, query: Query): string {
 export const agentPath = (id: string): string => `/agents/${encodeURIComponent(id)}`;
 export const tracePath = (id: string): string => `/traces/${encodeURIComponent(id)}`;
 export const patchPath = (id: string): string => `/patches/${id}`;
+export const incidentPath = (id: string): string => `/incidents/${id}`;

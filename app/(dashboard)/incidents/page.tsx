@@ -1,0 +1,51 @@
+import type { ReactNode } from "react";
+import { IncidentTable } from "@/components/incidents/incident-table";
+import { INCIDENT_STATUS } from "@/components/incidents/status";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
+import { PageHeader } from "@/components/ui/page-header";
+import { Pager } from "@/components/ui/pager";
+import { agentIds } from "@/lib/fleet/fleet-view";
+import { incidentQuery, listIncidents } from "@/lib/incidents/find-incidents";
+import { parseSearch, readSearch } from "../search";
+import { orNotFound, visit, type PageProps } from "../visit";
+
+export const metadata = { title: "Incidents" };
+
+export default async function IncidentsPage(props: PageProps): Promise<ReactNode> {
+  const { db, now } = await visit();
+  const search = await readSearch(props);
+  const { items, nextCursor } = await orNotFound(listIncidents(db, parseSearch(incidentQuery, search)));
+  return (
+    <>
+      <PageHeader title="Incidents">Periods in which an agent did worse than it usually does.</PageHeader>
+      <FilterBar>
+        <FilterSelect
+          name="agentId"
+          label="Agent"
+          any="All agents"
+          options={await agentIds(db)}
+          value={search.agentId}
+        />
+        <FilterSelect
+          name="status"
+          label="Status"
+          any="Any status"
+          options={Object.entries(INCIDENT_STATUS).map(([status, { label }]) => [status, label])}
+          value={search.status}
+        />
+      </FilterBar>
+      <Card flush>
+        {items.length > 0 ? (
+          <IncidentTable incidents={items} now={now} />
+        ) : (
+          <EmptyState title="No incidents here">
+            Ratchet opens one when an agent&apos;s success falls, its latency rises, or it falls silent.
+          </EmptyState>
+        )}
+      </Card>
+      <Pager path="/incidents" search={search} nextCursor={nextCursor} />
+    </>
+  );
+}

@@ -1,0 +1,11 @@
+import { z } from "zod";
+import { publicUrl } from "@/lib/http/public-url";
+import { route } from "@/lib/http/route";
+import { testDestination } from "@/lib/notify/test-destination";
+
+export const POST = route({
+  summary: "Send a destination a test message",
+  access: "operate",
+  answer: z.object({ error: z.string().nullable() }),
+  handle: ({ db, id, now }) => testDestination(db, id, publicUrl(), now),
+});

@@ -1,0 +1,10 @@
+import { route } from "@/lib/http/route";
+import { getIncident } from "@/lib/incidents/find-incidents";
+import { incidentSchema } from "@/lib/incidents/incident";
+
+export const GET = route({
+  summary: "Get an incident",
+  access: "read",
+  answer: incidentSchema,
+  handle: ({ db, id }) => getIncident(db, id),
+});

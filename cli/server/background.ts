@@ -1,0 +1,49 @@
+import type { Database } from "@/db";
+import type { Context } from "@/lib/core/context";
+import { MINUTE, SECOND } from "@/lib/core/time";
+import { publicUrl } from "@/lib/http/public-url";
+import { noticeSilence } from "@/lib/incidents/notice-silence";
+import { deliverDue } from "@/lib/notify/deliver-due";
+import { referOverdueRollouts } from "@/lib/patches/refer-rollout";
+import { flagOverdueRollbacks } from "@/lib/rollbacks/flag-overdue";
+
+interface Job {
+  run(context: Context): Promise<void>;
+  /** A job that waits on other hosts starts again while it still runs, so that a slow one holds up no other. */
+  overlaps?: boolean;
+  startsAfterMs?: number;
+}
+
+const JOBS: Job[] = [
+  { run: referOverdueRollouts },
+  { run: flagOverdueRollbacks },
+  // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
+  { run: noticeSilence, startsAfterMs: MINUTE },
+  { run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },
+];
+
+/** Does the work that time makes due, each second, until the returned function is called. */
+export function startBackground(db: Database): () => Promise<void> {
+  const startedAt = Date.now();
+  const running = new Map<Promise<void>, Job>();
+  const timer = setInterval(() => {
+    const now = Date.now();
+    for (const job of JOBS) {
+      if (
+        now < startedAt + (job.startsAfterMs ?? 0) ||
+        (!job.overlaps && [...running.values()].includes(job))
+      )
+        continue;
+      const run: Promise<void> = job
+        .run({ db, actor: "server", now })
+        .catch((error: Error) => console.error(error.cause ?? error))
+        .finally(() => running.delete(run));
+      running.set(run, job);
+    }
+  }, SECOND);
+
+  return async () => {
+    clearInterval(timer);
+    await Promise.all(running.keys());
+  };
+}

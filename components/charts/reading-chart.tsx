@@ -1,0 +1,113 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { Area, ComposedChart, Line, ReferenceArea, ReferenceLine, XAxis, YAxis } from "recharts";
+import { changeOf, formatChange, METRIC_WORDS } from "@/lib/guard/describe-reading";
+import type { Reading } from "@/lib/guard/guard";
+import type { RolloutPoint } from "@/lib/patches/rollout-points";
+import { AXIS_TEXT } from "./line-panel";
+
+interface Props {
+  reading: Reading;
+  points: RolloutPoint[];
+  candidateRuns: number;
+}
+
+/** A metric's change and its interval over the rollout, against the margin. */
+export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNode {
+  const { metric } = reading;
+  const change = (harm: number) => changeOf(metric, harm);
+  // Early intervals are far wider than the chart, and run off its edges.
+  const reach = Math.max(3 * reading.margin, 1.6 * Math.abs(reading.harm));
+  const clamp = (harm: number) => change(Math.min(Math.max(harm, -1.1 * reach), 1.1 * reach));
+  const data = [
+    ...points.filter((point) => point.candidateRuns < candidateRuns),
+    { candidateRuns, readings: [reading] },
+  ].flatMap((point) => {
+    const then = point.readings.find((other) => other.metric === metric);
+    return then
+      ? [
+          {
+            runs: point.candidateRuns,
+            change: clamp(then.harm),
+            interval: [clamp(then.lower), clamp(then.upper)],
+          },
+        ]
+      : [];
+  });
+  const margin = change(reading.margin);
+
+  return (
+    <div aria-hidden>
+      <ComposedChart
+        responsive
+        data={data}
+        accessibilityLayer={false}
+        margin={{ top: 6, right: 12, bottom: 0, left: 0 }}
+        style={{ height: 150 }}
+        className="pointer-events-none"
+      >
+        <XAxis
+          dataKey="runs"
+          type="number"
+          domain={[0, "dataMax"]}
+          allowDecimals={false}
+          tickCount={4}
+          tick={AXIS_TEXT}
+          tickLine={false}
+          stroke="var(--color-line)"
+          height={20}
+          unit=" runs"
+        />
+        <YAxis
+          domain={[-reach, reach]}
+          allowDataOverflow
+          ticks={[-reach, ...(reach < 6 * reading.margin ? [margin] : []), 0, reach].sort((a, b) => a - b)}
+          interval={0}
+          tickFormatter={(value: number) =>
+            formatChange(value) + (METRIC_WORDS[metric].unit === "%" ? "%" : " pt")
+          }
+          tick={AXIS_TEXT}
+          tickLine={false}
+          axisLine={false}
+          width={52}
+        />
+        <ReferenceArea
+          y1={margin}
+          y2={change(reach)}
+          fill="var(--color-bad-soft)"
+          fillOpacity={1}
+          zIndex={-60}
+        />
+        <Area
+          dataKey="interval"
+          stroke="none"
+          fill="var(--color-muted)"
+          fillOpacity={0.22}
+          isAnimationActive={false}
+          activeDot={false}
+        />
+        <ReferenceLine y={0} stroke="var(--color-line-strong)" />
+        <ReferenceLine
+          y={margin}
+          stroke="var(--color-bad)"
+          strokeDasharray="4 3"
+          label={{
+            ...AXIS_TEXT,
+            value: "margin",
+            fill: "var(--color-bad)",
+            position: margin < 0 ? "insideTopLeft" : "insideBottomLeft",
+          }}
+        />
+        <Line
+          dataKey="change"
+          stroke="var(--color-ink)"
+          strokeWidth={1.5}
+          dot={data.length === 1}
+          isAnimationActive={false}
+          activeDot={false}
+        />
+      </ComposedChart>
+    </div>
+  );
+}

@@ -1,0 +1,61 @@
+import { count, countsOf } from "./arm-counts";
+import { assessEvidence } from "./assess-evidence";
+import { countSession } from "./busy-sessions";
+import { compare, guardedMetrics, type EvidenceState } from "./evidence-state";
+import type { Guard, Trial } from "./guard";
+import { addToSample, sampleOf } from "./sample";
+import { boundary } from "./sequential";
+import { extendStreak, isImplausible } from "./streak";
+
+function judge(trial: Trial, state: EvidenceState): EvidenceState["cause"] {
+  if (isImplausible(state, trial)) return "streak";
+
+  let allCleared = true;
+  for (const metric of guardedMetrics(trial, state)) {
+    const comparison = compare(trial, state, metric);
+    if (!comparison) {
+      allCleared = false;
+      continue;
+    }
+    const atMargin = comparison.evidence(comparison.margin);
+    const isPastMargin = atMargin.z > 0;
+    if (isPastMargin) {
+      const atZero = comparison.evidence(0);
+      if (atZero.z >= boundary(comparison.worse, atZero.standardError)) return metric;
+    }
+    if (
+      !state.cleared.includes(metric) &&
+      -atMargin.z >= boundary(comparison.within, atMargin.standardError)
+    ) {
+      state.cleared.push(metric);
+    }
+    if (isPastMargin || !state.cleared.includes(metric)) allCleared = false;
+  }
+  if (allCleared) return "cleared";
+  return state.candidate.runs >= trial.settings.maxRuns ? "limit" : null;
+}
+
+/** Sequential tests that stay valid when looked at after every run. docs/guard.md has the method. */
+export const evidenceGuard: Guard<EvidenceState> = {
+  start: ({ share }, earlier) => ({
+    candidate: sampleOf([]),
+    control: sampleOf(share === 1 ? earlier : []),
+    history: countsOf(earlier),
+    streak: null,
+    cleared: [],
+    sessions: [],
+    cause: null,
+  }),
+
+  observe(trial, state, arm, run) {
+    addToSample(state[arm], run);
+    if (arm === "control") count(state.history, run);
+    if (run.sessionId !== null) state.sessions = countSession(state.sessions, run.sessionId);
+    state.streak = extendStreak(state.streak, arm, run.success);
+
+    const cause = (state.cause = judge(trial, state));
+    return cause && (cause === "cleared" ? "keep" : cause === "limit" ? "inconclusive" : "roll_back");
+  },
+
+  assess: assessEvidence,
+};

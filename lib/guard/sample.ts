@@ -1,0 +1,29 @@
+import { count, countsOf, type ArmCounts } from "./arm-counts";
+import type { GuardRun } from "./guard";
+import { addLatency, type Latencies } from "./latencies";
+
+/** What the evidence guard keeps of an arm. Latency and cost are of successful runs. */
+export interface Sample extends ArmCounts {
+  latencies: Latencies;
+  costs: { count: number; sum: number; sumOfSquares: number };
+}
+
+export function sampleOf(runs: GuardRun[]): Sample {
+  const sample = {
+    ...countsOf([]),
+    latencies: { total: 0, buckets: [], counts: [] },
+    costs: { count: 0, sum: 0, sumOfSquares: 0 },
+  };
+  for (const run of runs) addToSample(sample, run);
+  return sample;
+}
+
+export function addToSample(sample: Sample, run: GuardRun): void {
+  count(sample, run);
+  if (!run.success) return;
+  addLatency(sample.latencies, run.durationMs);
+  if (run.costUsd === null) return;
+  sample.costs.count += 1;
+  sample.costs.sum += run.costUsd;
+  sample.costs.sumOfSquares += run.costUsd ** 2;
+}
