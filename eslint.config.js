@@ -6,6 +6,7 @@ const LIB_ORDER = [
   "core",
   "events",
   "access",
+  "prices",
   "traces",
   "metrics",
   "guard",
@@ -18,6 +19,8 @@ const LIB_ORDER = [
   "proposers",
   "notify",
   "ingest",
+  "otlp",
+  "files",
   "fleet",
   "http",
 ];
@@ -33,7 +36,17 @@ function forbidImports(files, regex, message) {
 }
 
 const config = [
-  { ignores: ["**/dist/", ".next/", ".ratchet/", "test-results/", "playwright-report/", "next-env.d.ts"] },
+  {
+    ignores: [
+      "**/dist/",
+      ".next/",
+      ".ratchet/",
+      "test-results/",
+      "playwright-report/",
+      "next-env.d.ts",
+      ".venv/",
+    ],
+  },
   ...next,
   ...typescript,
   {

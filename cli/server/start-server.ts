@@ -7,6 +7,7 @@ import { packageRoot } from "../environment";
 import { startBackground } from "./background";
 import { setSecurityHeaders } from "./security-headers";
 
+const UPLOAD_MS = 3_600_000;
 const DRAIN_MS = 10_000;
 
 export interface RunningServer {
@@ -34,10 +35,13 @@ export async function startServer(
   const handle = app.getRequestHandler();
 
   // Longer than the idle time of common proxies, which would otherwise reuse a socket as it closes.
-  const server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => {
-    setSecurityHeaders(request, response, dev);
-    void handle(request, response);
-  });
+  const server = createServer(
+    { keepAliveTimeout: 65_000, requestTimeout: UPLOAD_MS },
+    (request, response) => {
+      setSecurityHeaders(request, response, dev);
+      void handle(request, response);
+    },
+  );
   await listen(server, host, port);
 
   const shownHost =

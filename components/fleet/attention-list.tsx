@@ -27,12 +27,16 @@ export function AttentionList({
     );
 
   return (
-    <section aria-label="Needs attention" className="flex flex-col gap-2">
+    <section
+      aria-label="Needs attention"
+      className="flex flex-col divide-y rounded-lg border bg-surface *:rounded-none"
+    >
       {rollbacks.map((rollback) => (
         <RollbackNotice key={rollback.id} rollback={rollback} subject={agent(rollback.agentId)} />
       ))}
       {incidents.map((incident) => (
         <Notice
+          bare
           key={incident.id}
           tone="bad"
           title={
@@ -48,6 +52,7 @@ export function AttentionList({
       ))}
       {waiting.map((patch) => (
         <Notice
+          bare
           key={patch.id}
           tone="warn"
           title={<>A patch waits{agent(patch.agentId)}:</>}
@@ -57,12 +62,13 @@ export function AttentionList({
         </Notice>
       ))}
       {moreWaiting && (
-        <Link href="/patches?status=proposed" className="link self-start text-muted">
+        <Link href="/patches?status=proposed" className="link px-4 py-2.5 text-muted">
           All waiting patches
         </Link>
       )}
       {onTrial.map(({ id, agentId, title, rollout }) => (
         <Notice
+          bare
           key={id}
           tone={rollout?.referral ? "warn" : "info"}
           title={

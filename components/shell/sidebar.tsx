@@ -46,7 +46,7 @@ export function Sidebar({ name, role, canOperate, waiting }: Props): ReactNode {
       </Link>
       <nav
         aria-label="Main"
-        className="flex flex-wrap gap-0.5 max-lg:order-last max-lg:col-span-2 lg:flex-col"
+        className="flex gap-0.5 max-sm:grid max-sm:grid-cols-4 max-lg:order-last max-lg:col-span-2 lg:flex-col"
       >
         {SECTIONS.filter((section) => canOperate || !section.forOperators).map(
           ({ href, label, icon, matches }) => (
@@ -55,7 +55,7 @@ export function Sidebar({ name, role, canOperate, waiting }: Props): ReactNode {
               href={href}
               aria-current={matches.test(path) ? "page" : undefined}
               className={clsx(
-                "flex h-8 shrink-0 items-center gap-2 rounded-md px-2 font-medium -outline-offset-2",
+                "flex h-8 shrink-0 items-center gap-1 rounded-md px-2 sm:gap-2 max-sm:text-[13px] font-medium -outline-offset-2",
                 matches.test(path) ? "bg-line/60" : "text-muted hover:bg-subtle hover:text-ink",
               )}
             >

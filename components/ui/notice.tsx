@@ -9,16 +9,18 @@ interface Props {
   tone: Tone;
   title?: ReactNode;
   action?: ReactNode;
+  /** For a row of a list, where many fills would shout. */
+  bare?: boolean;
   children?: ReactNode;
 }
 
-export function Notice({ tone, title, action, children }: Props): ReactNode {
+export function Notice({ tone, title, action, bare, children }: Props): ReactNode {
   const Icon = ICONS[tone];
   return (
     <div
       className={clsx(
         "flex flex-wrap items-center gap-x-4 gap-y-2 rounded-lg px-3.5 py-2.5",
-        TONE_FILL[tone],
+        !bare && TONE_FILL[tone],
       )}
     >
       <div className="flex min-w-0 flex-1 basis-48 gap-2.5">
