@@ -4,6 +4,7 @@ import { MINUTE, SECOND } from "@/lib/core/time";
 import { publicUrl } from "@/lib/http/public-url";
 import { noticeSilence } from "@/lib/incidents/notice-silence";
 import { deliverDue } from "@/lib/notify/deliver-due";
+import { settleSpans } from "@/lib/otlp/settle-spans";
 import { referOverdueRollouts } from "@/lib/patches/refer-rollout";
 import { flagOverdueRollbacks } from "@/lib/rollbacks/flag-overdue";
 
@@ -17,6 +18,7 @@ interface Job {
 const JOBS: Job[] = [
   { run: referOverdueRollouts },
   { run: flagOverdueRollbacks },
+  { run: settleSpans },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
   { run: noticeSilence, startsAfterMs: MINUTE },
   { run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },

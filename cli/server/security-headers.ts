@@ -4,7 +4,7 @@ import { PAGE_URL_HEADER } from "@/lib/http/local-path";
 
 export function setSecurityHeaders(request: IncomingMessage, response: ServerResponse, dev: boolean): void {
   response.setHeader("x-content-type-options", "nosniff");
-  if (request.url?.startsWith("/api/")) return;
+  if (/^\/(api|v1|ofrep)\//.test(request.url ?? "")) return;
 
   const policy = [
     "default-src 'self'",

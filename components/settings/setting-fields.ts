@@ -78,6 +78,12 @@ export const SETTING_SECTIONS: SettingSection[] = [
           ],
         },
       },
+      {
+        path: "/guard/awaitOutcomes",
+        label: "Wait for outcomes",
+        hint: "Count a run only once your judge has scored it.",
+        kind: "switch",
+      },
       { path: "/guard/maxHours", label: "Inconclusive after (hours)", kind: "number" },
       {
         path: "/guard/dryRun",

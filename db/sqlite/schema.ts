@@ -29,12 +29,16 @@ export const traces = sqliteTable(
     durationMs: real().notNull(),
     success: flag().notNull(),
     failureClass: text(),
+    /** Set when the run's own end never came: `waiting` while it still may, and then `abandoned`. */
+    incomplete: text({ enum: ["waiting", "abandoned"] }),
+    imported: flag().notNull().default(false),
     configVersion: integer(),
     sessionId: text(),
     inputTokens: integer(),
     outputTokens: integer(),
     costUsd: real(),
     // Large values come last, so that reading the columns above touches no overflow page.
+    outcome: json(),
     task: text(),
     error: text(),
     context: json(),
@@ -46,11 +50,49 @@ export const traces = sqliteTable(
     index("traces_by_time").on(t.startedAt),
     index("traces_by_agent").on(t.agentId, t.startedAt),
     index("traces_by_end").on(t.agentId, t.endedAt),
+    index("traces_by_session")
+      .on(t.sessionId, t.startedAt)
+      .where(sql`session_id is not null`),
     index("traces_failed_by_agent")
       .on(t.agentId, t.startedAt)
       .where(sql`not success`),
   ],
 );
+
+/** OpenTelemetry traces whose spans are still kept, because more of them may come. */
+export const spanTraces = sqliteTable(
+  "span_traces",
+  {
+    id: text().primaryKey(),
+    lastSpanAt: integer().notNull(),
+    /** When to look at it again if no span comes. */
+    dueAt: integer().notNull(),
+    spanCount: integer().notNull(),
+    rooted: flag().notNull(),
+    /** The service of a trace that gave no run. */
+    setAsideFor: text(),
+    /** The ids of its runs, by the span that each starts from. Null until it is first assembled. */
+    runIds: json(),
+  },
+  (t) => [
+    index("span_traces_by_due").on(t.dueAt),
+    index("span_traces_set_aside")
+      .on(t.setAsideFor)
+      .where(sql`set_aside_for is not null`),
+  ],
+);
+
+export const spans = sqliteTable(
+  "spans",
+  { traceId: text().notNull(), id: text().notNull(), span: json().notNull() },
+  (t) => [primaryKey({ columns: [t.traceId, t.id] })],
+);
+
+export const prices = sqliteTable("prices", {
+  model: text().primaryKey(),
+  inputUsdPerMillion: real().notNull(),
+  outputUsdPerMillion: real().notNull(),
+});
 
 export const rollups = sqliteTable(
   "rollups",
@@ -132,6 +174,8 @@ export const rollouts = sqliteTable(
     endedAt: integer(),
     /** The agent's id while the rollout runs. Being unique, it allows one rollout at a time. */
     runningFor: text().unique(),
+    /** The last trace that arrived before it started. */
+    afterSeq: integer().notNull(),
     candidateRuns: integer().notNull(),
     controlRuns: integer().notNull(),
     reason: text(),

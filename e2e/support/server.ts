@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 
 export const ROOT = path.join(import.meta.dirname, "../..");
-export const CLI = path.join(ROOT, "dist/ratchet.js");
+export const CLI = process.env.E2E_CLI ?? path.join(ROOT, "dist/ratchet.js");
 export const ADMIN_KEY = "admin-key-for-tests";
 
 /** The environment without any Ratchet settings of the developer's. */

@@ -5,6 +5,7 @@ import { isoTime, toIso } from "@/lib/core/time";
 export const eventType = z.enum([
   "config.registered",
   "settings.changed",
+  "prices.changed",
   "trigger.fired",
   "patch.proposed",
   "patch.approved",

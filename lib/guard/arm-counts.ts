@@ -12,11 +12,12 @@ export function countsOf(runs: GuardRun[]): ArmCounts {
   return counts;
 }
 
-export function count(counts: ArmCounts, run: GuardRun): void {
-  counts.runs += 1;
+/** A weight of -1 takes a run back out. */
+export function count(counts: ArmCounts, run: GuardRun, weight = 1): void {
+  counts.runs += weight;
   if (!run.success) return;
-  counts.successes += 1;
-  counts.latencySumMs += run.durationMs;
+  counts.successes += weight;
+  counts.latencySumMs += weight * run.durationMs;
 }
 
 export function figuresOf({ runs, successes, latencySumMs }: ArmCounts): ArmFigures {

@@ -1,6 +1,6 @@
 import { formatDuration, formatPercent, plural } from "@/lib/core/format";
 import { count, countsOf, figuresOf, type ArmCounts } from "./arm-counts";
-import type { Guard, Trial } from "./guard";
+import type { Arm, Guard, Trial, Verdict } from "./guard";
 
 /** A change of exactly the margin is not over it, whatever the rounding. */
 const EPSILON = 1e-9;
@@ -36,6 +36,15 @@ function cause(trial: Trial, state: ClassicState): "streak" | "success" | "laten
   return candidate.runs >= settings.keepAfterRuns ? "held" : null;
 }
 
+function verdictOf(trial: Trial, state: ClassicState): Verdict | null {
+  const found = cause(trial, state);
+  return found && (found === "held" ? "keep" : "roll_back");
+}
+
+function countsFor({ share }: Trial, state: ClassicState, arm: Arm): ArmCounts {
+  return state[arm === "candidate" ? arm : share < 1 ? "concurrent" : "earlier"];
+}
+
 /** Fixed thresholds, checked after every run. Quick, and often fooled by noise. */
 export const classicGuard: Guard<ClassicState> = {
   start: (_trial, earlier) => ({
@@ -47,9 +56,15 @@ export const classicGuard: Guard<ClassicState> = {
 
   observe(trial, state, arm, run) {
     if (arm === "candidate") state.failuresInRow = run.success ? 0 : state.failuresInRow + 1;
-    count(state[arm === "candidate" ? arm : trial.share < 1 ? "concurrent" : "earlier"], run);
-    const found = cause(trial, state);
-    return found && (found === "held" ? "keep" : "roll_back");
+    count(countsFor(trial, state, arm), run);
+    return verdictOf(trial, state);
+  },
+
+  revise(trial, state, arm, before, after) {
+    count(countsFor(trial, state, arm), before, -1);
+    if (after) count(countsFor(trial, state, arm), after);
+    if (arm === "candidate" && !before.success) state.failuresInRow = 0;
+    return verdictOf(trial, state);
   },
 
   assess(trial, state) {

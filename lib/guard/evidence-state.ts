@@ -13,7 +13,7 @@ export interface EvidenceState {
   /** Every run known of the base version. */
   history: ArmCounts;
   streak: Streak | null;
-  /** Metrics shown to be within their margin. The tests hold at all times at once, so this is never undone. */
+  /** Metrics shown to be within their margin. The tests hold at all times at once, so later runs do not undo this. */
   cleared: MetricName[];
   sessions: BusySessions;
   /** What the last run led to. */

@@ -2,7 +2,7 @@ import { count, countsOf } from "./arm-counts";
 import { assessEvidence } from "./assess-evidence";
 import { countSession } from "./busy-sessions";
 import { compare, guardedMetrics, type EvidenceState } from "./evidence-state";
-import type { Guard, Trial } from "./guard";
+import type { Arm, Guard, GuardRun, Trial, Verdict } from "./guard";
 import { addToSample, sampleOf } from "./sample";
 import { boundary } from "./sequential";
 import { extendStreak, isImplausible } from "./streak";
@@ -35,6 +35,16 @@ function judge(trial: Trial, state: EvidenceState): EvidenceState["cause"] {
   return state.candidate.runs >= trial.settings.maxRuns ? "limit" : null;
 }
 
+function verdictOf(trial: Trial, state: EvidenceState): Verdict | null {
+  const cause = (state.cause = judge(trial, state));
+  return cause && (cause === "cleared" ? "keep" : cause === "limit" ? "inconclusive" : "roll_back");
+}
+
+function add(state: EvidenceState, arm: Arm, run: GuardRun, weight: 1 | -1): void {
+  addToSample(state[arm], run, weight);
+  if (arm === "control") count(state.history, run, weight);
+}
+
 /** Sequential tests that stay valid when looked at after every run. docs/guard.md has the method. */
 export const evidenceGuard: Guard<EvidenceState> = {
   start: ({ share }, earlier) => ({
@@ -48,13 +58,21 @@ export const evidenceGuard: Guard<EvidenceState> = {
   }),
 
   observe(trial, state, arm, run) {
-    addToSample(state[arm], run);
-    if (arm === "control") count(state.history, run);
+    add(state, arm, run, 1);
     if (run.sessionId !== null) state.sessions = countSession(state.sessions, run.sessionId);
     state.streak = extendStreak(state.streak, arm, run.success);
+    return verdictOf(trial, state);
+  },
 
-    const cause = (state.cause = judge(trial, state));
-    return cause && (cause === "cleared" ? "keep" : cause === "limit" ? "inconclusive" : "roll_back");
+  revise(trial, state, arm, before, after) {
+    add(state, arm, before, -1);
+    if (after) add(state, arm, after, 1);
+    if (before.success !== after?.success) {
+      // What was cleared rested on the run as it first looked.
+      state.cleared = [];
+      if (arm === "candidate" && !before.success) state.streak = null;
+    }
+    return verdictOf(trial, state);
   },
 
   assess: assessEvidence,

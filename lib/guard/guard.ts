@@ -66,6 +66,8 @@ export interface Guard<State> {
   start(trial: Trial, earlier: GuardRun[]): State;
   /** Adds a run to `state`, in constant time. Null means go on. */
   observe(trial: Trial, state: State, arm: Arm, run: GuardRun): Verdict | null;
+  /** Replaces a run that was observed before, or with null takes it back. Streaks go by first reports only. */
+  revise(trial: Trial, state: State, arm: Arm, before: GuardRun, after: GuardRun | null): Verdict | null;
   /** The state in words and figures. This may be slower, and is not called for each run. */
   assess(trial: Trial, state: State): Assessment;
 }

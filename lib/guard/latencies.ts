@@ -8,7 +8,7 @@ export interface Latencies {
   counts: number[];
 }
 
-export function addLatency(latencies: Latencies, ms: number): void {
+export function addLatency(latencies: Latencies, ms: number, weight = 1): void {
   const { buckets, counts } = latencies;
   const bucket = bucketOf(ms);
   const index = buckets.findLastIndex((other) => other < bucket) + 1;
@@ -16,8 +16,8 @@ export function addLatency(latencies: Latencies, ms: number): void {
     buckets.splice(index, 0, bucket);
     counts.splice(index, 0, 0);
   }
-  counts[index]! += 1;
-  latencies.total += 1;
+  counts[index]! += weight;
+  latencies.total += weight;
 }
 
 export function bucketAt({ total, buckets, counts }: Latencies, fraction: number): number {

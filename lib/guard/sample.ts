@@ -18,12 +18,12 @@ export function sampleOf(runs: GuardRun[]): Sample {
   return sample;
 }
 
-export function addToSample(sample: Sample, run: GuardRun): void {
-  count(sample, run);
+export function addToSample(sample: Sample, run: GuardRun, weight = 1): void {
+  count(sample, run, weight);
   if (!run.success) return;
-  addLatency(sample.latencies, run.durationMs);
+  addLatency(sample.latencies, run.durationMs, weight);
   if (run.costUsd === null) return;
-  sample.costs.count += 1;
-  sample.costs.sum += run.costUsd;
-  sample.costs.sumOfSquares += run.costUsd ** 2;
+  sample.costs.count += weight;
+  sample.costs.sum += weight * run.costUsd;
+  sample.costs.sumOfSquares += weight * run.costUsd ** 2;
 }

@@ -3,6 +3,10 @@ import { z } from "zod";
 export const guardSettings = z.strictObject({
   mode: z.enum(["evidence", "classic"]).default("evidence"),
   dryRun: z.boolean().default(false).describe("Report the verdict, and leave the decision to an operator"),
+  awaitOutcomes: z
+    .boolean()
+    .default(false)
+    .describe("Count a run only once a later call has set its outcome"),
   successMargin: z.number().min(0.01).max(0.9).default(0.1).describe("The fall in success rate to tolerate"),
   latencyMargin: z
     .number()

@@ -6,7 +6,7 @@ import { readLoginCookie } from "./cookie";
 
 export async function identify(db: Reader, headers: Headers, now: number): Promise<Caller | null> {
   const authorization = headers.get("authorization");
-  const key = /^bearer\s+(.+)$/i.exec(authorization ?? "")?.[1];
+  const key = /^bearer\s+(.+)$/i.exec(authorization ?? "")?.[1] ?? headers.get("x-api-key");
   if (key) return callerByKey(db, key);
   const token = readLoginCookie(headers);
   return token ? callerByLogin(db, "cookie", token, now) : null;
@@ -22,7 +22,7 @@ export async function authorize(
   if (!caller) {
     throw new Refusal(
       "unauthenticated",
-      headers.has("authorization")
+      headers.has("authorization") || headers.has("x-api-key")
         ? "The key is not valid. It may have been revoked."
         : 'Send a key in the header "Authorization: Bearer <key>", or sign in.',
     );

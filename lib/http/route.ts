@@ -34,6 +34,8 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   rawBody?: Record<string, z.ZodType>;
   /** The shape of a JSON answer, or the media type of another. */
   answer: z.ZodType<Answer> | string;
+  /** Restates an error for a protocol that has its own form of one. */
+  restate?(error: Response, request: Request): Promise<Response>;
   handle(input: RouteInput<A, Query, Body>): Promise<NoInfer<Answer> | Response>;
 }
 
@@ -67,7 +69,8 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
         ? answer
         : Response.json(answer, { headers: { "cache-control": "no-store" } });
     } catch (error) {
-      return errorResponse(error);
+      const response = errorResponse(error);
+      return spec.restate?.(response, request) ?? response;
     }
   }
   return Object.assign(handler, { spec: spec as RouteSpec });

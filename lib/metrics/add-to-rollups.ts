@@ -9,11 +9,16 @@ import { addRun, addTally, tallyAt, type Tally } from "./tally";
 
 export const NO_VERSION = 0;
 
-export async function addToRollups(tx: Transaction, agentId: string, runs: Run[]): Promise<void> {
+export async function addToRollups(
+  tx: Transaction,
+  agentId: string,
+  runs: Run[],
+  weight: 1 | -1,
+): Promise<void> {
   for (const [version, versionRuns] of groupBy(runs, (run) => run.configVersion ?? NO_VERSION)) {
     for (const widthMs of ROLLUP_WIDTHS) {
       const byStart = new Map<number, Tally>();
-      for (const run of versionRuns) addRun(tallyAt(byStart, floorTo(run.startedAt, widthMs)), run);
+      for (const run of versionRuns) addRun(tallyAt(byStart, floorTo(run.startedAt, widthMs)), run, weight);
       for (const chunk of chunks([...byStart], 200))
         await merge(tx, { agentId, widthMs, version }, new Map(chunk));
     }

@@ -70,6 +70,7 @@ export async function agentMetrics(
     stepMs,
     series: [...byStep].map(([at, tally]) => ({ at: toIso(at), ...toFigures(tally) })),
     versions: [...byVersion]
+      .filter(([, tally]) => tally.runs > 0)
       .sort(([a], [b]) => b - a)
       .map(([number, tally]) => ({ version: number === NO_VERSION ? null : number, ...toFigures(tally) })),
   };

@@ -36,12 +36,13 @@ export function tallyAt<K>(tallies: Map<K, Tally>, key: K): Tally {
   return tallies.get(key)!;
 }
 
-export function addRun(tally: Tally, run: { success: boolean; durationMs: number }): void {
-  tally.runs += 1;
+/** A weight of -1 takes a run back out. */
+export function addRun(tally: Tally, run: { success: boolean; durationMs: number }, weight = 1): void {
+  tally.runs += weight;
   if (!run.success) return;
-  tally.successes += 1;
-  tally.latencySumMs += run.durationMs;
-  addToBucket(tally.histogram, bucketOf(run.durationMs), 1);
+  tally.successes += weight;
+  tally.latencySumMs += weight * run.durationMs;
+  addToBucket(tally.histogram, bucketOf(run.durationMs), weight);
 }
 
 export function addTally(tally: Tally, other: Tally | StoredTally): void {

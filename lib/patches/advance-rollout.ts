@@ -2,9 +2,9 @@ import { eq } from "drizzle-orm";
 import { rollouts } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
 import { MINUTE } from "@/lib/core/time";
-import type { Arm, Verdict } from "@/lib/guard/guard";
+import type { Arm, Trial, Verdict } from "@/lib/guard/guard";
 import { guardFor } from "@/lib/guard/guards";
-import type { Run } from "@/lib/traces/recent-runs";
+import { isLive, type ChangedRun, type RunChange } from "@/lib/traces/run-change";
 import { keepRollout, rollBackRollout } from "./end-rollout";
 import { assess, trialOf, type Referral, type RolloutRow } from "./patch";
 import { referRollout } from "./refer-rollout";
@@ -14,7 +14,9 @@ import { isPlotted, recordPoint } from "./rollout-points";
 const CLOCK_SLACK = MINUTE;
 
 /** A run counts for the version that it names. A late trace from before the rollout is no control. */
-function armOf(rollout: RolloutRow, run: Run): Arm | null {
+function armOf(rollout: RolloutRow, { settings }: Trial, run: ChangedRun | null): Arm | null {
+  if (!run || !isLive(run) || (settings.awaitOutcomes && run.outcome === null)) return null;
+  if (run.seq !== undefined && run.seq <= rollout.afterSeq) return null;
   if (run.configVersion === rollout.version) return "candidate";
   const isConcurrent = run.endedAt >= rollout.startedAt - CLOCK_SLACK;
   return run.configVersion === rollout.baseVersion && (isConcurrent || rollout.share === 1)
@@ -22,18 +24,35 @@ function armOf(rollout: RolloutRow, run: Run): Arm | null {
     : null;
 }
 
-/** Shows new runs to the guard in order, and stops at the one that decides. */
-export async function advanceRollout(context: WriteContext, rollout: RolloutRow, runs: Run[]): Promise<void> {
+function show(rollout: RolloutRow, trial: Trial, { before, after }: RunChange): Verdict | null {
+  const guard = guardFor(trial);
+  const [was, is] = [armOf(rollout, trial, before), armOf(rollout, trial, after)];
+  if (was && was === is) return guard.revise(trial, rollout.guardState, was, before!, after);
+  let verdict: Verdict | null = null;
+  if (was) {
+    rollout[`${was}Runs`] -= 1;
+    verdict = guard.revise(trial, rollout.guardState, was, before!, null);
+  }
+  if (is) {
+    rollout[`${is}Runs`] += 1;
+    verdict = guard.observe(trial, rollout.guardState, is, after!);
+  }
+  return verdict;
+}
+
+/** Shows new and changed runs to the guard in order, and stops at the one that decides. */
+export async function advanceRollout(
+  context: WriteContext,
+  rollout: RolloutRow,
+  changes: RunChange[],
+): Promise<void> {
   const write = { ...context, actor: "guard" };
   const trial = trialOf(rollout);
-  const guard = guardFor(trial);
   let decision: Verdict | null = null;
-  for (const run of runs) {
-    const arm = armOf(rollout, run);
-    if (!arm) continue;
-    rollout[`${arm}Runs`] += 1;
-    const verdict = guard.observe(trial, rollout.guardState, arm, run);
-    if (arm === "candidate" && isPlotted(rollout.candidateRuns))
+  for (const change of changes) {
+    const counted = rollout.candidateRuns;
+    const verdict = show(rollout, trial, change);
+    if (rollout.candidateRuns > counted && isPlotted(rollout.candidateRuns))
       await recordPoint(write.tx, rollout, assess(rollout).readings);
     if (!verdict) continue;
 

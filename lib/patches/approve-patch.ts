@@ -1,5 +1,5 @@
-import { eq } from "drizzle-orm";
-import { patches, rollouts, type Reader } from "@/db";
+import { eq, max } from "drizzle-orm";
+import { patches, rollouts, traces, type Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { addVersion, publishConfig } from "@/lib/configs/add-version";
 import { transact, type Context, type WriteContext } from "@/lib/core/context";
@@ -38,12 +38,14 @@ export async function startRollout(write: WriteContext, patch: PatchRow, share: 
   const trial = { share, settings: (await getAgent(tx, agentId)).settings.guard };
   const earlier = await earlierRuns(tx, agentId, baseVersion);
   const version = await addVersion(write, { agentId, baseVersion, patchId, title, config });
+  const [last] = await tx.select({ seq: max(traces.seq) }).from(traces);
   const rolloutId = newId();
   await tx.insert(rollouts).values({
     ...{ id: rolloutId, patchId, agentId, version, baseVersion, share },
     startedAt: write.now,
     dueAt: write.now + Math.round(trial.settings.maxHours * HOUR),
     runningFor: agentId,
+    afterSeq: last?.seq ?? 0,
     candidateRuns: 0,
     controlRuns: share === 1 ? earlier.length : 0,
     guardSettings: trial.settings,

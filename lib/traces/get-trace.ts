@@ -1,15 +1,32 @@
 import { desc, eq, inArray } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
 import { Refusal } from "@/lib/core/errors";
+import { listPrices } from "@/lib/prices/list-prices";
 import { FAILURE_CAUSES } from "./failure-class";
 import type { Finding, Trace, TraceSummary } from "./trace";
 import { presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
+import { runUsage, stepCost } from "./usage";
 
-export async function getTrace(db: Reader, id: string): Promise<Trace> {
+export async function getTraceRow(db: Reader, id: string): Promise<typeof traces.$inferSelect> {
   const [row] = await db.select().from(traces).where(eq(traces.id, id));
   if (!row) throw new Refusal("not_found", `There is no trace with the id "${id}".`);
-  const summary = presentSummary(row);
-  return { ...summary, steps: presentSteps(row), findings: findingsOf(summary) };
+  return row;
+}
+
+export async function getTrace(db: Reader, id: string): Promise<Trace> {
+  const row = await getTraceRow(db, id);
+  // A price added since the run arrived still shows here.
+  const [summary, prices] = [presentSummary(row), await listPrices(db)];
+  const steps = presentSteps(row).map((step) => ({
+    ...step,
+    usage: step.usage && { ...step.usage, costUsd: stepCost(step, prices) },
+  }));
+  return {
+    ...summary,
+    usage: runUsage({ usage: summary.usage, steps }, prices),
+    steps,
+    findings: findingsOf(summary),
+  };
 }
 
 export async function tracesById(db: Reader, ids: string[]): Promise<TraceSummary[]> {

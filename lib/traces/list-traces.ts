@@ -72,17 +72,18 @@ export async function listTraces(db: Reader, query: TraceQuery): Promise<Page<Tr
   return { items: rows.map(presentSummary), nextCursor: encodeCursor(start) };
 }
 
-function indexedFilter({ agentId, success, failureClass }: TraceQuery): SQL | undefined {
+function indexedFilter({ agentId, success, failureClass, sessionId }: TraceQuery): SQL | undefined {
+  if (sessionId !== undefined) return eq(traces.sessionId, sessionId);
   if (agentId === undefined) return undefined;
   return and(eq(traces.agentId, agentId), success === false || failureClass ? isFailure : undefined);
 }
 
-function scannedFilter({ success, failureClass, configVersion, sessionId, q }: TraceQuery): SQL | undefined {
+function scannedFilter({ agentId, success, failureClass, configVersion, q }: TraceQuery): SQL | undefined {
   return and(
     success === undefined ? undefined : eq(traces.success, success),
     failureClass && eq(traces.failureClass, failureClass),
     configVersion === undefined ? undefined : eq(traces.configVersion, configVersion),
-    sessionId === undefined ? undefined : eq(traces.sessionId, sessionId),
+    agentId === undefined ? undefined : eq(traces.agentId, agentId),
     q ? containing(q) : undefined,
   );
 }

@@ -1,4 +1,4 @@
-import { and, desc, eq, gte, lt, not, type SQL } from "drizzle-orm";
+import { and, desc, eq, gte, isNull, lt, ne, not, or, type SQL } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
 import type { Range } from "@/lib/core/time";
 import type { TraceRow } from "./trace-row";
@@ -13,6 +13,7 @@ const RUN_COLUMNS = {
   configVersion: traces.configVersion,
   sessionId: traces.sessionId,
   costUsd: traces.costUsd,
+  incomplete: traces.incomplete,
 };
 
 /** What the rules need to know of a trace. */
@@ -20,6 +21,9 @@ export type Run = Pick<TraceRow, keyof typeof RUN_COLUMNS>;
 
 /** Written exactly as in the partial index of failures, or the planner would not use that. */
 export const isFailure: SQL = not(traces.success);
+
+/** A run that waits for its last spans may simply be under way, and says nothing about health. */
+const isSettled = or(isNull(traces.incomplete), ne(traces.incomplete, "waiting"));
 
 /**
  * The runs that ended last, newest first. Going by their start would favour quick runs, since slow ones that
@@ -36,6 +40,7 @@ export function recentRuns(
     .where(
       and(
         eq(traces.agentId, agentId),
+        isSettled,
         from === undefined ? undefined : gte(traces.endedAt, from),
         to === undefined ? undefined : lt(traces.endedAt, to),
       ),
@@ -48,7 +53,7 @@ export function recentFailures(db: Reader, agentId: string, from: number, limit:
   return db
     .select(RUN_COLUMNS)
     .from(traces)
-    .where(and(eq(traces.agentId, agentId), isFailure, gte(traces.startedAt, from)))
+    .where(and(eq(traces.agentId, agentId), isFailure, isSettled, gte(traces.startedAt, from)))
     .orderBy(desc(traces.startedAt), desc(traces.seq))
     .limit(limit);
 }

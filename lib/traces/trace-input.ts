@@ -2,7 +2,7 @@ import { z } from "zod";
 import { describeIssues } from "@/lib/core/errors";
 import { isJsonObject } from "@/lib/core/json";
 import { clientId, cut, storable } from "@/lib/core/text";
-import { DAY, timeInput } from "@/lib/core/time";
+import { DAY, isoTime, timeInput } from "@/lib/core/time";
 import { MAX_TEXT, storablePayload } from "./payload";
 
 export const MAX_STEPS = 5000;
@@ -51,6 +51,20 @@ const stepInput = z.object({
   usage: usageInput.nullish(),
 });
 
+export const outcomeInput = z.object({
+  success: z.boolean(),
+  reason: text(8192).nullish(),
+  source: text(100).nullish().describe("Such as a judge, a test or a user"),
+});
+
+export const outcomeSchema = outcomeInput.extend({
+  at: isoTime,
+  actor: text(200),
+  reportedSuccess: z.boolean().describe("What the run itself reported"),
+});
+
+export type Outcome = z.infer<typeof outcomeSchema>;
+
 export const traceInput = z
   .object({
     id: clientId.nullish(),
@@ -67,6 +81,8 @@ export const traceInput = z
     context: payload,
     usage: usageInput.nullish(),
     steps: z.array(stepInput).nullish(),
+    incomplete: z.boolean().nullish().describe("Its end is unknown, so it is no success"),
+    outcome: outcomeSchema.nullish().describe("As exported"),
   })
   .meta({ id: "TraceInput" });
 

@@ -2,9 +2,10 @@ import { getTableColumns } from "drizzle-orm";
 import { traces } from "@/db";
 import { newId } from "@/lib/core/ids";
 import { toIso } from "@/lib/core/time";
+import type { Price } from "@/lib/prices/price";
 import { classifyFailure, type FailureClass } from "./failure-class";
 import type { Step, TraceSummary } from "./trace";
-import type { StepInput, TraceInput } from "./trace-input";
+import type { Outcome, StepInput, TraceInput } from "./trace-input";
 import { runUsage } from "./usage";
 
 export type TraceRow = Omit<typeof traces.$inferSelect, "seq">;
@@ -12,8 +13,15 @@ export type TraceRow = Omit<typeof traces.$inferSelect, "seq">;
 const { steps: _steps, ...columnsWithoutSteps } = getTableColumns(traces);
 export const SUMMARY_COLUMNS = columnsWithoutSteps;
 
-export function toTraceRow(trace: TraceInput, now: number): TraceRow {
-  const cause = trace.error ?? trace.steps?.findLast((step) => step.error)?.error;
+export function failureClassOf(
+  success: boolean,
+  { error, steps }: Pick<TraceInput, "error" | "steps">,
+): FailureClass | null {
+  return success ? null : classifyFailure(error ?? steps?.findLast((step) => step.error)?.error);
+}
+
+export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): TraceRow {
+  const success = trace.outcome?.success ?? (trace.success && !trace.incomplete);
   const startedAt = trace.startedAt ?? now - Math.ceil(trace.durationMs);
   return {
     id: trace.id ?? newId(),
@@ -21,11 +29,14 @@ export function toTraceRow(trace: TraceInput, now: number): TraceRow {
     startedAt,
     endedAt: startedAt + Math.ceil(trace.durationMs),
     durationMs: trace.durationMs,
-    success: trace.success,
-    failureClass: trace.success ? null : classifyFailure(cause),
+    success,
+    failureClass: failureClassOf(success, trace),
+    incomplete: trace.incomplete ? "abandoned" : null,
+    imported: false,
+    outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,
-    ...runUsage(trace),
+    ...runUsage(trace, prices),
     task: trace.task ?? null,
     error: trace.error ?? null,
     context: trace.context ?? null,
@@ -45,6 +56,8 @@ export function presentSummary(row: Omit<TraceRow, "steps">): TraceSummary {
     task: row.task,
     error: row.error,
     failureClass: row.failureClass as FailureClass | null,
+    incomplete: row.incomplete !== null,
+    outcome: row.outcome as Outcome | null,
     configVersion: row.configVersion,
     sessionId: row.sessionId,
     input: row.input,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { isoTime } from "@/lib/core/time";
 import { failureClass } from "./failure-class";
-import { stepKind } from "./trace-input";
+import { outcomeSchema, stepKind } from "./trace-input";
 
 const usageSchema = z.object({
   inputTokens: z.int().nullable(),
@@ -35,6 +35,8 @@ export const traceSummarySchema = z
     task: z.string().nullable(),
     error: z.string().nullable(),
     failureClass: failureClass.nullable(),
+    incomplete: z.boolean().describe("Only some of its spans came"),
+    outcome: outcomeSchema.nullable().describe("Set by a later call, which `success` follows"),
     configVersion: z.int().nullable(),
     sessionId: z.string().nullable(),
     input: z.unknown(),

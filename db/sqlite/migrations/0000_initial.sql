@@ -115,6 +115,12 @@ CREATE INDEX `patches_by_agent` ON `patches` (`agent_id`,`id`);--> statement-bre
 CREATE INDEX `patches_by_status` ON `patches` (`status`,`agent_id`);--> statement-breakpoint
 CREATE INDEX `patches_by_result` ON `patches` (`agent_id`,`fingerprint`);--> statement-breakpoint
 CREATE INDEX `patches_by_proposer` ON `patches` (`agent_id`,`proposer`,`created_at`);--> statement-breakpoint
+CREATE TABLE `prices` (
+	`model` text PRIMARY KEY NOT NULL,
+	`input_usd_per_million` real NOT NULL,
+	`output_usd_per_million` real NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `rollbacks` (
 	`id` text PRIMARY KEY NOT NULL,
 	`agent_id` text NOT NULL,
@@ -151,6 +157,7 @@ CREATE TABLE `rollouts` (
 	`started_at` integer NOT NULL,
 	`ended_at` integer,
 	`running_for` text,
+	`after_seq` integer NOT NULL,
 	`candidate_runs` integer NOT NULL,
 	`control_runs` integer NOT NULL,
 	`reason` text,
@@ -176,6 +183,25 @@ CREATE TABLE `rollups` (
 	PRIMARY KEY(`agent_id`, `width_ms`, `start`, `version`)
 );
 --> statement-breakpoint
+CREATE TABLE `span_traces` (
+	`id` text PRIMARY KEY NOT NULL,
+	`last_span_at` integer NOT NULL,
+	`due_at` integer NOT NULL,
+	`span_count` integer NOT NULL,
+	`rooted` integer NOT NULL,
+	`set_aside_for` text,
+	`run_ids` text
+);
+--> statement-breakpoint
+CREATE INDEX `span_traces_by_due` ON `span_traces` (`due_at`);--> statement-breakpoint
+CREATE INDEX `span_traces_set_aside` ON `span_traces` (`set_aside_for`) WHERE set_aside_for is not null;--> statement-breakpoint
+CREATE TABLE `spans` (
+	`trace_id` text NOT NULL,
+	`id` text NOT NULL,
+	`span` text NOT NULL,
+	PRIMARY KEY(`trace_id`, `id`)
+);
+--> statement-breakpoint
 CREATE TABLE `traces` (
 	`seq` integer PRIMARY KEY NOT NULL,
 	`id` text NOT NULL,
@@ -185,11 +211,14 @@ CREATE TABLE `traces` (
 	`duration_ms` real NOT NULL,
 	`success` integer NOT NULL,
 	`failure_class` text,
+	`incomplete` text,
+	`imported` integer DEFAULT false NOT NULL,
 	`config_version` integer,
 	`session_id` text,
 	`input_tokens` integer,
 	`output_tokens` integer,
 	`cost_usd` real,
+	`outcome` text,
 	`task` text,
 	`error` text,
 	`context` text,
@@ -202,6 +231,7 @@ CREATE UNIQUE INDEX `traces_id_unique` ON `traces` (`id`);--> statement-breakpoi
 CREATE INDEX `traces_by_time` ON `traces` (`started_at`);--> statement-breakpoint
 CREATE INDEX `traces_by_agent` ON `traces` (`agent_id`,`started_at`);--> statement-breakpoint
 CREATE INDEX `traces_by_end` ON `traces` (`agent_id`,`ended_at`);--> statement-breakpoint
+CREATE INDEX `traces_by_session` ON `traces` (`session_id`,`started_at`) WHERE session_id is not null;--> statement-breakpoint
 CREATE INDEX `traces_failed_by_agent` ON `traces` (`agent_id`,`started_at`) WHERE not success;--> statement-breakpoint
 CREATE TABLE `versions` (
 	`agent_id` text NOT NULL,

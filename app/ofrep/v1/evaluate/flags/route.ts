@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { fingerprint } from "@/lib/configs/change";
+import { evaluateFlags, evaluationInput, flagSchema } from "@/lib/configs/flags";
+import { withEtag } from "@/lib/http/etag";
+import { ofrepError } from "@/lib/http/ofrep";
+import { route } from "@/lib/http/route";
+
+export const POST = route({
+  summary: "Evaluate every agent's config as an OpenFeature flag. Honours If-None-Match",
+  access: "readConfig",
+  body: evaluationInput,
+  answer: z.object({ flags: z.array(flagSchema) }),
+  restate: ofrepError,
+  async handle({ request, db, body }) {
+    const flags = await evaluateFlags(db, body.context?.targetingKey);
+    return withEtag(request, `"${fingerprint({ flags })}"`, async () => ({ flags }));
+  },
+});

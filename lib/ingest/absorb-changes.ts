@@ -1,0 +1,51 @@
+import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
+import { getAgent } from "@/lib/agents/get-agent";
+import { groupBy } from "@/lib/core/collections";
+import type { WriteContext } from "@/lib/core/context";
+import { watchRuns } from "@/lib/incidents/watch-runs";
+import { addToRollups } from "@/lib/metrics/add-to-rollups";
+import { advanceRollout } from "@/lib/patches/advance-rollout";
+import { runningRollout } from "@/lib/patches/find-patches";
+import { checkTrigger } from "@/lib/proposers/check-trigger";
+import { confirmByRuns } from "@/lib/rollbacks/confirm-rollback";
+import { isLive, type RunChange } from "@/lib/traces/run-change";
+
+/** Brings all that derives from runs up to date, after their rows have been written. */
+export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
+  const perAgent = changes.flatMap(({ before, after }): RunChange[] =>
+    before && after && before.agentId !== after.agentId
+      ? [
+          { before, after: null },
+          { before: null, after },
+        ]
+      : [{ before, after }],
+  );
+  for (const [agentId, own] of groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId)) {
+    await absorb(write, agentId, own);
+  }
+}
+
+async function absorb(write: WriteContext, agentId: string, changes: RunChange[]): Promise<void> {
+  const { tx } = write;
+  const current = changes.flatMap(({ after }) => after ?? []);
+  await ensureAgent(write, agentId);
+  await addToRollups(
+    tx,
+    agentId,
+    changes.flatMap(({ before }) => before ?? []),
+    -1,
+  );
+  await addToRollups(tx, agentId, current, 1);
+
+  const fresh = changes.flatMap(({ before, after }) =>
+    after && isLive(after) && !(before && isLive(before)) ? after : [],
+  );
+  await confirmByRuns(write, agentId, fresh);
+  const rollout = await runningRollout(tx, agentId);
+  if (rollout) await advanceRollout(write, rollout, changes);
+  if (current.length === 0) return forgetIfUnused(write, agentId);
+
+  const agent = await getAgent(tx, agentId);
+  if (fresh.length > 0) await watchRuns(write, agent, fresh);
+  if (!rollout && current.some((run) => isLive(run) && !run.success)) await checkTrigger(write, agent);
+}

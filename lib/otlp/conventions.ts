@@ -1,0 +1,138 @@
+export type Role = "agent" | "llm" | "tool" | "other";
+
+export type Field =
+  | "agentName"
+  | "toolName"
+  | "model"
+  | "inputTokens"
+  | "outputTokens"
+  | "costUsd"
+  | "input"
+  | "output"
+  | "sessionId";
+
+/**
+ * How one family of instrumentation names things. In `fields` the first attribute that a span has wins, and a
+ * name that ends in a dot stands for a list that is flattened under it.
+ */
+export interface Convention {
+  /** For each attribute that tells a span's role, its values. "*" is any other value. */
+  roles: Record<string, Record<string, Role>>;
+  fields: Partial<Record<Field, string[]>>;
+}
+
+const vercelAiSdk: Convention = {
+  roles: {
+    "ai.operationId": {
+      "ai.generateText": "agent",
+      "ai.streamText": "agent",
+      "ai.generateObject": "agent",
+      "ai.streamObject": "agent",
+      "ai.generateText.doGenerate": "llm",
+      "ai.streamText.doStream": "llm",
+      "ai.generateObject.doGenerate": "llm",
+      "ai.streamObject.doStream": "llm",
+      "ai.embed.doEmbed": "llm",
+      "ai.embedMany.doEmbed": "llm",
+      "ai.toolCall": "tool",
+      "*": "other",
+    },
+  },
+  fields: {
+    agentName: ["ai.telemetry.functionId"],
+    toolName: ["ai.toolCall.name"],
+    model: ["ai.response.model", "ai.model.id"],
+    inputTokens: ["ai.usage.inputTokens", "ai.usage.promptTokens", "ai.usage.tokens"],
+    outputTokens: ["ai.usage.outputTokens", "ai.usage.completionTokens"],
+    input: ["ai.prompt.messages", "ai.prompt", "ai.toolCall.args", "ai.toolCall.input"],
+    output: [
+      "ai.response.text",
+      "ai.response.object",
+      "ai.response.toolCalls",
+      "ai.result.text",
+      "ai.toolCall.result",
+      "ai.toolCall.output",
+    ],
+    sessionId: ["ai.telemetry.metadata.sessionId"],
+  },
+};
+
+const openInference: Convention = {
+  roles: {
+    "openinference.span.kind": {
+      AGENT: "agent",
+      LLM: "llm",
+      EMBEDDING: "llm",
+      TOOL: "tool",
+      RETRIEVER: "tool",
+      "*": "other",
+    },
+  },
+  fields: {
+    agentName: ["agent.name"],
+    toolName: ["tool.name"],
+    model: ["llm.model_name", "embedding.model_name"],
+    inputTokens: ["llm.token_count.prompt"],
+    outputTokens: ["llm.token_count.completion"],
+    costUsd: ["llm.cost.total"],
+    input: ["llm.input_messages.", "input.value"],
+    output: ["llm.output_messages.", "output.value"],
+    sessionId: ["session.id"],
+  },
+};
+
+const openLlmetry: Convention = {
+  roles: {
+    "traceloop.span.kind": { workflow: "agent", agent: "agent", tool: "tool", "*": "other" },
+    "llm.request.type": { "*": "llm" },
+  },
+  fields: {
+    agentName: ["traceloop.entity.name"],
+    toolName: ["traceloop.entity.name"],
+    inputTokens: ["llm.usage.prompt_tokens"],
+    outputTokens: ["llm.usage.completion_tokens"],
+    input: ["traceloop.entity.input", "gen_ai.prompt.", "llm.prompts."],
+    output: ["traceloop.entity.output", "gen_ai.completion.", "llm.completions."],
+    sessionId: ["traceloop.association.properties.session_id"],
+  },
+};
+
+const genAi: Convention = {
+  roles: {
+    "gen_ai.operation.name": {
+      invoke_agent: "agent",
+      invoke_workflow: "agent",
+      chat: "llm",
+      text_completion: "llm",
+      generate_content: "llm",
+      embeddings: "llm",
+      execute_tool: "tool",
+      retrieval: "tool",
+      "*": "other",
+    },
+    "gen_ai.tool.name": { "*": "tool" },
+    "gen_ai.request.model": { "*": "llm" },
+    "gen_ai.agent.name": { "*": "agent" },
+    "gen_ai.system": { "*": "llm" },
+  },
+  fields: {
+    agentName: ["gen_ai.agent.name", "gen_ai.workflow.name"],
+    toolName: ["gen_ai.tool.name"],
+    model: ["gen_ai.response.model", "gen_ai.request.model"],
+    inputTokens: ["gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens"],
+    outputTokens: ["gen_ai.usage.output_tokens", "gen_ai.usage.completion_tokens"],
+    costUsd: ["gen_ai.usage.cost"],
+    input: ["gen_ai.input.messages", "gen_ai.prompt", "gen_ai.tool.call.arguments"],
+    output: ["gen_ai.output.messages", "gen_ai.completion", "gen_ai.tool.call.result"],
+    sessionId: ["gen_ai.conversation.id"],
+  },
+};
+
+/** The general one comes last, since the others add its attributes to spans of every role. */
+export const CONVENTIONS = [vercelAiSdk, openInference, openLlmetry, genAi];
+
+/** Where frameworks put attributes that their user passed in, `ratchet.*` among them. */
+export const METADATA_PREFIXES = ["", "ai.telemetry.metadata.", "traceloop.association.properties."];
+
+/** Exceptions by which a framework pauses or hands over. They end a span in ERROR, and fail nothing. */
+export const CONTROL_FLOW = /^(?:[\w.]+\.)?(GraphInterrupt|NodeInterrupt|ParentCommand|GraphBubbleUp)\b/;

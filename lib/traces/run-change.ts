@@ -1,0 +1,16 @@
+import type { Run } from "./recent-runs";
+import type { TraceRow } from "./trace-row";
+
+/** `seq` is missing on a run that has only just arrived. */
+export type ChangedRun = Run & Pick<TraceRow, "agentId" | "imported" | "outcome"> & { seq?: number };
+
+/** A run arrived (no `before`), was revised, or turned out to be part of another (no `after`). */
+export interface RunChange {
+  before: ChangedRun | null;
+  after: ChangedRun | null;
+}
+
+/** Whether a run may move the loop. History, and a run that may still be under way, count in metrics only. */
+export function isLive(run: ChangedRun): boolean {
+  return !run.imported && run.incomplete !== "waiting";
+}
