@@ -1,10 +1,11 @@
 import { startAgent, type AgentServices, type StartedAgent } from "./agent.js";
-import { Connection } from "./connection.js";
+import { Connection, type Call } from "./connection.js";
 import { encodeTrace } from "./encode-trace.js";
 import { atExit } from "./exit.js";
+import { store } from "./store.js";
 import { waitAtMost } from "./timing.js";
 import { TraceQueue } from "./trace-queue.js";
-import type { Agent, AgentOptions, RatchetOptions, Stats } from "./types.js";
+import type { Agent, AgentOptions, LaterOutcome, RatchetOptions, Stats } from "./types.js";
 import { Warnings } from "./warnings.js";
 
 const FLUSH_WAIT_MS = 5000;
@@ -55,6 +56,17 @@ export class Ratchet {
     const started = this.#agents.get(id) ?? startAgent(id, options, this.#services);
     this.#agents.set(id, started);
     return started.agent as Agent<Config>;
+  }
+
+  /** Sets the outcome of a run that has ended. Resolves to whether it was stored, and never rejects. */
+  async setOutcome(traceId: string, outcome: LaterOutcome): Promise<boolean> {
+    await this.flush();
+    const buildCall = (): Call => ({
+      method: "PUT",
+      path: `/traces/${encodeURIComponent(traceId)}/outcome`,
+      body: JSON.stringify(outcome),
+    });
+    return store("the outcome", buildCall, this.#services);
   }
 
   /** Sends what is buffered now. Never rejects; what has not left by the timeout stays buffered. */

@@ -79,6 +79,14 @@ export type Outcome<Result> = {
     }
 );
 
+/** A judgement of a run that comes after it has ended. */
+export interface LaterOutcome {
+  success: boolean;
+  reason?: string;
+  /** Who or what judged it, such as a test or a user. */
+  source?: string;
+}
+
 export interface Run<Config = Record<string, unknown>> {
   /** The id of this run's trace. */
   readonly id: string;

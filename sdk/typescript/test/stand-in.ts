@@ -23,6 +23,7 @@ export async function standIn(config) {
     traces: [],
     reports: [],
     patches: [],
+    outcomes: [],
     warnings: [],
     count: (route) => server.requests.filter((request) => request.route === route).length,
     rollOut(config, share) {
@@ -42,7 +43,7 @@ export async function standIn(config) {
     },
   };
 
-  function answer({ route, body, headers }) {
+  function answer({ route, path, body, headers }) {
     switch (route) {
       case "GET config": {
         if (!server.deployment) return { status: 404 };
@@ -64,6 +65,10 @@ export async function standIn(config) {
         return {};
       case "POST patches":
         server.patches.push(body);
+        return {};
+      case "PUT outcome":
+        if (!server.traces.some(({ id }) => path === `/api/v1/traces/${id}/outcome`)) return { status: 404 };
+        server.outcomes.push(body);
         return {};
       case "GET trigger":
         return { body: { trigger: server.trigger } };
