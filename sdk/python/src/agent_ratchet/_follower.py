@@ -1,0 +1,61 @@
+import time
+
+from ._adapter_source import AdapterSource
+from ._background import spawn
+from ._config_poller import ConfigPoller
+from ._config_source import ConfigSource, Lease, Report
+from ._deployment import Deployment
+from ._memory_source import MemorySource
+from ._news import News
+from ._reporter import Reporter
+from ._setup import AgentSetup, Services
+from ._strategy_poller import poll_triggers
+from ._waiting import Waiting
+
+
+class Follower:
+    """Follows one agent's config in one process. It owns threads and locks, so a fork needs a new one."""
+
+    def __init__(self, setup: AgentSetup, services: Services, inherited: Deployment | None) -> None:
+        self.agent_id = setup.id
+        self.queue = services.queue
+        self.left_in_parent = False
+        self.news = News(setup.id)
+        self.reporter = Reporter(setup.id, services.connection, services.warnings)
+        self.source: ConfigSource = (
+            MemorySource(setup.local_json, self._report)
+            if setup.adapter is None
+            else AdapterSource(
+                setup.id, setup.adapter, setup.local_json, setup.switch_wait, services.warnings, self._report
+            )
+        )
+        self.poller = ConfigPoller(setup, services, self.source, inherited, self.news.note_change)
+        self._startup_wait = services.startup_wait
+        self._startup_deadline: float | None = None
+        self._started = False
+        services.queue.start()
+        spawn(self.poller.keep_polling)
+        if (strategy := setup.strategy) is not None:
+            spawn(lambda: poll_triggers(setup.id, strategy, services, self.news.note_trigger))
+
+    def acquire(self, session_id: str | None, nested: bool) -> Lease | Waiting[Lease]:
+        if self._started:
+            return self.source.acquire(session_id, nested)
+        return self._acquire_first(session_id, nested)
+
+    def load(self, deadline: float) -> Waiting[None]:
+        yield self.poller.first_attempt, max(0, deadline - time.monotonic())
+        self.poller.fall_back()
+        yield from self.source.settle(max(0, deadline - time.monotonic()))
+        self._started = True
+
+    def _acquire_first(self, session_id: str | None, nested: bool) -> Waiting[Lease]:
+        self._startup_deadline = self._startup_deadline or time.monotonic() + self._startup_wait
+        yield from self.load(self._startup_deadline)
+        acquired = self.source.acquire(session_id, nested)
+        return acquired if isinstance(acquired, Lease) else (yield from acquired)
+
+    def _report(self, report: Report) -> None:
+        # A cached deployment may be long out of date, and must confirm nothing.
+        if self.poller.live:
+            self.reporter.send(report)

@@ -1,0 +1,164 @@
+import os
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from ._agent import Agent
+from ._connection import Connection, encode, path_of
+from ._deployment import config_json
+from ._error_text import error_text
+from ._follower import Follower
+from ._follower_slot import FollowerSlot
+from ._process import ProcessHooks, hooks
+from ._setup import AgentSetup, Services
+from ._trace_queue import TraceQueue
+from ._types import Adapter, Json, RatchetWarning, Stats, Strategy
+from ._warnings import Warnings
+
+_FLUSH_WAIT = 5
+_MAX_AGENT_ID_CHARS = 200
+
+
+class Ratchet:
+    """A client for one server. Threads and forked children can share it. Times are in seconds."""
+
+    def __init__(
+        self,
+        url: str | None = None,
+        key: str | None = None,
+        *,
+        redact: Callable[[Json], Json] | None = None,
+        on_error: Callable[[RatchetWarning], object] | None = None,
+        cache_dir: str | os.PathLike[str] | None = None,
+        startup_wait: float = 1,
+        poll_interval: float = 1,
+        max_buffered_traces: int = 50_000,
+        max_buffered_bytes: int = 32 * 1024 * 1024,
+    ) -> None:
+        url = url or os.environ.get("RATCHET_URL") or "http://127.0.0.1:4400"
+        warnings = Warnings(on_error)
+        connection = Connection(url, os.environ.get("RATCHET_KEY") if key is None else key, warnings)
+        queue = TraceQueue(connection, warnings, redact, max_buffered_traces, max_buffered_bytes)
+        directory = Path(cache_dir).absolute() if cache_dir else None
+        self._services = Services(connection, warnings, queue, directory, startup_wait, poll_interval)
+        self._agents: dict[str, tuple[Agent, FollowerSlot]] = {}
+        self._hooks = ProcessHooks(self._after_fork, self._at_exit)
+        hooks.add(self._hooks)
+
+    @property
+    def stats(self) -> Stats:
+        """Counts of this process's traces since the client was made."""
+        return self._services.queue.stats
+
+    def agent(
+        self,
+        id: str,
+        *,
+        config: Json | None = None,
+        adapter: Adapter | None = None,
+        strategy: Strategy | None = None,
+        switch_wait: float = 3,
+    ) -> Agent:
+        """Starts following an agent's config. The same id gives the same agent again, as first set up."""
+        if id not in self._agents:
+            if not isinstance(id, str) or not 0 < len(id) <= _MAX_AGENT_ID_CHARS:
+                raise ValueError(f"An agent's id must be text of 1 to {_MAX_AGENT_ID_CHARS} characters")
+            setup = AgentSetup(
+                id, None if config is None else config_json(config), adapter, strategy, switch_wait
+            )
+            slot = FollowerSlot(setup, self._services)
+            # Of threads that race here, all start the slot of the first.
+            self._agents.setdefault(id, (Agent(id, slot.get, self._services.warnings), slot))[1].get()
+        return self._agents[id][0]
+
+    def set_outcome(
+        self, trace_id: str, *, success: bool, reason: str | None = None, source: str | None = None
+    ) -> bool:
+        """Sets the outcome of a run that has ended. Returns whether it was stored, and never raises."""
+        self.flush()
+        body = {"success": success, "reason": reason, "source": source}
+        return self._store("the outcome", "PUT", ("traces", trace_id, "outcome"), body)
+
+    def execute_with_improvement(
+        self, agent_id: str, task: str, execute_fn: Callable[[], object], context: Json | None = None
+    ) -> Json:
+        """Records a call as a run, with the arguments and result keys of `self-improving-loop`."""
+        run = self.agent(agent_id).run(task=task, context=context)
+        error = None
+        try:
+            with run:
+                run.output = execute_fn()
+        except Exception as raised:
+            error = str(raised)
+        return {
+            "success": run.error is None,
+            "result": run.output,
+            "error": run.error if error is None else error,
+            "duration_sec": run.duration_ms / 1000,
+            **self._agents[agent_id][1].get().news.take(),
+        }
+
+    track = execute_with_improvement
+
+    def flush(self, timeout: float = _FLUSH_WAIT) -> None:
+        """Sends what is buffered now. What has not left by the timeout stays buffered."""
+        self._flush(time.monotonic() + timeout, patient=True)
+
+    def close(self, timeout: float = _FLUSH_WAIT) -> None:
+        """Flushes, then stops all background work. Runs still work, but their traces are dropped."""
+        self.flush(timeout)
+        self._shut_down("the client was closed before they could be sent")
+
+    def __enter__(self) -> "Ratchet":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _store(self, what: str, method: str, segments: tuple[str, ...], fields: Json) -> bool:
+        """Makes a one-off call, leaving out fields that are None. A failure becomes a warning and False."""
+        connection = self._services.connection
+        try:
+            path = path_of(*segments)
+            body = encode({name: value for name, value in fields.items() if value is not None})
+        except Exception as error:
+            problem = error_text(error)
+        else:
+            reply = None if connection.closed else connection.call(method, path, body)
+            if reply and reply.ok:
+                return True
+            problem = f"{method} {path}: {reply.problem if reply else 'the client is closed'}"
+        self._services.warnings.warn("refused", f"Could not store {what} ({problem}).")
+        return False
+
+    def _followers(self) -> list[Follower]:
+        return [slot.current for _, slot in list(self._agents.values()) if slot.current]
+
+    def _flush(self, deadline: float, *, patient: bool) -> None:
+        if self._services.connection.closed:
+            return
+        self._services.queue.flush(_seconds_until(deadline), patient=patient)
+        for follower in self._followers():
+            follower.reporter.flush(_seconds_until(deadline))
+
+    def _shut_down(self, reason: str) -> None:
+        self._services.connection.closed = True
+        for follower in self._followers():
+            follower.source.stop()
+        self._services.queue.abandon(reason)
+        self._services.warnings.log_held_drop()
+        hooks.discard(self._hooks)
+
+    def _after_fork(self) -> None:
+        self._services.queue.reset()
+        for _, slot in self._agents.values():
+            slot.after_fork()
+
+    def _at_exit(self, deadline: float) -> None:
+        self._flush(deadline, patient=False)
+        self._shut_down("the process ended before they could be sent")
+
+
+def _seconds_until(deadline: float) -> float:
+    return min(max(0, deadline - time.monotonic()), threading.TIMEOUT_MAX)

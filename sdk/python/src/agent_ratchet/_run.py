@@ -1,0 +1,179 @@
+import json
+import time
+from contextvars import ContextVar
+from typing import Any
+
+from ._config_source import Lease
+from ._entropy import entropy
+from ._error_text import MAX_MESSAGE_CHARS, error_text
+from ._follower import Follower
+from ._snapshot import snapshot
+from ._steps import Step, StepLog
+from ._trace import RunRecord, trace_id
+from ._types import Json, StepKind
+from ._waiting import Waiting, block_on, suspend_on
+
+_CHARS_PER_TRACE = 200
+
+_runs: ContextVar[tuple["Run", ...]] = ContextVar("ratchet_runs", default=())
+
+
+class Run:
+    """One task done by an agent, as a context manager for `with` or `async with`. Enter it once."""
+
+    __slots__ = (
+        "_chars",
+        "_config",
+        "_context",
+        "_follower",
+        "_input",
+        "_lease",
+        "_log",
+        "_nonce",
+        "_session_id",
+        "_start",
+        "_started_at",
+        "_task",
+        "duration_ms",
+        "error",
+        "output",
+        "version",
+    )
+
+    def __init__(
+        self, follower: Follower, task: object, session_id: object, context: object, input: object
+    ) -> None:
+        self.output: object = None
+        """What to record as the result. It is copied when the run ends."""
+        self.version: int | None = None
+        """None when the config is not a version from the server."""
+        self.error: str | None = None
+        self.duration_ms = 0.0
+        self._start = 0.0
+        self._follower = follower
+        self._config: Json | None = None
+        self._log = StepLog()
+        self._task = None if task is None else _as_text(task)
+        self._session_id = None if session_id is None else _as_text(session_id)
+        self._context, context_chars = snapshot(context)
+        self._input, input_chars = snapshot(input)
+        self._chars = _CHARS_PER_TRACE + context_chars + input_chars
+
+    @property
+    def id(self) -> str:
+        """The id of this run's trace."""
+        return trace_id(self._started_at, self._nonce)
+
+    @property
+    def config(self) -> Json:
+        """This run's own copy."""
+        if self._config is None:
+            self._config = json.loads(self._lease.json)
+        return self._config
+
+    def fail(self, reason: str = "") -> None:
+        """Marks the run as a failure, without raising."""
+        self.error = str(reason)[:MAX_MESSAGE_CHARS] or "The result was marked as a failure"
+
+    def step(self, kind: StepKind, name: str, *, input: object = None, model: str | None = None) -> Step:
+        """Records a step of this run, from any thread."""
+        return Step(self._log, kind, name, input, model)
+
+    def __enter__(self) -> "Run":
+        acquired = self._acquire()
+        return self._begin(acquired if isinstance(acquired, Lease) else block_on(acquired))
+
+    async def __aenter__(self) -> "Run":
+        acquired = self._acquire()
+        return self._begin(acquired if isinstance(acquired, Lease) else await suspend_on(acquired))
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self.duration_ms = (time.perf_counter() - self._start) * 1000
+        self._log.open = False
+        # Not by token: a generator may be closed in another context, even inside another run.
+        runs = _runs.get()
+        if runs and runs[-1] is self:
+            _runs.set(runs[:-1])
+        # A run that spans a fork is the parent's to record.
+        if self._follower.left_in_parent:
+            return
+        release = self._lease.release
+        config_changed = release is not None and not release()
+        if config_changed:
+            self.version = None
+        if error is not None:
+            if isinstance(error, KeyboardInterrupt | SystemExit):
+                return
+            if not isinstance(error, GeneratorExit):
+                self.error = error_text(error)
+        self._record(config_changed)
+
+    async def __aexit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self.__exit__(kind, error, traceback)
+
+    def _acquire(self) -> Lease | Waiting[Lease]:
+        nested = False
+        for run in _runs.get():
+            nested |= run._log.open and run._follower.agent_id == self._follower.agent_id
+        return self._follower.acquire(self._session_id, nested)
+
+    def _begin(self, lease: Lease) -> "Run":
+        self._lease = lease
+        self.version = lease.version
+        self._nonce = entropy.getrandbits(74)
+        self._log.open = True
+        outer = _runs.get()
+        # Ended runs are left out, or a run that schedules the next would keep all its ancestors in memory.
+        _runs.set((*(run for run in outer if run._log.open), self) if outer else (self,))
+        self._started_at = time.time()
+        self._start = time.perf_counter()
+        return self
+
+    def _record(self, config_changed: bool) -> None:
+        follower, log = self._follower, self._log
+        output, output_chars = snapshot(self.output)
+        record = RunRecord(
+            follower.agent_id,
+            self._started_at,
+            self._nonce,
+            self.duration_ms,
+            self.version,
+            self._task,
+            self._session_id,
+            self._context,
+            self._input,
+            output,
+            self.error,
+            log.records,
+            log.dropped,
+            config_changed,
+        )
+        text_chars = len(self._task or "") + len(self._session_id or "") + len(self.error or "")
+        follower.queue.add(record, self._chars + output_chars + text_chars + log.size())
+
+
+def current_run() -> Run:
+    """The innermost run in progress. Raises LookupError outside a run."""
+    if (run := _innermost()) is None:
+        raise LookupError("No run is in progress. In a new thread, pass the run in or copy the context.")
+    return run
+
+
+def step(kind: StepKind, name: str, *, input: object = None, model: str | None = None) -> Step:
+    """Records a step of the current run. Outside a run it records nothing."""
+    run = _innermost()
+    return Step(run._log if run else None, kind, name, input, model)
+
+
+def _innermost() -> Run | None:
+    for run in reversed(_runs.get()):
+        if run._log.open:
+            return run
+    return None
+
+
+def _as_text(value: object) -> str | None:
+    copy: Any = snapshot(value)[0]
+    if isinstance(copy, str):
+        return copy or None
+    return json.dumps(copy, ensure_ascii=False, separators=(",", ":"))

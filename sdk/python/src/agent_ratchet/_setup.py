@@ -1,0 +1,28 @@
+from dataclasses import dataclass
+from pathlib import Path
+
+from ._connection import Connection
+from ._trace_queue import TraceQueue
+from ._types import Adapter, Strategy
+from ._warnings import Warnings
+
+
+@dataclass(frozen=True)
+class Services:
+    """What a client shares with its agents."""
+
+    connection: Connection
+    warnings: Warnings
+    queue: TraceQueue
+    cache_dir: Path | None
+    startup_wait: float
+    poll_interval: float
+
+
+@dataclass(frozen=True)
+class AgentSetup:
+    id: str
+    local_json: str | None
+    adapter: Adapter | None
+    strategy: Strategy | None
+    switch_wait: float

@@ -1,0 +1,116 @@
+from types import SimpleNamespace
+
+import pytest
+
+from stand_in import in_turn, until
+
+
+def probe(agent, session_id=None):
+    with agent.run(session_id=session_id) as run:
+        return run.version, run.config
+
+
+def test_the_first_run_gets_the_servers_config_and_missing_keys_are_pointed_out(server):
+    server.serve({"n": 1})
+    assert probe(server.client().agent("team/a b", config={"n": 0, "retries": 1})) == (1, {"n": 1})
+    assert server.requests[0].path == "/api/v1/agents/team%2Fa%20b/config"
+    assert server.requests[0].headers["Authorization"] == "Bearer test-key"
+    assert ["retries" in warning for warning in server.warnings] == [True]
+
+
+def test_the_local_config_is_registered_unless_another_process_was_first(server):
+    assert probe(server.client(poll_interval=60).agent("a", config={"n": 0})) == (1, {"n": 0})
+    server.fault = in_turn("GET config", (404,))
+    assert probe(server.client().agent("a", config={"n": 5})) == (1, {"n": 0})
+    assert server.warnings == []
+
+
+@pytest.mark.parametrize("fault", ["hang", "reset"])
+def test_with_no_answer_runs_are_local_and_name_no_version(server, fault):
+    server.fault = lambda request: request.route == "GET config" and fault
+    assert probe(server.client(startup_wait=0.05).agent("a", config={"n": 0})) == (None, {"n": 0})
+    assert "configVersion" not in server.delivered()[0]
+
+
+def test_a_rollout_and_its_rollback_are_followed_and_each_is_reported_once(server):
+    server.fault = in_turn("POST reports", (503,))
+    agent = server.client().agent("a", config={"n": 1})
+    server.reported(1)
+    server.roll_out({"n": 2}, 0.5)
+    server.reported(1, 2)
+    assert {probe(agent)[0] for _ in range(60)} == {1, 2}
+    assert len({probe(agent, "one session")[0] for _ in range(60)}) == 1
+    server.roll_back()
+    server.reported(1)
+    assert {probe(agent)[0] for _ in range(60)} == {1}
+    assert len(server.reports) == 3
+
+
+@pytest.mark.parametrize("reply", [(503,), (404,), (401,), (200, {"stable": "nonsense"})])
+def test_the_last_known_config_outlasts_a_bad_reply_with_one_warning(server, reply):
+    server.serve({"n": 1})
+    ratchet = server.client()
+    agent = ratchet.agent("a", config={"n": 0})
+    agent.ready()
+    ratchet.flush()
+    server.fault = lambda request: reply
+    polls = server.count("GET config")
+    until(lambda: server.count("GET config") > polls + 2)
+    assert probe(agent) == (1, {"n": 1})
+    assert len(server.warnings) == 1
+
+
+def test_the_cache_carries_a_config_across_a_restart_and_confirms_nothing(server, tmp_path):
+    server.serve({"n": 1})
+
+    def start():
+        with server.client(cache_dir=tmp_path) as ratchet:
+            return probe(ratchet.agent("../a", config={"n": 0}))
+
+    start()
+    server.fault = lambda request: request.route == "GET config" and (503,)
+    assert start() == (1, {"n": 1})
+    assert len(server.reports) == 1
+    next(tmp_path.iterdir()).write_text("{")
+    assert start() == (None, {"n": 0})
+
+
+def test_an_id_names_one_agent_and_mistakes_in_setting_it_up_raise_at_once(server):
+    ratchet = server.client()
+    assert ratchet.agent("a") is ratchet.agent("a")
+    with pytest.raises(ValueError, match="1 to 200"):
+        ratchet.agent("")
+    with pytest.raises(TypeError, match="dict"):
+        ratchet.agent("b", config=[])
+
+
+@pytest.mark.parametrize("options", [{"url": "no scheme"}, {"key": "sec\nret"}])
+def test_a_malformed_url_or_key_is_a_warning_that_keeps_the_key_secret(server, options):
+    assert probe(server.client(**options).agent("a")) == (None, {})
+    assert server.warnings[0].startswith("unreachable")
+    assert "sec" not in server.warnings[0]
+
+
+TRIGGER = {"id": "t1", "at": "", "version": 1, "config": {"n": 1}, "failures": 6, "hexagram": {}}
+
+
+def test_a_strategy_is_asked_once_and_its_patch_is_retried(server):
+    asked = []
+
+    async def propose(trigger):
+        asked.append(trigger.failures)
+        return {"title": "More", "rationale": "Failures", "set": {"n": trigger.config["n"] + 1}}
+
+    server.trigger, server.fault = TRIGGER, in_turn("POST patches", (503,))
+    server.client().agent("a", strategy=SimpleNamespace(name="more", propose=propose))
+    until(lambda: server.count("GET trigger") > 3)
+    assert asked == [6]
+    facts = {"agentId": "a", "baseVersion": 1, "strategy": "more"}
+    assert server.patches == [{"title": "More", "rationale": "Failures", "set": {"n": 2}, **facts}]
+
+
+def test_a_strategy_that_raises_is_warned_of_once(server):
+    server.trigger = TRIGGER
+    server.client().agent("a", strategy=SimpleNamespace(name="bad", propose=lambda trigger: 1 / 0))
+    until(lambda: server.count("GET trigger") > 2)
+    assert ["ZeroDivisionError" in warning for warning in server.warnings] == [True]

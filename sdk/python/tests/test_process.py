@@ -1,0 +1,106 @@
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+PRELUDE = """
+import multiprocessing, os, sys, threading
+from agent_ratchet import Ratchet, current_run
+
+ratchet = Ratchet(startup_wait=8)
+agent = ratchet.agent("a", config={"n": 1})
+
+def record(name):
+    with agent.run(input=name) as run:
+        return run.version
+"""
+
+needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="This system has no fork")
+
+
+@pytest.fixture
+def program(server, tmp_path):
+    def run(source):
+        script = tmp_path / "program.py"
+        script.write_text(PRELUDE + textwrap.dedent(source))
+        env = {
+            "RATCHET_URL": server.url,
+            "RATCHET_KEY": "k",
+            "PYTHONPATH": str(Path(__file__).parents[1] / "src"),
+        }
+        command = [sys.executable, "-W", "ignore::DeprecationWarning", script]
+        return subprocess.run(command, env=os.environ | env, capture_output=True, text=True, timeout=30)
+
+    return run
+
+
+def names(server):
+    assert len({trace["id"] for trace in server.traces}) == len(server.traces)
+    return sorted(trace["input"] for trace in server.traces)
+
+
+@pytest.mark.parametrize(("ending", "status"), [("pass", 0), ("sys.exit(3)", 3), ("1 / 0", 1)])
+def test_traces_are_sent_at_exit(server, program, ending, status):
+    assert program(f"record('last'); {ending}").returncode == status
+    assert names(server) == ["last"]
+
+
+@pytest.mark.parametrize("fault", ["hang", "reset"])
+def test_a_server_that_does_not_answer_lets_the_process_end(server, program, fault):
+    server.fault = lambda request: request.route == "POST traces" and fault
+    result = program("record('lost')")
+    assert result.returncode == 0
+    assert "Dropped 1 trace, 1 in all: the process ended" in result.stderr
+
+
+@needs_fork
+def test_each_side_of_a_fork_sends_its_own_traces_though_a_lock_was_held(server, program):
+    result = program("""
+        record("before")
+        held, forked = threading.Event(), threading.Event()
+
+        def hold():
+            with ratchet._services.queue._lock:
+                held.set()
+                forked.wait()
+
+        with agent.run(input="across"):
+            threading.Thread(target=hold).start()
+            held.wait()
+            child = os.fork()
+            forked.set() if child else None
+        record("parent" if child else "child")
+        if child:
+            sys.exit(os.waitpid(child, 0)[1])
+    """)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert names(server) == ["across", "before", "child", "parent"]
+
+
+@needs_fork
+def test_a_child_keeps_its_parents_config_while_the_server_is_down(server, program):
+    server.serve({"n": 1}, version=7)
+    server.fault = lambda request: request.route == "GET config" and server.count("GET config") > 1 and (503,)
+    result = program("""
+        agent.ready()
+        os.wait() if os.fork() else print(record("child"))
+    """)
+    assert result.stdout == "7\n"
+
+
+@needs_fork
+@pytest.mark.parametrize("method", ["fork", "forkserver", "spawn"])
+def test_multiprocessing_workers_send_their_traces(server, program, method):
+    result = program(f"""
+        if __name__ == "__main__":
+            record("parent")
+            pool = multiprocessing.get_context("{method}").Pool(2)
+            print(pool.map(record, "abcd"))
+            pool.close()
+            pool.join()
+    """)
+    assert (result.stdout, result.stderr) == ("[1, 1, 1, 1]\n", "")
+    assert names(server) == [*"abcd", "parent"]
