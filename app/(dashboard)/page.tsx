@@ -3,6 +3,7 @@ import { z } from "zod";
 import { RangePicker } from "@/components/charts/range-picker";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { FleetTable } from "@/components/fleet/fleet-table";
+import { SetAsideNotice } from "@/components/fleet/set-aside-notice";
 import { Notice } from "@/components/ui/notice";
 import { withQuery } from "@/lib/core/paths";
 import { ButtonLink } from "@/components/ui/button";
@@ -12,6 +13,7 @@ import { plural } from "@/lib/core/format";
 import { FLEET_PAGE, fleetView, hasAgents, type FleetView } from "@/lib/fleet/fleet-view";
 import { needsAttention } from "@/lib/fleet/needs-attention";
 import { listDestinations } from "@/lib/notify/find-destinations";
+import { setAsideTraces } from "@/lib/otlp/set-aside";
 import ConnectPage from "./connect/page";
 import { parseSearch, rangeOf, readSearch } from "./search";
 import { visit, type PageProps } from "./visit";
@@ -57,6 +59,7 @@ export default async function FleetPage(props: PageProps): Promise<ReactNode> {
       <Card title="Agents" aside={<RangePicker range={range} />} flush>
         <FleetTable rows={fleet.rows} range={{ range: search.range, from: search.from, to: search.to }} />
       </Card>
+      <SetAsideNotice setAside={await setAsideTraces(db)} />
       {fleet.total > FLEET_PAGE && (
         <nav aria-label="Pages" className="flex justify-end gap-2">
           {page > 1 && <ButtonLink href={withQuery("/", { ...search, page: page - 1 })}>Previous</ButtonLink>}

@@ -1,5 +1,8 @@
 import type { RouteTable } from "@/lib/http/openapi";
+import * as ofrepEvaluateFlag from "../ofrep/v1/evaluate/flags/[id]/route";
+import * as ofrepEvaluateFlags from "../ofrep/v1/evaluate/flags/route";
 import * as signInLink from "../sign-in/link/route";
+import * as otlpTraces from "../v1/traces/route";
 import * as agentConfig from "./v1/agents/[id]/config/route";
 import * as agentHexagram from "./v1/agents/[id]/hexagram/route";
 import * as agentMetrics from "./v1/agents/[id]/metrics/route";
@@ -15,7 +18,9 @@ import * as destinationTest from "./v1/destinations/[id]/test/route";
 import * as destinations from "./v1/destinations/route";
 import * as eventsExport from "./v1/events/export/route";
 import * as events from "./v1/events/route";
+import * as exportTraces from "./v1/export/route";
 import * as health from "./v1/health/route";
+import * as importTraces from "./v1/import/route";
 import * as incidentClose from "./v1/incidents/[id]/close/route";
 import * as incident from "./v1/incidents/[id]/route";
 import * as incidents from "./v1/incidents/route";
@@ -27,6 +32,8 @@ import * as patchKeep from "./v1/patches/[id]/keep/route";
 import * as patchReject from "./v1/patches/[id]/reject/route";
 import * as patch from "./v1/patches/[id]/route";
 import * as patches from "./v1/patches/route";
+import * as prices from "./v1/prices/route";
+import * as traceOutcome from "./v1/traces/[id]/outcome/route";
 import * as trace from "./v1/traces/[id]/route";
 import * as traces from "./v1/traces/route";
 
@@ -47,7 +54,9 @@ export const ROUTES: RouteTable = {
   "/api/v1/destinations": destinations,
   "/api/v1/events/export": eventsExport,
   "/api/v1/events": events,
+  "/api/v1/export": exportTraces,
   "/api/v1/health": health,
+  "/api/v1/import": importTraces,
   "/api/v1/incidents/{id}/close": incidentClose,
   "/api/v1/incidents/{id}": incident,
   "/api/v1/incidents": incidents,
@@ -59,7 +68,12 @@ export const ROUTES: RouteTable = {
   "/api/v1/patches/{id}/reject": patchReject,
   "/api/v1/patches/{id}": patch,
   "/api/v1/patches": patches,
+  "/api/v1/prices": prices,
+  "/api/v1/traces/{id}/outcome": traceOutcome,
   "/api/v1/traces/{id}": trace,
   "/api/v1/traces": traces,
+  "/ofrep/v1/evaluate/flags/{id}": ofrepEvaluateFlag,
+  "/ofrep/v1/evaluate/flags": ofrepEvaluateFlags,
   "/sign-in/link": signInLink,
+  "/v1/traces": otlpTraces,
 };

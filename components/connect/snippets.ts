@@ -40,6 +40,18 @@ for (const question of ["one", "two", "three"]) console.log(await answer(questio
       ],
     },
     {
+      label: "OpenTelemetry",
+      steps: [
+        {
+          text: "Set these for an agent that is already instrumented. Ratchet reads the GenAI, OpenInference, Vercel AI SDK and OpenLLMetry conventions.",
+          code: `export OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=${shellWord(`${url}/v1/traces`)}
+export OTEL_EXPORTER_OTLP_TRACES_PROTOCOL=http/protobuf
+export OTEL_EXPORTER_OTLP_TRACES_HEADERS='Authorization=Bearer%20${key}'
+export OTEL_SERVICE_NAME=my-agent`,
+        },
+      ],
+    },
+    {
       label: "curl",
       steps: [
         {

@@ -24,7 +24,7 @@ const SECTIONS = [
   { href: "/", label: "Fleet", icon: LayoutGrid, matches: /^\/($|agents|connect)/ },
   { href: "/patches", label: "Patches", icon: GitPullRequestArrow, matches: /^\/patches/ },
   { href: "/incidents", label: "Incidents", icon: Siren, matches: /^\/incidents/ },
-  { href: "/traces", label: "Traces", icon: Activity, matches: /^\/traces/ },
+  { href: "/traces", label: "Traces", icon: Activity, matches: /^\/(traces|import)/ },
   { href: "/events", label: "Events", icon: ScrollText, matches: /^\/events/ },
   { href: "/settings", label: "Settings", icon: Settings, matches: /^\/settings/, forOperators: true },
 ];

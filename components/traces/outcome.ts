@@ -1,8 +1,9 @@
-import { Check, X } from "lucide-react";
+import { Check, CircleDashed, X } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
 import type { TraceSummary } from "@/lib/traces/trace";
 
-export function outcomeLook({ success }: TraceSummary): Look {
+export function outcomeLook({ success, incomplete }: TraceSummary): Look {
+  if (incomplete && !success) return { label: "Incomplete", tone: "warn", icon: CircleDashed };
   return success
     ? { label: "Success", tone: "good", icon: Check }
     : { label: "Failed", tone: "bad", icon: X };

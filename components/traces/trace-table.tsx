@@ -8,13 +8,14 @@ import { formatDuration } from "@/lib/core/format";
 import type { TraceSummary } from "@/lib/traces/trace";
 import { outcomeLook, traceTitle } from "./outcome";
 
-export function TraceTable({
-  traces,
-  nameAgents,
-}: {
+interface Props {
   traces: TraceSummary[];
   nameAgents?: boolean;
-}): ReactNode {
+  /** The id of the run whose page this is. */
+  current?: string;
+}
+
+export function TraceTable({ traces, nameAgents, current }: Props): ReactNode {
   return (
     <Table<TraceSummary>
       label="Traces"
@@ -26,7 +27,11 @@ export function TraceTable({
           header: "Task",
           grow: true,
           cell: (trace) => (
-            <TitleCell href={tracePath(trace.id)} title={traceTitle(trace)} detail={trace.error} />
+            <TitleCell
+              href={tracePath(trace.id)}
+              title={traceTitle(trace)}
+              detail={trace.id === current ? "This run" : (trace.error ?? trace.outcome?.reason)}
+            />
           ),
         },
         ...(nameAgents ? [AGENT_COLUMN] : []),

@@ -26,6 +26,8 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     `/incidents/${await first("/incidents")}`,
     "/settings",
     "/settings/keys",
+    "/settings/prices",
+    "/import",
     "/sign-in",
     "/agents/nobody",
   ];

@@ -72,7 +72,7 @@ test("a webhook set up in the browser hears of an incident, while another receiv
   await page.goto(new Webhook(secret).verify(body, headers).data.url);
   await expect(page.getByRole("heading", { name: "Success fell" })).toBeVisible();
   await expect(
-    page.getByText(/^Runs that fail on a timeout, network or server error went from 0% to 100%/),
+    page.getByText(/Runs that fail on a timeout, network or server error went from 0% to 100%/).first(),
   ).toBeVisible();
 
   hanging.close();

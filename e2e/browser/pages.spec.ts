@@ -19,7 +19,6 @@ test("traces are filtered, searched, paged and opened", async ({ page, api, agen
   await page.getByRole("searchbox").fill("");
   await page.getByLabel("Outcome").selectOption("Failed");
   await page.getByRole("link", { name: "The odd one" }).click();
-  await page.getByText("find_order").first().click();
   await expect(page.getByText("no such order")).toBeVisible();
 });
 

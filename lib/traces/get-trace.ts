@@ -2,8 +2,7 @@ import { desc, eq, inArray } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
 import { Refusal } from "@/lib/core/errors";
 import { listPrices } from "@/lib/prices/list-prices";
-import { FAILURE_CAUSES } from "./failure-class";
-import type { Finding, Trace, TraceSummary } from "./trace";
+import type { RecordedTrace, TraceSummary } from "./trace";
 import { presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 import { runUsage, stepCost } from "./usage";
 
@@ -13,7 +12,7 @@ export async function getTraceRow(db: Reader, id: string): Promise<typeof traces
   return row;
 }
 
-export async function getTrace(db: Reader, id: string): Promise<Trace> {
+export async function getTrace(db: Reader, id: string): Promise<RecordedTrace> {
   const row = await getTraceRow(db, id);
   // A price added since the run arrived still shows here.
   const [summary, prices] = [presentSummary(row), await listPrices(db)];
@@ -25,7 +24,6 @@ export async function getTrace(db: Reader, id: string): Promise<Trace> {
     ...summary,
     usage: runUsage({ usage: summary.usage, steps }, prices),
     steps,
-    findings: findingsOf(summary),
   };
 }
 
@@ -38,18 +36,7 @@ export async function tracesById(db: Reader, ids: string[]): Promise<TraceSummar
   return rows.map(presentSummary);
 }
 
-export async function tracesWithSteps(db: Reader, ids: string[]): Promise<Omit<Trace, "findings">[]> {
+export async function tracesWithSteps(db: Reader, ids: string[]): Promise<RecordedTrace[]> {
   const rows = await db.select().from(traces).where(inArray(traces.id, ids));
   return rows.map((row) => ({ ...presentSummary(row), steps: presentSteps(row) }));
-}
-
-function findingsOf({ failureClass }: TraceSummary): Finding[] {
-  if (failureClass === null || failureClass === "other") return [];
-  return [
-    {
-      type: `${failureClass}_failure`,
-      severity: "high",
-      message: `Failed on ${FAILURE_CAUSES[failureClass]}.`,
-    },
-  ];
 }

@@ -41,7 +41,10 @@ const stepInput = z.object({
   id: text(200).nullish(),
   parentId: text(200).nullish(),
   kind: stepKind,
-  name: text(1000),
+  // A tool call with no name is worth keeping: it is a finding.
+  name: text(1000)
+    .nullish()
+    .transform((name) => name ?? ""),
   startedAt: timeInput.nullish(),
   durationMs: duration.nullish(),
   input: payload,

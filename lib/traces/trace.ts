@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { isoTime } from "@/lib/core/time";
 import { failureClass } from "./failure-class";
+import { findingSchema } from "./finding";
 import { outcomeSchema, stepKind } from "./trace-input";
 
 const usageSchema = z.object({
@@ -46,18 +47,16 @@ export const traceSummarySchema = z
   })
   .meta({ id: "TraceSummary" });
 
-const findingSchema = z.object({
-  type: z.string(),
-  severity: z.enum(["critical", "high", "medium", "low"]),
-  message: z.string(),
-});
-
 export const traceSchema = traceSummarySchema
-  .extend({ steps: z.array(stepSchema), findings: z.array(findingSchema) })
+  .extend({
+    steps: z.array(stepSchema),
+    findings: z.array(findingSchema),
+    score: z.number().describe("1, less a part for each finding"),
+  })
   .meta({ id: "Trace" });
 
 export type Usage = z.infer<typeof usageSchema>;
 export type Step = z.infer<typeof stepSchema>;
-export type Finding = z.infer<typeof findingSchema>;
 export type TraceSummary = z.infer<typeof traceSummarySchema>;
 export type Trace = z.infer<typeof traceSchema>;
+export type RecordedTrace = Omit<Trace, "findings" | "score">;

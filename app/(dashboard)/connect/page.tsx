@@ -1,10 +1,17 @@
 import type { ReactNode } from "react";
 import { ConnectGuide } from "@/components/connect/connect-guide";
+import { SetAsideNotice } from "@/components/fleet/set-aside-notice";
+import { setAsideTraces } from "@/lib/otlp/set-aside";
 import { visit } from "../visit";
 
 export const metadata = { title: "Connect an agent" };
 
 export default async function ConnectPage(): Promise<ReactNode> {
-  const { canOperate } = await visit();
-  return <ConnectGuide root={process.env.RATCHET_ROOT!} canOperate={canOperate} />;
+  const { db, canOperate } = await visit();
+  return (
+    <>
+      <SetAsideNotice setAside={await setAsideTraces(db)} />
+      <ConnectGuide root={process.env.RATCHET_ROOT!} canOperate={canOperate} />
+    </>
+  );
 }

@@ -11,6 +11,7 @@ export default function SettingsLayout({ children }: { children: ReactNode }): R
         tabs={[
           { href: "/settings", label: "Notifications" },
           { href: "/settings/keys", label: "Keys" },
+          { href: "/settings/prices", label: "Prices" },
         ]}
       />
       {children}

@@ -1,11 +1,12 @@
 import type { ReactNode } from "react";
 import { TraceFilters } from "@/components/traces/trace-filters";
 import { TraceTable } from "@/components/traces/trace-table";
-import { ButtonLink } from "@/components/ui/button";
+import { buttonClass, ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
+import { withQuery } from "@/lib/core/paths";
 import { agentIds } from "@/lib/fleet/fleet-view";
 import { listTraces, traceQuery } from "@/lib/traces/list-traces";
 import { parseSearch, readSearch } from "../search";
@@ -14,13 +15,30 @@ import { orNotFound, visit, type PageProps } from "../visit";
 export const metadata = { title: "Traces" };
 
 export default async function TracesPage(props: PageProps): Promise<ReactNode> {
-  const { db } = await visit();
+  const { db, canOperate } = await visit();
   const search = await readSearch(props);
   const query = parseSearch(traceQuery, search);
   const { items, nextCursor } = await orNotFound(listTraces(db, query));
   return (
     <>
-      <PageHeader title="Traces" />
+      <PageHeader
+        title="Traces"
+        actions={
+          <>
+            {canOperate && <ButtonLink href="/import">Import</ButtonLink>}
+            {["jsonl", "csv"].map((format) => (
+              <a
+                key={format}
+                href={withQuery("/api/v1/export", { ...search, cursor: null, limit: null, format })}
+                download
+                className={buttonClass()}
+              >
+                Export {format.toUpperCase()}
+              </a>
+            ))}
+          </>
+        }
+      />
       <TraceFilters query={query} search={search} agentIds={await agentIds(db)} />
       <Card flush>
         {items.length > 0 ? (

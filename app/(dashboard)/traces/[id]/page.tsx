@@ -1,10 +1,12 @@
 import type { ReactNode } from "react";
+import { OutcomeNotice } from "@/components/traces/outcome-notice";
+import { StepCard } from "@/components/traces/step-card";
+import { TraceTable } from "@/components/traces/trace-table";
+import { Waterfall } from "@/components/traces/waterfall";
 import { agentPath, withQuery } from "@/lib/core/paths";
 import { outcomeLook, traceTitle } from "@/components/traces/outcome";
 import { Payload } from "@/components/traces/payload";
-import { StepList } from "@/components/traces/step-list";
 import { Badge } from "@/components/ui/badge";
-import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
@@ -13,30 +15,53 @@ import { Stats } from "@/components/ui/stats";
 import { Time } from "@/components/ui/time";
 import { formatCost, formatCount, formatDuration } from "@/lib/core/format";
 import { getTrace } from "@/lib/traces/get-trace";
+import { listTraces } from "@/lib/traces/list-traces";
+import type { Step } from "@/lib/traces/trace";
+import { waterfall } from "@/lib/traces/waterfall";
+import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Trace" };
 
+const SESSION_RUNS = 20;
+
+/** The step to show first: the last that failed, else the last model call. */
+function mostTelling(steps: Step[]): number {
+  const failed = steps.findLastIndex((step) => step.error);
+  return failed >= 0
+    ? failed
+    : Math.max(
+        steps.findLastIndex((step) => step.kind === "llm"),
+        0,
+      );
+}
+
 export default async function TracePage(props: PageProps): Promise<ReactNode> {
   const { db } = await visit();
   const trace = await orNotFound(getTrace(db, await pathId(props)));
-  const { agentId, sessionId, usage } = trace;
+  const { agentId, sessionId, usage, steps } = trace;
+  const asked = Number((await readSearch(props)).step);
+  const selected = steps[asked] ? asked : mostTelling(steps);
+  const session =
+    sessionId === null
+      ? []
+      : (await listTraces(db, { agentId, sessionId, limit: SESSION_RUNS })).items.reverse();
+  const contents = Object.entries({
+    Task: trace.task === traceTitle(trace) ? null : trace.task,
+    Error: trace.error,
+    Input: trace.input,
+    Output: trace.output,
+    Context: trace.context,
+  }).filter(([, value]) => value !== null);
   return (
     <>
-      <PageHeader
-        title={traceTitle(trace)}
-        badges={<Badge {...outcomeLook(trace)} />}
-        actions={
-          sessionId && (
-            <ButtonLink href={withQuery("/traces", { agentId, sessionId })}>This session</ButtonLink>
-          )
-        }
-      >
+      <PageHeader title={traceTitle(trace)} badges={<Badge {...outcomeLook(trace)} />}>
         <Link href={agentPath(agentId)} className="link">
           {agentId}
         </Link>{" "}
         · <Time at={trace.startedAt} seconds /> · <code className="text-xs">{trace.id}</code>
       </PageHeader>
+      <OutcomeNotice trace={trace} />
       {trace.findings.map((finding) => (
         <Notice key={finding.type} tone="bad">
           {finding.message}
@@ -52,15 +77,33 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
             { label: "Cost", value: formatCost(usage.costUsd) },
           ]}
         />
-        {trace.task !== traceTitle(trace) && <Payload label="Task" value={trace.task} />}
-        <Payload label="Error" value={trace.error} />
-        <Payload label="Input" value={trace.input} />
-        <Payload label="Output" value={trace.output} />
-        <Payload label="Context" value={trace.context} />
       </Card>
-      {trace.steps.length > 0 && (
-        <Card title="Steps" flush>
-          <StepList steps={trace.steps} />
+      {steps.length > 0 && (
+        <div className="grid items-start gap-5 xl:grid-cols-2">
+          <Card title="Steps" aside={formatCount(steps.length)} flush>
+            <Waterfall rows={waterfall(trace)} selected={selected} durationMs={trace.durationMs} />
+          </Card>
+          <StepCard step={steps[selected]!} />
+        </div>
+      )}
+      {contents.length > 0 && (
+        <Card title="The run">
+          {contents.map(([label, value]) => (
+            <Payload key={label} label={label} value={value} />
+          ))}
+        </Card>
+      )}
+      {session.length > 1 && (
+        <Card
+          title="This session, oldest first"
+          aside={
+            <Link href={withQuery("/traces", { agentId, sessionId })} className="link">
+              All its runs
+            </Link>
+          }
+          flush
+        >
+          <TraceTable traces={session} current={trace.id} />
         </Card>
       )}
     </>

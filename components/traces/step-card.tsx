@@ -1,0 +1,29 @@
+import type { ReactNode } from "react";
+import { Card } from "@/components/ui/card";
+import { Notice } from "@/components/ui/notice";
+import { formatCost, formatCount, formatDuration } from "@/lib/core/format";
+import type { Step } from "@/lib/traces/trace";
+import { Payload } from "./payload";
+
+export function StepCard({
+  step: { name, model, durationMs, usage, error, input, output },
+}: {
+  step: Step;
+}): ReactNode {
+  const facts = [
+    model,
+    usage && `${formatCount(usage.inputTokens)} tokens in, ${formatCount(usage.outputTokens)} out`,
+    usage && (usage.costUsd === null ? "cost unknown" : formatCost(usage.costUsd)),
+  ].filter(Boolean);
+  return (
+    <Card title={name} aside={formatDuration(durationMs)}>
+      {facts.length > 0 && <p className="text-[13px] text-muted wrap-anywhere">{facts.join(" · ")}</p>}
+      {error && <Notice tone="bad">{error}</Notice>}
+      <Payload label="Step input" value={input} />
+      <Payload label="Step output" value={output} />
+      {input === null && output === null && (
+        <p className="text-muted">No input or output was recorded for this step.</p>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,51 @@
+import { expect, test, times } from "../support/fixtures";
+
+test("a long trace draws few rows, and shows a step's conversation, its cost and its session", async ({
+  page,
+  api,
+  agent,
+}) => {
+  const model = `model-${agent.id}`;
+  const call = { function: { name: "find_order", arguments: '{"id":7}' } };
+  const steps = times(2000, (index) => ({
+    kind: "llm",
+    name: `call ${index}`,
+    model,
+    durationMs: 5,
+    usage: { inputTokens: 1000, outputTokens: 0 },
+    input: [
+      { role: "user", content: `Question ${index}` },
+      { role: "assistant", content: null, tool_calls: [call] },
+    ],
+  }));
+  await api.post("/traces", [
+    agent.trace({ id: agent.id, sessionId: agent.id, steps }),
+    agent.trace({ sessionId: agent.id, task: "The next turn" }),
+  ]);
+  await api.put(`/traces/${agent.id}/outcome`, {
+    success: false,
+    source: "the judge",
+    reason: "Wrong order.",
+  });
+
+  await page.goto(`/traces/${agent.id}?step=0`);
+  const rows = page.getByRole("list", { name: "Steps" }).getByRole("listitem");
+  await rows.getByText("call 3", { exact: true }).click();
+  await expect(
+    page.getByRole("list", { name: "Step input, as a conversation" }).getByRole("listitem"),
+  ).toHaveText(["UserQuestion 3", 'Assistantfind_order({"id":7})']);
+  expect(await rows.count()).toBeLessThan(50);
+  await expect(page.getByText("cost unknown")).toBeVisible();
+  await expect(page.getByText("Marked as failed by the judge.")).toBeVisible();
+  await expect(page.getByRole("link", { name: "The next turn" })).toBeVisible();
+
+  await page.goto("/settings/prices");
+  await page.getByLabel("Model", { exact: true }).fill(model);
+  await page.getByLabel("Input ($").fill("2");
+  await page.getByLabel("Output ($").fill("8");
+  await page.getByRole("button", { name: "Set price" }).click();
+  await expect(page.getByRole("table", { name: "Prices" })).toContainText(model);
+  await page.goto(`/traces/${agent.id}`);
+  await expect(page.getByText("$4.00")).toBeVisible();
+  await expect(rows.getByText("call 1999", { exact: true })).toBeVisible();
+});
