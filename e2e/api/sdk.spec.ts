@@ -66,3 +66,24 @@ test("an agent keeps its last config while Ratchet is down, and delivers afterwa
   await expect.poll(async () => (await api.get(`${agent.path}/metrics`)).runs).toBe(2);
   await ratchet.close();
 });
+
+test("calls are checked against the agent's tools, and outcomes and feedback land", async ({
+  api,
+  agent,
+  ratchet,
+}) => {
+  const inputSchema = { type: "object", properties: { limit: { type: "integer" } } };
+  const { traceId } = await ratchet
+    .agent(agent.id, { tools: [{ name: "search", inputSchema }] })
+    .wrapSafe((run) => run.step({ kind: "tool", name: "search", input: { limit: "ten" } }, () => "Found"))();
+  const trace = () => api.get(`/traces/${traceId}`);
+
+  expect(await ratchet.setOutcome(traceId, { success: false, reason: "Wrong order" })).toBe(true);
+  expect((await trace()).success).toBe(false);
+  await expect.poll(async () => (await trace()).findings.map(({ type }) => type)).toContain("type_mismatch");
+
+  const feedback = { outcome: "success", strengths: ["Found the order"] };
+  expect(await ratchet.sendFeedback(traceId, feedback)).toBe(true);
+  expect((await api.get(`/feedback?agentId=${agent.id}`)).items).toMatchObject([{ ...feedback, traceId }]);
+  expect((await trace()).success).toBe(true);
+});

@@ -71,6 +71,9 @@ class StandIn:
     def count(self, route):
         return sum(request.route == route for request in self.requests)
 
+    def bodies(self, route):
+        return [request.body for request in self.requests if request.route == route]
+
     def stop(self):
         for client in self.clients:
             client.close(0)
@@ -99,6 +102,9 @@ class StandIn:
                 if not any(request.path == f"/api/v1/traces/{trace['id']}/outcome" for trace in self.traces):
                     return (404,)
                 self.outcomes.append(body)
+            case "POST feedback":
+                if not any(trace["id"] == body["traceId"] for trace in self.traces):
+                    return (404,)
             case "POST reports":
                 self.reports.append(body)
             case "POST patches":

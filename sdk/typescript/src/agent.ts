@@ -2,11 +2,12 @@ import { AdapterSource } from "./adapter-source.js";
 import { ConfigCache } from "./config-cache.js";
 import { ConfigPoller } from "./config-poller.js";
 import type { ConfigSource, Lease, Report } from "./config-source.js";
-import type { Connection } from "./connection.js";
+import { agentPath, type Connection } from "./connection.js";
 import { configJson } from "./deployment.js";
 import { executeRun, type RunHost } from "./execute-run.js";
 import { memorySource } from "./memory-source.js";
 import { isInsideRunOf } from "./recording.js";
+import { registerTools } from "./register-tools.js";
 import { Reporter } from "./reporter.js";
 import { pollTriggers } from "./strategy-poller.js";
 import { waitAtMost } from "./timing.js";
@@ -28,18 +29,23 @@ export interface AgentServices {
 export interface StartedAgent<Config> {
   agent: Agent<Config>;
   reporter: Reporter;
+  toolReporter: Reporter | undefined;
   source: ConfigSource;
 }
 
 export function startAgent<Config>(
   agentId: string,
-  { config, adapter, strategy, switchWaitMs = SWITCH_WAIT_MS }: AgentOptions<Config>,
+  { config, adapter, strategy, tools, switchWaitMs = SWITCH_WAIT_MS }: AgentOptions<Config>,
   { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, record }: AgentServices,
 ): StartedAgent<Config> {
   const localJson = config === undefined ? undefined : configJson(config);
-  const reporter = new Reporter(agentId, connection, warnings);
+  const reporter = new Reporter(connection, warnings);
+  const toolReporter = tools && registerTools(agentId, tools, connection, warnings);
   // A cached deployment may be long out of date, and must confirm nothing.
-  const report = (state: Report): void => (poller.live ? reporter.send(state) : undefined);
+  const report = (state: Report): void => {
+    if (!poller.live) return;
+    reporter.send({ method: "POST", path: agentPath(agentId, "reports"), body: JSON.stringify(state) });
+  };
   const source = adapter
     ? new AdapterSource({ agentId, adapter, localJson, switchWaitMs, warnings, report })
     : memorySource(localJson, report);
@@ -84,7 +90,7 @@ export function startAgent<Config>(
       (...args) =>
         executeRun(host, fn, options, args),
   };
-  return { agent, reporter, source };
+  return { agent, reporter, toolReporter, source };
 }
 
 /** A result that `isFailure` marked is still returned. */

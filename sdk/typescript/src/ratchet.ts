@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { startAgent, type AgentServices, type StartedAgent } from "./agent.js";
 import { Connection, type Call } from "./connection.js";
 import { encodeTrace } from "./encode-trace.js";
@@ -5,10 +6,11 @@ import { atExit } from "./exit.js";
 import { store } from "./store.js";
 import { waitAtMost } from "./timing.js";
 import { TraceQueue } from "./trace-queue.js";
-import type { Agent, AgentOptions, LaterOutcome, RatchetOptions, Stats } from "./types.js";
+import type { Agent, AgentOptions, Feedback, LaterOutcome, RatchetOptions, Stats } from "./types.js";
 import { Warnings } from "./warnings.js";
 
 const FLUSH_WAIT_MS = 5000;
+const FEEDBACK_ATTEMPTS = 3;
 const MAX_AGENT_ID_CHARS = 200;
 
 export class Ratchet {
@@ -34,6 +36,7 @@ export class Ratchet {
       record: (trace) => this.#queue.add(encodeTrace(trace, options.redact, warnings)),
     };
     this.#cancelExitFlush = atExit((deadline) => {
+      for (const { toolReporter } of this.#agents.values()) toolReporter?.flushBlocking(deadline);
       this.#queue.flushBlocking(deadline);
       for (const { reporter } of this.#agents.values()) reporter.flushBlocking(deadline);
       this.#shutDown("the process ended before they could be sent");
@@ -69,11 +72,27 @@ export class Ratchet {
     return store("the outcome", buildCall, this.#services);
   }
 
+  /** Gives feedback on a run that has ended. Resolves to whether it was stored, and never rejects. */
+  async sendFeedback(traceId: string, feedback: Feedback): Promise<boolean> {
+    await this.flush();
+    const buildCall = (): Call => ({
+      method: "POST",
+      path: "/feedback",
+      body: JSON.stringify({ ...feedback, id: feedback.id ?? randomUUID(), traceId }),
+    });
+    return store("the feedback", buildCall, this.#services, FEEDBACK_ATTEMPTS);
+  }
+
   /** Sends what is buffered now. Never rejects; what has not left by the timeout stays buffered. */
   async flush(timeoutMs = FLUSH_WAIT_MS): Promise<void> {
     if (this.#services.connection.closed) return;
-    const reports = [...this.#agents.values()].map(({ reporter }) => reporter.flush());
-    await waitAtMost(timeoutMs, Promise.all([this.#queue.flush(), ...reports]));
+    const agents = [...this.#agents.values()];
+    const reports = agents.map(({ reporter }) => reporter.flush());
+    // Tools go first, so that the traces are checked against them.
+    const tools = agents.flatMap(({ toolReporter }) => toolReporter?.flush() ?? []);
+    const traces =
+      tools.length > 0 ? Promise.all(tools).then(() => this.#queue.flush()) : this.#queue.flush();
+    await waitAtMost(timeoutMs, Promise.all([traces, ...reports]));
   }
 
   /** Flushes, then stops all background work. Wrapped functions still run, but their traces are dropped. */

@@ -1,28 +1,25 @@
-import type { Report } from "./config-source.js";
-import { agentPath, type Call, type Connection } from "./connection.js";
+import type { Call, Connection } from "./connection.js";
 import { backoffMs, pause } from "./timing.js";
 import type { Warnings } from "./warnings.js";
 
 // A rollback shows as unconfirmed until its report arrives, so retries stay close together.
 const LONGEST_RETRY_MS = 2000;
 
-/** Delivers an agent's latest report. One at a time, so that an older one can never arrive last. */
+/** Delivers the latest state of one thing, such as an agent's tools. An older state never arrives last. */
 export class Reporter {
-  readonly #path: string;
   readonly #connection: Connection;
   readonly #warnings: Warnings;
   #pending: Call | undefined;
   #delivery: Promise<void> | undefined;
 
-  constructor(agentId: string, connection: Connection, warnings: Warnings) {
-    this.#path = agentPath(agentId, "reports");
+  constructor(connection: Connection, warnings: Warnings) {
     this.#connection = connection;
     this.#warnings = warnings;
   }
 
-  send(report: Report): void {
+  send(call: Call): void {
     if (this.#connection.closed) return;
-    this.#pending = { method: "POST", path: this.#path, body: JSON.stringify(report) };
+    this.#pending = call;
     this.#delivery ??= this.#deliver();
   }
 
@@ -43,7 +40,9 @@ export class Reporter {
         await pause(Math.max(reply.retryAfterMs, backoffMs(++failures, 250, LONGEST_RETRY_MS)));
         continue;
       }
-      if (!reply.ok) this.#warnings.warn("refused", `POST ${this.#path} was refused (${reply.problem}).`);
+      if (!reply.ok) {
+        this.#warnings.warn("refused", `${call.method} ${call.path} was refused (${reply.problem}).`);
+      }
       if (this.#pending === call) this.#pending = undefined;
     }
     this.#delivery = undefined;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { standIn } from "../test/stand-in.js";
+import { inTurn, standIn } from "../test/stand-in.js";
 
 test("an outcome is set on a run whose trace is still buffered", async () => {
   const server = await standIn();
@@ -23,4 +23,29 @@ test("an outcome that is not stored gives false and a warning", async () => {
     expect.stringContaining("BigInt"),
     expect.stringContaining("closed"),
   ]);
+});
+
+test("feedback keeps its id across retries, and the next has another", async () => {
+  const server = await standIn();
+  server.fault = inTurn("POST feedback", "reset", { status: 503 });
+  const ratchet = server.client();
+  const { traceId } = await ratchet.agent("a").wrapSafe(() => "done")();
+  const feedback = { outcome: "partial", corrections: ["Quote the order number"] };
+  expect(await ratchet.sendFeedback(traceId, feedback)).toBe(true);
+  expect(await ratchet.sendFeedback(traceId, feedback)).toBe(true);
+  const [first, ...rest] = server.bodies("POST feedback");
+  expect(first).toEqual({ ...feedback, traceId, id: expect.any(String) });
+  expect(rest.map(({ id }) => id === first.id)).toEqual([true, true, false]);
+});
+
+test.each([
+  [{ status: 404 }, 1],
+  [{ status: 503 }, 3],
+  [{ status: 429, headers: { "retry-after": "60" } }, 1],
+])("feedback answered with %j is given up after %i attempts", async (reply, attempts) => {
+  const server = await standIn();
+  server.fault = () => reply;
+  expect(await server.client().sendFeedback("t", { id: "mine", outcome: "failed" })).toBe(false);
+  expect(server.bodies("POST feedback").map(({ id }) => id)).toEqual(Array(attempts).fill("mine"));
+  expect(server.warnings.at(-1)).toContain(`the feedback (POST /feedback: status ${reply.status})`);
 });

@@ -34,6 +34,8 @@ export interface AgentOptions<Config> {
   config?: Config;
   adapter?: Adapter<Config>;
   strategy?: Strategy<NoInfer<Config>>;
+  /** Replaces the agent's tool schemas. Each is in plain (`name`, `inputSchema`), OpenAI, Anthropic or MCP form. */
+  tools?: readonly object[];
   /** With an adapter, how long a run waits for its version before taking the installed one. Defaults to 3,000. */
   switchWaitMs?: number;
 }
@@ -85,6 +87,16 @@ export interface LaterOutcome {
   reason?: string;
   /** Who or what judged it, such as a test or a user. */
   source?: string;
+}
+
+export interface Feedback {
+  /** `success` and `failed` also set the run's outcome. */
+  outcome: "success" | "partial" | "failed";
+  strengths?: string[];
+  corrections?: string[];
+  suggestions?: string[];
+  /** Feedback with the same id counts once. By default each call makes its own. */
+  id?: string;
 }
 
 export interface Run<Config = Record<string, unknown>> {

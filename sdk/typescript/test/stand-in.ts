@@ -26,6 +26,7 @@ export async function standIn(config) {
     outcomes: [],
     warnings: [],
     count: (route) => server.requests.filter((request) => request.route === route).length,
+    bodies: (route) => server.requests.filter((request) => request.route === route).map(({ body }) => body),
     rollOut(config, share) {
       server.deployment.candidate = { version: 2, config, share, rolloutId: "r1" };
     },
@@ -70,6 +71,10 @@ export async function standIn(config) {
         if (!server.traces.some(({ id }) => path === `/api/v1/traces/${id}/outcome`)) return { status: 404 };
         server.outcomes.push(body);
         return {};
+      case "PUT tools":
+        return {};
+      case "POST feedback":
+        return server.traces.some(({ id }) => id === body.traceId) ? {} : { status: 404 };
       case "GET trigger":
         return { body: { trigger: server.trigger } };
     }

@@ -4,6 +4,7 @@ from ._adapter_source import AdapterSource
 from ._background import spawn
 from ._config_poller import ConfigPoller
 from ._config_source import ConfigSource, Lease, Report
+from ._connection import encode, path_of
 from ._deployment import Deployment
 from ._memory_source import MemorySource
 from ._news import News
@@ -21,18 +22,22 @@ class Follower:
         self.queue = services.queue
         self.left_in_parent = False
         self.news = News(setup.id)
-        self.reporter = Reporter(setup.id, services.connection, services.warnings)
+        connection, warnings = services.connection, services.warnings
+        self.reporter = Reporter("POST", path_of("agents", setup.id, "reports"), connection, warnings)
+        self.tool_reporter = Reporter("PUT", path_of("agents", setup.id, "tools"), connection, warnings)
         self.source: ConfigSource = (
             MemorySource(setup.local_json, self._report)
             if setup.adapter is None
             else AdapterSource(
-                setup.id, setup.adapter, setup.local_json, setup.switch_wait, services.warnings, self._report
+                setup.id, setup.adapter, setup.local_json, setup.switch_wait, warnings, self._report
             )
         )
         self.poller = ConfigPoller(setup, services, self.source, inherited, self.news.note_change)
         self._startup_wait = services.startup_wait
         self._startup_deadline: float | None = None
         self._started = False
+        if setup.tools_body:
+            self.tool_reporter.send(setup.tools_body)
         services.queue.start()
         spawn(self.poller.keep_polling)
         if (strategy := setup.strategy) is not None:
@@ -58,4 +63,6 @@ class Follower:
     def _report(self, report: Report) -> None:
         # A cached deployment may be long out of date, and must confirm nothing.
         if self.poller.live:
-            self.reporter.send(report)
+            body = {"version": report.version, "candidateVersion": report.candidate_version}
+            error = {"error": report.error} if report.error else {}
+            self.reporter.send(encode({**body, **error}))

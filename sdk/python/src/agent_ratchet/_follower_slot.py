@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 from ._deployment import Deployment
 from ._follower import Follower
@@ -28,3 +29,5 @@ class FollowerSlot:
             self.current.left_in_parent = True
             self._inherited = self.current.poller.last_known
             self.current = None
+            # The parent registers them.
+            self._setup = replace(self._setup, tools_body=None)

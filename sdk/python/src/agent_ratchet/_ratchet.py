@@ -1,22 +1,25 @@
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from uuid import uuid4
 
 from ._agent import Agent
-from ._connection import Connection, encode, path_of
+from ._connection import Connection
 from ._deployment import config_json
-from ._error_text import error_text
 from ._follower import Follower
 from ._follower_slot import FollowerSlot
 from ._process import ProcessHooks, hooks
 from ._setup import AgentSetup, Services
+from ._store import store
+from ._tools import encode_tools
 from ._trace_queue import TraceQueue
-from ._types import Adapter, Json, RatchetWarning, Stats, Strategy
+from ._types import Adapter, FeedbackOutcome, Json, RatchetWarning, Stats, Strategy
 from ._warnings import Warnings
 
 _FLUSH_WAIT = 5
+_FEEDBACK_ATTEMPTS = 3
 _MAX_AGENT_ID_CHARS = 200
 
 
@@ -58,15 +61,16 @@ class Ratchet:
         config: Json | None = None,
         adapter: Adapter | None = None,
         strategy: Strategy | None = None,
+        tools: Sequence[Mapping[str, object]] | None = None,
         switch_wait: float = 3,
     ) -> Agent:
         """Starts following an agent's config. The same id gives the same agent again, as first set up."""
         if id not in self._agents:
             if not isinstance(id, str) or not 0 < len(id) <= _MAX_AGENT_ID_CHARS:
                 raise ValueError(f"An agent's id must be text of 1 to {_MAX_AGENT_ID_CHARS} characters")
-            setup = AgentSetup(
-                id, None if config is None else config_json(config), adapter, strategy, switch_wait
-            )
+            local_json = None if config is None else config_json(config)
+            tools_body = None if tools is None else encode_tools(id, tools, self._services.warnings)
+            setup = AgentSetup(id, local_json, adapter, strategy, switch_wait, tools_body)
             slot = FollowerSlot(setup, self._services)
             # Of threads that race here, all start the slot of the first.
             self._agents.setdefault(id, (Agent(id, slot.get, self._services.warnings), slot))[1].get()
@@ -78,7 +82,29 @@ class Ratchet:
         """Sets the outcome of a run that has ended. Returns whether it was stored, and never raises."""
         self.flush()
         body = {"success": success, "reason": reason, "source": source}
-        return self._store("the outcome", "PUT", ("traces", trace_id, "outcome"), body)
+        return store("the outcome", "PUT", ("traces", trace_id, "outcome"), body, self._services)
+
+    def send_feedback(
+        self,
+        trace_id: str,
+        outcome: FeedbackOutcome,
+        *,
+        strengths: list[str] | None = None,
+        corrections: list[str] | None = None,
+        suggestions: list[str] | None = None,
+        id: str | None = None,
+    ) -> bool:
+        """Gives feedback on a run that has ended. Returns whether it was stored, and never raises."""
+        self.flush()
+        body = {
+            "id": str(uuid4()) if id is None else id,
+            "traceId": trace_id,
+            "outcome": outcome,
+            "strengths": strengths,
+            "corrections": corrections,
+            "suggestions": suggestions,
+        }
+        return store("the feedback", "POST", ("feedback",), body, self._services, _FEEDBACK_ATTEMPTS)
 
     def execute_with_improvement(
         self, agent_id: str, task: str, execute_fn: Callable[[], object], context: Json | None = None
@@ -116,28 +142,15 @@ class Ratchet:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _store(self, what: str, method: str, segments: tuple[str, ...], fields: Json) -> bool:
-        """Makes a one-off call, leaving out fields that are None. A failure becomes a warning and False."""
-        connection = self._services.connection
-        try:
-            path = path_of(*segments)
-            body = encode({name: value for name, value in fields.items() if value is not None})
-        except Exception as error:
-            problem = error_text(error)
-        else:
-            reply = None if connection.closed else connection.call(method, path, body)
-            if reply and reply.ok:
-                return True
-            problem = f"{method} {path}: {reply.problem if reply else 'the client is closed'}"
-        self._services.warnings.warn("refused", f"Could not store {what} ({problem}).")
-        return False
-
     def _followers(self) -> list[Follower]:
         return [slot.current for _, slot in list(self._agents.values()) if slot.current]
 
     def _flush(self, deadline: float, *, patient: bool) -> None:
         if self._services.connection.closed:
             return
+        # Tools go first, so that the traces are checked against them.
+        for follower in self._followers():
+            follower.tool_reporter.flush(_seconds_until(deadline))
         self._services.queue.flush(_seconds_until(deadline), patient=patient)
         for follower in self._followers():
             follower.reporter.flush(_seconds_until(deadline))

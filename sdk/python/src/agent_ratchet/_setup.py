@@ -26,3 +26,4 @@ class AgentSetup:
     adapter: Adapter | None
     strategy: Strategy | None
     switch_wait: float
+    tools_body: bytes | None

@@ -6,6 +6,7 @@ T = TypeVar("T")
 
 Json = dict[str, Any]
 StepKind = Literal["llm", "tool", "other"]
+FeedbackOutcome = Literal["success", "partial", "failed"]
 WarningCode = Literal["unreachable", "access", "refused", "dropped", "hook", "config", "adapter", "strategy"]
 
 
