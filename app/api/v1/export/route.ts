@@ -1,0 +1,15 @@
+import { exportQuery, summaryPages, wholeTraces } from "@/lib/files/export-traces";
+import { writeCsv } from "@/lib/files/write-csv";
+import { download, jsonLines } from "@/lib/http/download";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "Download traces, newest first, as JSONL with their steps or as CSV",
+  access: "read",
+  query: exportQuery,
+  answer: "application/x-ndjson",
+  handle: async ({ db, query: { format, ...filter } }) =>
+    format === "csv"
+      ? download(writeCsv(summaryPages(db, filter)), "ratchet-traces.csv", "text/csv; charset=utf-8")
+      : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson"),
+});

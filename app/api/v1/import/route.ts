@@ -1,0 +1,14 @@
+import { z } from "zod";
+import { importFile } from "@/lib/files/import-file";
+import { importOptions } from "@/lib/files/import-options";
+import { importResultSchema } from "@/lib/files/import-result";
+import { route } from "@/lib/http/route";
+
+export const POST = route({
+  summary: "Import a file of past runs: JSON, JSONL, CSV or OTLP JSON, gzipped or not",
+  access: "send",
+  query: importOptions,
+  rawBody: { "application/octet-stream": z.string().meta({ format: "binary" }) },
+  answer: importResultSchema,
+  handle: ({ request, context, query }) => importFile(context, request.body ?? new Blob([]).stream(), query),
+});
