@@ -2,6 +2,9 @@
 import { Command, CommanderError } from "commander";
 import packageJson from "@/package.json";
 import { demoCommand } from "./demo";
+import { exportCommand } from "./export";
+import { feedbackCommand } from "./feedback";
+import { importCommand } from "./import";
 import { serveCommand } from "./serve";
 
 const program = new Command("ratchet")
@@ -10,7 +13,7 @@ const program = new Command("ratchet")
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
 
-for (const register of [serveCommand, demoCommand]) register(program);
+for (const register of [serveCommand, demoCommand, importCommand, exportCommand, feedbackCommand]) register(program);
 
 try {
   await program.parseAsync();

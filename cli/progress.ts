@@ -1,0 +1,40 @@
+import { SingleBar } from "cli-progress";
+import { formatCount } from "@/lib/core/format";
+
+const LOG_INTERVAL_MS = 5000;
+
+const megabytes = (bytes: number): string => `${formatCount(bytes / 1e6)} MB`;
+
+/** Passes bytes on, and shows on standard error how many: as a bar, or in a log as a line now and then. */
+export async function* withProgress(
+  chunks: AsyncIterable<Buffer>,
+  label: string,
+  total?: number,
+): AsyncGenerator<Buffer> {
+  const bar = new SingleBar({
+    format: total
+      ? `${label} {bar} {percentage}% of ${megabytes(total)}, {eta_formatted} left`
+      : `${label} {done}`,
+    barsize: 24,
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+    etaBuffer: 1000,
+    clearOnComplete: true,
+    linewrap: true,
+  });
+  let [done, loggedAt] = [0, Date.now()];
+  bar.start(total ?? Infinity, 0, { done: megabytes(0) });
+  try {
+    for await (const chunk of chunks) {
+      yield chunk;
+      done += chunk.length;
+      if (process.stderr.isTTY) bar.update(done, { done: megabytes(done) });
+      else if (Date.now() - loggedAt > LOG_INTERVAL_MS) {
+        loggedAt = Date.now();
+        console.error(`${label} ${megabytes(done)}${total ? ` of ${megabytes(total)}` : ""}`);
+      }
+    }
+  } finally {
+    bar.stop();
+  }
+}
