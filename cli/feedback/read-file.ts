@@ -1,0 +1,58 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import path from "node:path";
+import { text } from "node:stream/consumers";
+import { decodeText } from "@/lib/files/decode-text";
+import type { Reading } from "@/lib/files/import-options";
+import { readYaml, type Fault, type YamlEntry } from "./read-yaml";
+import { toFeedback, type Feedback } from "./to-feedback";
+
+const MAX_FILE_MB = 1;
+
+type Entry = { line: number; feedback: Feedback & { id: string } } | Fault;
+
+export async function readFeedbackFile(folder: string, file: string, reading: Reading): Promise<Entry[]> {
+  const idOf = entryIds(file);
+
+  function toEntry({ line, value }: YamlEntry): Entry {
+    try {
+      const feedback = toFeedback(value, reading);
+      return { line, feedback: { id: idOf(feedback), ...feedback } };
+    } catch (error) {
+      return { line, message: (error as Error).message };
+    }
+  }
+
+  try {
+    const entries = readYaml(await readText(path.join(folder, file), reading));
+    if (entries.length === 0) reading.notes.add(`${file} has no entries.`);
+    return entries.map((entry) => ("message" in entry ? entry : toEntry(entry)));
+  } catch (error) {
+    return [{ line: null, message: (error as Error).message }];
+  }
+}
+
+async function readText(file: string, reading: Reading): Promise<string> {
+  const stats = await stat(file);
+  if (!stats.isFile()) throw new Error("This is not a regular file.");
+  if (stats.size > MAX_FILE_MB * 1024 * 1024)
+    throw new Error(`The file is over ${MAX_FILE_MB} MB. Split it.`);
+  async function* bytes(): AsyncGenerator<Uint8Array> {
+    yield* createReadStream(file);
+  }
+  return text(decodeText(bytes(), reading));
+}
+
+/** Equal entries are counted, since a correction made twice is a pattern. No id depends on a line number. */
+function entryIds(file: string): (feedback: Feedback) => string {
+  const counts = new Map<string, number>();
+  return (feedback) => {
+    // Systems differ in how they compose the accents of a file's name.
+    const content = JSON.stringify([file, feedback]).normalize();
+    const hash = createHash("sha256").update(content).digest("hex").slice(0, 32);
+    const count = (counts.get(hash) ?? 0) + 1;
+    counts.set(hash, count);
+    return `yaml-${hash}-${count}`;
+  };
+}
