@@ -1,4 +1,6 @@
 import { severity, type Finding } from "@/lib/traces/finding";
+import { checkFrustration } from "./check-frustration";
+import { checkReply } from "./check-reply";
 import { checkTools } from "./check-tools";
 import type { CheckedRun } from "./checked-run";
 import type { CheckSettings } from "./settings";
@@ -17,7 +19,11 @@ const rank = (finding: Finding) => severity.options.indexOf(finding.severity);
 export function checkRun(run: CheckedRun, toolbox: Toolbox, settings: CheckSettings): Finding[] {
   const calls = readToolCalls(run.steps, newBudget());
   const place = (finding: Finding) => finding.step ?? run.steps.length;
-  return [...checkTools(calls, toolbox, settings, newBudget())]
+  return [
+    ...checkTools(calls, toolbox, settings, newBudget()),
+    ...(settings.reply ? checkReply(run, calls, toolbox, settings.unsupportedShare, newBudget()) : []),
+    ...(settings.frustration ? checkFrustration(run, settings.frustrationPhrases, newBudget()) : []),
+  ]
     .sort((a, b) => rank(a) - rank(b) || place(a) - place(b))
     .slice(0, MAX_FINDINGS);
 }

@@ -43,7 +43,7 @@ function faultOf(error: ErrorObject): SchemaFault {
     const actual = describe((error.data as Record<string, Json>)[extra]);
     return { type: "schema_violation", path: childPointer(path, extra), expected: "no such member", actual };
   }
-  return { type: "schema_violation", path, expected: `a value that ${error.message}`, actual };
+  return { type: "schema_violation", path, expected: `a valid value (${error.message})`, actual };
 }
 
 /** Each branch of a union fails in its own way, though the value has one fault. */
