@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import { z } from "zod";
+import type { CheckedRun } from "@/lib/checks/check-run";
+
+const message = z.object({
+  role: z.string(),
+  content: z.string().nullish(),
+  tool_calls: z
+    .array(z.object({ id: z.string(), function: z.object({ name: z.string(), arguments: z.string() }) }))
+    .nullish(),
+  tool_call_id: z.string().optional(),
+});
+const recording = z.array(z.object({ task_id: z.int(), reward: z.number(), traj: z.array(message) }));
+
+export interface Conversation {
+  task: number;
+  passed: boolean;
+  turns: CheckedRun[];
+}
+
+/** A run for each user message, as a chat agent would send them. */
+function toTurns(messages: z.infer<typeof message>[], success: boolean): CheckedRun[] {
+  const starts = messages.flatMap(({ role }, index) => (role === "user" ? [index] : []));
+  return starts.map((start, turn) => {
+    const rest = messages.slice(start + 1, starts[turn + 1]);
+    const last = rest.at(-1);
+    return {
+      task: null,
+      // The simulated user ends a conversation with this marker, which no person would type.
+      input: messages[start]!.content?.replace("###STOP###", ""),
+      output: last?.role === "assistant" ? last.content : null,
+      success,
+      steps: rest.flatMap(({ tool_calls }, index) =>
+        (tool_calls ?? []).map(({ id, function: call }) => ({
+          kind: "tool" as const,
+          name: call.name,
+          input: call.arguments,
+          output: rest.slice(index).find(({ tool_call_id }) => tool_call_id === id)?.content,
+          error: null,
+        })),
+      ),
+      earlier: messages
+        .slice(0, start)
+        .flatMap(({ content, tool_calls }) => [
+          content,
+          ...(tool_calls ?? []).map((call) => call.function.arguments),
+        ]),
+    };
+  });
+}
+
+export function readConversations(file: string): Conversation[] {
+  return recording.parse(JSON.parse(readFileSync(file, "utf8"))).map(({ task_id, reward, traj }) => ({
+    task: task_id,
+    passed: reward === 1,
+    turns: toTurns(traj, reward === 1),
+  }));
+}
