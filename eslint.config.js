@@ -20,6 +20,7 @@ const LIB_ORDER = [
   "patches",
   "incidents",
   "proposers",
+
   "notify",
   "ingest",
   "feedback",

@@ -5,11 +5,14 @@ import * as signInLink from "../sign-in/link/route";
 import * as otlpTraces from "../v1/traces/route";
 import * as agentConfig from "./v1/agents/[id]/config/route";
 import * as agentHexagram from "./v1/agents/[id]/hexagram/route";
+import * as agentLatency from "./v1/agents/[id]/latency/route";
 import * as agentMetrics from "./v1/agents/[id]/metrics/route";
+import * as agentProblems from "./v1/agents/[id]/problems/route";
 import * as agentReports from "./v1/agents/[id]/reports/route";
 import * as agentRollback from "./v1/agents/[id]/rollback/route";
 import * as agent from "./v1/agents/[id]/route";
 import * as agentSettings from "./v1/agents/[id]/settings/route";
+import * as agentTools from "./v1/agents/[id]/tools/route";
 import * as agentTrigger from "./v1/agents/[id]/trigger/route";
 import * as agentVersions from "./v1/agents/[id]/versions/route";
 import * as agents from "./v1/agents/route";
@@ -19,11 +22,14 @@ import * as destinations from "./v1/destinations/route";
 import * as eventsExport from "./v1/events/export/route";
 import * as events from "./v1/events/route";
 import * as exportTraces from "./v1/export/route";
+import * as feedback from "./v1/feedback/route";
 import * as health from "./v1/health/route";
 import * as importTraces from "./v1/import/route";
 import * as incidentClose from "./v1/incidents/[id]/close/route";
+import * as incidentDefer from "./v1/incidents/[id]/defer/route";
 import * as incident from "./v1/incidents/[id]/route";
 import * as incidents from "./v1/incidents/route";
+import * as incidentsStreaks from "./v1/incidents/streaks/route";
 import * as key from "./v1/keys/[id]/route";
 import * as keys from "./v1/keys/route";
 import * as login from "./v1/login/route";
@@ -41,11 +47,14 @@ import * as traces from "./v1/traces/route";
 export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/config": agentConfig,
   "/api/v1/agents/{id}/hexagram": agentHexagram,
+  "/api/v1/agents/{id}/latency": agentLatency,
   "/api/v1/agents/{id}/metrics": agentMetrics,
+  "/api/v1/agents/{id}/problems": agentProblems,
   "/api/v1/agents/{id}/reports": agentReports,
   "/api/v1/agents/{id}/rollback": agentRollback,
   "/api/v1/agents/{id}": agent,
   "/api/v1/agents/{id}/settings": agentSettings,
+  "/api/v1/agents/{id}/tools": agentTools,
   "/api/v1/agents/{id}/trigger": agentTrigger,
   "/api/v1/agents/{id}/versions": agentVersions,
   "/api/v1/agents": agents,
@@ -55,11 +64,14 @@ export const ROUTES: RouteTable = {
   "/api/v1/events/export": eventsExport,
   "/api/v1/events": events,
   "/api/v1/export": exportTraces,
+  "/api/v1/feedback": feedback,
   "/api/v1/health": health,
   "/api/v1/import": importTraces,
   "/api/v1/incidents/{id}/close": incidentClose,
+  "/api/v1/incidents/{id}/defer": incidentDefer,
   "/api/v1/incidents/{id}": incident,
   "/api/v1/incidents": incidents,
+  "/api/v1/incidents/streaks": incidentsStreaks,
   "/api/v1/keys/{id}": key,
   "/api/v1/keys": keys,
   "/api/v1/login": login,

@@ -1,68 +1,6 @@
-import { randomLogNormal } from "d3-random";
 import type { JsonObject } from "@/lib/core/json";
 import { DAY, HOUR } from "@/lib/core/time";
-
-export interface SimulatedStep {
-  kind: "llm" | "tool";
-  name: string;
-  durationMs: number;
-  model?: string;
-  input?: unknown;
-  output?: unknown;
-  error?: string;
-  usage?: { inputTokens: number; outputTokens: number; costUsd: number };
-}
-
-export interface Scene {
-  config: JsonObject;
-  task: string;
-  /** How long before the demo's start the run takes place. Zero for live runs. */
-  ageMs: number;
-  random: () => number;
-}
-
-/** A simulated agent. The same behaviour writes its history and drives its live runs. */
-export interface CastMember {
-  id: string;
-  config?: JsonObject;
-  settings?: JsonObject;
-  runsPerHour: number;
-  tasks: string[];
-  /** The steps of one run, which fails if the last one does. */
-  behave(scene: Scene): SimulatedStep[];
-  /** Patches that an operator wrote and approved in the past. */
-  pastPatches?: { ageMs: number; title: string; rationale: string; set: JsonObject }[];
-}
-
-function around(medianMs: number, { random }: Scene): number {
-  return Math.round(randomLogNormal.source(random)(Math.log(medianMs), 0.25)());
-}
-
-function tool(scene: Scene, name: string, medianMs: number, input: unknown, output: unknown): SimulatedStep {
-  return { kind: "tool", name, durationMs: around(medianMs, scene), input, output };
-}
-
-function modelCall(
-  scene: Scene,
-  model: string,
-  medianMs: number,
-  result: { output: string } | { error: string },
-): SimulatedStep {
-  const step = {
-    kind: "llm" as const,
-    name: "reply",
-    model,
-    durationMs: around(medianMs, scene),
-    input: scene.task,
-  };
-  if ("error" in result) return { ...step, ...result };
-  const [inputTokens, outputTokens] = [around(1200, scene), around(180, scene)];
-  return {
-    ...step,
-    ...result,
-    usage: { inputTokens, outputTokens, costUsd: (inputTokens + 4 * outputTokens) / 1e6 },
-  };
-}
+import { modelCall, tool, type CastMember } from "./scene";
 
 /** Its provider began to fail two hours ago. The strategy's patch turns the fallback on, which helps. */
 const supportBot: CastMember = {
@@ -74,7 +12,7 @@ const supportBot: CastMember = {
     retryLimit: 0,
     fallbackEnabled: false,
   },
-  runsPerHour: 60,
+  runsPerHour: 30,
   tasks: ["Where is my order?", "Change my delivery address", "Cancel my order", "I was charged twice"],
   behave(scene) {
     const lookup = tool(
@@ -105,7 +43,7 @@ const researchAgent: CastMember = {
     maxToolFanout: 4,
   },
   settings: { latencyTargetMs: 1600 },
-  runsPerHour: 40,
+  runsPerHour: 20,
   tasks: [
     "Compare three vector databases",
     "Summarise this quarter's filings",
@@ -132,11 +70,12 @@ const codeReviewer: CastMember = {
   id: "code-reviewer",
   config: { prompt: "Review the diff.\nReply in JSON.", model: "primary-large", timeoutMs: 20_000 },
   settings: { hexagram: { propose: false } },
-  runsPerHour: 40,
+  runsPerHour: 12,
+  historyDays: 20,
   tasks: ["Review: add retry to uploader", "Review: fix date parsing", "Review: bump dependencies"],
   behave(scene) {
     const { model, prompt } = scene.config as { model: string; prompt: string };
-    const failureRate = model === "primary-small" ? 0.4 : prompt.includes("No prose") ? 0.01 : 0.06;
+    const failureRate = model === "primary-small" ? 0.4 : prompt.includes("No prose") ? 0.01 : 0.09;
     const result =
       scene.random() < failureRate
         ? { error: "SyntaxError: Unexpected token 'H' is not valid JSON" }
@@ -148,7 +87,7 @@ const codeReviewer: CastMember = {
   },
   pastPatches: [
     {
-      ageMs: 4 * DAY,
+      ageMs: 17 * DAY,
       title: "Forbid prose around the JSON",
       rationale: "Some replies open with a greeting, and then fail to parse.",
       set: { prompt: "Review the diff.\nReply in JSON.\nNo prose before or after it." },
@@ -162,16 +101,76 @@ const codeReviewer: CastMember = {
   ],
 };
 
-/** Rate-limited, and with no config to patch, so it gets advice. */
+/** Rate-limited for the second time, and with no config to patch, so it gets advice. */
 const invoiceExtractor: CastMember = {
   id: "invoice-extractor",
-  runsPerHour: 20,
+  runsPerHour: 12,
   tasks: ["Extract the totals from a scanned invoice", "Match an invoice to its order"],
   behave: (scene) => [
-    scene.random() < (scene.ageMs < 14 * HOUR ? 0.3 : 0.01)
+    scene.random() < (scene.ageMs < 14 * HOUR || Math.abs(scene.ageMs - 3 * DAY) < 3 * HOUR ? 0.3 : 0.01)
       ? modelCall(scene, "vision-medium", 30, { error: "RateLimitError: 429 Too Many Requests" })
       : modelCall(scene, "vision-medium", 2400, { output: "The invoice is complete." }),
   ],
+};
+
+const object = (properties: JsonObject): JsonObject => ({
+  type: "object",
+  properties,
+  required: Object.keys(properties),
+});
+
+/** Its runs mostly succeed, and are full of things to diagnose. */
+const bookingAgent: CastMember = {
+  id: "booking-agent",
+  config: {
+    prompt: "Book flights for the user.\nConfirm each booking with its reference.",
+    maxToolFanout: 1,
+  },
+  settings: { budget: { preset: "lenient" }, hexagram: { propose: false } },
+  tools: [
+    {
+      name: "search_flights",
+      inputSchema: object({ to: { type: "string" }, passengers: { type: "integer" } }),
+    },
+    { name: "get_profile", inputSchema: object({ userId: { type: "string" } }) },
+    { name: "seat_map", inputSchema: object({ flight: { type: "string" } }) },
+    {
+      name: "book",
+      inputSchema: object({ flight: { type: "string" } }),
+      deprecated: true,
+      replacedBy: "book_flight",
+    },
+    { name: "book_flight", inputSchema: object({ flight: { type: "string" } }) },
+  ],
+  runsPerHour: 8,
+  tasks: [
+    ...Array<string>(19).fill("Book me a flight to Lisbon"),
+    "I keep asking for a window seat, and it is still not working",
+  ],
+  behave(scene) {
+    const chance = (rate: number) => scene.random() < rate;
+    const passengers = chance(scene.ageMs < 10 * HOUR ? 0.3 : 0.04) ? "two" : 2;
+    const search = () =>
+      tool(scene, "search_flights", 380, { to: "LIS", passengers }, { flights: ["TP1353"] });
+    const seats = tool(scene, "seat_map", 250, { flight: "TP1353" }, { flight: "TP1353", free: ["12A"] });
+    return [
+      modelCall(scene, "primary-large", 600, { output: "I will look for flights." }),
+      tool(scene, "get_profile", 220, { userId: "u-77" }, { userId: "u-77", tier: "gold" }),
+      search(),
+      ...(chance(0.4) ? [search()] : []),
+      ...(chance(0.2)
+        ? [chance(0.6) ? { ...seats, output: undefined, error: "Seat service returned no layout" } : seats]
+        : []),
+      tool(scene, chance(0.08) ? "book" : "book_flight", 300, { flight: "TP1353" }, { reference: "QX7P2M" }),
+      modelCall(scene, "primary-large", 700, {
+        output: `You are on flight TP1353, with reference ${chance(0.04) ? "ZK4R9D" : "QX7P2M"}.`,
+      }),
+    ];
+  },
+  review: (random): JsonObject =>
+    random() < 0.55
+      ? { outcome: "success", strengths: ["Quick and clear"] }
+      : { outcome: "partial", corrections: ["Ask for the seat preference before booking"] },
 };
 
 /** Too few runs for a state. */
@@ -182,9 +181,5 @@ const weeklyDigest: CastMember = {
   behave: (scene) => [modelCall(scene, "primary-large", 4200, { output: "This week in brief." })],
 };
 
-export const CAST = [supportBot, researchAgent, codeReviewer, invoiceExtractor, weeklyDigest];
+export const CAST = [supportBot, researchAgent, codeReviewer, bookingAgent, invoiceExtractor, weeklyDigest];
 export const LIVE_LEADS = { helped: supportBot, harmed: researchAgent };
-
-export function pickTask({ tasks }: CastMember, random: () => number): string {
-  return tasks[Math.floor(random() * tasks.length)]!;
-}

@@ -22,7 +22,7 @@ export function demoCommand(program: Command): void {
       process.on("exit", () => rmSync(dataDir, { recursive: true, force: true }));
       const db = openDatabase(dataDir);
 
-      console.error("Simulating six days of history.");
+      console.error("Simulating the agents' history.");
       await writeHistory(db, Date.now());
       const context = { db, actor: "server", now: Date.now() };
       const admin = await ensureAdminKey(context, env.RATCHET_ADMIN_KEY);

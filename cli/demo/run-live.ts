@@ -4,7 +4,8 @@ import type { Reader } from "@/db";
 import type { JsonObject } from "@/lib/core/json";
 import { HOUR, SECOND } from "@/lib/core/time";
 import { runningRollout } from "@/lib/patches/find-patches";
-import { CAST, LIVE_LEADS, pickTask, type CastMember, type SimulatedStep } from "./cast";
+import { CAST, LIVE_LEADS } from "./cast";
+import { pickTask, type CastMember, type SimulatedStep } from "./scene";
 
 /** Traffic surges during a rollout, so that a visitor sees its verdict within seconds. */
 const GAP_DURING_ROLLOUT = 30;

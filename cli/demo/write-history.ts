@@ -5,23 +5,33 @@ import { updateSettings } from "@/lib/agents/update-settings";
 import { registerConfig } from "@/lib/configs/register-config";
 import { getPointers, servedConfig } from "@/lib/configs/served-config";
 import { transact, type Context } from "@/lib/core/context";
-import { DAY, HOUR, MINUTE, toIso } from "@/lib/core/time";
+import { newId } from "@/lib/core/ids";
+import { DAY, HOUR, MINUTE, toIso, type Range } from "@/lib/core/time";
+import { diagnoseNext } from "@/lib/diagnosis/diagnose-next";
+import { registerTools, toolsInput } from "@/lib/diagnosis/tools";
+import { addFeedback } from "@/lib/feedback/add-feedback";
+import { feedbackInput } from "@/lib/feedback/feedback";
 import { ingestTraces } from "@/lib/ingest/ingest-traces";
 import { approvePatch } from "@/lib/patches/approve-patch";
+import { measureEffects } from "@/lib/patches/measure-effects";
 import { proposePatch } from "@/lib/patches/propose-patch";
-import { CAST, pickTask, type CastMember, type SimulatedStep } from "./cast";
+import { CAST } from "./cast";
+import { pickTask, type CastMember, type SimulatedStep } from "./scene";
 
-const HISTORY = 6 * DAY;
-const SLICE = 30 * MINUTE;
+const USUAL_DAYS = 6;
+const REVIEW_EVERY = 8 * HOUR;
 
 /** Plays the past through the real verbs, so its patches, verdicts and events are the product's own. */
 export async function writeHistory(db: Database, end: number): Promise<void> {
   const random = randomLcg(0.64);
   const at = (now: number): Context => ({ db, actor: "simulation", now });
-  for (const member of CAST) await introduce(at(end - HISTORY), member);
+  const startOf = ({ historyDays = USUAL_DAYS }: CastMember) => end - historyDays * DAY;
 
-  for (let from = end - HISTORY; from < end; from += SLICE) {
-    for (const member of CAST) {
+  for (let from = Math.min(...CAST.map(startOf)), to; from < end; from = to) {
+    // The distant past goes by in larger steps, which keeps the start quick.
+    to = from + (end - from > USUAL_DAYS * DAY ? 6 * HOUR : end - from > DAY ? 2 * HOUR : 30 * MINUTE);
+    for (const member of CAST.filter((each) => startOf(each) <= from)) {
+      if (startOf(member) === from) await introduce(at(from), member);
       const patch = member.pastPatches?.find(({ ageMs }) => ageMs === end - from);
       if (patch)
         await approvePatch(
@@ -29,38 +39,47 @@ export async function writeHistory(db: Database, end: number): Promise<void> {
           (await proposePatch(at(from), "person", { ...patch, agentId: member.id })).id,
           0.5,
         );
-      await ingestTraces(at(from + SLICE), await runsInSlice(db, member, from, end, random));
+
+      const runs = await runsBetween(db, member, { from, to }, end, random);
+      await ingestTraces(at(to), runs);
+      if (member.review && runs[0] && (end - from) % REVIEW_EVERY === 0) {
+        await addFeedback(
+          at(to),
+          true,
+          feedbackInput.parse({ traceId: runs[0].id, ...member.review(random) }),
+        );
+      }
     }
+    while (await diagnoseNext(at(to)));
+    await measureEffects(at(to));
   }
 }
 
-async function introduce(context: Context, { id, config, settings }: CastMember): Promise<void> {
+async function introduce(context: Context, { id, config, settings, tools }: CastMember): Promise<void> {
   await transact(context, (write) => ensureAgent(write, id, true));
   if (config) await registerConfig(context, id, config);
+  if (tools) await registerTools(context, id, toolsInput.parse({ tools }).tools);
   if (settings) await updateSettings(context, id, settings);
 }
 
-async function runsInSlice(
+async function runsBetween(
   db: Database,
   member: CastMember,
-  from: number,
+  { from, to }: Range,
   end: number,
   random: () => number,
-): Promise<object[]> {
+): Promise<{ id: string }[]> {
   const served = member.config && (await servedConfig(db.read, await getPointers(db.read, member.id)));
   const gap = HOUR / member.runsPerHour;
   const runs = [];
   // Counting back from the end gives every agent a recent run.
-  for (
-    let ageMs = gap * (Math.ceil((end - from - SLICE) / gap - 0.1) + 0.1);
-    ageMs < end - from;
-    ageMs += gap
-  ) {
+  for (let ageMs = gap * (Math.ceil((end - to) / gap - 0.1) + 0.1); ageMs < end - from; ageMs += gap) {
     const version =
       served?.candidate && random() < served.candidate.share ? served.candidate : served?.stable;
     const task = pickTask(member, random);
     const steps = member.behave({ config: version?.config ?? {}, task, ageMs, random });
     runs.unshift({
+      id: newId(),
       agentId: member.id,
       task,
       configVersion: version?.version,

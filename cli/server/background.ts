@@ -1,10 +1,14 @@
+import { performance } from "node:perf_hooks";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@/db";
 import type { Context } from "@/lib/core/context";
 import { MINUTE, SECOND } from "@/lib/core/time";
+import { diagnoseNext } from "@/lib/diagnosis/diagnose-next";
 import { publicUrl } from "@/lib/http/public-url";
 import { noticeSilence } from "@/lib/incidents/notice-silence";
 import { deliverDue } from "@/lib/notify/deliver-due";
 import { settleSpans } from "@/lib/otlp/settle-spans";
+import { measureEffects } from "@/lib/patches/measure-effects";
 import { referOverdueRollouts } from "@/lib/patches/refer-rollout";
 import { flagOverdueRollbacks } from "@/lib/rollbacks/flag-overdue";
 
@@ -15,10 +19,25 @@ interface Job {
   startsAfterMs?: number;
 }
 
+/** Diagnosis shares the event loop with requests, so it takes at most a fifth of it while they keep it busy. */
+async function diagnoseWhileIdle(context: Context): Promise<void> {
+  for (
+    let start = performance.now();
+    Date.now() < context.now + 0.8 * SECOND && (await diagnoseNext(context));
+    start = performance.now()
+  ) {
+    const [spent, before] = [performance.now() - start, performance.eventLoopUtilization()];
+    await sleep(5);
+    if (performance.eventLoopUtilization(before).utilization > 0.5) await sleep(Math.min(4 * spent, SECOND));
+  }
+}
+
 const JOBS: Job[] = [
   { run: referOverdueRollouts },
   { run: flagOverdueRollbacks },
   { run: settleSpans },
+  { run: diagnoseWhileIdle },
+  { run: measureEffects },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
   { run: noticeSilence, startsAfterMs: MINUTE },
   { run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },

@@ -8,6 +8,7 @@ import { useIsBrowser } from "@/components/ui/time";
 import { toIso } from "@/lib/core/time";
 import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
 import type { Incident } from "@/lib/incidents/incident";
+import type { Limits } from "@/lib/latency/budget";
 import { IncidentBands } from "./incident-bands";
 import { GUTTER, LinePanel } from "./line-panel";
 import { PointReadout } from "./point-readout";
@@ -20,10 +21,11 @@ interface Props {
   points: TimelinePoint[];
   markers: Marker[];
   incidents: Incident[];
+  limits?: Limits;
 }
 
 /** Three panels under one overlay, which holds the time axis, the markers and the one hover. */
-export function AgentTimeline({ agentId, points, markers, incidents }: Props): ReactNode {
+export function AgentTimeline({ agentId, points, markers, incidents, limits }: Props): ReactNode {
   const router = useRouter();
   const isBrowser = useIsBrowser();
   const [active, setActive] = useState<number | null>(null);
@@ -54,7 +56,7 @@ export function AgentTimeline({ agentId, points, markers, incidents }: Props): R
   return (
     <div className="relative flex flex-col gap-4 py-6">
       <LinePanel metric="success" points={points} from={from} to={to} />
-      <LinePanel metric="latency" points={points} from={from} to={to} />
+      <LinePanel metric="latency" limits={limits} points={points} from={from} to={to} />
       <StatePanel points={points} />
       <div
         role="application"

@@ -1,10 +1,11 @@
 "use client";
 
 import { memo, type ReactNode } from "react";
-import { CartesianGrid, Line, LineChart, XAxis, YAxis } from "recharts";
+import { CartesianGrid, Line, LineChart, ReferenceLine, XAxis, YAxis } from "recharts";
 import { formatDuration, formatPercent } from "@/lib/core/format";
 import type { Range } from "@/lib/core/time";
 import type { TimelinePoint } from "@/lib/fleet/agent-timeline";
+import type { Limits } from "@/lib/latency/budget";
 
 /** The width left of the plot. Every panel has the same, which is what lines their time axes up. */
 export const GUTTER = 76;
@@ -29,9 +30,11 @@ const SERIES: Record<"success" | "latency", Series[]> = {
 interface Props extends Range {
   metric: keyof typeof SERIES;
   points: TimelinePoint[];
+  /** A latency budget, whose percentiles are drawn where they fit on the chart. */
+  limits?: Limits;
 }
 
-export const LinePanel = memo(function LinePanel({ metric, points, from, to }: Props): ReactNode {
+export const LinePanel = memo(function LinePanel({ metric, points, from, to, limits }: Props): ReactNode {
   const isSuccess = metric === "success";
   return (
     <div>
@@ -70,6 +73,25 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to }: P
           tickFormatter={isSuccess ? formatPercent : formatDuration}
           {...(isSuccess ? { domain: [0, 1], ticks: [0, 0.5, 1] } : { tickCount: 4 })}
         />
+        {(["p50", "p90", "p99"] as const).map(
+          (name) =>
+            limits?.[name] && (
+              <ReferenceLine
+                key={name}
+                y={limits[name]}
+                stroke="var(--color-warn)"
+                strokeDasharray="1 3"
+                label={{
+                  ...AXIS_TEXT,
+                  fontSize: 10,
+                  fill: "var(--color-warn)",
+                  value: `${name.toUpperCase()} budget`,
+                  position: "insideBottomLeft",
+                }}
+                ifOverflow={name === "p50" ? "extendDomain" : "discard"}
+              />
+            ),
+        )}
         {SERIES[metric].toReversed().map(({ label, value, stroke, dash }) => (
           <Line
             key={label}

@@ -1,8 +1,9 @@
-import { Check, Siren } from "lucide-react";
+import { Check, Pause, Siren } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
 import type { Incident } from "@/lib/incidents/incident";
 
 export const INCIDENT_STATUS: Record<Incident["status"], Look> = {
   open: { label: "Open", tone: "bad", icon: Siren },
+  deferred: { label: "Deferred", icon: Pause },
   closed: { label: "Closed", tone: "good", icon: Check },
 };

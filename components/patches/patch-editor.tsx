@@ -26,7 +26,13 @@ function parseConfig(text: string): JsonObject | string {
   }
 }
 
-export function PatchEditor({ agentId, stable }: { agentId: string; stable: Version }): ReactNode {
+interface Props {
+  agentId: string;
+  stable: Version;
+  problemKey?: string;
+}
+
+export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
   const router = useRouter();
   const { send, pending, error } = useAction({ refresh: false });
   // If another version becomes stable meanwhile, the draft must not silently undo it.
@@ -39,6 +45,7 @@ export function PatchEditor({ agentId, stable }: { agentId: string; stable: Vers
     const patch = await send<{ id: string }>("POST", "/patches", {
       ...values,
       agentId,
+      problemKey,
       baseVersion: base.version,
       set,
     });

@@ -1,11 +1,13 @@
+import { capitalize } from "@/lib/core/format";
 import { KNOB_NAMES } from "@/lib/hexagram/knobs";
+import { LIMIT_NAMES, LIMITS } from "@/lib/latency/budget";
 
 export interface SettingField {
   /** A JSON Pointer into the settings. */
   path: string;
   label: string;
   hint?: string;
-  kind: "number" | "percent" | "text" | "switch" | { options: [value: string, label: string][] };
+  kind: "number" | "percent" | "text" | "lines" | "switch" | { options: [value: string, label: string][] };
   placeholder?: string;
   /** Shown only while another setting has this value. */
   onlyIf?: [path: string, value: string];
@@ -118,6 +120,66 @@ export const SETTING_SECTIONS: SettingSection[] = [
         kind: "number",
         onlyIf: ["/guard/mode", "classic"],
       },
+    ],
+  },
+  {
+    title: "Checks",
+    description: "What each run is checked for. A change applies to runs that arrive afterwards.",
+    fields: [
+      { path: "/checks/toolCalls", label: "Tool calls", hint: "Names and arguments.", kind: "switch" },
+      {
+        path: "/checks/toolResults",
+        label: "Tool results",
+        hint: "Errors, empty and malformed results.",
+        kind: "switch",
+      },
+      {
+        path: "/checks/strict",
+        label: "Strict",
+        hint: "Any high finding makes a run's score 0.",
+        kind: "switch",
+      },
+      {
+        path: "/checks/reply",
+        label: "Replies",
+        hint: "Heuristics: facts that nothing supports.",
+        kind: "switch",
+      },
+      {
+        path: "/checks/frustration",
+        label: "Frustration",
+        hint: "Phrases in the user's messages.",
+        kind: "switch",
+      },
+      {
+        path: "/checks/unsupportedShare",
+        label: "Unsupported facts that are a finding (%)",
+        kind: "percent",
+      },
+      {
+        path: "/checks/frustrationPhrases",
+        label: "Phrases of frustration",
+        hint: "One on each line. A single word counts only as a sentence of its own.",
+        kind: "lines",
+      },
+    ],
+  },
+  {
+    title: "Latency budget",
+    description: "A preset, your own limits, or both. An empty limit follows the preset.",
+    fields: [
+      {
+        path: "/budget/preset",
+        label: "Preset",
+        kind: { options: ["none", "strict", "moderate", "lenient"].map((name) => [name, capitalize(name)]) },
+      },
+      ...LIMIT_NAMES.map((name): SettingField => ({
+        path: `/budget/limitsMs/${name}`,
+        label: `${LIMITS[name].label} (ms)`,
+        kind: "number",
+        placeholder: "Preset",
+      })),
+      { path: "/budget/anomalyFactor", label: "Anomaly from (times the mean)", kind: "number" },
     ],
   },
   {

@@ -4,8 +4,8 @@ import { useState, type ReactNode } from "react";
 import { agentPath } from "@/lib/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
-import { Checkbox, Field, Input, Select } from "@/components/ui/field";
-import { Form } from "@/components/ui/form";
+import { Checkbox, Field, Input, Select, Textarea } from "@/components/ui/field";
+import { Form, linesOf } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
 import type { Settings } from "@/lib/agents/settings";
@@ -18,6 +18,7 @@ type Entry = string | boolean;
 function toEntry({ kind, path }: SettingField, settings: Settings): Entry {
   const value = valueAt(settings as JsonObject, path);
   if (kind === "switch") return value === true;
+  if (Array.isArray(value)) return value.join("\n");
   return value == null
     ? ""
     : String(kind === "percent" ? Number((Number(value) * 100).toPrecision(10)) : value);
@@ -26,6 +27,7 @@ function toEntry({ kind, path }: SettingField, settings: Settings): Entry {
 /** An emptied field is null, which restores the default. */
 function toValue({ kind }: SettingField, entry: Entry): Json {
   if (entry === "") return null;
+  if (kind === "lines") return linesOf(String(entry));
   return kind === "number" ? Number(entry) : kind === "percent" ? Number(entry) / 100 : entry;
 }
 
@@ -132,6 +134,8 @@ function Control({
             </option>
           ))}
         </Select>
+      ) : kind === "lines" ? (
+        <Textarea rows={5} placeholder={placeholder} {...bound} />
       ) : (
         <Input type={kind === "text" ? "text" : "number"} step="any" placeholder={placeholder} {...bound} />
       )}

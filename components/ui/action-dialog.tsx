@@ -5,7 +5,7 @@ import { useState, type ReactNode } from "react";
 import { useAction } from "@/components/use-action";
 import { Button, type Variant } from "./button";
 import { Field, Textarea } from "./field";
-import { Form, type Values } from "./form";
+import { Form, linesOf, type Values } from "./form";
 import { FormError } from "./notice";
 
 interface Props {
@@ -18,6 +18,8 @@ interface Props {
   path: string;
   /** Sent along with the form's fields. */
   body?: object;
+  /** Fields that are sent as a list of their lines. */
+  lists?: string[];
   children?: ReactNode;
 }
 
@@ -31,13 +33,15 @@ export function ActionDialog({
   method = "POST",
   path,
   body,
+  lists = [],
   children,
 }: Props): ReactNode {
   const [open, setOpen] = useState(false);
   const { send, pending, error } = useAction();
 
   async function submit(values: Values): Promise<void> {
-    if (await send(method, path, { ...body, ...values })) setOpen(false);
+    const split = lists.map((name) => [name, linesOf(values[name]!)]);
+    if (await send(method, path, { ...body, ...values, ...Object.fromEntries(split) })) setOpen(false);
   }
 
   return (

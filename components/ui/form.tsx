@@ -4,6 +4,8 @@ import type { ComponentProps, ReactNode } from "react";
 
 export type Values = Record<string, string>;
 
+export const linesOf = (text: string): string[] => text.split(/\r?\n/).filter((line) => line.trim());
+
 /** Hands over its values and keeps them, where a React form action would clear them even after an error. */
 export function Form({
   onValues,

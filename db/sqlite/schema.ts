@@ -20,8 +20,8 @@ export const agents = sqliteTable("agents", {
 export const traces = sqliteTable(
   "traces",
   {
-    /** Order of arrival. */
-    seq: integer().primaryKey(),
+    /** Order of arrival. Never used again, since other records hold a place in it. */
+    seq: integer().primaryKey({ autoIncrement: true }),
     id: text().notNull().unique(),
     agentId: text().notNull(),
     startedAt: integer().notNull(),
@@ -110,6 +110,78 @@ export const rollups = sqliteTable(
   (t) => [primaryKey({ columns: [t.agentId, t.widthMs, t.start, t.version] })],
 );
 
+export const toolSets = sqliteTable("tool_sets", {
+  agentId: text()
+    .primaryKey()
+    .references(() => agents.id),
+  fingerprint: text().notNull(),
+  tools: json().notNull(),
+});
+
+/** Only for runs with something to say: a step, a failure or a finding. */
+export const diagnoses = sqliteTable("diagnoses", {
+  traceId: text().primaryKey(),
+  agentId: text().notNull(),
+  /** A bit for each line of the hexagram that its findings count against. */
+  concerns: integer().notNull(),
+  findings: json().notNull(),
+  /** What it added to the counters, so that a revision can take that back. */
+  contribution: json().notNull(),
+});
+
+/** Runs that changed after they may have been diagnosed. */
+export const revisedTraces = sqliteTable("revised_traces", {
+  id: text().primaryKey(),
+  traceId: text().notNull(),
+});
+
+/** How far each reader of the traces has come. */
+export const cursors = sqliteTable("cursors", { name: text().primaryKey(), seq: integer().notNull() });
+
+export const counters = sqliteTable(
+  "counters",
+  {
+    agentId: text().notNull(),
+    hour: integer().notNull(),
+    key: text().notNull(),
+    version: integer().notNull(),
+    count: integer().notNull(),
+    total: real().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.agentId, t.hour, t.key, t.version] })],
+);
+
+/** A failure or finding that recurs. Its counts are in `counters`, under its key. */
+export const problems = sqliteTable(
+  "problems",
+  {
+    agentId: text().notNull(),
+    key: text().notNull(),
+    firstSeenAt: integer().notNull(),
+    lastSeenAt: integer().notNull(),
+    example: json().notNull(),
+    traceIds: json().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.agentId, t.key] })],
+);
+
+export const feedback = sqliteTable(
+  "feedback",
+  {
+    id: text().primaryKey(),
+    agentId: text()
+      .notNull()
+      .references(() => agents.id),
+    traceId: text(),
+    at: integer().notNull(),
+    actor: text().notNull(),
+    fromPerson: flag().notNull(),
+    outcome: text({ enum: ["success", "partial", "failed"] }).notNull(),
+    notes: json().notNull(),
+  },
+  (t) => [index("feedback_by_agent").on(t.agentId, t.at), index("feedback_by_trace").on(t.traceId)],
+);
+
 export const versions = sqliteTable(
   "versions",
   {
@@ -144,6 +216,9 @@ export const patches = sqliteTable(
     createdAt: integer().notNull(),
     closedAt: integer(),
     closedReason: text(),
+    /** When its effect is next measured. */
+    measureAt: integer(),
+    effects: json(),
     title: text().notNull(),
     rationale: text().notNull(),
     evidence: json().notNull(),
@@ -153,6 +228,7 @@ export const patches = sqliteTable(
   (t) => [
     index("patches_by_agent").on(t.agentId, t.id),
     index("patches_by_status").on(t.status, t.agentId),
+    index("patches_to_measure").on(t.measureAt),
     index("patches_by_result").on(t.agentId, t.fingerprint),
     index("patches_by_proposer").on(t.agentId, t.proposer, t.createdAt),
   ],
@@ -240,13 +316,15 @@ export const incidents = sqliteTable(
     agentId: text()
       .notNull()
       .references(() => agents.id),
-    kind: text({ enum: ["success", "latency", "silence"] }).notNull(),
-    status: text({ enum: ["open", "closed"] }).notNull(),
+    kind: text({ enum: ["success", "latency", "silence", "manual"] }).notNull(),
+    status: text({ enum: ["open", "deferred", "closed"] }).notNull(),
     /** An estimate, and earlier than `openedAt`. */
     startedAt: integer().notNull(),
     openedAt: integer().notNull(),
     closedAt: integer(),
     closedReason: text(),
+    rootCause: text(),
+    problemKey: text(),
     patchId: text(),
     title: text().notNull(),
     summary: text().notNull(),

@@ -1,6 +1,14 @@
 import { eq } from "drizzle-orm";
-import { agents, events, monitors, rollups, traces } from "@/db";
+import { z } from "zod";
+import { agents, counters, events, feedback, monitors, problems, rollups, traces } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
+import { parseOrRefuse } from "@/lib/core/errors";
+import { clientId } from "@/lib/core/text";
+
+/** Checks an id from a path, where an agent may be about to be made under it. */
+export function newAgentId(id: string): string {
+  return parseOrRefuse(z.object({ id: clientId }), { id }).id;
+}
 
 export async function ensureAgent({ tx, now }: WriteContext, id: string, simulated = false): Promise<void> {
   await tx.insert(agents).values({ id, createdAt: now, settings: {}, simulated }).onConflictDoNothing();
@@ -8,10 +16,11 @@ export async function ensureAgent({ tx, now }: WriteContext, id: string, simulat
 
 /** Stray spans are first filed under their service. Once their agent is known, nothing is left under that name. */
 export async function forgetIfUnused({ tx }: WriteContext, id: string): Promise<void> {
-  for (const table of [traces, events]) {
-    const used = await tx.select({ seq: table.seq }).from(table).where(eq(table.agentId, id)).limit(1);
+  for (const table of [traces, events, feedback]) {
+    const used = await tx.select({ id: table.id }).from(table).where(eq(table.agentId, id)).limit(1);
     if (used.length > 0) return;
   }
-  for (const table of [rollups, monitors]) await tx.delete(table).where(eq(table.agentId, id));
+  for (const table of [rollups, monitors, counters, problems])
+    await tx.delete(table).where(eq(table.agentId, id));
   await tx.delete(agents).where(eq(agents.id, id));
 }

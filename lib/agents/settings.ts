@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { checkSettings } from "@/lib/checks/settings";
 import { guardSettings } from "@/lib/guard/settings";
 import { knobSettings } from "@/lib/hexagram/knobs";
+import { budgetSettings } from "@/lib/latency/budget";
 
 const HOURS_IN_YEAR = 8760;
 
@@ -25,6 +27,8 @@ export const settingsSchema = z
       .prefault({}),
     knobs: knobSettings.prefault({}),
     guard: guardSettings.prefault({}),
+    checks: checkSettings.prefault({}),
+    budget: budgetSettings.prefault({}),
   })
   .meta({ id: "Settings" });
 

@@ -5,6 +5,7 @@ import type { Event } from "@/lib/events/event";
 import { listEvents } from "@/lib/events/list-events";
 import { getIncident } from "@/lib/incidents/find-incidents";
 import type { Incident } from "@/lib/incidents/incident";
+import { similarIncidents, type Precedent } from "@/lib/incidents/similar-incidents";
 import { patchesInRange } from "@/lib/patches/find-patches";
 import type { Patch } from "@/lib/patches/patch";
 import { tracesById } from "@/lib/traces/get-trace";
@@ -15,6 +16,7 @@ export interface IncidentReview {
   incident: Incident;
   timeline: Timeline;
   patches: Patch[];
+  precedents: Precedent[];
   traces: TraceSummary[];
   events: Event[];
 }
@@ -31,6 +33,7 @@ export async function incidentReview(db: Reader, id: string, now: number): Promi
     incident,
     timeline: await agentTimeline(db, await getAgent(db, incident.agentId), around),
     patches: await patchesInRange(db, incident.agentId, during),
+    precedents: await similarIncidents(db, incident),
     traces: await tracesById(db, incident.evidence.traceIds),
     events: (await listEvents(db, { incidentId: id, limit: 50 })).items,
   };

@@ -1,8 +1,8 @@
-import { and, desc, eq, lt } from "drizzle-orm";
-import { rollouts, type Reader } from "@/db";
-import { recentRuns } from "@/lib/traces/recent-runs";
+import { and, desc, eq, inArray, lt } from "drizzle-orm";
+import { diagnoses, feedback, rollouts, type Reader } from "@/db";
+import { recentRuns, type Run } from "@/lib/traces/recent-runs";
 import type { Hexagram } from "./hexagram";
-import type { Observations } from "./lines";
+import type { Observations, ObservedRun } from "./lines";
 import { readHexagram, WINDOW_RUNS } from "./read-hexagram";
 
 interface Subject {
@@ -15,7 +15,7 @@ export async function observe(db: Reader, agent: Subject, to?: number): Promise<
   const runs = await recentRuns(db, agent.id, { limit: WINDOW_RUNS, to });
   const failing = runs[0]?.success === false;
   return {
-    runs,
+    runs: await withConcerns(db, runs),
     latencyTargetMs: agent.settings.latencyTargetMs,
     respondedAt: failing ? await lastResponse(db, agent.id, to) : null,
   };
@@ -26,12 +26,35 @@ export async function agentHexagram(db: Reader, agent: Subject, to?: number): Pr
   return readHexagram(await observe(db, agent, to));
 }
 
+async function withConcerns(db: Reader, runs: Run[]): Promise<ObservedRun[]> {
+  const rows = await db
+    .select({ id: diagnoses.traceId, concerns: diagnoses.concerns })
+    .from(diagnoses)
+    .where(
+      inArray(
+        diagnoses.traceId,
+        runs.map((run) => run.id),
+      ),
+    );
+  const concerns = new Map(rows.map((row) => [row.id, row.concerns]));
+  return runs.map((run) => ({ ...run, concerns: concerns.get(run.id) }));
+}
+
+/** The last time that a patch went on trial, or that someone gave feedback. */
 async function lastResponse(db: Reader, agentId: string, to: number | undefined): Promise<number | null> {
-  const [rollout] = await db
-    .select({ startedAt: rollouts.startedAt })
-    .from(rollouts)
-    .where(and(eq(rollouts.agentId, agentId), to === undefined ? undefined : lt(rollouts.startedAt, to)))
-    .orderBy(desc(rollouts.startedAt))
-    .limit(1);
-  return rollout?.startedAt ?? null;
+  const latest = async (
+    table: typeof rollouts | typeof feedback,
+    at: typeof rollouts.startedAt | typeof feedback.at,
+  ) =>
+    db
+      .select({ at })
+      .from(table)
+      .where(and(eq(table.agentId, agentId), to === undefined ? undefined : lt(at, to)))
+      .orderBy(desc(at))
+      .limit(1);
+  const times = [
+    ...(await latest(rollouts, rollouts.startedAt)),
+    ...(await latest(feedback, feedback.at)),
+  ].map(({ at }) => at);
+  return times.length > 0 ? Math.max(...times) : null;
 }

@@ -1,6 +1,7 @@
 import { formatDuration, formatPercent, plural } from "@/lib/core/format";
 import { FAILURE_CAUSES } from "@/lib/traces/failure-class";
 import type { Run } from "@/lib/traces/recent-runs";
+import { CONCERNS, type Concern } from "./concerns";
 import { DIMENSIONS, type Dimension, type Line } from "./hexagram";
 
 const YANG_FROM = 0.6;
@@ -9,9 +10,11 @@ const TOLERATED_CLASS_RATE = 0.1;
 const TOLERATED_FAILURE_RATE = 0.2;
 const STUCK_AFTER = 3;
 
+export type ObservedRun = Run & { concerns?: number };
+
 export interface Observations {
   /** Newest first. */
-  runs: Run[];
+  runs: ObservedRun[];
   latencyTargetMs: number;
   /** When someone last acted on the agent's failures. */
   respondedAt: number | null;
@@ -27,13 +30,24 @@ function ramp(value: number, tolerated: number, worst: number): number {
   return Math.min(Math.max(score, 0), YANG_FROM - 0.001);
 }
 
-function failuresOn(failureClass: keyof typeof FAILURE_CAUSES): (observations: Observations) => Measured {
+function failuresOn(
+  failureClass: keyof typeof FAILURE_CAUSES,
+  concern?: Concern,
+): (observations: Observations) => Measured {
   return ({ runs }) => {
     const failed = runs.filter((run) => run.failureClass === failureClass).length;
-    const rate = failed / runs.length;
+    const flagged = runs.filter(
+      (run) => run.failureClass !== failureClass && (run.concerns ?? 0) & (concern?.bit ?? 0),
+    ).length;
+    const share = (count: number) => `${formatPercent(count / runs.length)} of runs`;
+    const causes = `failed on ${FAILURE_CAUSES[failureClass]}`;
+    const parts = [
+      failed > 0 && `${share(failed)} ${causes}`,
+      flagged > 0 && `${share(flagged)} ${concern!.words}`,
+    ];
     return {
-      score: ramp(rate, TOLERATED_CLASS_RATE, 0.5),
-      evidence: `${failed > 0 ? `${formatPercent(rate)} of runs` : "No run"} failed on ${FAILURE_CAUSES[failureClass]}`,
+      score: ramp((failed + flagged) / runs.length, TOLERATED_CLASS_RATE, 0.5),
+      evidence: parts.filter(Boolean).join(", and another ") || `No run ${causes}`,
     };
   };
 }
@@ -86,8 +100,8 @@ const MEASURES: Record<Dimension, (observations: Observations) => Measured> = {
   stability: failuresOn("dependency"),
   efficiency,
   learning,
-  routing: failuresOn("routing"),
-  collaboration: failuresOn("collaboration"),
+  routing: failuresOn("routing", CONCERNS.routing),
+  collaboration: failuresOn("collaboration", CONCERNS.collaboration),
   governance: failuresOn("governance"),
 };
 

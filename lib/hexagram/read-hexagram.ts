@@ -1,8 +1,7 @@
 import { capitalize, plural } from "@/lib/core/format";
 import { DAY } from "@/lib/core/time";
-import type { Run } from "@/lib/traces/recent-runs";
 import { DIMENSIONS, type Hexagram, type Line } from "./hexagram";
-import { scoreLines, type Observations } from "./lines";
+import { scoreLines, type Observations, type ObservedRun } from "./lines";
 import { stateOf } from "./states";
 
 /** Few enough that a short outage shows after a long good history, enough that one failure does not. */
@@ -11,7 +10,7 @@ const WINDOW_SPAN = 7 * DAY;
 const MIN_RUNS = 3;
 
 /** Of runs given newest first, those that a state is read from. */
-export function recentWindow(runs: Run[]): Run[] {
+export function recentWindow(runs: ObservedRun[]): ObservedRun[] {
   return runs.slice(0, WINDOW_RUNS).filter((run) => run.endedAt >= runs[0]!.endedAt - WINDOW_SPAN);
 }
 

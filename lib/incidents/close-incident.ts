@@ -1,27 +1,41 @@
 import { eq } from "drizzle-orm";
+import { z } from "zod";
 import { incidents } from "@/db";
 import { transact, type Context, type WriteContext } from "@/lib/core/context";
-import { Refusal } from "@/lib/core/errors";
 import { formatDuration } from "@/lib/core/format";
+import { requiredText } from "@/lib/core/text";
 import { appendEvent } from "@/lib/events/append-event";
 import { newDetector } from "./detector";
 import { getIncident } from "./find-incidents";
 import type { Incident } from "./incident";
 import { loadMonitor, saveMonitor } from "./monitor";
 
-/** Closing by hand accepts how the agent behaves now, and its detector learns that as the new normal. */
-export function closeIncident(context: Context, id: string, reason: string): Promise<Incident> {
+export const closingInput = z.object({ rootCause: requiredText(5000) });
+
+/**
+ * Closing by hand accepts how the agent behaves now, and its detector learns that as the new normal. One that
+ * has closed by itself only gets its root cause.
+ */
+export function closeIncident(context: Context, id: string, rootCause: string): Promise<Incident> {
   return transact(context, async (write) => {
     const incident = await getIncident(write.tx, id);
-    const { agentId, kind } = incident;
-    if (incident.status === "closed") throw new Refusal("conflict", "This incident is closed already.");
-    if (kind === "success" || kind === "latency") {
-      await saveMonitor(write.tx, agentId, {
-        ...(await loadMonitor(write.tx, agentId)),
-        [kind]: newDetector(),
+    const { agentId, kind, title } = incident;
+    await write.tx.update(incidents).set({ rootCause }).where(eq(incidents.id, id));
+    if (incident.status === "closed") {
+      await appendEvent(write, "incident.explained", agentId, {
+        summary: `The root cause of "${title}": ${rootCause}`,
+        incidentId: id,
+        rootCause,
       });
+    } else {
+      if (kind === "success" || kind === "latency") {
+        await saveMonitor(write.tx, agentId, {
+          ...(await loadMonitor(write.tx, agentId)),
+          [kind]: newDetector(),
+        });
+      }
+      await markClosed(write, incident, `Root cause: ${rootCause}`);
     }
-    await markClosed(write, incident, reason);
     return getIncident(write.tx, id);
   });
 }

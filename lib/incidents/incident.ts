@@ -25,6 +25,8 @@ export const incidentSchema = z
     openedAt: isoTime,
     closedAt: isoTime.nullable(),
     closedReason: z.string().nullable(),
+    rootCause: z.string().nullable(),
+    problemKey: z.string().nullable(),
     patchId: z.string().nullable().describe("The rollback that Ratchet proposed, if it did"),
     evidence: evidenceSchema,
   })

@@ -2,6 +2,7 @@ import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
 import { getAgent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/core/collections";
 import type { WriteContext } from "@/lib/core/context";
+import { markRevised } from "@/lib/diagnosis/store-diagnoses";
 import { watchRuns } from "@/lib/incidents/watch-runs";
 import { addToRollups } from "@/lib/metrics/add-to-rollups";
 import { advanceRollout } from "@/lib/patches/advance-rollout";
@@ -12,6 +13,10 @@ import { isLive, type RunChange } from "@/lib/traces/run-change";
 
 /** Brings all that derives from runs up to date, after their rows have been written. */
 export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
+  await markRevised(
+    write.tx,
+    changes.flatMap(({ before }) => (before ? before.id : [])),
+  );
   const perAgent = changes.flatMap(({ before, after }): RunChange[] =>
     before && after && before.agentId !== after.agentId
       ? [

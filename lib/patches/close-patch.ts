@@ -3,6 +3,7 @@ import { patches } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
 import { Refusal } from "@/lib/core/errors";
 import { appendEvent } from "@/lib/events/append-event";
+import { FIRST_MEASURE_AFTER } from "./effect";
 import type { PatchRow } from "./patch";
 
 const VERBS = { rejected: "Rejected", stale: "Set aside", kept: "Kept", rolled_back: "Rolled back" };
@@ -23,7 +24,12 @@ export async function closePatch(
 ): Promise<void> {
   await write.tx
     .update(patches)
-    .set({ status, closedAt: write.now, closedReason: reason })
+    .set({
+      status,
+      closedAt: write.now,
+      closedReason: reason,
+      measureAt: status === "kept" ? write.now + FIRST_MEASURE_AFTER : null,
+    })
     .where(eq(patches.id, patch.id));
   await appendEvent(write, `patch.${status}`, patch.agentId, {
     summary: `${VERBS[status]} "${patch.title}". ${reason}`,

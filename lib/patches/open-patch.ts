@@ -6,6 +6,7 @@ import { newId } from "@/lib/core/ids";
 import type { JsonObject } from "@/lib/core/json";
 import { DAY } from "@/lib/core/time";
 import { appendEvent } from "@/lib/events/append-event";
+import { diagnosisEvidence } from "./diagnosis-evidence";
 import type { Evidence, PatchRow } from "./patch";
 
 /** How long a strategy leaves alone a change that was rejected or rolled back. */
@@ -17,6 +18,7 @@ export interface NewPatch extends Pick<
 > {
   risk?: PatchRow["risk"];
   suggestedShare?: number;
+  aimKey?: string | null;
   evidence: Evidence;
   change: Change;
   /** The base version with the change applied. */
@@ -25,13 +27,18 @@ export interface NewPatch extends Pick<
 
 export async function openPatch(
   write: WriteContext,
-  patch: NewPatch,
+  { aimKey, ...patch }: NewPatch,
   { waits = true } = {},
 ): Promise<PatchRow> {
+  const evidence = {
+    ...patch.evidence,
+    ...(await diagnosisEvidence(write, patch.agentId, patch.evidence.traceIds, aimKey)),
+  };
   const [row] = await write.tx
     .insert(patches)
     .values({
       ...patch,
+      evidence,
       id: newId(),
       status: "proposed",
       fingerprint: fingerprint(patch.config),

@@ -6,6 +6,7 @@ import { assessmentSchema, verdict, type Assessment, type Trial } from "@/lib/gu
 import { guardFor } from "@/lib/guard/guards";
 import { guardSettings } from "@/lib/guard/settings";
 import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { effectSchema, type Effect } from "./effect";
 
 export type PatchRow = typeof patches.$inferSelect;
 export type RolloutRow = typeof rollouts.$inferSelect;
@@ -19,6 +20,14 @@ const evidenceSchema = z.object({
   traceIds: z.array(z.string()).describe("Failing runs behind the patch"),
   hexagram: hexagramSchema.optional(),
   incidentId: z.string().optional(),
+  aim: z
+    .object({ key: z.string(), title: z.string() })
+    .optional()
+    .describe("The problem that it is meant to cure. With none, any failure"),
+  findings: z
+    .array(z.object({ key: z.string(), title: z.string(), runs: z.int() }))
+    .optional()
+    .describe("The agent's worst problems then"),
 });
 
 const referralSchema = z.object({ verdict, reason: z.string(), at: isoTime });
@@ -59,6 +68,7 @@ export const patchSchema = z
     closedReason: z.string().nullable(),
     ...changeSchema.shape,
     evidence: evidenceSchema,
+    effects: z.array(effectSchema).describe("Measured one and two weeks after it was kept"),
     rollout: rolloutSchema.nullable(),
   })
   .meta({ id: "Patch" });
@@ -89,7 +99,7 @@ function presentRollout(row: RolloutRow): Rollout {
 }
 
 export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
-  const { fingerprint: _, change, ...shown } = row;
+  const { fingerprint: _, measureAt: __, change, ...shown } = row;
   const { set = null, edits = null } = change as Change;
   return {
     ...shown,
@@ -98,6 +108,7 @@ export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow 
     set,
     edits,
     evidence: row.evidence as Evidence,
+    effects: (row.effects ?? []) as Effect[],
     rollout: rollout && presentRollout(rollout),
   };
 }

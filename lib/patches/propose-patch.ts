@@ -8,6 +8,7 @@ import { parseOrRefuse, Refusal } from "@/lib/core/errors";
 import type { JsonObject } from "@/lib/core/json";
 import { clientId, requiredText } from "@/lib/core/text";
 import { DAY, toIso } from "@/lib/core/time";
+import { getProblemRecord, problemKey } from "@/lib/diagnosis/problem-records";
 import { recentFailures } from "@/lib/traces/recent-runs";
 import { cooldownEnd } from "./cooldown";
 import { countWaiting, getPatch } from "./find-patches";
@@ -29,6 +30,9 @@ export const patchInput = z.object({
     .max(50)
     .nullish()
     .describe("Runs to cite. By default, the last day's latest failures"),
+  problemKey: problemKey
+    .nullish()
+    .describe("The problem that it aims at. By default, the commonest failure among the cited runs"),
   strategy: requiredText(100)
     .nullish()
     .describe("Names the strategy that wrote this. Such a patch obeys the cooldown"),
@@ -46,6 +50,7 @@ export function proposePatch(
     set,
     edits,
     traceIds,
+    problemKey: aimKey,
     strategy,
   }: z.infer<typeof patchInput>,
 ): Promise<Patch> {
@@ -73,6 +78,7 @@ export function proposePatch(
       );
     }
 
+    const aimedAt = aimKey ? await getProblemRecord(tx, agentId, aimKey) : null;
     const failures = await recentFailures(tx, agentId, now - DAY, CITED_TRACES);
     const patch = await openPatch(write, {
       ...{ agentId, title, rationale, risk, config },
@@ -80,7 +86,8 @@ export function proposePatch(
       proposedBy: strategy ?? context.actor,
       baseVersion: stable.version,
       change: { set, edits },
-      evidence: { traceIds: traceIds ?? failures.map((run) => run.id) },
+      aimKey,
+      evidence: { traceIds: traceIds ?? aimedAt?.traceIds ?? failures.map((run) => run.id) },
     });
     return getPatch(tx, patch.id);
   });

@@ -1,33 +1,39 @@
 import type { ReactNode } from "react";
 import { IncidentTable } from "@/components/incidents/incident-table";
+import { OpenIncident } from "@/components/incidents/open-incident";
 import { INCIDENT_STATUS } from "@/components/incidents/status";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
+import { Stats } from "@/components/ui/stats";
 import { agentIds } from "@/lib/fleet/fleet-view";
 import { incidentQuery, listIncidents } from "@/lib/incidents/find-incidents";
+import { incidentStreaks, streakQuery } from "@/lib/incidents/streaks";
 import { parseSearch, readSearch } from "../search";
 import { orNotFound, visit, type PageProps } from "../visit";
 
 export const metadata = { title: "Incidents" };
 
 export default async function IncidentsPage(props: PageProps): Promise<ReactNode> {
-  const { db, now } = await visit();
+  const { db, now, canOperate } = await visit();
   const search = await readSearch(props);
   const { items, nextCursor } = await orNotFound(listIncidents(db, parseSearch(incidentQuery, search)));
+  const [agents, streaks] = [
+    await agentIds(db),
+    await incidentStreaks(db, parseSearch(streakQuery, search), now),
+  ];
   return (
     <>
-      <PageHeader title="Incidents">Periods in which an agent did worse than it usually does.</PageHeader>
+      <PageHeader
+        title="Incidents"
+        actions={canOperate && agents.length > 0 && <OpenIncident agentId={agents} />}
+      >
+        Periods in which an agent did worse than it usually does.
+      </PageHeader>
       <FilterBar>
-        <FilterSelect
-          name="agentId"
-          label="Agent"
-          any="All agents"
-          options={await agentIds(db)}
-          value={search.agentId}
-        />
+        <FilterSelect name="agentId" label="Agent" any="All agents" options={agents} value={search.agentId} />
         <FilterSelect
           name="status"
           label="Status"
@@ -35,7 +41,27 @@ export default async function IncidentsPage(props: PageProps): Promise<ReactNode
           options={Object.entries(INCIDENT_STATUS).map(([status, { label }]) => [status, label])}
           value={search.status}
         />
+        <FilterSelect
+          name="period"
+          label="Period of the streaks"
+          any="Last month"
+          options={[
+            ["week", "Last week"],
+            ["year", "Last year"],
+            ["all", "All time"],
+          ]}
+          value={search.period}
+        />
       </FilterBar>
+      <Card>
+        <Stats
+          items={[
+            { label: "Incidents", value: streaks.incidents },
+            { label: "Days since the last", value: streaks.daysSinceLast ?? "–" },
+            { label: "Longest streak (days)", value: streaks.longestStreakDays ?? "–" },
+          ]}
+        />
+      </Card>
       <Card flush>
         {items.length > 0 ? (
           <IncidentTable incidents={items} now={now} />

@@ -7,6 +7,21 @@ CREATE TABLE `agents` (
 	`simulated` integer DEFAULT false NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `counters` (
+	`agent_id` text NOT NULL,
+	`hour` integer NOT NULL,
+	`key` text NOT NULL,
+	`version` integer NOT NULL,
+	`count` integer NOT NULL,
+	`total` real NOT NULL,
+	PRIMARY KEY(`agent_id`, `hour`, `key`, `version`)
+);
+--> statement-breakpoint
+CREATE TABLE `cursors` (
+	`name` text PRIMARY KEY NOT NULL,
+	`seq` integer NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `deliveries` (
 	`id` text PRIMARY KEY NOT NULL,
 	`destination_id` text NOT NULL,
@@ -28,6 +43,14 @@ CREATE TABLE `destinations` (
 	`target` text NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `diagnoses` (
+	`trace_id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`concerns` integer NOT NULL,
+	`findings` text NOT NULL,
+	`contribution` text NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `events` (
 	`seq` integer PRIMARY KEY NOT NULL,
 	`id` text NOT NULL,
@@ -45,6 +68,20 @@ CREATE INDEX `events_by_agent` ON `events` (`agent_id`);--> statement-breakpoint
 CREATE INDEX `events_by_type` ON `events` (`agent_id`,`type`,`at`);--> statement-breakpoint
 CREATE INDEX `events_by_patch` ON `events` (`patch_id`);--> statement-breakpoint
 CREATE INDEX `events_by_incident` ON `events` (`incident_id`);--> statement-breakpoint
+CREATE TABLE `feedback` (
+	`id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`trace_id` text,
+	`at` integer NOT NULL,
+	`actor` text NOT NULL,
+	`from_person` integer NOT NULL,
+	`outcome` text NOT NULL,
+	`notes` text NOT NULL,
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE INDEX `feedback_by_agent` ON `feedback` (`agent_id`,`at`);--> statement-breakpoint
+CREATE INDEX `feedback_by_trace` ON `feedback` (`trace_id`);--> statement-breakpoint
 CREATE TABLE `incidents` (
 	`id` text PRIMARY KEY NOT NULL,
 	`agent_id` text NOT NULL,
@@ -54,6 +91,8 @@ CREATE TABLE `incidents` (
 	`opened_at` integer NOT NULL,
 	`closed_at` integer,
 	`closed_reason` text,
+	`root_cause` text,
+	`problem_key` text,
 	`patch_id` text,
 	`title` text NOT NULL,
 	`summary` text NOT NULL,
@@ -103,6 +142,8 @@ CREATE TABLE `patches` (
 	`created_at` integer NOT NULL,
 	`closed_at` integer,
 	`closed_reason` text,
+	`measure_at` integer,
+	`effects` text,
 	`title` text NOT NULL,
 	`rationale` text NOT NULL,
 	`evidence` text NOT NULL,
@@ -113,12 +154,28 @@ CREATE TABLE `patches` (
 --> statement-breakpoint
 CREATE INDEX `patches_by_agent` ON `patches` (`agent_id`,`id`);--> statement-breakpoint
 CREATE INDEX `patches_by_status` ON `patches` (`status`,`agent_id`);--> statement-breakpoint
+CREATE INDEX `patches_to_measure` ON `patches` (`measure_at`);--> statement-breakpoint
 CREATE INDEX `patches_by_result` ON `patches` (`agent_id`,`fingerprint`);--> statement-breakpoint
 CREATE INDEX `patches_by_proposer` ON `patches` (`agent_id`,`proposer`,`created_at`);--> statement-breakpoint
 CREATE TABLE `prices` (
 	`model` text PRIMARY KEY NOT NULL,
 	`input_usd_per_million` real NOT NULL,
 	`output_usd_per_million` real NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `problems` (
+	`agent_id` text NOT NULL,
+	`key` text NOT NULL,
+	`first_seen_at` integer NOT NULL,
+	`last_seen_at` integer NOT NULL,
+	`example` text NOT NULL,
+	`trace_ids` text NOT NULL,
+	PRIMARY KEY(`agent_id`, `key`)
+);
+--> statement-breakpoint
+CREATE TABLE `revised_traces` (
+	`id` text PRIMARY KEY NOT NULL,
+	`trace_id` text NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE `rollbacks` (
@@ -202,8 +259,15 @@ CREATE TABLE `spans` (
 	PRIMARY KEY(`trace_id`, `id`)
 );
 --> statement-breakpoint
+CREATE TABLE `tool_sets` (
+	`agent_id` text PRIMARY KEY NOT NULL,
+	`fingerprint` text NOT NULL,
+	`tools` text NOT NULL,
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
 CREATE TABLE `traces` (
-	`seq` integer PRIMARY KEY NOT NULL,
+	`seq` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`id` text NOT NULL,
 	`agent_id` text NOT NULL,
 	`started_at` integer NOT NULL,

@@ -53,6 +53,9 @@ export default async function AgentLayout(props: Props): Promise<ReactNode> {
         label="Agent"
         tabs={[
           { href: path, label: "Overview" },
+          { href: `${path}/latency`, label: "Latency" },
+          { href: `${path}/tools`, label: "Tools" },
+          { href: `${path}/feedback`, label: "Feedback" },
           { href: `${path}/versions`, label: "Versions" },
           { href: `${path}/settings`, label: "Settings" },
         ]}

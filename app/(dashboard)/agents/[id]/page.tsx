@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { AgentTimeline } from "@/components/charts/agent-timeline";
 import { RangePicker } from "@/components/charts/range-picker";
+import { ProblemList } from "@/components/diagnosis/problem-list";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { FigureStats, VersionFigures } from "@/components/metrics/figures";
@@ -9,14 +10,16 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { Notice } from "@/components/ui/notice";
 import { agentTimeline } from "@/lib/fleet/agent-timeline";
 import { needsAttention } from "@/lib/fleet/needs-attention";
+import { rankedProblems } from "@/lib/fleet/ranked-problems";
 import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
+import { limitsOf } from "@/lib/latency/budget";
 import { agentAdvice } from "@/lib/proposers/agent-advice";
 import { rangeOf, readSearch } from "../../search";
 import type { PageProps } from "../../visit";
 import { visitAgent } from "./visit-agent";
 
 export default async function AgentPage(props: PageProps): Promise<ReactNode> {
-  const { db, now, agent } = await visitAgent(props);
+  const { db, now, agent, canOperate } = await visitAgent(props);
   const range = rangeOf(await readSearch(props), now);
   const { metrics, points, markers, incidents } = await agentTimeline(db, agent, range);
   const attention = await needsAttention(db, agent.id);
@@ -30,11 +33,23 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
           {advice.text} {advice.whyNoPatch}
         </Notice>
       )}
+      <ProblemList
+        agentId={agent.id}
+        problems={await rankedProblems(db, agent, range, now)}
+        canOperate={canOperate}
+        canPatch={agent.stableVersion !== null}
+      />
       <Card title="Timeline" aside={<RangePicker range={range} />}>
         {metrics.runs > 0 ? (
           <>
             <FigureStats figures={metrics} />
-            <AgentTimeline agentId={agent.id} points={points} markers={markers} incidents={incidents} />
+            <AgentTimeline
+              agentId={agent.id}
+              points={points}
+              markers={markers}
+              incidents={incidents}
+              limits={limitsOf(agent.settings.budget)}
+            />
           </>
         ) : (
           <EmptyState title="No runs in this range">

@@ -1,10 +1,11 @@
 import type { ReactNode } from "react";
 import { AgentTimeline } from "@/components/charts/agent-timeline";
 import { EventList } from "@/components/events/event-list";
+import { IncidentActions } from "@/components/incidents/incident-actions";
+import { Precedents } from "@/components/incidents/precedents";
 import { INCIDENT_STATUS } from "@/components/incidents/status";
 import { PatchTable } from "@/components/patches/patch-table";
 import { TraceTable } from "@/components/traces/trace-table";
-import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
@@ -12,7 +13,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
 import { capitalize } from "@/lib/core/format";
-import { agentPath, incidentPath } from "@/lib/core/paths";
+import { agentPath } from "@/lib/core/paths";
 import { incidentReview } from "@/lib/fleet/incident-review";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
@@ -20,29 +21,16 @@ export const metadata = { title: "Incident" };
 
 export default async function IncidentPage(props: PageProps): Promise<ReactNode> {
   const { db, now, canOperate } = await visit();
-  const { incident, timeline, patches, traces, events } = await orNotFound(
+  const { incident, timeline, patches, precedents, traces, events } = await orNotFound(
     incidentReview(db, await pathId(props), now),
   );
-  const { id, agentId, kind, closedAt, evidence } = incident;
+  const { agentId, kind, closedAt, evidence } = incident;
   return (
     <>
       <PageHeader
         title={incident.title}
         badges={<Badge {...INCIDENT_STATUS[incident.status]} />}
-        actions={
-          canOperate &&
-          !closedAt && (
-            <ActionDialog
-              label="Close"
-              title="Close this incident?"
-              description="It closes by itself on recovery. Closing it now takes the agent's present behaviour as normal."
-              confirm="Close incident"
-              path={`${incidentPath(id)}/close`}
-            >
-              <ReasonField />
-            </ActionDialog>
-          )
-        }
+        actions={canOperate && <IncidentActions incident={incident} />}
       >
         <Link href={agentPath(agentId)} className="link">
           {agentId}
@@ -58,10 +46,10 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
             </>
           }
         >
-          {incident.closedReason}
+          {incident.rootCause ? `Root cause: ${incident.rootCause}` : incident.closedReason}
         </Notice>
       )}
-      <Card title="What changed then">
+      <Card title={kind === "manual" ? "What is wrong" : "What changed then"}>
         <p className="wrap-anywhere">{incident.summary}</p>
         {evidence.changes.map((change) => (
           <p key={change.text} className="flex gap-2 wrap-anywhere">
@@ -69,7 +57,7 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
             {change.text}
           </p>
         ))}
-        {evidence.changes.length === 0 && (
+        {evidence.changes.length === 0 && kind !== "manual" && (
           <p className="text-muted">
             {kind === "silence"
               ? "Check that the agent is running, and that its key has not been revoked."
@@ -77,6 +65,7 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
           </p>
         )}
       </Card>
+      <Precedents precedents={precedents} />
       {patches.length > 0 && (
         <Card title="Patches since it began" flush>
           <PatchTable patches={patches} />

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
 import { EventList } from "@/components/events/event-list";
 import { SixLines } from "@/components/hexagram/six-lines";
+import { EffectCard } from "@/components/patches/effect-card";
 import { ReasoningCard } from "@/components/patches/reasoning-card";
 import { RolloutStatus } from "@/components/patches/rollout-status";
 import { agentPath, incidentPath } from "@/lib/core/paths";
@@ -16,7 +17,7 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
-import { capitalize } from "@/lib/core/format";
+import { capitalize, plural } from "@/lib/core/format";
 import { DEFAULT_SHARE } from "@/lib/patches/patch";
 import { patchReview } from "@/lib/patches/patch-review";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
@@ -58,6 +59,7 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           {rollback && <RollbackNotice rollback={rollback} />}
         </div>
       )}
+      <EffectCard patch={patch} />
       {rollout && <RolloutCard patch={patch} rollout={rollout} />}
       {rollout && <ReasoningCard rollout={rollout} points={points} />}
       <Card title="What changes, and why" aside={`From v${patch.baseVersion}`}>
@@ -76,6 +78,18 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           share={patch.suggestedShare ?? DEFAULT_SHARE}
           blockedBy={runningPatchId}
         />
+      )}
+      {Boolean(evidence.findings?.length) && (
+        <Card title="The agent's worst problems, when proposed">
+          {evidence.findings!.map(({ key, title, runs }) => (
+            <p key={key} className="flex justify-between gap-4 wrap-anywhere">
+              <span>
+                {title} {key === evidence.aim?.key && <Badge label="Its aim" tone="info" />}
+              </span>
+              <span className="whitespace-nowrap text-muted tabular-nums">{plural(runs, "run")}</span>
+            </p>
+          ))}
+        </Card>
       )}
       {evidence.hexagram && <SixLines title="Six signals, when proposed" hexagram={evidence.hexagram} />}
       {traces.length > 0 && (

@@ -15,7 +15,7 @@ export const metadata = { title: "Write a patch" };
 export default async function NewPatchPage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
   if (!canOperate) return <OperatorsOnly action="write patches" />;
-  const { agentId } = await readSearch(props);
+  const { agentId, problemKey } = await readSearch(props);
   const agent = agentId === undefined ? null : await orNotFound(getAgent(db, agentId));
   return (
     <>
@@ -32,7 +32,12 @@ export default async function NewPatchPage(props: PageProps): Promise<ReactNode>
         />
       </FilterBar>
       {agent?.stableVersion ? (
-        <PatchEditor key={agent.id} agentId={agent.id} stable={await getStableVersion(db, agent)} />
+        <PatchEditor
+          key={agent.id}
+          agentId={agent.id}
+          problemKey={problemKey}
+          stable={await getStableVersion(db, agent)}
+        />
       ) : (
         <EmptyState title={agent ? "This agent has no config" : "Choose an agent"}>
           A patch changes the config that an agent has registered through the SDK or the API.

@@ -1,4 +1,7 @@
 import type { ReactNode } from "react";
+import { FindingList } from "@/components/diagnosis/finding-list";
+import { FeedbackList } from "@/components/feedback/feedback-list";
+import { GiveFeedback } from "@/components/feedback/give-feedback";
 import { OutcomeNotice } from "@/components/traces/outcome-notice";
 import { StepCard } from "@/components/traces/step-card";
 import { TraceTable } from "@/components/traces/trace-table";
@@ -9,12 +12,12 @@ import { Payload } from "@/components/traces/payload";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
-import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Stats } from "@/components/ui/stats";
 import { Time } from "@/components/ui/time";
 import { formatCost, formatCount, formatDuration } from "@/lib/core/format";
-import { getTrace } from "@/lib/traces/get-trace";
+import { getDiagnosedTrace } from "@/lib/diagnosis/get-diagnosed-trace";
+import { listFeedback } from "@/lib/feedback/list-feedback";
 import { listTraces } from "@/lib/traces/list-traces";
 import type { Step } from "@/lib/traces/trace";
 import { waterfall } from "@/lib/traces/waterfall";
@@ -37,8 +40,8 @@ function mostTelling(steps: Step[]): number {
 }
 
 export default async function TracePage(props: PageProps): Promise<ReactNode> {
-  const { db } = await visit();
-  const trace = await orNotFound(getTrace(db, await pathId(props)));
+  const { db, canOperate } = await visit();
+  const trace = await orNotFound(getDiagnosedTrace(db, await pathId(props)));
   const { agentId, sessionId, usage, steps } = trace;
   const asked = Number((await readSearch(props)).step);
   const selected = steps[asked] ? asked : mostTelling(steps);
@@ -46,6 +49,7 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
     sessionId === null
       ? []
       : (await listTraces(db, { agentId, sessionId, limit: SESSION_RUNS })).items.reverse();
+  const { items: feedback } = await listFeedback(db, { traceId: trace.id, limit: 20 });
   const contents = Object.entries({
     Task: trace.task === traceTitle(trace) ? null : trace.task,
     Error: trace.error,
@@ -55,18 +59,18 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
   }).filter(([, value]) => value !== null);
   return (
     <>
-      <PageHeader title={traceTitle(trace)} badges={<Badge {...outcomeLook(trace)} />}>
+      <PageHeader
+        title={traceTitle(trace)}
+        badges={<Badge {...outcomeLook(trace)} />}
+        actions={canOperate && <GiveFeedback traceId={trace.id} />}
+      >
         <Link href={agentPath(agentId)} className="link">
           {agentId}
         </Link>{" "}
         · <Time at={trace.startedAt} seconds /> · <code className="text-xs">{trace.id}</code>
       </PageHeader>
       <OutcomeNotice trace={trace} />
-      {trace.findings.map((finding) => (
-        <Notice key={finding.type} tone="bad">
-          {finding.message}
-        </Notice>
-      ))}
+
       <Card>
         <Stats
           items={[
@@ -78,6 +82,12 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
           ]}
         />
       </Card>
+      <FindingList findings={trace.findings} score={trace.score} />
+      {feedback.length > 0 && (
+        <Card title="Feedback" flush>
+          <FeedbackList entries={feedback} />
+        </Card>
+      )}
       {steps.length > 0 && (
         <div className="grid items-start gap-5 xl:grid-cols-2">
           <Card title="Steps" aside={formatCount(steps.length)} flush>

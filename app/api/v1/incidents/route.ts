@@ -2,6 +2,7 @@ import { pageOf } from "@/lib/core/paging";
 import { route } from "@/lib/http/route";
 import { incidentQuery, listIncidents } from "@/lib/incidents/find-incidents";
 import { incidentSchema } from "@/lib/incidents/incident";
+import { incidentInput, openIncident } from "@/lib/incidents/open-incident";
 
 export const GET = route({
   summary: "List incidents",
@@ -9,4 +10,12 @@ export const GET = route({
   query: incidentQuery,
   answer: pageOf(incidentSchema),
   handle: ({ db, query }) => listIncidents(db, query),
+});
+
+export const POST = route({
+  summary: "Open an incident by hand",
+  access: "operate",
+  body: incidentInput,
+  answer: incidentSchema,
+  handle: ({ context, body }) => openIncident(context, body),
 });

@@ -1,12 +1,11 @@
-import { reasonInput } from "@/lib/core/text";
 import { route } from "@/lib/http/route";
-import { closeIncident } from "@/lib/incidents/close-incident";
+import { closeIncident, closingInput } from "@/lib/incidents/close-incident";
 import { incidentSchema } from "@/lib/incidents/incident";
 
 export const POST = route({
-  summary: "Close an incident, and take the agent's present behaviour as normal",
+  summary: "Close an incident with its root cause, or give a closed one its cause",
   access: "operate",
-  body: reasonInput,
+  body: closingInput,
   answer: incidentSchema,
-  handle: ({ context, id, body }) => closeIncident(context, id, body.reason),
+  handle: ({ context, id, body }) => closeIncident(context, id, body.rootCause),
 });

@@ -1,0 +1,13 @@
+import { getAgent } from "@/lib/agents/get-agent";
+import { latencyReport, latencyReportSchema } from "@/lib/diagnosis/latency-report";
+import { route } from "@/lib/http/route";
+import { metricsQuery, resolveRange } from "@/lib/metrics/agent-metrics";
+
+export const GET = route({
+  summary: "Get where an agent's time goes, its budget and its bottlenecks",
+  access: "read",
+  query: metricsQuery,
+  answer: latencyReportSchema,
+  handle: async ({ db, id, query, now }) =>
+    latencyReport(db, await getAgent(db, id), resolveRange(query, now), query.version),
+});

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { getAgent } from "@/lib/agents/get-agent";
+import { toolSpecSchema } from "@/lib/checks/tool-spec";
+import { newAgentId } from "@/lib/agents/ensure-agent";
+import { readCounters } from "@/lib/diagnosis/read-counters";
+import { scorecards, scorecardSchema } from "@/lib/diagnosis/scorecards";
+import { registerTools, toolsInput, toolsOf } from "@/lib/diagnosis/tools";
+import { route } from "@/lib/http/route";
+import { rangeQuery, resolveRange } from "@/lib/metrics/agent-metrics";
+
+export const GET = route({
+  summary: "Get an agent's tool schemas, and a scorecard for each tool",
+  access: "read",
+  query: rangeQuery,
+  answer: z.object({ tools: z.array(toolSpecSchema), scorecards: z.array(scorecardSchema) }),
+  async handle({ db, id, query, now }) {
+    const tools = await toolsOf(db, (await getAgent(db, id)).id);
+    return { tools, scorecards: scorecards(await readCounters(db, id, resolveRange(query, now)), tools) };
+  },
+});
+
+export const PUT = route({
+  summary: "Replace an agent's tool schemas",
+  access: "send",
+  body: toolsInput,
+  answer: z.object({}),
+  async handle({ context, id, body }) {
+    await registerTools(context, newAgentId(id), body.tools);
+    return {};
+  },
+});

@@ -1,0 +1,22 @@
+import { z } from "zod";
+import { pageOf } from "@/lib/core/paging";
+import { addFeedback } from "@/lib/feedback/add-feedback";
+import { feedbackInput, feedbackSchema } from "@/lib/feedback/feedback";
+import { feedbackQuery, listFeedback } from "@/lib/feedback/list-feedback";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "List feedback",
+  access: "read",
+  query: feedbackQuery,
+  answer: pageOf(feedbackSchema),
+  handle: ({ db, query }) => listFeedback(db, query),
+});
+
+export const POST = route({
+  summary: "Give feedback on a run or an agent",
+  access: "send",
+  body: feedbackInput,
+  answer: z.object({ id: z.string(), duplicate: z.boolean() }),
+  handle: ({ context, caller, body }) => addFeedback(context, caller.role === "operator", body),
+});

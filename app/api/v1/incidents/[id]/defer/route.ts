@@ -1,0 +1,12 @@
+import { reasonInput } from "@/lib/core/text";
+import { route } from "@/lib/http/route";
+import { deferIncident } from "@/lib/incidents/defer-incident";
+import { incidentSchema } from "@/lib/incidents/incident";
+
+export const POST = route({
+  summary: "Defer an incident",
+  access: "operate",
+  body: reasonInput,
+  answer: incidentSchema,
+  handle: ({ context, id, body }) => deferIncident(context, id, body.reason),
+});

@@ -1,0 +1,120 @@
+import { ChevronRight, MoveRight, TrendingDown, TrendingUp } from "lucide-react";
+import type { ReactNode } from "react";
+import { OpenIncident } from "@/components/incidents/open-incident";
+import { Badge, type Look } from "@/components/ui/badge";
+import { ButtonLink } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { Link } from "@/components/ui/link";
+import { Time } from "@/components/ui/time";
+import { formatPercent, plural } from "@/lib/core/format";
+import { tracePath, withQuery } from "@/lib/core/paths";
+import type { Problem } from "@/lib/diagnosis/recurring-problems";
+import { SEVERITY } from "./severity";
+
+const SHOWN = 4;
+const TRENDS: Record<NonNullable<Problem["trend"]>, Look> = {
+  rising: { label: "Rising", tone: "bad", icon: TrendingUp },
+  steady: { label: "Steady", icon: MoveRight },
+  falling: { label: "Falling", tone: "good", icon: TrendingDown },
+};
+
+interface Props {
+  agentId: string;
+  problems: Problem[];
+  canOperate: boolean;
+  canPatch: boolean;
+}
+
+export function ProblemList({ problems, ...rest }: Props): ReactNode {
+  if (problems.length === 0) return null;
+  const rows = (some: Problem[]) =>
+    some.map((problem) => <ProblemRow key={problem.key} problem={problem} {...rest} />);
+  return (
+    <Card title="What to fix first" flush>
+      <div className="divide-y">
+        {rows(problems.slice(0, SHOWN))}
+        {problems.length > SHOWN && (
+          <details>
+            <summary className="cursor-pointer px-4 py-2 text-xs text-muted">
+              {problems.length - SHOWN} more
+            </summary>
+            <div className="divide-y border-t">{rows(problems.slice(SHOWN))}</div>
+          </details>
+        )}
+      </div>
+    </Card>
+  );
+}
+
+function ProblemRow({
+  agentId,
+  problem,
+  canOperate,
+  canPatch,
+}: Omit<Props, "problems"> & { problem: Problem }): ReactNode {
+  const {
+    key,
+    kind,
+    title,
+    detail,
+    advice,
+    runs,
+    share,
+    trend,
+    firstSeenAt,
+    lastSeenAt,
+    versions,
+    traceIds,
+  } = problem;
+  const problemKey = kind === "failure" || kind === "finding" ? key : undefined;
+  return (
+    <details className="group/problem">
+      <summary className="flex cursor-pointer flex-wrap items-center gap-x-2.5 gap-y-1 px-4 py-2.5 -outline-offset-2 hover:bg-subtle/50">
+        <ChevronRight aria-hidden className="size-3.5 shrink-0 text-muted group-open/problem:rotate-90" />
+        <span className="w-16 shrink-0">
+          <Badge {...(kind === "failure" ? { label: "Failure", tone: "bad" } : SEVERITY[problem.severity])} />
+        </span>
+        <span className="min-w-0 flex-1 basis-48 font-medium wrap-anywhere">{title}</span>
+        {problem.heuristic && <Badge label="Heuristic" />}
+        {trend && trend !== "steady" && <Badge {...TRENDS[trend]} />}
+        {runs !== null && (
+          <span className="ml-auto text-[13px] whitespace-nowrap text-muted tabular-nums">
+            {plural(runs, "run")} · {formatPercent(share)}
+          </span>
+        )}
+      </summary>
+      <div className="flex flex-col gap-2 px-4 pb-3 text-[13px] md:pl-10">
+        <p className="wrap-anywhere">
+          {detail} {advice}
+        </p>
+        <p className="flex flex-wrap gap-x-3 text-xs/6 text-muted">
+          {firstSeenAt && (
+            <span>
+              First seen <Time at={firstSeenAt} />, last <Time at={lastSeenAt!} />
+            </span>
+          )}
+          {trend && <span>{TRENDS[trend].label}</span>}
+          {versions.length > 0 && <span>On {versions.map((version) => `v${version}`).join(", ")}</span>}
+          {traceIds.map((id, index) => (
+            <Link key={id} href={tracePath(id)} className="link">
+              Example {index + 1}
+            </Link>
+          ))}
+        </p>
+        {canOperate && (
+          <div className="flex flex-wrap gap-2">
+            {canPatch && (
+              <ButtonLink href={withQuery("/patches/new", { agentId, problemKey })}>
+                Write a patch for this
+              </ButtonLink>
+            )}
+            <OpenIncident
+              agentId={agentId}
+              about={{ problemKey, title, traceIds, summary: detail || title }}
+            />
+          </div>
+        )}
+      </div>
+    </details>
+  );
+}
