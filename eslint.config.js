@@ -17,6 +17,7 @@ const LIB_ORDER = [
   "configs",
   "rollbacks",
   "diagnosis",
+  "evals",
   "patches",
   "incidents",
   "proposers",

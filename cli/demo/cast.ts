@@ -154,7 +154,7 @@ const bookingAgent: CastMember = {
       tool(scene, "search_flights", 380, { to: "LIS", passengers }, { flights: ["TP1353"] });
     const seats = tool(scene, "seat_map", 250, { flight: "TP1353" }, { flight: "TP1353", free: ["12A"] });
     return [
-      modelCall(scene, "primary-large", 600, { output: "I will look for flights." }),
+      { ...modelCall(scene, "primary-large", 600, { output: "I will look for flights." }), name: "plan" },
       tool(scene, "get_profile", 220, { userId: "u-77" }, { userId: "u-77", tier: "gold" }),
       search(),
       ...(chance(0.4) ? [search()] : []),

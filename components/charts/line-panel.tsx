@@ -36,6 +36,7 @@ interface Props extends Range {
 
 export const LinePanel = memo(function LinePanel({ metric, points, from, to, limits }: Props): ReactNode {
   const isSuccess = metric === "success";
+  const budgeted = (["p50", "p90", "p99"] as const).filter((name) => limits?.[name]);
   return (
     <div>
       <PanelTitle title={isSuccess ? "Success rate" : "Latency of successful runs"}>
@@ -48,6 +49,12 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
               {label}
             </span>
           ))}
+        {budgeted.length > 0 && (
+          <span className="text-warn">
+            Dotted, the budget:{" "}
+            {budgeted.map((name) => `${name.toUpperCase()} ${formatDuration(limits![name]!)}`).join(", ")}
+          </span>
+        )}
       </PanelTitle>
       <LineChart
         responsive
@@ -73,25 +80,15 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
           tickFormatter={isSuccess ? formatPercent : formatDuration}
           {...(isSuccess ? { domain: [0, 1], ticks: [0, 0.5, 1] } : { tickCount: 4 })}
         />
-        {(["p50", "p90", "p99"] as const).map(
-          (name) =>
-            limits?.[name] && (
-              <ReferenceLine
-                key={name}
-                y={limits[name]}
-                stroke="var(--color-warn)"
-                strokeDasharray="1 3"
-                label={{
-                  ...AXIS_TEXT,
-                  fontSize: 10,
-                  fill: "var(--color-warn)",
-                  value: `${name.toUpperCase()} budget`,
-                  position: "insideBottomLeft",
-                }}
-                ifOverflow={name === "p50" ? "extendDomain" : "discard"}
-              />
-            ),
-        )}
+        {budgeted.map((name) => (
+          <ReferenceLine
+            key={name}
+            y={limits![name]}
+            stroke="var(--color-warn)"
+            strokeDasharray="1 3"
+            ifOverflow={name === "p50" ? "extendDomain" : "discard"}
+          />
+        ))}
         {SERIES[metric].toReversed().map(({ label, value, stroke, dash }) => (
           <Line
             key={label}
