@@ -3,15 +3,15 @@ import { ConfigCache } from "./config-cache.js";
 import { ConfigPoller } from "./config-poller.js";
 import type { ConfigSource, Lease, Report } from "./config-source.js";
 import { agentPath, type Connection } from "./connection.js";
+import { createAgent, evalHost } from "./create-agent.js";
 import { configJson } from "./deployment.js";
-import { executeRun, type RunHost } from "./execute-run.js";
 import { memorySource } from "./memory-source.js";
 import { isInsideRunOf } from "./recording.js";
 import { registerTools } from "./register-tools.js";
 import { Reporter } from "./reporter.js";
 import { pollTriggers } from "./strategy-poller.js";
 import { waitAtMost } from "./timing.js";
-import type { Agent, AgentOptions, Outcome, Trace } from "./types.js";
+import type { Agent, AgentOptions, Trace } from "./types.js";
 import type { Warnings } from "./warnings.js";
 
 const READY_WAIT_MS = 5000;
@@ -77,24 +77,22 @@ export function startAgent<Config>(
     return startup.then(() => acquire(sessionId));
   }
 
-  const host: RunHost = { agentId, warnings, acquire, record };
-  const agent: Agent<Config> = {
-    id: agentId,
+  const agent = createAgent<Config>({
+    host: { agentId, warnings, acquire, record },
+    hasAdapter: adapter !== undefined,
     ready: () => awaitConfig(READY_WAIT_MS),
-    wrap:
-      (fn, options = {}) =>
-      (...args) =>
-        executeRun(host, fn, options, args).then(passThrough),
-    wrapSafe:
-      (fn, options = {}) =>
-      (...args) =>
-        executeRun(host, fn, options, args),
-  };
+  });
   return { agent, reporter, toolReporter, source };
 }
 
-/** A result that `isFailure` marked is still returned. */
-function passThrough<Result>(outcome: Outcome<Result>): Result {
-  if (!outcome.success && !("result" in outcome)) throw outcome.error;
-  return outcome.result as Result;
+/** An agent that follows no server. */
+export function evalAgent<Config>(
+  agentId: string,
+  { adapter }: AgentOptions<Config>,
+  json: string,
+  warnings: Warnings,
+): Agent<Config> {
+  const hasAdapter = adapter !== undefined;
+  const host = evalHost({ agentId, warnings }, json, hasAdapter);
+  return createAgent({ host, hasAdapter, ready: async () => {} });
 }

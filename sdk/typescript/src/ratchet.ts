@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { startAgent, type AgentServices, type StartedAgent } from "./agent.js";
+import { evalAgent, startAgent, type AgentServices, type StartedAgent } from "./agent.js";
 import { Connection, type Call } from "./connection.js";
 import { encodeTrace } from "./encode-trace.js";
+import { readEvalFile, scopedEvalJson } from "./eval-mode.js";
 import { atExit } from "./exit.js";
 import { store } from "./store.js";
 import { waitAtMost } from "./timing.js";
@@ -17,6 +18,8 @@ export class Ratchet {
   readonly #services: AgentServices;
   readonly #queue: TraceQueue;
   readonly #agents = new Map<string, StartedAgent<unknown>>();
+  readonly #evalJson = readEvalFile();
+  readonly #evalAgents = new Map<string, unknown>();
   readonly #cancelExitFlush: () => void;
 
   constructor(options: RatchetOptions = {}) {
@@ -56,6 +59,12 @@ export class Ratchet {
     if (typeof id !== "string" || id === "" || id.length > MAX_AGENT_ID_CHARS) {
       throw new TypeError(`An agent's id must be text of 1 to ${MAX_AGENT_ID_CHARS} characters`);
     }
+    if (this.#evalJson !== undefined) {
+      const agent =
+        this.#evalAgents.get(id) ?? evalAgent(id, options, this.#evalJson, this.#services.warnings);
+      this.#evalAgents.set(id, agent);
+      return agent as Agent<Config>;
+    }
     const started = this.#agents.get(id) ?? startAgent(id, options, this.#services);
     this.#agents.set(id, started);
     return started.agent as Agent<Config>;
@@ -63,6 +72,7 @@ export class Ratchet {
 
   /** Sets the outcome of a run that has ended. Resolves to whether it was stored, and never rejects. */
   async setOutcome(traceId: string, outcome: LaterOutcome): Promise<boolean> {
+    if (this.#isInEval()) return false;
     await this.flush();
     const buildCall = (): Call => ({
       method: "PUT",
@@ -74,6 +84,7 @@ export class Ratchet {
 
   /** Gives feedback on a run that has ended. Resolves to whether it was stored, and never rejects. */
   async sendFeedback(traceId: string, feedback: Feedback): Promise<boolean> {
+    if (this.#isInEval()) return false;
     await this.flush();
     const buildCall = (): Call => ({
       method: "POST",
@@ -99,6 +110,10 @@ export class Ratchet {
   async close(timeoutMs = FLUSH_WAIT_MS): Promise<void> {
     await this.flush(timeoutMs);
     this.#shutDown("the client was closed before they could be sent");
+  }
+
+  #isInEval(): boolean {
+    return (scopedEvalJson() ?? this.#evalJson) !== undefined;
   }
 
   #shutDown(reason: string): void {

@@ -1,6 +1,7 @@
 """Connects an agent to Ratchet: traces out, config in."""
 
 from ._agent import Agent
+from ._eval_mode import run_as_eval
 from ._ratchet import Ratchet
 from ._run import Run, current_run, step
 from ._steps import Step
@@ -19,5 +20,6 @@ __all__ = [
     "Strategy",
     "Trigger",
     "current_run",
+    "run_as_eval",
     "step",
 ]

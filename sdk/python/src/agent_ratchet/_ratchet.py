@@ -8,6 +8,7 @@ from uuid import uuid4
 from ._agent import Agent
 from ._connection import Connection
 from ._deployment import config_json
+from ._eval_mode import read_eval_file, scoped_eval_json
 from ._follower import Follower
 from ._follower_slot import FollowerSlot
 from ._process import ProcessHooks, hooks
@@ -44,7 +45,9 @@ class Ratchet:
         connection = Connection(url, os.environ.get("RATCHET_KEY") if key is None else key, warnings)
         queue = TraceQueue(connection, warnings, redact, max_buffered_traces, max_buffered_bytes)
         directory = Path(cache_dir).absolute() if cache_dir else None
-        self._services = Services(connection, warnings, queue, directory, startup_wait, poll_interval)
+        self._services = Services(
+            connection, warnings, queue, directory, startup_wait, poll_interval, read_eval_file()
+        )
         self._agents: dict[str, tuple[Agent, FollowerSlot]] = {}
         self._hooks = ProcessHooks(self._after_fork, self._at_exit)
         hooks.add(self._hooks)
@@ -80,6 +83,8 @@ class Ratchet:
         self, trace_id: str, *, success: bool, reason: str | None = None, source: str | None = None
     ) -> bool:
         """Sets the outcome of a run that has ended. Returns whether it was stored, and never raises."""
+        if self._is_in_eval():
+            return False
         self.flush()
         body = {"success": success, "reason": reason, "source": source}
         return store("the outcome", "PUT", ("traces", trace_id, "outcome"), body, self._services)
@@ -95,6 +100,8 @@ class Ratchet:
         id: str | None = None,
     ) -> bool:
         """Gives feedback on a run that has ended. Returns whether it was stored, and never raises."""
+        if self._is_in_eval():
+            return False
         self.flush()
         body = {
             "id": str(uuid4()) if id is None else id,
@@ -141,6 +148,9 @@ class Ratchet:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _is_in_eval(self) -> bool:
+        return (scoped_eval_json.get() or self._services.eval_json) is not None
 
     def _followers(self) -> list[Follower]:
         return [slot.current for _, slot in list(self._agents.values()) if slot.current]

@@ -25,6 +25,7 @@ class Run:
         "_chars",
         "_config",
         "_context",
+        "_eval_lease",
         "_follower",
         "_input",
         "_lease",
@@ -51,6 +52,7 @@ class Run:
         self.duration_ms = 0.0
         self._start = 0.0
         self._follower = follower
+        self._eval_lease = follower.eval_lease()
         self._config: Json | None = None
         self._log = StepLog()
         self._task = None if task is None else _as_text(task)
@@ -106,12 +108,15 @@ class Run:
                 return
             if not isinstance(error, GeneratorExit):
                 self.error = error_text(error)
-        self._record(config_changed)
+        if self._eval_lease is None:
+            self._record(config_changed)
 
     async def __aexit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self.__exit__(kind, error, traceback)
 
     def _acquire(self) -> Lease | Waiting[Lease]:
+        if self._eval_lease:
+            return self._eval_lease
         nested = False
         for run in _runs.get():
             nested |= run._log.open and run._follower.agent_id == self._follower.agent_id

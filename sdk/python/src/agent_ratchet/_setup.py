@@ -17,6 +17,8 @@ class Services:
     cache_dir: Path | None
     startup_wait: float
     poll_interval: float
+    eval_json: str | None
+    """The config in RATCHET_CONFIG_FILE. With one, no server is followed."""
 
 
 @dataclass(frozen=True)
