@@ -19,6 +19,7 @@ import * as agents from "./v1/agents/route";
 import * as destination from "./v1/destinations/[id]/route";
 import * as destinationTest from "./v1/destinations/[id]/test/route";
 import * as destinations from "./v1/destinations/route";
+import * as evals from "./v1/evals/route";
 import * as eventsExport from "./v1/events/export/route";
 import * as events from "./v1/events/route";
 import * as exportTraces from "./v1/export/route";
@@ -34,11 +35,16 @@ import * as key from "./v1/keys/[id]/route";
 import * as keys from "./v1/keys/route";
 import * as login from "./v1/login/route";
 import * as patchApprove from "./v1/patches/[id]/approve/route";
+import * as patchConfigs from "./v1/patches/[id]/configs/route";
+import * as patchGate from "./v1/patches/[id]/gate/route";
 import * as patchKeep from "./v1/patches/[id]/keep/route";
 import * as patchReject from "./v1/patches/[id]/reject/route";
 import * as patch from "./v1/patches/[id]/route";
 import * as patches from "./v1/patches/route";
 import * as prices from "./v1/prices/route";
+import * as suiteCases from "./v1/suites/[id]/cases/route";
+import * as suite from "./v1/suites/[id]/route";
+import * as suites from "./v1/suites/route";
 import * as traceOutcome from "./v1/traces/[id]/outcome/route";
 import * as trace from "./v1/traces/[id]/route";
 import * as traces from "./v1/traces/route";
@@ -61,6 +67,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/destinations/{id}": destination,
   "/api/v1/destinations/{id}/test": destinationTest,
   "/api/v1/destinations": destinations,
+  "/api/v1/evals": evals,
   "/api/v1/events/export": eventsExport,
   "/api/v1/events": events,
   "/api/v1/export": exportTraces,
@@ -76,11 +83,16 @@ export const ROUTES: RouteTable = {
   "/api/v1/keys": keys,
   "/api/v1/login": login,
   "/api/v1/patches/{id}/approve": patchApprove,
+  "/api/v1/patches/{id}/configs": patchConfigs,
+  "/api/v1/patches/{id}/gate": patchGate,
   "/api/v1/patches/{id}/keep": patchKeep,
   "/api/v1/patches/{id}/reject": patchReject,
   "/api/v1/patches/{id}": patch,
   "/api/v1/patches": patches,
   "/api/v1/prices": prices,
+  "/api/v1/suites/{id}/cases": suiteCases,
+  "/api/v1/suites/{id}": suite,
+  "/api/v1/suites": suites,
   "/api/v1/traces/{id}/outcome": traceOutcome,
   "/api/v1/traces/{id}": trace,
   "/api/v1/traces": traces,

@@ -10,6 +10,7 @@ import { announce, onShutdown } from "../server/lifecycle";
 import { startServer } from "../server/start-server";
 import { LIVE_LEADS } from "./cast";
 import { runLive } from "./run-live";
+import { writeEvals } from "./write-evals";
 import { writeHistory } from "./write-history";
 
 export function demoCommand(program: Command): void {
@@ -24,6 +25,7 @@ export function demoCommand(program: Command): void {
 
       console.error("Simulating the agents' history.");
       await writeHistory(db, Date.now());
+      await writeEvals(db, Date.now());
       const context = { db, actor: "server", now: Date.now() };
       const admin = await ensureAdminKey(context, env.RATCHET_ADMIN_KEY);
       const { key } = await createKey(context, { name: "simulated agents", role: "agent" });

@@ -24,6 +24,7 @@ export function CreateKeyForm(): ReactNode {
         <Field label="Role">
           <Select name="role">
             <option value="agent">Agent: sends traces, reads config, proposes</option>
+            <option value="eval">Eval: reads patches and suites, reports verdicts</option>
             <option value="viewer">Viewer: reads, and changes nothing</option>
             <option value="operator">Operator: approves, rolls back, manages</option>
           </Select>

@@ -1,3 +1,5 @@
+import { shellWord } from "@/lib/core/text";
+
 export interface Connection {
   url: string;
   key: string;
@@ -8,10 +10,6 @@ export interface Connection {
 export interface Snippet {
   label: string;
   steps: { text: string; code: string }[];
-}
-
-function shellWord(text: string): string {
-  return /^[\w./:@-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
 export function snippetsFor({ url, key, root }: Connection): Snippet[] {
@@ -36,6 +34,27 @@ const answer = agent.wrap(async ({ config }, question) => {
 });
 
 for (const question of ["one", "two", "three"]) console.log(await answer(question));`,
+        },
+      ],
+    },
+    {
+      label: "Python",
+      steps: [
+        {
+          text: "Install the SDK in your environment.",
+          code: `pip install ${shellWord(`${root}/sdk/python`)}`,
+        },
+        {
+          text: "Save this as agent.py, and run it with python.",
+          code: `from agent_ratchet import Ratchet
+
+ratchet = Ratchet(url="${url}", key="${key}")
+agent = ratchet.agent("my-agent", config={"timeoutMs": 5000, "retryLimit": 1})
+
+# Your agent goes here. Each block is one run, and gets the config to use.
+for question in ["one", "two", "three"]:
+    with agent.run(task=question) as run:
+        print(f"Answered {question} within {run.config['timeoutMs']} ms")`,
         },
       ],
     },

@@ -5,7 +5,7 @@ import { patchPath } from "@/lib/core/paths";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
-import { Input } from "@/components/ui/field";
+import { Field, Input } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
 import { FormError, Notice } from "@/components/ui/notice";
@@ -17,9 +17,10 @@ interface Props {
   share: number;
   /** The patch that is on trial for this agent, if one is. */
   blockedBy: string | null;
+  gateObstacle: string | null;
 }
 
-export function DecisionForm({ patchId, baseVersion, share, blockedBy }: Props): ReactNode {
+export function DecisionForm({ patchId, baseVersion, share, blockedBy, gateObstacle }: Props): ReactNode {
   const { send, pending, error } = useAction();
   const path = patchPath(patchId);
   return (
@@ -36,11 +37,20 @@ export function DecisionForm({ patchId, baseVersion, share, blockedBy }: Props):
           is on trial for this agent. This one can start after its verdict.
         </Notice>
       )}
-      <div className="flex flex-wrap items-center gap-2">
+      <div className="flex flex-wrap items-end gap-2">
         <Form
           className="flex flex-wrap items-center gap-2"
-          onValues={({ percent }) => send("POST", `${path}/approve`, { share: Number(percent) / 100 })}
+          onValues={({ percent, overrideReason }) =>
+            send("POST", `${path}/approve`, { share: Number(percent) / 100, overrideReason })
+          }
         >
+          {gateObstacle && (
+            <div className="mb-1 basis-full">
+              <Field label="Reason to override the gate" hint={gateObstacle}>
+                <Input name="overrideReason" required maxLength={2000} />
+              </Field>
+            </div>
+          )}
           <label className="mr-2 flex items-center gap-2 text-[13px] font-medium">
             Share of runs (%)
             <Input
@@ -55,7 +65,7 @@ export function DecisionForm({ patchId, baseVersion, share, blockedBy }: Props):
             />
           </label>
           <Button type="submit" variant="primary" disabled={pending || blockedBy !== null}>
-            Approve
+            {gateObstacle ? "Override and approve" : "Approve"}
           </Button>
         </Form>
         <ActionDialog

@@ -53,6 +53,12 @@ export const SETTING_SECTIONS: SettingSection[] = [
         },
       },
       {
+        path: "/requireGate",
+        label: "Require the eval gate",
+        hint: "Overriding it needs a reason.",
+        kind: "switch",
+      },
+      {
         path: "/hexagram/propose",
         label: "Hexagram strategy",
         hint: "Turn it off to use only your own.",

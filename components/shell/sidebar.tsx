@@ -5,6 +5,7 @@ import {
   Activity,
   GitPullRequestArrow,
   LayoutGrid,
+  ListChecks,
   LoaderCircle,
   LogOut,
   ScrollText,
@@ -25,6 +26,7 @@ const SECTIONS = [
   { href: "/patches", label: "Patches", icon: GitPullRequestArrow, matches: /^\/patches/ },
   { href: "/incidents", label: "Incidents", icon: Siren, matches: /^\/incidents/ },
   { href: "/traces", label: "Traces", icon: Activity, matches: /^\/(traces|import)/ },
+  { href: "/evals", label: "Evals", icon: ListChecks, matches: /^\/(evals|suites)/ },
   { href: "/events", label: "Events", icon: ScrollText, matches: /^\/events/ },
   { href: "/settings", label: "Settings", icon: Settings, matches: /^\/settings/, forOperators: true },
 ];

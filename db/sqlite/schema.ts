@@ -198,6 +198,54 @@ export const versions = sqliteTable(
   (t) => [primaryKey({ columns: [t.agentId, t.version] })],
 );
 
+export const suites = sqliteTable("suites", { name: text().primaryKey(), createdAt: integer().notNull() });
+
+export const cases = sqliteTable(
+  "cases",
+  {
+    suite: text()
+      .notNull()
+      .references(() => suites.name, { onDelete: "cascade" }),
+    id: text().notNull(),
+    position: integer().notNull(),
+    content: json().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.suite, t.id] })],
+);
+
+/** One pass over a suite. The suite need not be kept here. */
+export const evals = sqliteTable(
+  "evals",
+  {
+    id: text().primaryKey(),
+    suite: text().notNull(),
+    agentId: text(),
+    patchId: text(),
+    label: text(),
+    createdAt: integer().notNull(),
+    actor: text().notNull(),
+    cases: integer().notNull(),
+    passRate: real(),
+    errored: integer().notNull(),
+    meanMs: real(),
+  },
+  (t) => [index("evals_by_suite").on(t.suite, t.id)],
+);
+
+export const evalResults = sqliteTable(
+  "eval_results",
+  {
+    evalId: text()
+      .notNull()
+      .references(() => evals.id),
+    position: integer().notNull(),
+    caseId: text().notNull(),
+    grade: text({ enum: ["passed", "failed", "errored", "ungraded"] }).notNull(),
+    result: json().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.evalId, t.position] })],
+);
+
 export const patches = sqliteTable(
   "patches",
   {
@@ -219,6 +267,8 @@ export const patches = sqliteTable(
     /** When its effect is next measured. */
     measureAt: integer(),
     effects: json(),
+    /** The latest verdict of each suite that was run on it. */
+    gates: json(),
     title: text().notNull(),
     rationale: text().notNull(),
     evidence: json().notNull(),
@@ -387,7 +437,7 @@ export const deliveries = sqliteTable(
 export const keys = sqliteTable("keys", {
   id: text().primaryKey(),
   name: text().notNull(),
-  role: text({ enum: ["agent", "viewer", "operator"] }).notNull(),
+  role: text({ enum: ["agent", "eval", "viewer", "operator"] }).notNull(),
   origin: text({ enum: ["created", "first_start", "environment"] }).notNull(),
   hash: text().notNull().unique(),
   hint: text(),

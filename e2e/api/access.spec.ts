@@ -2,8 +2,10 @@ import { readdirSync } from "node:fs";
 import { expect, test } from "../support/fixtures";
 import { client, ROOT } from "../support/server";
 
-const ANYONE = ["nobody", "agent", "viewer", "operator"];
+const ANYONE = ["nobody", "agent", "eval", "viewer", "operator"];
 const READERS = ["viewer", "operator"];
+const REVIEWERS = ["eval", ...READERS];
+const EVALUATORS = ["eval", "operator"];
 const SENDERS = ["agent", "operator"];
 const OPERATORS = ["operator"];
 
@@ -24,15 +26,15 @@ const ALLOWED = {
   "PATCH /api/v1/agents/{id}/settings": OPERATORS,
   "GET /api/v1/agents/{id}/metrics": READERS,
   "GET /api/v1/agents/{id}/hexagram": READERS,
-  "GET /api/v1/agents/{id}/config": ["agent", ...READERS],
+  "GET /api/v1/agents/{id}/config": ["agent", ...REVIEWERS],
   "PUT /api/v1/agents/{id}/config": SENDERS,
   "GET /api/v1/agents/{id}/versions": READERS,
   "POST /api/v1/agents/{id}/rollback": OPERATORS,
   "POST /api/v1/agents/{id}/reports": SENDERS,
   "GET /api/v1/agents/{id}/trigger": SENDERS,
-  "GET /api/v1/patches": READERS,
+  "GET /api/v1/patches": REVIEWERS,
   "POST /api/v1/patches": SENDERS,
-  "GET /api/v1/patches/{id}": READERS,
+  "GET /api/v1/patches/{id}": REVIEWERS,
   "POST /api/v1/patches/{id}/approve": OPERATORS,
   "POST /api/v1/patches/{id}/reject": OPERATORS,
   "POST /api/v1/patches/{id}/keep": OPERATORS,
@@ -49,8 +51,8 @@ const ALLOWED = {
   "GET /api/v1/prices": READERS,
   "PUT /api/v1/prices": OPERATORS,
   "POST /v1/traces": SENDERS,
-  "POST /ofrep/v1/evaluate/flags": ["agent", ...READERS],
-  "POST /ofrep/v1/evaluate/flags/{id}": ["agent", ...READERS],
+  "POST /ofrep/v1/evaluate/flags": ["agent", ...REVIEWERS],
+  "POST /ofrep/v1/evaluate/flags/{id}": ["agent", ...REVIEWERS],
   "GET /api/v1/agents/{id}/problems": READERS,
   "GET /api/v1/agents/{id}/latency": READERS,
   "GET /api/v1/agents/{id}/tools": READERS,
@@ -60,6 +62,15 @@ const ALLOWED = {
   "POST /api/v1/incidents": OPERATORS,
   "POST /api/v1/incidents/{id}/defer": OPERATORS,
   "GET /api/v1/incidents/streaks": READERS,
+  "GET /api/v1/patches/{id}/configs": REVIEWERS,
+  "POST /api/v1/patches/{id}/gate": EVALUATORS,
+  "GET /api/v1/suites": REVIEWERS,
+  "GET /api/v1/suites/{id}": REVIEWERS,
+  "PUT /api/v1/suites/{id}": EVALUATORS,
+  "POST /api/v1/suites/{id}/cases": OPERATORS,
+  "DELETE /api/v1/suites/{id}/cases": OPERATORS,
+  "GET /api/v1/evals": REVIEWERS,
+  "POST /api/v1/evals": EVALUATORS,
   "GET /api/v1/events": READERS,
   "GET /api/v1/events/export": READERS,
 };

@@ -1,11 +1,13 @@
 import { z } from "zod";
 
-export const role = z.enum(["agent", "viewer", "operator"]);
+export const role = z.enum(["agent", "eval", "viewer", "operator"]);
 export type Role = z.infer<typeof role>;
 
 const PERMISSIONS = {
-  read: { roles: ["viewer", "operator"], action: "read traces, metrics or patches" },
-  readConfig: { roles: ["agent", "viewer", "operator"], action: "read a config" },
+  read: { roles: ["viewer", "operator"], action: "read traces, metrics or events" },
+  readConfig: { roles: ["agent", "eval", "viewer", "operator"], action: "read a config" },
+  review: { roles: ["eval", "viewer", "operator"], action: "read patches, suites or evals" },
+  evaluate: { roles: ["eval", "operator"], action: "report evals or gate verdicts" },
   send: { roles: ["agent", "operator"], action: "send traces, register a config or propose a patch" },
   operate: { roles: ["operator"], action: "approve, reject, roll back, or manage settings and keys" },
 } satisfies Record<string, { roles: Role[]; action: string }>;

@@ -1,14 +1,6 @@
 import { eq } from "drizzle-orm";
-import { z } from "zod";
 import { agents, counters, events, feedback, monitors, problems, rollups, traces } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
-import { parseOrRefuse } from "@/lib/core/errors";
-import { clientId } from "@/lib/core/text";
-
-/** Checks an id from a path, where an agent may be about to be made under it. */
-export function newAgentId(id: string): string {
-  return parseOrRefuse(z.object({ id: clientId }), { id }).id;
-}
 
 export async function ensureAgent({ tx, now }: WriteContext, id: string, simulated = false): Promise<void> {
   await tx.insert(agents).values({ id, createdAt: now, settings: {}, simulated }).onConflictDoNothing();

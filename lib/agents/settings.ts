@@ -10,6 +10,7 @@ export const settingsSchema = z
   .strictObject({
     critical: z.boolean().default(false).describe("One failure is a trigger"),
     approval: z.enum(["manual", "auto"]).default("manual"),
+    requireGate: z.boolean().default(false).describe("A patch needs a passing eval gate before approval"),
     profile: z
       .strictObject({
         failureThreshold: z.int().min(1).max(1000).optional(),

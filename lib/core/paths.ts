@@ -11,3 +11,5 @@ export const agentPath = (id: string): string => `/agents/${encodeURIComponent(i
 export const tracePath = (id: string): string => `/traces/${encodeURIComponent(id)}`;
 export const patchPath = (id: string): string => `/patches/${id}`;
 export const incidentPath = (id: string): string => `/incidents/${id}`;
+export const suitePath = (name: string): string => `/suites/${encodeURIComponent(name)}`;
+export const evalPath = (id: string): string => `/evals/${id}`;

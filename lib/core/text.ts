@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { parseOrRefuse } from "./errors";
 
 /** Replaces what a database cannot hold as text: NUL and halves of surrogate pairs. */
 export function storable(text: string): string {
@@ -31,3 +32,13 @@ export const clientId = z
   )
   .refine((id) => id !== "." && id !== "..", "must not be . or .., which no URL can address")
   .overwrite(storable);
+
+/** Checks an id from a path, where something may be about to be made under it. */
+export function newName(id: string): string {
+  return parseOrRefuse(z.object({ id: clientId }), { id }).id;
+}
+
+/** Quotes text for a POSIX shell, in a command that a page shows. */
+export function shellWord(text: string): string {
+  return /^[\w./:@-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

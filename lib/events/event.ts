@@ -9,6 +9,9 @@ export const eventType = z.enum([
   "prices.changed",
   "trigger.fired",
   "patch.proposed",
+  "gate.passed",
+  "gate.failed",
+  "gate.overridden",
   "patch.approved",
   "patch.rejected",
   "patch.stale",
@@ -26,6 +29,7 @@ export const eventType = z.enum([
   "incident.explained",
   "destination.added",
   "destination.removed",
+  "suite.changed",
   "key.created",
   "key.revoked",
 ]);

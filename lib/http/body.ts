@@ -81,8 +81,8 @@ export async function readText(request: Request, limit: number): Promise<string>
 }
 
 /** An empty body reads as an empty object, for the routes whose fields are all optional. */
-export async function readJson(request: Request): Promise<unknown> {
-  const text = await readText(request, MAX_JSON_BYTES);
+export async function readJson(request: Request, limit = MAX_JSON_BYTES): Promise<unknown> {
+  const text = await readText(request, limit);
   try {
     return text.trim() === "" ? {} : JSON.parse(text);
   } catch (error) {

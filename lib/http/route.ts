@@ -6,7 +6,7 @@ import type { Context } from "@/lib/core/context";
 import { parseOrRefuse } from "@/lib/core/errors";
 import { storable } from "@/lib/core/text";
 import { authorize, refuseCrossOrigin } from "./authorize";
-import { readJson } from "./body";
+import { MAX_BATCH_BYTES, readJson } from "./body";
 import { errorResponse } from "./error-response";
 
 type Access = Permission | "public";
@@ -30,6 +30,8 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   access: A;
   query?: z.ZodType<Query>;
   body?: z.ZodType<Body>;
+  /** Allows a body as large as a batch of traces. */
+  isBulk?: boolean;
   /** Documents a body that the handler reads by itself. */
   rawBody?: Record<string, z.ZodType>;
   /** The shape of a JSON answer, or the media type of another. */
@@ -60,7 +62,9 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
         spec.access === "public" ? null : await authorize(db.read, request.headers, spec.access, Date.now());
       const { id = "" } = ((await segment.params) ?? {}) as { id?: string };
       const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
-      const body = spec.body && parseOrRefuse(spec.body, await readJson(request));
+      const body =
+        spec.body &&
+        parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
       const now = Date.now();
       const context = { db, actor: caller?.name ?? "anonymous", now };
       const input = { request, id: storable(id), query, body, caller, context, db: db.read, now };

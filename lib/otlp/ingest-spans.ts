@@ -8,7 +8,7 @@ import type { RunChange } from "@/lib/traces/run-change";
 import type { TraceRow } from "@/lib/traces/trace-row";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { readRequest } from "./read-request";
-import { toSpan } from "./span";
+import { isEval, toSpan } from "./span";
 import { findSpanTraces, insertSpans, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
@@ -32,7 +32,9 @@ export async function ingestSpans(
   const { now } = context;
   const { spans, rejected } = readRequest(request, now);
   const sent = groupBy(
-    spans.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
+    spans
+      .filter((raw) => !isEval(raw))
+      .map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
     (row) => row.traceId,
   );
 

@@ -152,6 +152,13 @@ function eventContent({ events }: RawSpan, field: "input" | "output"): Json | un
   return whole ?? (messages.length > 0 ? messages : undefined);
 }
 
+/** Evals never count in live metrics or rollouts. */
+export function isEval({ resource, attributes }: RawSpan): boolean {
+  return [resource, attributes].some(
+    (set) => set.get("ratchet.eval") === true || set.get("ratchet.eval") === "true",
+  );
+}
+
 export function toSpan(raw: RawSpan): Span {
   const { id, parentId, isEntry, startedAt, durationMs, attributes, resource } = raw;
   const role = roleOf(attributes);

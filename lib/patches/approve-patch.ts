@@ -12,13 +12,22 @@ import { guardFor } from "@/lib/guard/guards";
 import { recentRuns, type Run } from "@/lib/traces/recent-runs";
 import { requireProposed } from "./close-patch";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
+import { passGate } from "./pass-gate";
 import type { Patch, PatchRow } from "./patch";
 
 const EARLIER_RUNS = 1000;
 
-export function approvePatch(context: Context, id: string, share: number): Promise<Patch> {
+export function approvePatch(
+  context: Context,
+  id: string,
+  share: number,
+  overrideReason?: string | null,
+): Promise<Patch> {
   return transact(context, async (write) => {
-    await startRollout(write, await getPatchRow(write.tx, id), share);
+    const patch = await getPatchRow(write.tx, id);
+    requireProposed(patch);
+    await passGate(write, patch, overrideReason);
+    await startRollout(write, patch, share);
     return getPatch(write.tx, id);
   });
 }
@@ -27,7 +36,6 @@ export function approvePatch(context: Context, id: string, share: number): Promi
 export async function startRollout(write: WriteContext, patch: PatchRow, share: number): Promise<void> {
   const { tx } = write;
   const { id: patchId, agentId, baseVersion, title, config } = patch;
-  requireProposed(patch);
   if (await runningRollout(tx, agentId)) {
     throw new Refusal(
       "conflict",

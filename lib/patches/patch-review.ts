@@ -1,4 +1,5 @@
 import type { Reader } from "@/db";
+import { getAgent } from "@/lib/agents/get-agent";
 import { getVersion } from "@/lib/configs/versions";
 import type { JsonObject } from "@/lib/core/json";
 import type { Event } from "@/lib/events/event";
@@ -7,6 +8,7 @@ import { latestRollback, presentRollback, type Rollback } from "@/lib/rollbacks/
 import { tracesById } from "@/lib/traces/get-trace";
 import type { TraceSummary } from "@/lib/traces/trace";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
+import { gateObstacle } from "./pass-gate";
 import type { Patch } from "./patch";
 import { pointsOf, type RolloutPoint } from "./rollout-points";
 
@@ -19,6 +21,8 @@ export interface PatchReview {
   points: RolloutPoint[];
   events: Event[];
   rollback: Rollback | null;
+  /** Why approval needs an override, if it does. */
+  gateObstacle: string | null;
   /** The patch on trial for the same agent. */
   runningPatchId: string | null;
 }
@@ -34,6 +38,7 @@ export async function patchReview(db: Reader, id: string): Promise<PatchReview> 
     points: patch.rollout ? await pointsOf(db, patch.rollout.id) : [],
     events: (await listEvents(db, { patchId: id, limit: 50 })).items,
     rollback: rollback && presentRollback(rollback),
+    gateObstacle: gateObstacle(patch, await getAgent(db, patch.agentId)),
     runningPatchId: (await runningRollout(db, patch.agentId))?.patchId ?? null,
   };
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { patches, type rollouts } from "@/db";
 import { changeSchema, type Change } from "@/lib/configs/change";
 import { isoTime, toIso } from "@/lib/core/time";
+import { gateSchema, type Gate } from "@/lib/evals/gate";
 import { assessmentSchema, verdict, type Assessment, type Trial } from "@/lib/guard/guard";
 import { guardFor } from "@/lib/guard/guards";
 import { guardSettings } from "@/lib/guard/settings";
@@ -68,6 +69,7 @@ export const patchSchema = z
     closedReason: z.string().nullable(),
     ...changeSchema.shape,
     evidence: evidenceSchema,
+    gates: z.array(gateSchema).describe("The latest verdict of each suite"),
     effects: z.array(effectSchema).describe("Measured one and two weeks after it was kept"),
     rollout: rolloutSchema.nullable(),
   })
@@ -108,6 +110,7 @@ export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow 
     set,
     edits,
     evidence: row.evidence as Evidence,
+    gates: (row.gates ?? []) as Gate[],
     effects: (row.effects ?? []) as Effect[],
     rollout: rollout && presentRollout(rollout),
   };

@@ -51,9 +51,9 @@ export async function checkTrigger(context: WriteContext, agent: Agent): Promise
   });
   if (!opens) return;
 
-  // In a dry run the guard would not take a harmful patch back.
-  const isAutomatic =
-    agent.settings.approval === "auto" && !policy.neverAutomatic && !agent.settings.guard.dryRun;
+  // In a dry run the guard would not take a harmful patch back, and a new patch has passed no gate.
+  const { approval, guard, requireGate } = agent.settings;
+  const isAutomatic = approval === "auto" && !policy.neverAutomatic && !guard.dryRun && !requireGate;
   const opened = await openPatch(
     write,
     {

@@ -7,6 +7,15 @@ CREATE TABLE `agents` (
 	`simulated` integer DEFAULT false NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `cases` (
+	`suite` text NOT NULL,
+	`id` text NOT NULL,
+	`position` integer NOT NULL,
+	`content` text NOT NULL,
+	PRIMARY KEY(`suite`, `id`),
+	FOREIGN KEY (`suite`) REFERENCES `suites`(`name`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 CREATE TABLE `counters` (
 	`agent_id` text NOT NULL,
 	`hour` integer NOT NULL,
@@ -51,6 +60,31 @@ CREATE TABLE `diagnoses` (
 	`contribution` text NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `eval_results` (
+	`eval_id` text NOT NULL,
+	`position` integer NOT NULL,
+	`case_id` text NOT NULL,
+	`grade` text NOT NULL,
+	`result` text NOT NULL,
+	PRIMARY KEY(`eval_id`, `position`),
+	FOREIGN KEY (`eval_id`) REFERENCES `evals`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE TABLE `evals` (
+	`id` text PRIMARY KEY NOT NULL,
+	`suite` text NOT NULL,
+	`agent_id` text,
+	`patch_id` text,
+	`label` text,
+	`created_at` integer NOT NULL,
+	`actor` text NOT NULL,
+	`cases` integer NOT NULL,
+	`pass_rate` real,
+	`errored` integer NOT NULL,
+	`mean_ms` real
+);
+--> statement-breakpoint
+CREATE INDEX `evals_by_suite` ON `evals` (`suite`,`id`);--> statement-breakpoint
 CREATE TABLE `events` (
 	`seq` integer PRIMARY KEY NOT NULL,
 	`id` text NOT NULL,
@@ -144,6 +178,7 @@ CREATE TABLE `patches` (
 	`closed_reason` text,
 	`measure_at` integer,
 	`effects` text,
+	`gates` text,
 	`title` text NOT NULL,
 	`rationale` text NOT NULL,
 	`evidence` text NOT NULL,
@@ -257,6 +292,11 @@ CREATE TABLE `spans` (
 	`id` text NOT NULL,
 	`span` text NOT NULL,
 	PRIMARY KEY(`trace_id`, `id`)
+);
+--> statement-breakpoint
+CREATE TABLE `suites` (
+	`name` text PRIMARY KEY NOT NULL,
+	`created_at` integer NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE `tool_sets` (

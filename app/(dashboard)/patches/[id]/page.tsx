@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
+import { GateCard } from "@/components/evals/gate-card";
 import { EventList } from "@/components/events/event-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { EffectCard } from "@/components/patches/effect-card";
@@ -26,9 +27,8 @@ export const metadata = { title: "Patch" };
 
 export default async function PatchPage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
-  const { patch, before, after, traces, points, events, rollback, runningPatchId } = await orNotFound(
-    patchReview(db, await pathId(props)),
-  );
+  const { patch, before, after, traces, points, events, rollback, runningPatchId, gateObstacle } =
+    await orNotFound(patchReview(db, await pathId(props)));
   const { rollout, risk, evidence } = patch;
   const status = PATCH_STATUS[patch.status];
   return (
@@ -71,12 +71,14 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
         )}
         <ConfigDiff before={before} after={after} />
       </Card>
+      <GateCard patch={patch} isRequired={gateObstacle !== null} />
       {patch.status === "proposed" && canOperate && (
         <DecisionForm
           patchId={patch.id}
           baseVersion={patch.baseVersion}
           share={patch.suggestedShare ?? DEFAULT_SHARE}
           blockedBy={runningPatchId}
+          gateObstacle={gateObstacle}
         />
       )}
       {Boolean(evidence.findings?.length) && (

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { FindingList } from "@/components/diagnosis/finding-list";
+import { MakeCase } from "@/components/evals/make-case";
 import { FeedbackList } from "@/components/feedback/feedback-list";
 import { GiveFeedback } from "@/components/feedback/give-feedback";
 import { OutcomeNotice } from "@/components/traces/outcome-notice";
@@ -62,7 +63,14 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
       <PageHeader
         title={traceTitle(trace)}
         badges={<Badge {...outcomeLook(trace)} />}
-        actions={canOperate && <GiveFeedback traceId={trace.id} />}
+        actions={
+          canOperate && (
+            <>
+              <MakeCase traceId={trace.id} suite={agentId} />
+              <GiveFeedback traceId={trace.id} />
+            </>
+          )
+        }
       >
         <Link href={agentPath(agentId)} className="link">
           {agentId}

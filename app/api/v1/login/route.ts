@@ -15,7 +15,7 @@ export const POST = route({
     const caller = await callerByKey(db, body.key);
     if (!caller) throw new Refusal("unauthenticated", "That key is not valid. It may have been revoked.");
     if (!may(caller, "read"))
-      throw new Refusal("forbidden", "An agent key cannot sign in. Use a viewer or operator key.");
+      throw new Refusal("forbidden", "This key cannot sign in. Use a viewer or operator key.");
     const token = await startLogin(context.db, "cookie", caller.keyId, now);
     return Response.json({}, { headers: { "set-cookie": loginCookie(request.headers, token) } });
   },

@@ -6,7 +6,7 @@ import { patchInput, proposePatch } from "@/lib/patches/propose-patch";
 
 export const GET = route({
   summary: "List patches",
-  access: "read",
+  access: "review",
   query: patchQuery,
   answer: pageOf(patchSchema),
   handle: ({ db, query }) => listPatches(db, query),

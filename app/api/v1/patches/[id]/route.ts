@@ -4,7 +4,7 @@ import { patchSchema } from "@/lib/patches/patch";
 
 export const GET = route({
   summary: "Get a patch and its rollout",
-  access: "read",
+  access: "review",
   answer: patchSchema,
   handle: ({ db, id }) => getPatch(db, id),
 });

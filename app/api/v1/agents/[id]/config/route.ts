@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { newAgentId } from "@/lib/agents/ensure-agent";
 import { jsonObject } from "@/lib/configs/config";
 import { registerConfig } from "@/lib/configs/register-config";
 import { getPointers, servedConfig, servedConfigSchema } from "@/lib/configs/served-config";
+import { newName } from "@/lib/core/text";
 import { withEtag } from "@/lib/http/etag";
 import { route } from "@/lib/http/route";
 
@@ -21,5 +21,5 @@ export const PUT = route({
   access: "send",
   body: z.object({ config: jsonObject }),
   answer: servedConfigSchema,
-  handle: ({ context, id, body }) => registerConfig(context, newAgentId(id), body.config),
+  handle: ({ context, id, body }) => registerConfig(context, newName(id), body.config),
 });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { getAgent } from "@/lib/agents/get-agent";
 import { toolSpecSchema } from "@/lib/checks/tool-spec";
-import { newAgentId } from "@/lib/agents/ensure-agent";
+import { newName } from "@/lib/core/text";
 import { readCounters } from "@/lib/diagnosis/read-counters";
 import { scorecards, scorecardSchema } from "@/lib/diagnosis/scorecards";
 import { registerTools, toolsInput, toolsOf } from "@/lib/diagnosis/tools";
@@ -25,7 +25,7 @@ export const PUT = route({
   body: toolsInput,
   answer: z.object({}),
   async handle({ context, id, body }) {
-    await registerTools(context, newAgentId(id), body.tools);
+    await registerTools(context, newName(id), body.tools);
     return {};
   },
 });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { requiredText } from "@/lib/core/text";
 import { route } from "@/lib/http/route";
 import { approvePatch } from "@/lib/patches/approve-patch";
 import { DEFAULT_SHARE, patchSchema, share } from "@/lib/patches/patch";
@@ -6,7 +7,10 @@ import { DEFAULT_SHARE, patchSchema, share } from "@/lib/patches/patch";
 export const POST = route({
   summary: "Approve a patch, which starts its rollout",
   access: "operate",
-  body: z.object({ share: share.default(DEFAULT_SHARE) }),
+  body: z.object({
+    share: share.default(DEFAULT_SHARE),
+    overrideReason: requiredText(2000).nullish().describe("Why to go on without a required gate"),
+  }),
   answer: patchSchema,
-  handle: ({ context, id, body }) => approvePatch(context, id, body.share),
+  handle: ({ context, id, body }) => approvePatch(context, id, body.share, body.overrideReason),
 });

@@ -1,0 +1,12 @@
+import { gateSchema } from "@/lib/evals/gate";
+import { route } from "@/lib/http/route";
+import { attachGate, gateInput } from "@/lib/patches/attach-gate";
+
+export const POST = route({
+  summary: "Report a suite's results under a patch and its base, and get the gate's verdict",
+  access: "evaluate",
+  body: gateInput,
+  isBulk: true,
+  answer: gateSchema,
+  handle: ({ context, id, body }) => attachGate(context, id, body),
+});

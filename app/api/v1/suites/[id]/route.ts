@@ -1,0 +1,25 @@
+import { z } from "zod";
+import { newName } from "@/lib/core/text";
+import { caseSchema } from "@/lib/evals/case";
+import { replaceSuite, suiteInput } from "@/lib/evals/edit-suite";
+import { getCases } from "@/lib/evals/suites";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "Get a suite's cases",
+  access: "review",
+  answer: z.object({ cases: z.array(caseSchema) }),
+  handle: async ({ db, id }) => ({ cases: await getCases(db, id) }),
+});
+
+export const PUT = route({
+  summary: "Keep a suite on the server, in the place of any of that name",
+  access: "evaluate",
+  body: suiteInput,
+  isBulk: true,
+  answer: z.object({}),
+  async handle({ context, id, body }) {
+    await replaceSuite(context, newName(id), body.cases);
+    return {};
+  },
+});

@@ -1,0 +1,104 @@
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Page } from "@/lib/core/paging";
+import { withQuery } from "@/lib/core/paths";
+import type { Gate } from "@/lib/evals/gate";
+import type { Patch } from "@/lib/patches/patch";
+import type { PatchConfigs } from "@/lib/patches/patch-configs";
+import type { GateOptions } from ".";
+import { request } from "../../client";
+import { readCases } from "../jsonl";
+import { createRunner, type Runner } from "../run/runner";
+import { runArms } from "./run-arms";
+
+const POLL_MS = 2000;
+const RETRY_MS = 60_000;
+
+const sourceFor = (source: string | undefined, patch: Patch): string => source ?? `suite:${patch.agentId}`;
+const suiteName = (source: string): string =>
+  source.startsWith("suite:") ? source.slice("suite:".length) : path.parse(source).name;
+
+async function gradedRunner(options: GateOptions): Promise<Runner> {
+  const runner = await createRunner(options);
+  if (!runner.isGraded) throw new Error("A gate needs a --grader.");
+  return runner;
+}
+
+async function gate(
+  runner: Runner,
+  source: string,
+  { id, title }: Patch,
+  { json }: GateOptions,
+): Promise<boolean> {
+  const cases = await readCases(source);
+  const configs = await request<PatchConfigs>("GET", `/patches/${id}/configs`);
+  const arms = await runArms(
+    (arm, some, trials) => {
+      console.error(
+        `"${title}": ${some.length} cases under the ${arm === "base" ? "base" : "patched"} config${trials > 1 ? `, ${trials} more times` : ""}.`,
+      );
+      return runner.run(some, { config: configs[arm], trials });
+    },
+    cases,
+    configs.latencyMargin,
+  );
+  const caseIds = source.startsWith("suite:") ? null : cases.map((each) => each.id);
+  const verdict = await request<Gate>("POST", `/patches/${id}/gate`, {
+    suite: suiteName(source),
+    caseIds,
+    ...arms,
+  });
+  console.log(
+    json
+      ? JSON.stringify({ patchId: id, ...verdict })
+      : [`${verdict.passed ? "Passed" : "Failed"}: ${title}.`, verdict.summary, ...verdict.reasons].join(
+          "\n",
+        ),
+  );
+  return verdict.passed;
+}
+
+export async function gateOne(
+  source: string | undefined,
+  id: string,
+  options: GateOptions,
+): Promise<boolean> {
+  const runner = await gradedRunner(options);
+  const patch = await request<Patch>("GET", `/patches/${encodeURIComponent(id)}`);
+  if (patch.status !== "proposed")
+    throw new Error(`This patch is ${patch.status}; only a waiting one can be gated.`);
+  return gate(runner, sourceFor(source, patch), patch, options);
+}
+
+/** Runs until it is stopped. A fault with one patch, or with the server, is told and tried again later. */
+export async function watchPatches(source: string | undefined, options: GateOptions): Promise<never> {
+  if (!options.agent) throw new Error("--watch needs --agent, since a target runs one agent.");
+  const runner = await gradedRunner(options);
+  const list = () =>
+    request<Page<Patch>>(
+      "GET",
+      withQuery("/patches", { agentId: options.agent, status: "proposed", limit: 100 }),
+    );
+  const failedAt = new Map<string, number>();
+  console.error(`Watching for patches to ${options.agent}.`);
+
+  for (let waiting = (await list()).items; ;) {
+    for (const patch of waiting.toReversed()) {
+      const cases = sourceFor(source, patch);
+      if (
+        patch.gates.some(({ suite }) => suite === suiteName(cases)) ||
+        Date.now() - (failedAt.get(patch.id) ?? 0) < RETRY_MS
+      )
+        continue;
+      await gate(runner, cases, patch, options).catch((error: Error) => {
+        failedAt.set(patch.id, Date.now());
+        console.error(`ratchet: "${patch.title}": ${error.message}`);
+      });
+    }
+    await sleep(POLL_MS);
+    waiting = await list().then(
+      (page) => page.items,
+      async (error: Error) => (console.error(`ratchet: ${error.message}`), sleep(5 * POLL_MS, [])),
+    );
+  }
+}

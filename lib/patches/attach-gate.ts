@@ -1,0 +1,68 @@
+import { eq } from "drizzle-orm";
+import { z } from "zod";
+import { patches } from "@/db";
+import { getAgent } from "@/lib/agents/get-agent";
+import { transact, type Context } from "@/lib/core/context";
+import { clientId } from "@/lib/core/text";
+import { toIso } from "@/lib/core/time";
+import { judgeGate, type Gate } from "@/lib/evals/gate";
+import { insertEval, resultsInput } from "@/lib/evals/record-eval";
+import { getCases } from "@/lib/evals/suites";
+import { appendEvent } from "@/lib/events/append-event";
+import { requireProposed } from "./close-patch";
+import { getPatchRow } from "./find-patches";
+
+const arms = z.object({ base: resultsInput, candidate: resultsInput });
+
+export const gateInput = z.object({
+  suite: clientId,
+  caseIds: z
+    .array(clientId)
+    .max(10_000)
+    .nullish()
+    .describe("By default, those of the suite kept on the server"),
+  first: arms,
+  reruns: arms.default({ base: [], candidate: [] }),
+});
+
+/** The verdict is worked out here, from the results. It approves nothing. */
+export function attachGate(
+  context: Context,
+  id: string,
+  { suite, caseIds, first, reruns }: z.output<typeof gateInput>,
+): Promise<Gate> {
+  return transact(context, async (write) => {
+    const { tx, actor, now } = write;
+    const patch = await getPatchRow(tx, id);
+    requireProposed(patch);
+    const { agentId, baseVersion, title } = patch;
+    const ids = caseIds ?? (await getCases(tx, suite)).map((each) => each.id);
+    const verdict = judgeGate(ids, first, reruns, (await getAgent(tx, agentId)).settings.guard.latencyMargin);
+
+    const record = (arm: "base" | "candidate", label: string) =>
+      insertEval(write, { suite, agentId, patchId: id, label, results: [...first[arm], ...reruns[arm]] });
+    const gate = {
+      ...verdict,
+      suite,
+      actor,
+      at: toIso(now),
+      baseEvalId: await record("base", `v${baseVersion}`),
+      candidateEvalId: await record("candidate", title),
+    };
+    const others = ((patch.gates ?? []) as Gate[]).filter((other) => other.suite !== suite);
+    await tx
+      .update(patches)
+      .set({ gates: [...others, gate] })
+      .where(eq(patches.id, id));
+    await appendEvent(write, gate.passed ? "gate.passed" : "gate.failed", agentId, {
+      ...gate,
+      summary: [
+        `"${title}" ${gate.passed ? "passed" : "failed"} the suite "${suite}".`,
+        gate.summary,
+        ...gate.reasons,
+      ].join(" "),
+      patchId: id,
+    });
+    return gate;
+  });
+}

@@ -1,0 +1,24 @@
+import { z } from "zod";
+import type { Reader } from "@/db";
+import { getAgent } from "@/lib/agents/get-agent";
+import { jsonObject } from "@/lib/configs/config";
+import { getVersion } from "@/lib/configs/versions";
+import type { JsonObject } from "@/lib/core/json";
+import { getPatchRow } from "./find-patches";
+
+export const patchConfigsSchema = z.object({
+  base: jsonObject,
+  candidate: jsonObject,
+  latencyMargin: z.number(),
+});
+export type PatchConfigs = z.infer<typeof patchConfigsSchema>;
+
+export async function patchConfigs(db: Reader, id: string): Promise<PatchConfigs> {
+  const { agentId, baseVersion, config } = await getPatchRow(db, id);
+  const { latencyMargin } = (await getAgent(db, agentId)).settings.guard;
+  return {
+    base: (await getVersion(db, agentId, baseVersion)).config,
+    candidate: config as JsonObject,
+    latencyMargin,
+  };
+}
