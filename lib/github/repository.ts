@@ -1,0 +1,64 @@
+import { z } from "zod";
+
+const CONTROL = /[\p{Cc}\p{Cf}\p{Cs}]/u;
+
+export const githubSettings = z.object({
+  baseUrl: z
+    .url({ protocol: /^https?$/ })
+    .max(500)
+    .refine((url) => !/^[^/]*\/\/[^/]*@|[?#{}]/.test(url), "must have no credentials, query or fragment")
+    .overwrite((url) => url.replace(/\/+$/, ""))
+    .default("https://api.github.com"),
+  token: z
+    .string()
+    .trim()
+    .max(2000)
+    .regex(/^[!-~]+$/, "must be a token, without spaces"),
+});
+
+export const repositorySettings = z.strictObject({
+  name: z
+    .string()
+    .regex(/^[a-z\d][\w-]{0,38}\/(?!\.\.?$)[\w.-]{1,100}$/i, "must be owner/repo")
+    .optional(),
+  branch: z
+    .string()
+    .max(200)
+    .refine(isBranchName, "must be the name of a branch")
+    .optional()
+    .describe("The repository's default branch, if absent"),
+});
+
+const filePath = z
+  .string()
+  .max(500)
+  .refine((path) => !CONTROL.test(path), "must have no control characters")
+  .refine((path) => !path.includes("\\"), "must use /, not \\")
+  .refine(
+    (path) => !/^[a-z]:\//i.test(path) && path.split("/").every((part) => !/^\.{0,2}$/.test(part)),
+    "must be a file's path from the root of the repository, without . or ..",
+  )
+  .refine((path) => !/(^|\/)\.git(\/|$)/i.test(path), "must not be in .git")
+  // A workflow on a new branch runs with the repository's secrets before anyone reviews it.
+  .refine((path) => !/^\.github\/workflows(\/|$)/i.test(path), "must not be in .github/workflows");
+
+const snippet = z.string().refine((text) => !/[\0\p{Cs}]/u.test(text), "must be valid text, without NUL");
+
+export const fileEdit = z.object({
+  path: filePath,
+  find: snippet.min(1, "must not be empty"),
+  replace: snippet,
+});
+
+export type GithubSettings = z.infer<typeof githubSettings>;
+export type FileEdit = z.infer<typeof fileEdit>;
+export type Repository = GithubSettings & { name: string; branch?: string };
+
+/** The rules of `git check-ref-format`. */
+function isBranchName(name: string): boolean {
+  return (
+    !CONTROL.test(name) &&
+    !/[ ~^:?*[\\]|\.\.|@\{|^@$|^-|\.$/.test(name) &&
+    name.split("/").every((part) => !/^$|^\.|\.lock$/.test(part))
+  );
+}
