@@ -1,0 +1,2 @@
+/** Wrong use of a command, which exits 2. */
+export class UsageError extends Error {}

@@ -1,0 +1,77 @@
+import { z } from "zod";
+import { isPath } from "./json-path";
+
+const path = z.string().refine(isPath, "must be a JSONPath such as $.type, or a 'quoted' literal");
+const stepType = z.enum(["thought", "message", "tool_call", "plan"]);
+const match = z.object({ path, value: z.string().describe("* matches any value but null") });
+
+const outputEvent = z.object({
+  match,
+  when: match.optional().describe("A further condition on the whole line"),
+  emitAs: stepType,
+  extract: z
+    .object({
+      content: path,
+      title: path,
+      status: path,
+      input: path,
+      output: path,
+      id: path.describe("Joins the events of one tool call"),
+      failed: path.describe("True marks the tool call as failed"),
+      delta: path.describe("True adds the content to the step before"),
+    })
+    .partial()
+    .optional(),
+});
+
+export const adapterSchema = z
+  .object({
+    version: z.literal(1),
+    name: z.string().min(1),
+    command: z.array(z.string()).min(1),
+    sessionMode: z.enum(["stream", "iterative"]),
+    timeout: z.number().positive().optional().describe("For each turn, in ms"),
+    prompt: z
+      .object({
+        flag: z.string().optional(),
+        stdin: z.boolean().optional(),
+        stdinFormat: z.enum(["text", "json"]).optional(),
+      })
+      .refine(({ flag, stdin }) => !(flag && stdin), "must set flag or stdin, not both"),
+    output: z.object({ flag: z.string(), value: z.string() }).optional(),
+    autoApprove: z.array(z.string()).optional(),
+    resume: z.object({ flag: z.string(), sessionIdPath: path }).optional(),
+    cwdFlag: z.string().optional(),
+    historyTemplate: z
+      .union([z.string(), z.object({ system: z.string().optional(), turnFormat: z.string() })])
+      .optional()
+      .describe("An earlier turn, with {{input}} and {{output}}"),
+    outputMode: z.enum(["jsonpath", "passthrough"]).default("jsonpath"),
+    outputEvents: z.array(outputEvent).default([]),
+    passthroughTypeMap: z
+      .object({
+        typeField: z.string().default("type"),
+        typeValues: z.record(z.string(), stepType).default({}),
+      })
+      .prefault({}),
+    errorEvents: z
+      .array(z.object({ match, when: match.optional(), messagePath: path.optional() }))
+      .default([])
+      .describe("Lines by which the agent reports that the turn failed"),
+    result: z.object({
+      matchPath: path,
+      matchValue: z.string(),
+      contentPath: path.optional(),
+      fallback: z
+        .enum(["all-messages", "last-message"])
+        .default("all-messages")
+        .describe("The output when the result has no content"),
+      inputTokensPath: path.optional(),
+      outputTokensPath: path.optional(),
+    }),
+  })
+  .meta({ id: "Adapter" });
+
+export type Adapter = z.output<typeof adapterSchema>;
+export type OutputEvent = z.output<typeof outputEvent>;
+export type Match = z.output<typeof match>;
