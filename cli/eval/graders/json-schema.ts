@@ -1,0 +1,36 @@
+import { Ajv, type ValidateFunction } from "ajv";
+import { Ajv2019 } from "ajv/dist/2019.js";
+import { Ajv2020 } from "ajv/dist/2020.js";
+import { fullFormats } from "ajv-formats/dist/formats.js";
+import { z } from "zod";
+import { isJsonObject } from "@/lib/core/json";
+import { readJsonFile } from "../jsonl";
+import { parseOutput } from "../targets/parse-output";
+import { verdict, type Grader } from "./grader";
+import { withTimeLimit } from "./time-limit";
+
+const SHOWN_ERRORS = 5;
+
+/** Not the server's validator, which lets through what is too costly to check: here that would be a pass. */
+function compile(schema: unknown): ValidateFunction {
+  if (!isJsonObject(schema))
+    throw new Error("Give a JSON Schema object in json-schema:FILE, or in metadata.schema.");
+  const { $schema, ...rules } = schema;
+  const Draft = /draft-0/.test(String($schema)) ? Ajv : /2019-09/.test(String($schema)) ? Ajv2019 : Ajv2020;
+  const ajv = new Draft({ allErrors: true, strict: false, logger: false, formats: fullFormats });
+  return ajv.compile({ ...rules, $async: false });
+}
+
+export async function jsonSchemaGrader(file?: string): Promise<Grader> {
+  const given = file === undefined ? undefined : compile(await readJsonFile(file, z.unknown()));
+  return ({ output, metadata }) => {
+    const validate = given ?? compile(metadata.schema);
+    const value = parseOutput(/^```(?:json)?\r?\n(.*)```$/s.exec(output.trim())?.[1] ?? output);
+    if (value === undefined) return verdict("The output is not JSON.");
+    if (withTimeLimit(() => validate(value))) return verdict(undefined);
+    const errors = validate.errors!.slice(0, SHOWN_ERRORS);
+    return verdict(
+      errors.map(({ instancePath, message }) => `${instancePath || "The output"} ${message}.`).join(" "),
+    );
+  };
+}

@@ -1,0 +1,8 @@
+import { describeIssues } from "@/lib/core/errors";
+import { scoreSchema, type Score } from "@/lib/evals/result";
+
+export function readScore(answer: unknown): Score {
+  const parsed = scoreSchema.safeParse(answer);
+  if (parsed.success) return parsed.data;
+  throw new Error(`Its answer is not {pass, score, reasoning}: ${describeIssues(parsed.error)}`);
+}

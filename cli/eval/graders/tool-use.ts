@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { checkRun, type CheckedRun } from "@/lib/checks/check-run";
+import { checkSettings } from "@/lib/checks/settings";
+import { toolInput } from "@/lib/checks/tool-spec";
+import { compileTools } from "@/lib/checks/toolbox";
+import { parseOrRefuse } from "@/lib/core/errors";
+import { isJsonObject, type Json } from "@/lib/core/json";
+import { readJsonFile } from "../jsonl";
+import { verdict, type Grader } from "./grader";
+
+const toolsFile = z.preprocess((file) => (isJsonObject(file) ? file.tools : file), z.array(toolInput));
+const toolNames = z.array(z.string()).default([]);
+const expectations = z.object({ expectedTools: toolNames, forbiddenTools: toolNames });
+
+export async function toolUseGrader(file?: string): Promise<Grader> {
+  const toolbox = compileTools(file === undefined ? [] : await readJsonFile(file, toolsFile));
+  const settings = checkSettings.parse({ strict: true, reply: false, frustration: false });
+
+  return ({ input, output, trajectory, metadata }) => {
+    const { expectedTools, forbiddenTools } = parseOrRefuse(expectations, metadata);
+    const steps: CheckedRun["steps"] = trajectory
+      .filter((step) => step.type === "tool_call")
+      .map((call) => ({
+        kind: "tool",
+        name: call.name,
+        input: (call.input ?? null) as Json,
+        output: (call.output ?? null) as Json,
+        error: call.status === "failed" ? "The call failed." : null,
+      }));
+    const called = new Set(steps.map(({ name }) => name));
+    const faults = [
+      ...expectedTools.filter((name) => !called.has(name)).map((name) => `${name} was not called.`),
+      ...forbiddenTools.filter((name) => called.has(name)).map((name) => `${name} must not be called.`),
+      ...checkRun({ task: null, input, output, success: true, steps }, toolbox, settings)
+        .filter(({ severity, heuristic }) => severity !== "low" && !heuristic)
+        .map(({ message }) => message),
+    ];
+    return verdict(faults.join(" ") || undefined);
+  };
+}

@@ -1,0 +1,16 @@
+import type { Case } from "@/lib/evals/case";
+
+/** Results carry what grading needs from the case, so that they can be graded without it. */
+export function caseMetadata({
+  metadata,
+  reference,
+  requiredEvidence,
+  failureLabels,
+}: Case): Record<string, unknown> {
+  return {
+    ...metadata,
+    ...(reference != null && { reference }),
+    ...(requiredEvidence && { requiredEvidence }),
+    ...(failureLabels && { failureLabels }),
+  };
+}

@@ -1,0 +1,45 @@
+import { SingleBar } from "cli-progress";
+import pLimit from "p-limit";
+import type { TargetOptions } from "./options";
+import { printable } from "./summary";
+
+const LOG_INTERVAL_MS = 5000;
+
+/** Works through items concurrently and keeps their order. Progress goes to standard error. */
+export async function mapCases<Item extends { id: string }, Value>(
+  items: Item[],
+  { concurrency = 1, progress }: Pick<TargetOptions, "concurrency" | "progress">,
+  work: (item: Item) => Promise<Value>,
+): Promise<Value[]> {
+  const limit = pLimit(concurrency);
+  const bar = new SingleBar({
+    format: "{bar} {value} of {total}, {duration_formatted}",
+    barsize: 24,
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+    clearOnComplete: true,
+    linewrap: true,
+    gracefulExit: false,
+  });
+  const hasBar = process.stderr.isTTY && !progress;
+  let [done, loggedAt] = [0, Date.now()];
+
+  async function workOn(item: Item): Promise<Value> {
+    const value = await work(item);
+    done += 1;
+    if (hasBar) bar.update(done);
+    else if (progress || Date.now() - loggedAt > LOG_INTERVAL_MS) {
+      loggedAt = Date.now();
+      console.error(`${done} of ${items.length}: ${printable(item.id)}`);
+    }
+    return value;
+  }
+
+  if (hasBar) bar.start(items.length, 0);
+  try {
+    return await Promise.all(items.map((item) => limit(workOn, item)));
+  } finally {
+    limit.clearQueue();
+    bar.stop();
+  }
+}

@@ -1,0 +1,27 @@
+import { z } from "zod";
+import { asText } from "@/lib/checks/tool-call";
+import { describeIssues } from "@/lib/core/errors";
+import { isJsonObject } from "@/lib/core/json";
+import { resultSchema } from "@/lib/evals/result";
+import { parseOutput } from "./parse-output";
+import type { Line, Reading } from "./target";
+
+const details = resultSchema
+  .pick({ trajectory: true })
+  .extend({ inputTokens: z.number().optional(), outputTokens: z.number().optional() });
+
+/** Reads what a module or an endpoint answered: a string, or an object with `output`. */
+export function readAnswer(lines: Line[]): Reading {
+  const answer = parseOutput(lines.at(-1)?.text ?? "");
+  if (typeof answer === "string") return { output: answer, trajectory: [] };
+
+  const fields = isJsonObject(answer) ? answer : {};
+  const output = fields.output == null ? "" : asText(fields.output);
+  const parsed = details.safeParse(fields);
+  const reading = { output, trajectory: [], ...parsed.data };
+  if (fields.error) return { ...reading, failure: asText(fields.error) };
+  if (fields.is_error === true || fields.isError === true) return { ...reading, failure: output };
+  if (fields.output == null)
+    return { ...reading, error: 'The answer must be a string, or an object with "output".' };
+  return parsed.success ? reading : { ...reading, error: `The answer's ${describeIssues(parsed.error)}` };
+}

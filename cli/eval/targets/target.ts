@@ -1,0 +1,55 @@
+import type { JsonObject } from "@/lib/core/json";
+import type { Result, TrajectoryStep } from "@/lib/evals/result";
+
+export const DEFAULT_TIMEOUT_MS = 60_000;
+export const MAX_OUTPUT_MB = 16;
+export const MAX_OUTPUT_BYTES = MAX_OUTPUT_MB * 1024 * 1024;
+
+export interface Turn {
+  caseId: string;
+  input: string;
+  history: { input: string; output: string }[];
+  /** The agent's own id for the conversation, from an earlier turn. */
+  sessionId?: string;
+  config: JsonObject;
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  timeoutMs: number;
+}
+
+export interface Line {
+  text: string;
+  /** Ms from the start to its arrival. */
+  at?: number;
+}
+
+/** What a target sent in one turn. */
+export interface Reply {
+  lines: Line[];
+  durationMs: number;
+  exitInfo?: Result["exitInfo"];
+  error?: string;
+}
+
+/** What a turn's lines mean. */
+export interface Reading {
+  output: string;
+  trajectory: TrajectoryStep[];
+  sessionId?: string;
+  inputTokens?: number;
+  outputTokens?: number;
+  /** The agent's own report that it failed. */
+  failure?: string;
+  /** Why the lines hold no answer. */
+  error?: string;
+}
+
+export interface Reader {
+  name?: string;
+  read(lines: Line[]): Reading;
+}
+
+export interface Target extends Reader {
+  timeoutMs?: number;
+  ask(turn: Turn): Promise<Reply>;
+}
