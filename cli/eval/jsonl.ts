@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
@@ -24,22 +25,39 @@ export function suiteName(source: string): string | undefined {
   return /^suite:(.+)$/s.exec(source)?.[1];
 }
 
+/** A file does not say which code page it is in, and a wrong guess would change prompts unseen. */
+function decode(bytes: Buffer, source: string): string {
+  const isUtf16 = ["fffe", "feff"].includes(bytes.toString("hex", 0, 2));
+  if (!isUtf16 && !isUtf8(bytes)) {
+    console.error(
+      `Warning: ${nameOf(source)} is not valid UTF-8, so some letters may be misread. Save it as UTF-8.`,
+    );
+  }
+  return decodeText(bytes);
+}
+
 /** The text of a file, or of standard input for `-`. */
 export async function readText(source: string): Promise<string> {
   if (source === "-") {
     if (process.stdin.isTTY) throw new UsageError("Name a file, or pipe one in.");
-    return decodeText(await buffer(process.stdin));
+    return decode(await buffer(process.stdin), source);
   }
   const bytes = await readFile(source).catch((cause: NodeJS.ErrnoException) => {
     if (cause.code === "ENOENT") throw new Error(`There is no file ${source}.`, { cause });
     throw cause.code === "EISDIR" ? new Error(`${source} is a folder. Name a file.`, { cause }) : cause;
   });
-  return decodeText(bytes);
+  return decode(bytes, source);
+}
+
+/** Zod says only "Invalid input" of a value that fits no branch of a union. */
+function explainUnion(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== "invalid_union" || issue.errors.length === 0) return undefined;
+  return issue.input == null ? "is required" : issue.errors.map(([first]) => first?.message).join(", or ");
 }
 
 function parseAs<S extends z.ZodType>(text: string, schema: S): { value: z.output<S> } | { fault: string } {
   try {
-    const parsed = schema.safeParse(JSON.parse(text));
+    const parsed = schema.safeParse(JSON.parse(text), { error: explainUnion });
     return parsed.success ? { value: parsed.data } : { fault: describeIssues(parsed.error) };
   } catch (error) {
     return { fault: `not valid JSON (${(error as Error).message})` };
@@ -59,6 +77,11 @@ export function parseJsonl<S extends z.ZodType>(
   schema: S,
   check?: (value: z.output<S>, line: number) => string | undefined,
 ): z.output<S>[] {
+  if (text.trimStart().startsWith("[")) {
+    throw new Error(
+      `${nameOf(source)} starts with a JSON array. Put one object on each line: jq -c '.[]' does so.`,
+    );
+  }
   const values: z.output<S>[] = [];
   const faults: string[] = [];
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
