@@ -5,6 +5,7 @@ import typescript from "eslint-config-next/typescript";
 const LIB_ORDER = [
   "core",
   "events",
+  "jobs",
   "access",
   "prices",
   "traces",
@@ -15,6 +16,9 @@ const LIB_ORDER = [
   "hexagram",
   "agents",
   "configs",
+  "github",
+  "models",
+  "integrations",
   "rollbacks",
   "diagnosis",
   "evals",
@@ -28,6 +32,7 @@ const LIB_ORDER = [
   "otlp",
   "files",
   "fleet",
+  "suggestions",
   "http",
 ];
 

@@ -3,7 +3,9 @@ import * as ofrepEvaluateFlag from "../ofrep/v1/evaluate/flags/[id]/route";
 import * as ofrepEvaluateFlags from "../ofrep/v1/evaluate/flags/route";
 import * as signInLink from "../sign-in/link/route";
 import * as otlpTraces from "../v1/traces/route";
+import * as agentChangelog from "./v1/agents/[id]/changelog/route";
 import * as agentConfig from "./v1/agents/[id]/config/route";
+import * as agentHealth from "./v1/agents/[id]/health/route";
 import * as agentHexagram from "./v1/agents/[id]/hexagram/route";
 import * as agentLatency from "./v1/agents/[id]/latency/route";
 import * as agentMetrics from "./v1/agents/[id]/metrics/route";
@@ -12,6 +14,7 @@ import * as agentReports from "./v1/agents/[id]/reports/route";
 import * as agentRollback from "./v1/agents/[id]/rollback/route";
 import * as agent from "./v1/agents/[id]/route";
 import * as agentSettings from "./v1/agents/[id]/settings/route";
+import * as agentSuggestions from "./v1/agents/[id]/suggestions/route";
 import * as agentTools from "./v1/agents/[id]/tools/route";
 import * as agentTrigger from "./v1/agents/[id]/trigger/route";
 import * as agentVersions from "./v1/agents/[id]/versions/route";
@@ -31,15 +34,21 @@ import * as incidentDefer from "./v1/incidents/[id]/defer/route";
 import * as incident from "./v1/incidents/[id]/route";
 import * as incidents from "./v1/incidents/route";
 import * as incidentsStreaks from "./v1/incidents/streaks/route";
+import * as integrationsGithub from "./v1/integrations/github/route";
+import * as integrationsModel from "./v1/integrations/model/route";
 import * as key from "./v1/keys/[id]/route";
 import * as keys from "./v1/keys/route";
 import * as login from "./v1/login/route";
 import * as patchApprove from "./v1/patches/[id]/approve/route";
 import * as patchConfigs from "./v1/patches/[id]/configs/route";
 import * as patchGate from "./v1/patches/[id]/gate/route";
+import * as patchIssue from "./v1/patches/[id]/issue/route";
 import * as patchKeep from "./v1/patches/[id]/keep/route";
+import * as patchNarrow from "./v1/patches/[id]/narrow/route";
 import * as patchReject from "./v1/patches/[id]/reject/route";
+import * as patchReview from "./v1/patches/[id]/review/route";
 import * as patch from "./v1/patches/[id]/route";
+import * as patchStatus from "./v1/patches/[id]/status/route";
 import * as patches from "./v1/patches/route";
 import * as prices from "./v1/prices/route";
 import * as suiteCases from "./v1/suites/[id]/cases/route";
@@ -51,7 +60,9 @@ import * as traces from "./v1/traces/route";
 
 /** Every route, for the OpenAPI document. A test holds this equal to the files. */
 export const ROUTES: RouteTable = {
+  "/api/v1/agents/{id}/changelog": agentChangelog,
   "/api/v1/agents/{id}/config": agentConfig,
+  "/api/v1/agents/{id}/health": agentHealth,
   "/api/v1/agents/{id}/hexagram": agentHexagram,
   "/api/v1/agents/{id}/latency": agentLatency,
   "/api/v1/agents/{id}/metrics": agentMetrics,
@@ -60,6 +71,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/rollback": agentRollback,
   "/api/v1/agents/{id}": agent,
   "/api/v1/agents/{id}/settings": agentSettings,
+  "/api/v1/agents/{id}/suggestions": agentSuggestions,
   "/api/v1/agents/{id}/tools": agentTools,
   "/api/v1/agents/{id}/trigger": agentTrigger,
   "/api/v1/agents/{id}/versions": agentVersions,
@@ -79,15 +91,21 @@ export const ROUTES: RouteTable = {
   "/api/v1/incidents/{id}": incident,
   "/api/v1/incidents": incidents,
   "/api/v1/incidents/streaks": incidentsStreaks,
+  "/api/v1/integrations/github": integrationsGithub,
+  "/api/v1/integrations/model": integrationsModel,
   "/api/v1/keys/{id}": key,
   "/api/v1/keys": keys,
   "/api/v1/login": login,
   "/api/v1/patches/{id}/approve": patchApprove,
   "/api/v1/patches/{id}/configs": patchConfigs,
   "/api/v1/patches/{id}/gate": patchGate,
+  "/api/v1/patches/{id}/issue": patchIssue,
   "/api/v1/patches/{id}/keep": patchKeep,
+  "/api/v1/patches/{id}/narrow": patchNarrow,
   "/api/v1/patches/{id}/reject": patchReject,
+  "/api/v1/patches/{id}/review": patchReview,
   "/api/v1/patches/{id}": patch,
+  "/api/v1/patches/{id}/status": patchStatus,
   "/api/v1/patches": patches,
   "/api/v1/prices": prices,
   "/api/v1/suites/{id}/cases": suiteCases,

@@ -10,13 +10,16 @@ import { deliverDue } from "@/lib/notify/deliver-due";
 import { settleSpans } from "@/lib/otlp/settle-spans";
 import { measureEffects } from "@/lib/patches/measure-effects";
 import { referOverdueRollouts } from "@/lib/patches/refer-rollout";
+import { suggestRewrites } from "@/lib/proposers/request-suggestion";
 import { flagOverdueRollbacks } from "@/lib/rollbacks/flag-overdue";
+import { runNextJob } from "./run-jobs";
 
-interface Job {
+interface Chore {
   run(context: Context): Promise<void>;
-  /** A job that waits on other hosts starts again while it still runs, so that a slow one holds up no other. */
+  /** A chore that waits on other hosts starts again while it still runs, so that a slow one holds up no other. */
   overlaps?: boolean;
   startsAfterMs?: number;
+  everyMs?: number;
 }
 
 /** Diagnosis shares the event loop with requests, so it takes at most a fifth of it while they keep it busy. */
@@ -32,12 +35,14 @@ async function diagnoseWhileIdle(context: Context): Promise<void> {
   }
 }
 
-const JOBS: Job[] = [
+const CHORES: Chore[] = [
   { run: referOverdueRollouts },
   { run: flagOverdueRollbacks },
   { run: settleSpans },
   { run: diagnoseWhileIdle },
   { run: measureEffects },
+  { run: suggestRewrites, everyMs: 10 * SECOND },
+  { run: runNextJob, overlaps: true },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
   { run: noticeSilence, startsAfterMs: MINUTE },
   { run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },
@@ -46,20 +51,23 @@ const JOBS: Job[] = [
 /** Does the work that time makes due, each second, until the returned function is called. */
 export function startBackground(db: Database): () => Promise<void> {
   const startedAt = Date.now();
-  const running = new Map<Promise<void>, Job>();
+  const running = new Map<Promise<void>, Chore>();
+  const lastRuns = new Map<Chore, number>();
   const timer = setInterval(() => {
     const now = Date.now();
-    for (const job of JOBS) {
+    for (const chore of CHORES) {
       if (
-        now < startedAt + (job.startsAfterMs ?? 0) ||
-        (!job.overlaps && [...running.values()].includes(job))
+        now < startedAt + (chore.startsAfterMs ?? 0) ||
+        (!chore.overlaps && [...running.values()].includes(chore))
       )
         continue;
-      const run: Promise<void> = job
+      if (now < (lastRuns.get(chore) ?? 0) + (chore.everyMs ?? 0)) continue;
+      lastRuns.set(chore, now);
+      const run: Promise<void> = chore
         .run({ db, actor: "server", now })
         .catch((error: Error) => console.error(error.cause ?? error))
         .finally(() => running.delete(run));
-      running.set(run, job);
+      running.set(run, chore);
     }
   }, SECOND);
 

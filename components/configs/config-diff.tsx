@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
-import { diffConfigs, diffLines } from "@/lib/configs/diff";
+import { diffConfigs, diffLines, type Difference } from "@/lib/configs/diff";
 import type { JsonObject } from "@/lib/core/json";
 
 const LINES = {
@@ -11,12 +11,15 @@ const LINES = {
 } as const;
 
 export function ConfigDiff({ before, after }: { before: JsonObject; after: JsonObject }): ReactNode {
-  const differences = diffConfigs(before, after);
+  return <Differences differences={diffConfigs(before, after)} />;
+}
+
+export function Differences({ differences }: { differences: Difference[] }): ReactNode {
   if (differences.length === 0) return <p className="text-muted">Nothing differs.</p>;
   return (
     <div className="divide-y overflow-hidden rounded-md border font-mono text-xs/6">
-      {differences.map((difference) => (
-        <div key={difference.path} className="grid md:grid-cols-[11rem_minmax(0,1fr)]">
+      {differences.map((difference, place) => (
+        <div key={place} className="grid md:grid-cols-[11rem_minmax(0,1fr)]">
           <p className="bg-subtle px-3 font-medium wrap-anywhere">{difference.path.slice(1)}</p>
           <div>
             {diffLines(difference).map(({ kind, text }, index) => {

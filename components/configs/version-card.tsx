@@ -39,6 +39,7 @@ export function VersionCard({ agentId, entry, isStable, canOperate }: Props): Re
       }
       aside={
         <>
+          <span className="tabular-nums">{entry.label}</span>
           <Time at={entry.createdAt} />
           {isStable ? (
             <Badge label="Stable" tone="good" icon={Pin} />

@@ -1,13 +1,14 @@
 import { ChevronRight, MoveRight, TrendingDown, TrendingUp } from "lucide-react";
 import type { ReactNode } from "react";
 import { OpenIncident } from "@/components/incidents/open-incident";
+import { ActionButton } from "@/components/ui/action-button";
 import { Badge, type Look } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { formatPercent, plural } from "@/lib/core/format";
-import { tracePath, withQuery } from "@/lib/core/paths";
+import { agentPath, tracePath, withQuery } from "@/lib/core/paths";
 import type { Problem } from "@/lib/diagnosis/recurring-problems";
 import { SEVERITY } from "./severity";
 
@@ -107,6 +108,13 @@ function ProblemRow({
               <ButtonLink href={withQuery("/patches/new", { agentId, problemKey })}>
                 Write a patch for this
               </ButtonLink>
+            )}
+            {canPatch && (
+              <ActionButton
+                label="Suggest a fix"
+                path={`${agentPath(agentId)}/suggestions`}
+                body={{ subject: key }}
+              />
             )}
             <OpenIncident
               agentId={agentId}

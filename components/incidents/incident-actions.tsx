@@ -1,11 +1,12 @@
 import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Field, Textarea } from "@/components/ui/field";
-import { incidentPath } from "@/lib/core/paths";
+import { agentPath, incidentPath } from "@/lib/core/paths";
 import type { Incident } from "@/lib/incidents/incident";
 
 export function IncidentActions({
-  incident: { id, kind, status, rootCause },
+  incident: { id, agentId, kind, status, rootCause },
 }: {
   incident: Incident;
 }): ReactNode {
@@ -28,6 +29,13 @@ export function IncidentActions({
         };
   return (
     <>
+      {status !== "closed" && kind !== "silence" && (
+        <ActionButton
+          label="Suggest a fix"
+          path={`${agentPath(agentId)}/suggestions`}
+          body={{ subject: `incident:${id}` }}
+        />
+      )}
       {status === "open" && (
         <ActionDialog
           label="Defer"

@@ -10,14 +10,15 @@ import { Form } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
 import { FormError, Notice } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
+import type { GateObstacle } from "@/lib/patches/pass-gate";
 
 interface Props {
   patchId: string;
-  baseVersion: number;
+  baseVersion: number | null;
   share: number;
   /** The patch that is on trial for this agent, if one is. */
   blockedBy: string | null;
-  gateObstacle: string | null;
+  gateObstacle: GateObstacle | null;
 }
 
 export function DecisionForm({ patchId, baseVersion, share, blockedBy, gateObstacle }: Props): ReactNode {
@@ -26,9 +27,11 @@ export function DecisionForm({ patchId, baseVersion, share, blockedBy, gateObsta
   return (
     <Card title="Your decision">
       <p className="text-muted">
-        Approving tries the patch on a share of live runs. The rest stay on v{baseVersion} as the control, and
-        the guard keeps the patch or rolls it back.
+        {baseVersion === null
+          ? "Approving opens a draft pull request with these edits. It is delivered, not guarded: no rollout watches it."
+          : `Approving tries the patch on a share of live runs. The rest stay on v${baseVersion} as the control, and the guard keeps the patch or rolls it back.`}
       </p>
+      {gateObstacle?.canOverride === false && <Notice tone="info">{gateObstacle.reason}</Notice>}
       {blockedBy && (
         <Notice tone="info">
           <Link href={patchPath(blockedBy)} className="link">
@@ -41,31 +44,37 @@ export function DecisionForm({ patchId, baseVersion, share, blockedBy, gateObsta
         <Form
           className="flex flex-wrap items-center gap-2"
           onValues={({ percent, overrideReason }) =>
-            send("POST", `${path}/approve`, { share: Number(percent) / 100, overrideReason })
+            send("POST", `${path}/approve`, { share: percent && Number(percent) / 100, overrideReason })
           }
         >
-          {gateObstacle && (
+          {gateObstacle?.canOverride && (
             <div className="mb-1 basis-full">
-              <Field label="Reason to override the gate" hint={gateObstacle}>
+              <Field label="Reason to override the gate" hint={gateObstacle.reason}>
                 <Input name="overrideReason" required maxLength={2000} />
               </Field>
             </div>
           )}
-          <label className="mr-2 flex items-center gap-2 text-[13px] font-medium">
-            Share of runs (%)
-            <Input
-              name="percent"
-              type="number"
-              required
-              min={0.1}
-              max={100}
-              step="any"
-              defaultValue={share * 100}
-              className="w-20"
-            />
-          </label>
-          <Button type="submit" variant="primary" disabled={pending || blockedBy !== null}>
-            {gateObstacle ? "Override and approve" : "Approve"}
+          {baseVersion !== null && (
+            <label className="mr-2 flex items-center gap-2 text-[13px] font-medium">
+              Share of runs (%)
+              <Input
+                name="percent"
+                type="number"
+                required
+                min={0.1}
+                max={100}
+                step="any"
+                defaultValue={share * 100}
+                className="w-20"
+              />
+            </label>
+          )}
+          <Button
+            type="submit"
+            variant="primary"
+            disabled={pending || blockedBy !== null || gateObstacle?.canOverride === false}
+          >
+            {gateObstacle?.canOverride ? "Override and approve" : "Approve"}
           </Button>
         </Form>
         <ActionDialog

@@ -1,4 +1,4 @@
-import { Archive, Ban, Check, Clock, FlaskConical, Undo2 } from "lucide-react";
+import { Archive, Ban, Check, Clock, FlaskConical, GitPullRequestDraft, Undo2 } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
 import type { Patch } from "@/lib/patches/patch";
 
@@ -7,6 +7,8 @@ export const PATCH_STATUS: Record<Patch["status"], Required<Look>> = {
   verifying: { label: "On trial", tone: "info", icon: FlaskConical },
   kept: { label: "Kept", tone: "good", icon: Check },
   rolled_back: { label: "Rolled back", tone: "bad", icon: Undo2 },
+  delivering: { label: "Delivering", tone: "info", icon: GitPullRequestDraft },
+  delivered: { label: "Delivered", tone: "neutral", icon: GitPullRequestDraft },
   rejected: { label: "Rejected", tone: "neutral", icon: Ban },
   stale: { label: "Stale", tone: "neutral", icon: Archive },
 };
@@ -17,6 +19,7 @@ export function describeProposer({ proposer, proposedBy }: Patch): string {
     strategy: `the strategy "${proposedBy}"`,
     agent: `the agent, with the key "${proposedBy}"`,
     incident: "the incident detector",
+    model: `the model ${proposedBy}`,
     person: proposedBy,
   }[proposer];
 }

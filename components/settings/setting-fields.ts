@@ -7,7 +7,14 @@ export interface SettingField {
   path: string;
   label: string;
   hint?: string;
-  kind: "number" | "percent" | "text" | "lines" | "switch" | { options: [value: string, label: string][] };
+  kind:
+    | "number"
+    | "percent"
+    | "text"
+    | "lines"
+    | "prose"
+    | "switch"
+    | { options: [value: string, label: string][] };
   placeholder?: string;
   /** Shown only while another setting has this value. */
   onlyIf?: [path: string, value: string];
@@ -186,6 +193,34 @@ export const SETTING_SECTIONS: SettingSection[] = [
         placeholder: "Preset",
       })),
       { path: "/budget/anomalyFactor", label: "Anomaly from (times the mean)", kind: "number" },
+    ],
+  },
+  {
+    title: "Model and repository",
+    description:
+      "A model's patch is confined to these paths, and is never approved automatically. Set the model and GitHub up under Settings.",
+    fields: [
+      {
+        path: "/model/editablePaths",
+        label: "Paths that a model may edit",
+        hint: "JSON Pointers, one on each line.",
+        kind: "lines",
+        placeholder: "/prompt",
+      },
+      {
+        path: "/model/referenceNotes",
+        label: "Reference notes",
+        hint: "What a review may cite.",
+        kind: "prose",
+      },
+      {
+        path: "/model/automatic",
+        label: "Suggest by itself",
+        hint: "On a trigger, or for a tool under 0.6. At most once a day for each.",
+        kind: "switch",
+      },
+      { path: "/repository/name", label: "Repository", kind: "text", placeholder: "owner/repo" },
+      { path: "/repository/branch", label: "Branch", kind: "text", placeholder: "Its default" },
     ],
   },
   {

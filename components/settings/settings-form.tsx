@@ -134,7 +134,7 @@ function Control({
             </option>
           ))}
         </Select>
-      ) : kind === "lines" ? (
+      ) : kind === "lines" || kind === "prose" ? (
         <Textarea rows={5} placeholder={placeholder} {...bound} />
       ) : (
         <Input type={kind === "text" ? "text" : "number"} step="any" placeholder={placeholder} {...bound} />

@@ -40,7 +40,7 @@ export function ActionDialog({
   const { send, pending, error } = useAction();
 
   async function submit(values: Values): Promise<void> {
-    const split = lists.map((name) => [name, linesOf(values[name]!)]);
+    const split = lists.map((name) => [name, linesOf(values[name] ?? "")]);
     if (await send(method, path, { ...body, ...values, ...Object.fromEntries(split) })) setOpen(false);
   }
 

@@ -47,7 +47,7 @@ export function Checkbox({
         <input type="checkbox" className="size-4 shrink-0 accent-ink" {...props} />
         {label}
       </label>
-      {hint && <p className="pl-6 text-xs text-muted">{hint}</p>}
+      {hint && <p className="pl-6 text-xs text-muted wrap-anywhere">{hint}</p>}
     </div>
   );
 }

@@ -17,7 +17,9 @@ export function Form({
       method="post"
       onSubmit={(event) => {
         event.preventDefault();
-        onValues(Object.fromEntries(new FormData(event.currentTarget)) as Values);
+        const data = new FormData(event.currentTarget);
+        // Checkboxes that share a name give a line each.
+        onValues(Object.fromEntries([...data.keys()].map((name) => [name, data.getAll(name).join("\n")])));
       }}
       {...props}
     />

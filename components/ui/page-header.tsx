@@ -17,7 +17,7 @@ export function PageHeader({ title, badges, actions, children }: Props): ReactNo
         </div>
         {children && <p className="mt-0.5 text-muted wrap-anywhere">{children}</p>}
       </div>
-      {actions && <div className="flex flex-wrap items-center gap-2">{actions}</div>}
+      {actions && <div className="flex max-w-xl flex-wrap items-center gap-2">{actions}</div>}
     </header>
   );
 }

@@ -190,12 +190,42 @@ export const versions = sqliteTable(
       .references(() => agents.id),
     version: integer().notNull(),
     baseVersion: integer(),
+    label: text().notNull(),
     title: text().notNull(),
     patchId: text(),
     createdAt: integer().notNull(),
     config: json().notNull(),
   },
   (t) => [primaryKey({ columns: [t.agentId, t.version] })],
+);
+
+/** The model provider and GitHub. Values hold secrets, and are never shown again. */
+export const integrations = sqliteTable("integrations", {
+  name: text().primaryKey(),
+  value: json().notNull(),
+});
+
+/** Work that waits on another host, and so is done outside any request. */
+export const jobs = sqliteTable(
+  "jobs",
+  {
+    id: text().primaryKey(),
+    kind: text({ enum: ["suggest", "review", "pull_request", "issue"] }).notNull(),
+    agentId: text().notNull(),
+    /** A patch's id, or for a suggestion what it is about. */
+    subject: text().notNull(),
+    status: text({ enum: ["pending", "done", "failed"] }).notNull(),
+    actor: text().notNull(),
+    attempts: integer().notNull().default(0),
+    createdAt: integer().notNull(),
+    nextAttemptAt: integer().notNull(),
+    /** Why it failed, or what came of it. */
+    note: text(),
+  },
+  (t) => [
+    index("jobs_by_status").on(t.status, t.nextAttemptAt),
+    index("jobs_by_subject").on(t.agentId, t.subject, t.id),
+  ],
 );
 
 export const suites = sqliteTable("suites", { name: text().primaryKey(), createdAt: integer().notNull() });
@@ -253,11 +283,18 @@ export const patches = sqliteTable(
     agentId: text()
       .notNull()
       .references(() => agents.id),
-    status: text({ enum: ["proposed", "rejected", "stale", "verifying", "kept", "rolled_back"] }).notNull(),
-    proposer: text({ enum: ["hexagram", "strategy", "incident", "agent", "person"] }).notNull(),
+    status: text({
+      enum: ["proposed", "rejected", "stale", "verifying", "kept", "rolled_back", "delivering", "delivered"],
+    }).notNull(),
+    proposer: text({ enum: ["hexagram", "strategy", "incident", "model", "agent", "person"] }).notNull(),
     proposedBy: text().notNull(),
     risk: text({ enum: ["low", "medium", "high"] }),
-    baseVersion: integer().notNull(),
+    changeKind: text({
+      enum: ["anti_pattern", "missing_guidance", "trigger", "hook_gap", "edge_case", "new_skill", "removal"],
+    }),
+    /** Null for a patch that edits files in a repository. */
+    baseVersion: integer(),
+    changesCode: flag().notNull().default(false),
     suggestedShare: real(),
     /** A hash of the resulting config, by which a repeated proposal is known. */
     fingerprint: text().notNull(),
@@ -269,6 +306,10 @@ export const patches = sqliteTable(
     effects: json(),
     /** The latest verdict of each suite that was run on it. */
     gates: json(),
+    review: json(),
+    pullRequestUrl: text(),
+    issueUrl: text(),
+    rootCause: text(),
     title: text().notNull(),
     rationale: text().notNull(),
     evidence: json().notNull(),

@@ -33,6 +33,7 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     `/incidents/${await first("/incidents")}`,
     "/settings",
     "/settings/keys",
+    "/settings/integrations",
     "/settings/prices",
     "/import",
     "/sign-in",

@@ -8,9 +8,9 @@ export const ROOT = path.join(import.meta.dirname, "../..");
 export const CLI = process.env.E2E_CLI ?? path.join(ROOT, "dist/ratchet.js");
 export const ADMIN_KEY = "admin-key-for-tests";
 
-/** The environment without any Ratchet settings of the developer's. */
+/** The environment without the developer's own settings, so that no test reaches their services. */
 export const CLEAN_ENV = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !name.startsWith("RATCHET_")),
+  Object.entries(process.env).filter(([name]) => !/^(RATCHET|ANTHROPIC|OPENAI|OTEL)_/.test(name)),
 );
 
 export const makeFolder = () => mkdtempSync(path.join(tmpdir(), "ratchet-e2e-"));

@@ -8,7 +8,9 @@ const PERMISSIONS = {
   readConfig: { roles: ["agent", "eval", "viewer", "operator"], action: "read a config" },
   review: { roles: ["eval", "viewer", "operator"], action: "read patches, suites or evals" },
   evaluate: { roles: ["eval", "operator"], action: "report evals or gate verdicts" },
-  send: { roles: ["agent", "operator"], action: "send traces, register a config or propose a patch" },
+  readHealth: { roles: ["agent", "viewer", "operator"], action: "read an agent's health" },
+  propose: { roles: ["agent", "eval", "operator"], action: "propose a patch" },
+  send: { roles: ["agent", "operator"], action: "send traces or register a config" },
   operate: { roles: ["operator"], action: "approve, reject, roll back, or manage settings and keys" },
 } satisfies Record<string, { roles: Role[]; action: string }>;
 

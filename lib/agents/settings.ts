@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { checkSettings } from "@/lib/checks/settings";
+import { jsonPointer } from "@/lib/core/json-pointer";
 import { guardSettings } from "@/lib/guard/settings";
 import { knobSettings } from "@/lib/hexagram/knobs";
 import { budgetSettings } from "@/lib/latency/budget";
@@ -24,6 +25,29 @@ export const settingsSchema = z
       .strictObject({
         propose: z.boolean().default(true).describe("Whether the built-in strategy writes patches"),
         explore: z.boolean().default(false).describe("Whether it may try a small change on a healthy agent"),
+      })
+      .prefault({}),
+    model: z
+      .strictObject({
+        editablePaths: z
+          .array(jsonPointer)
+          .max(100)
+          .default([])
+          .describe("The only texts that a model may edit: these, and those under them"),
+        automatic: z
+          .boolean()
+          .default(false)
+          .describe("Ask a model on a trigger, and for a tool that needs a rewrite"),
+        referenceNotes: z.string().max(50_000).default("").describe("What a review may cite"),
+      })
+      .prefault({}),
+    repository: z
+      .strictObject({
+        name: z
+          .string()
+          .regex(/^(?!\.+\/)[\w.-]+\/(?!\.+$)[\w.-]+$/, "must look like owner/repo")
+          .optional(),
+        branch: z.string().min(1).max(200).optional().describe("By default, the repository's own default"),
       })
       .prefault({}),
     knobs: knobSettings.prefault({}),

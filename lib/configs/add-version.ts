@@ -1,16 +1,27 @@
-import { eq, max, sql } from "drizzle-orm";
+import { desc, eq, sql } from "drizzle-orm";
 import { agents, versions } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
+import type { JsonObject } from "@/lib/core/json";
+import { FIRST_LABEL, nextLabel, sizeOfChange } from "./label";
+import { getVersion } from "./versions";
 
-type NewVersion = Omit<typeof versions.$inferInsert, "version" | "createdAt">;
+type NewVersion = Omit<typeof versions.$inferInsert, "version" | "label" | "createdAt"> & {
+  config: JsonObject;
+};
 
 export async function addVersion({ tx, now }: WriteContext, values: NewVersion): Promise<number> {
+  const { agentId, baseVersion, config } = values;
   const [latest] = await tx
-    .select({ version: max(versions.version) })
+    .select({ version: versions.version, label: versions.label })
     .from(versions)
-    .where(eq(versions.agentId, values.agentId));
+    .where(eq(versions.agentId, agentId))
+    .orderBy(desc(versions.version))
+    .limit(1);
   const version = (latest?.version ?? 0) + 1;
-  await tx.insert(versions).values({ ...values, version, createdAt: now });
+  const label = latest
+    ? nextLabel(latest.label, sizeOfChange((await getVersion(tx, agentId, baseVersion!)).config, config))
+    : FIRST_LABEL;
+  await tx.insert(versions).values({ ...values, version, label, createdAt: now });
   return version;
 }
 

@@ -5,7 +5,7 @@ import { canonicalJson, mergePatch, type JsonObject } from "@/lib/core/json";
 import { jsonPointer, valueAt, withValueAt } from "@/lib/core/json-pointer";
 import { jsonObject } from "./config";
 
-const edit = z.object({
+export const textEdit = z.object({
   path: jsonPointer,
   find: z.string().min(1, "must not be empty"),
   replace: z.string(),
@@ -13,7 +13,7 @@ const edit = z.object({
 
 export const changeSchema = z.object({
   set: jsonObject.nullish().describe("An RFC 7396 merge patch"),
-  edits: z.array(edit).max(100).nullish().describe("Applied after `set`, in order"),
+  edits: z.array(textEdit).max(100).nullish().describe("Applied after `set`, in order"),
 });
 
 export type Change = z.infer<typeof changeSchema>;
@@ -24,7 +24,7 @@ export function applyChange(base: JsonObject, { set, edits }: Change): JsonObjec
 
 function applyEdit(
   config: JsonObject,
-  { path, find, replace }: z.infer<typeof edit>,
+  { path, find, replace }: z.infer<typeof textEdit>,
   index: number,
 ): JsonObject {
   const text = valueAt(config, path);
@@ -37,7 +37,13 @@ function applyEdit(
   return withValueAt(config, path, replaceOnce(text, find, replace, `edits.${index}.find`, path));
 }
 
-function replaceOnce(text: string, find: string, replace: string, field: string, place: string): string {
+export function replaceOnce(
+  text: string,
+  find: string,
+  replace: string,
+  field: string,
+  place: string,
+): string {
   const at = text.indexOf(find);
   if (at === -1) throw new Refusal("invalid", `${field}: does not occur in ${place}`);
   if (text.includes(find, at + 1)) {

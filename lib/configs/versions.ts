@@ -11,6 +11,7 @@ import { jsonObject } from "./config";
 export const versionSchema = z
   .object({
     version: z.int(),
+    label: z.string().describe("Semantic, such as 1.2.0"),
     baseVersion: z.int().nullable(),
     title: z.string(),
     patchId: z.string().nullable(),

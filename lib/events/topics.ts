@@ -9,6 +9,7 @@ export const NOTIFIED: Partial<Record<EventType, { topic: Topic; headline: strin
   "patch.proposed": { topic: "patch_waiting", headline: "A patch waits" },
   "patch.kept": { topic: "verdict", headline: "Patch kept" },
   "patch.rolled_back": { topic: "verdict", headline: "Patch rolled back" },
+  "delivery.failed": { topic: "patch_waiting", headline: "A pull request could not be opened" },
   "rollout.referred": { topic: "verdict", headline: "A rollout needs a decision" },
   "rollback.overdue": { topic: "rollback_unconfirmed", headline: "Rollback not confirmed" },
   "rollback.failed": { topic: "rollback_unconfirmed", headline: "Rollback failed" },

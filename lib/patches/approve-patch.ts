@@ -6,11 +6,13 @@ import { transact, type Context, type WriteContext } from "@/lib/core/context";
 import { Refusal } from "@/lib/core/errors";
 import { formatPercent } from "@/lib/core/format";
 import { newId } from "@/lib/core/ids";
+import type { JsonObject } from "@/lib/core/json";
 import { HOUR } from "@/lib/core/time";
 import { appendEvent } from "@/lib/events/append-event";
 import { guardFor } from "@/lib/guard/guards";
 import { recentRuns, type Run } from "@/lib/traces/recent-runs";
 import { requireProposed } from "./close-patch";
+import { startDelivery } from "./deliver-patch";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
 import { passGate } from "./pass-gate";
 import type { Patch, PatchRow } from "./patch";
@@ -26,8 +28,12 @@ export function approvePatch(
   return transact(context, async (write) => {
     const patch = await getPatchRow(write.tx, id);
     requireProposed(patch);
-    await passGate(write, patch, overrideReason);
-    await startRollout(write, patch, share);
+    if (patch.baseVersion === null) {
+      await startDelivery(write, patch);
+    } else {
+      await passGate(write, patch, overrideReason);
+      await startRollout(write, patch, share);
+    }
     return getPatch(write.tx, id);
   });
 }
@@ -35,7 +41,8 @@ export function approvePatch(
 /** A waiting patch's base is always stable, since moving the pointer makes the others stale. */
 export async function startRollout(write: WriteContext, patch: PatchRow, share: number): Promise<void> {
   const { tx } = write;
-  const { id: patchId, agentId, baseVersion, title, config } = patch;
+  const { id: patchId, agentId, title } = patch;
+  const [baseVersion, config] = [patch.baseVersion!, patch.config as JsonObject];
   if (await runningRollout(tx, agentId)) {
     throw new Refusal(
       "conflict",

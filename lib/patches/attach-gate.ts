@@ -3,6 +3,7 @@ import { z } from "zod";
 import { patches } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { transact, type Context } from "@/lib/core/context";
+import { Refusal } from "@/lib/core/errors";
 import { clientId } from "@/lib/core/text";
 import { toIso } from "@/lib/core/time";
 import { judgeGate, type Gate } from "@/lib/evals/gate";
@@ -21,6 +22,10 @@ export const gateInput = z.object({
     .max(10_000)
     .nullish()
     .describe("By default, those of the suite kept on the server"),
+  fingerprint: z
+    .string()
+    .nullish()
+    .describe("From the configs that were run, in case the patch has been narrowed since"),
   first: arms,
   reruns: arms.default({ base: [], candidate: [] }),
 });
@@ -29,12 +34,15 @@ export const gateInput = z.object({
 export function attachGate(
   context: Context,
   id: string,
-  { suite, caseIds, first, reruns }: z.output<typeof gateInput>,
+  { suite, caseIds, fingerprint, first, reruns }: z.output<typeof gateInput>,
 ): Promise<Gate> {
   return transact(context, async (write) => {
     const { tx, actor, now } = write;
     const patch = await getPatchRow(tx, id);
     requireProposed(patch);
+    if (patch.baseVersion === null || (fingerprint && fingerprint !== patch.fingerprint)) {
+      throw new Refusal("conflict", "These results are not for this patch's config. Run the gate again.");
+    }
     const { agentId, baseVersion, title } = patch;
     const ids = caseIds ?? (await getCases(tx, suite)).map((each) => each.id);
     const verdict = judgeGate(ids, first, reruns, (await getAgent(tx, agentId)).settings.guard.latencyMargin);

@@ -6,7 +6,13 @@ import { appendEvent } from "@/lib/events/append-event";
 import { FIRST_MEASURE_AFTER } from "./effect";
 import type { PatchRow } from "./patch";
 
-const VERBS = { rejected: "Rejected", stale: "Set aside", kept: "Kept", rolled_back: "Rolled back" };
+const VERBS = {
+  rejected: "Rejected",
+  stale: "Set aside",
+  kept: "Kept",
+  rolled_back: "Rolled back",
+  delivered: "Delivered",
+};
 
 export function requireProposed(patch: PatchRow): void {
   if (patch.status === "proposed") return;

@@ -1,4 +1,4 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, isNotNull } from "drizzle-orm";
 import { patches } from "@/db";
 import { publishConfig } from "@/lib/configs/add-version";
 import type { WriteContext } from "@/lib/core/context";
@@ -17,7 +17,7 @@ export async function moveStable(write: WriteContext, agentId: string, version: 
       baseVersion: patches.baseVersion,
     })
     .from(patches)
-    .where(and(eq(patches.status, "proposed"), eq(patches.agentId, agentId)));
+    .where(and(eq(patches.status, "proposed"), eq(patches.agentId, agentId), isNotNull(patches.baseVersion)));
   for (const patch of waiting) {
     await closePatch(
       write,

@@ -1,13 +1,15 @@
 import { and, eq, gte, inArray, or } from "drizzle-orm";
 import { patches, rollbacks, type Reader } from "@/db";
-import { fingerprint, type Change } from "@/lib/configs/change";
+import { fingerprint } from "@/lib/configs/change";
 import type { WriteContext } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
 import type { JsonObject } from "@/lib/core/json";
 import { DAY } from "@/lib/core/time";
 import { appendEvent } from "@/lib/events/append-event";
+import { getIntegration } from "@/lib/integrations/integrations";
+import { enqueueJob } from "@/lib/jobs/jobs";
 import { diagnosisEvidence } from "./diagnosis-evidence";
-import type { Evidence, PatchRow } from "./patch";
+import type { Evidence, PatchChange, PatchRow } from "./patch";
 
 /** How long a strategy leaves alone a change that was rejected or rolled back. */
 const REMEMBERED_FOR = 7 * DAY;
@@ -17,10 +19,13 @@ export interface NewPatch extends Pick<
   "agentId" | "title" | "rationale" | "proposer" | "proposedBy" | "baseVersion"
 > {
   risk?: PatchRow["risk"];
+  changeKind?: PatchRow["changeKind"];
+  rootCause?: string | null;
+  changesCode?: boolean;
   suggestedShare?: number;
   aimKey?: string | null;
   evidence: Evidence;
-  change: Change;
+  change: PatchChange;
   /** The base version with the change applied. */
   config: JsonObject;
 }
@@ -50,7 +55,7 @@ export async function openPatch(
     "patch.proposed",
     patch.agentId,
     {
-      summary: `Proposed "${patch.title}" for version ${patch.baseVersion}.`,
+      summary: `Proposed "${patch.title}" for ${patch.baseVersion === null ? "the repository" : `version ${patch.baseVersion}`}.`,
       patchId: row!.id,
       proposer: patch.proposer,
       baseVersion: patch.baseVersion,
@@ -60,6 +65,10 @@ export async function openPatch(
     },
     { notify: waits },
   );
+  // The strategy's own patches only turn knobs, which leaves a reviewer nothing to read.
+  if (patch.risk === "high" && patch.proposer !== "hexagram" && (await getIntegration(write.tx, "model"))) {
+    await enqueueJob(write, "review", patch.agentId, row!.id);
+  }
   return row!;
 }
 

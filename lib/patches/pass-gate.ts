@@ -4,15 +4,24 @@ import { Refusal } from "@/lib/core/errors";
 import { appendEvent } from "@/lib/events/append-event";
 import { presentPatch, type Patch, type PatchRow } from "./patch";
 
-/** Why a patch cannot be approved without an override, or null if it can. */
-export function gateObstacle({ gates }: Patch, { settings }: Agent): string | null {
-  if (!settings.requireGate) return null;
-  if (gates.length === 0)
-    return "This agent requires a passing eval gate, and none has been run on this patch.";
+export interface GateObstacle {
+  reason: string;
+  canOverride: boolean;
+}
+
+/** What stands between a patch and its approval. Code that no person wrote always needs the gate. */
+export function gateObstacle(
+  { gates, changesCode, proposer, baseVersion }: Patch,
+  { settings }: Agent,
+): GateObstacle | null {
+  const isMachineCode = changesCode && proposer !== "person";
   const failed = gates.find((gate) => !gate.passed);
-  return failed
-    ? `This agent requires a passing eval gate, and this patch failed the suite "${failed.suite}".`
-    : null;
+  if (baseVersion === null || !(settings.requireGate || isMachineCode) || (gates.length > 0 && !failed))
+    return null;
+  return {
+    reason: `${isMachineCode ? "Rewritten code" : "This agent"} requires a passing eval gate, and ${failed ? `this patch failed the suite "${failed.suite}"` : "none has been run on this patch"}.`,
+    canOverride: !isMachineCode,
+  };
 }
 
 export async function passGate(
@@ -22,11 +31,13 @@ export async function passGate(
 ): Promise<void> {
   const obstacle = gateObstacle(presentPatch(row, null), await getAgent(write.tx, row.agentId));
   if (!obstacle) return;
-  if (!overrideReason) throw new Refusal("conflict", `${obstacle} Run the gate, or give an overrideReason.`);
+  if (!obstacle.canOverride) throw new Refusal("conflict", obstacle.reason);
+  if (!overrideReason)
+    throw new Refusal("conflict", `${obstacle.reason} Run the gate, or give an overrideReason.`);
   await appendEvent(write, "gate.overridden", row.agentId, {
     summary: `Overrode the gate for "${row.title}". ${overrideReason}`,
     patchId: row.id,
     reason: overrideReason,
-    obstacle,
+    obstacle: obstacle.reason,
   });
 }

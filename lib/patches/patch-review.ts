@@ -4,12 +4,15 @@ import { getVersion } from "@/lib/configs/versions";
 import type { JsonObject } from "@/lib/core/json";
 import type { Event } from "@/lib/events/event";
 import { listEvents } from "@/lib/events/list-events";
+import { latestJobs, type Job } from "@/lib/jobs/jobs";
 import { latestRollback, presentRollback, type Rollback } from "@/lib/rollbacks/rollback";
 import { tracesById } from "@/lib/traces/get-trace";
 import type { TraceSummary } from "@/lib/traces/trace";
+import { cautionsFor } from "./cautions";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
-import { gateObstacle } from "./pass-gate";
+import { gateObstacle, type GateObstacle } from "./pass-gate";
 import type { Patch } from "./patch";
+import { relatedPatches, type RelatedPatch } from "./related-patches";
 import { pointsOf, type RolloutPoint } from "./rollout-points";
 
 /** Everything that an operator needs in order to judge a patch. */
@@ -22,7 +25,10 @@ export interface PatchReview {
   events: Event[];
   rollback: Rollback | null;
   /** Why approval needs an override, if it does. */
-  gateObstacle: string | null;
+  gateObstacle: GateObstacle | null;
+  cautions: string[];
+  related: RelatedPatch[];
+  jobs: Job[];
   /** The patch on trial for the same agent. */
   runningPatchId: string | null;
 }
@@ -32,13 +38,16 @@ export async function patchReview(db: Reader, id: string): Promise<PatchReview> 
   const rollback = await latestRollback(db, { patchId: id });
   return {
     patch,
-    before: (await getVersion(db, patch.agentId, patch.baseVersion)).config,
+    before: patch.baseVersion === null ? {} : (await getVersion(db, patch.agentId, patch.baseVersion)).config,
     after: (await getPatchRow(db, id)).config as JsonObject,
     traces: await tracesById(db, patch.evidence.traceIds),
     points: patch.rollout ? await pointsOf(db, patch.rollout.id) : [],
     events: (await listEvents(db, { patchId: id, limit: 50 })).items,
     rollback: rollback && presentRollback(rollback),
     gateObstacle: gateObstacle(patch, await getAgent(db, patch.agentId)),
-    runningPatchId: (await runningRollout(db, patch.agentId))?.patchId ?? null,
+    cautions: await cautionsFor(db, patch),
+    related: await relatedPatches(db, id),
+    jobs: await latestJobs(db, patch.agentId, id),
+    runningPatchId: patch.files ? null : ((await runningRollout(db, patch.agentId))?.patchId ?? null),
   };
 }

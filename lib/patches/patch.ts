@@ -3,17 +3,20 @@ import { patches, type rollouts } from "@/db";
 import { changeSchema, type Change } from "@/lib/configs/change";
 import { isoTime, toIso } from "@/lib/core/time";
 import { gateSchema, type Gate } from "@/lib/evals/gate";
+import type { FileEdit } from "@/lib/github/repository";
 import { assessmentSchema, verdict, type Assessment, type Trial } from "@/lib/guard/guard";
 import { guardFor } from "@/lib/guard/guards";
 import { guardSettings } from "@/lib/guard/settings";
 import { hexagramSchema } from "@/lib/hexagram/hexagram";
 import { effectSchema, type Effect } from "./effect";
+import { reviewSchema, type Review } from "./review";
 
 export type PatchRow = typeof patches.$inferSelect;
 export type RolloutRow = typeof rollouts.$inferSelect;
 
 export const patchStatus = z.enum(patches.status.enumValues);
 export const risk = z.enum(patches.risk.enumValues);
+export const changeKind = z.enum(patches.changeKind.enumValues);
 export const share = z.number().gt(0).max(1);
 export const DEFAULT_SHARE = 0.5;
 
@@ -21,6 +24,7 @@ const evidenceSchema = z.object({
   traceIds: z.array(z.string()).describe("Failing runs behind the patch"),
   hexagram: hexagramSchema.optional(),
   incidentId: z.string().optional(),
+  occurrences: z.int().optional().describe("How often its proposer saw the problem"),
   aim: z
     .object({ key: z.string(), title: z.string() })
     .optional()
@@ -61,13 +65,20 @@ export const patchSchema = z
     proposer: z.enum(patches.proposer.enumValues),
     proposedBy: z.string().describe("The name of the key or strategy"),
     risk: risk.nullable(),
-    baseVersion: z.int(),
+    changeKind: changeKind.nullable(),
+    rootCause: z.string().nullable(),
+    baseVersion: z.int().nullable().describe("Null for a patch that edits files"),
+    changesCode: z.boolean(),
     status: patchStatus,
     suggestedShare: z.number().nullable(),
     createdAt: isoTime,
     closedAt: isoTime.nullable(),
     closedReason: z.string().nullable(),
     ...changeSchema.shape,
+    files: z.array(z.object({ path: z.string(), find: z.string(), replace: z.string() })).nullable(),
+    review: reviewSchema.nullable(),
+    pullRequestUrl: z.string().nullable(),
+    issueUrl: z.string().nullable(),
     evidence: evidenceSchema,
     gates: z.array(gateSchema).describe("The latest verdict of each suite"),
     effects: z.array(effectSchema).describe("Measured one and two weeks after it was kept"),
@@ -75,6 +86,7 @@ export const patchSchema = z
   })
   .meta({ id: "Patch" });
 
+export type PatchChange = Change & { files?: FileEdit[] | null };
 export type Evidence = z.infer<typeof evidenceSchema>;
 export type Rollout = z.infer<typeof rolloutSchema>;
 export type Patch = z.infer<typeof patchSchema>;
@@ -102,13 +114,15 @@ function presentRollout(row: RolloutRow): Rollout {
 
 export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
   const { fingerprint: _, measureAt: __, change, ...shown } = row;
-  const { set = null, edits = null } = change as Change;
+  const { set = null, edits = null, files = null } = change as PatchChange;
   return {
     ...shown,
     createdAt: toIso(row.createdAt),
     closedAt: toIso(row.closedAt),
     set,
     edits,
+    files,
+    review: row.review as Review | null,
     evidence: row.evidence as Evidence,
     gates: (row.gates ?? []) as Gate[],
     effects: (row.effects ?? []) as Effect[],

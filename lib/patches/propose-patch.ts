@@ -1,96 +1,131 @@
 import { z } from "zod";
 import { agentProfile, getAgent, type Agent } from "@/lib/agents/get-agent";
-import { applyChange, changeSchema, fingerprint } from "@/lib/configs/change";
+import { applyChange, changeSchema, fingerprint, type Change } from "@/lib/configs/change";
 import { jsonObject, versionNumber } from "@/lib/configs/config";
-import { getStableVersion } from "@/lib/configs/versions";
+import { checkChangedCode } from "@/lib/configs/tool-source";
+import { getStableVersion, type Version } from "@/lib/configs/versions";
 import { transact, type Context, type WriteContext } from "@/lib/core/context";
 import { parseOrRefuse, Refusal } from "@/lib/core/errors";
 import type { JsonObject } from "@/lib/core/json";
 import { clientId, requiredText } from "@/lib/core/text";
 import { DAY, toIso } from "@/lib/core/time";
 import { getProblemRecord, problemKey } from "@/lib/diagnosis/problem-records";
+import { checkFileEdits } from "@/lib/github/check-edits";
+import { fileEdit } from "@/lib/github/repository";
+import { requireRepository } from "@/lib/integrations/integrations";
 import { recentFailures } from "@/lib/traces/recent-runs";
 import { cooldownEnd } from "./cooldown";
 import { countWaiting, getPatch } from "./find-patches";
-import { isRepeat, openPatch } from "./open-patch";
-import { risk, type Patch } from "./patch";
+import { isRepeat, openPatch, type NewPatch } from "./open-patch";
+import { changeKind, risk, type Patch } from "./patch";
 
 const MAX_WAITING = 100;
 export const CITED_TRACES = 10;
 
-export const patchInput = z.object({
-  agentId: clientId,
-  title: requiredText(200),
-  rationale: requiredText(20_000),
-  risk: risk.nullish(),
-  baseVersion: versionNumber.nullish().describe("By default, the stable version"),
-  ...changeSchema.shape,
-  traceIds: z
-    .array(clientId)
-    .max(50)
-    .nullish()
-    .describe("Runs to cite. By default, the last day's latest failures"),
-  problemKey: problemKey
-    .nullish()
-    .describe("The problem that it aims at. By default, the commonest failure among the cited runs"),
-  strategy: requiredText(100)
-    .nullish()
-    .describe("Names the strategy that wrote this. Such a patch obeys the cooldown"),
-});
-
-export function proposePatch(
-  context: Context,
-  proposer: "agent" | "person",
-  {
-    agentId,
-    title,
-    rationale,
-    risk,
-    baseVersion,
-    set,
-    edits,
-    traceIds,
-    problemKey: aimKey,
-    strategy,
-  }: z.infer<typeof patchInput>,
-): Promise<Patch> {
-  return transact(context, async (write) => {
-    const { tx, now } = write;
-    const agent = await getAgent(tx, agentId);
-    const stable = await getStableVersion(tx, agent);
-    if (baseVersion && baseVersion !== stable.version) {
-      throw new Refusal(
-        "conflict",
-        `baseVersion: is ${baseVersion}, but version ${stable.version} is stable`,
-      );
-    }
-    const { config } = parseOrRefuse(z.object({ config: jsonObject }), {
-      config: applyChange(stable.config, { set, edits }),
-    });
-    if (fingerprint(config) === fingerprint(stable.config)) {
-      throw new Refusal("invalid", `set, edits: the patch changes nothing in version ${stable.version}`);
-    }
-    if (strategy) await admitStrategy(write, agent, config);
-    if ((await countWaiting(tx, agentId)) >= MAX_WAITING) {
-      throw new Refusal(
-        "conflict",
-        `${MAX_WAITING} patches wait for this agent already. Approve or reject some first.`,
-      );
-    }
-
-    const aimedAt = aimKey ? await getProblemRecord(tx, agentId, aimKey) : null;
-    const failures = await recentFailures(tx, agentId, now - DAY, CITED_TRACES);
-    const patch = await openPatch(write, {
-      ...{ agentId, title, rationale, risk, config },
-      proposer: strategy ? "strategy" : proposer,
-      proposedBy: strategy ?? context.actor,
-      baseVersion: stable.version,
-      change: { set, edits },
-      aimKey,
-      evidence: { traceIds: traceIds ?? aimedAt?.traceIds ?? failures.map((run) => run.id) },
-    });
-    return getPatch(tx, patch.id);
+export const patchInput = z
+  .object({
+    agentId: clientId,
+    title: requiredText(200),
+    rationale: requiredText(20_000),
+    risk: risk.nullish(),
+    rootCause: requiredText(5000).nullish(),
+    changeKind: changeKind.nullish(),
+    baseVersion: versionNumber.nullish().describe("By default, the stable version"),
+    ...changeSchema.shape,
+    files: z
+      .array(fileEdit)
+      .min(1)
+      .max(20)
+      .nullish()
+      .describe("Edits to files in the agent's repository, in place of its config"),
+    traceIds: z
+      .array(clientId)
+      .max(50)
+      .nullish()
+      .describe("Runs to cite. By default, the last day's latest failures"),
+    occurrences: z.int().min(1).nullish().describe("How often the problem was seen"),
+    incidentId: clientId.nullish(),
+    problemKey: problemKey
+      .nullish()
+      .describe("The problem that it aims at. By default, the commonest failure among the cited runs"),
+    strategy: requiredText(100)
+      .nullish()
+      .describe("Names the strategy that wrote this. Such a patch obeys the cooldown"),
+    byModel: requiredText(200).nullish().describe("Names the model that wrote this"),
+  })
+  .refine(({ files, set, edits }) => !files || !(set || edits?.length), {
+    path: ["files"],
+    error: "cannot be combined with set or edits",
   });
+
+type PatchInput = z.output<typeof patchInput>;
+type Proposer = "agent" | "person" | "model";
+
+/** What a change makes of a version. It must differ, stay within the limits, and hold only code that parses. */
+export function changedConfig(base: Version, change: Change): { config: JsonObject; changesCode: boolean } {
+  const { config } = parseOrRefuse(z.object({ config: jsonObject }), {
+    config: applyChange(base.config, change),
+  });
+  if (fingerprint(config) === fingerprint(base.config)) {
+    throw new Refusal("invalid", `set, edits: the patch changes nothing in version ${base.version}`);
+  }
+  return { config, changesCode: checkChangedCode(base.config, config) };
+}
+
+export async function proposePatch(context: Context, proposer: Proposer, input: PatchInput): Promise<Patch> {
+  const db = context.db.read;
+  if (input.files)
+    await checkFileEdits(await requireRepository(db, await getAgent(db, input.agentId)), input.files);
+  return transact(context, (write) => writeProposal(write, proposer, input));
+}
+
+export async function writeProposal(
+  write: WriteContext,
+  proposer: Proposer,
+  input: PatchInput,
+): Promise<Patch> {
+  const { tx, now } = write;
+  const { agentId, title, rationale, risk, rootCause, changeKind, strategy, problemKey: aimKey } = input;
+  const agent = await getAgent(tx, agentId);
+  const content = await contentOf(write, agent, input);
+  if (strategy) await admitStrategy(write, agent, content.config);
+  if ((await countWaiting(tx, agentId)) >= MAX_WAITING) {
+    throw new Refusal(
+      "conflict",
+      `${MAX_WAITING} patches wait for this agent already. Approve or reject some first.`,
+    );
+  }
+
+  const traceIds =
+    input.traceIds ??
+    (aimKey
+      ? (await getProblemRecord(tx, agentId, aimKey)).traceIds
+      : (await recentFailures(tx, agentId, now - DAY, CITED_TRACES)).map((run) => run.id));
+  const patch = await openPatch(write, {
+    ...{ agentId, title, rationale, risk, rootCause, changeKind, aimKey, ...content },
+    proposer: strategy ? "strategy" : proposer,
+    proposedBy: strategy ?? input.byModel ?? write.actor,
+    evidence: {
+      traceIds,
+      occurrences: input.occurrences ?? undefined,
+      incidentId: input.incidentId ?? undefined,
+    },
+  });
+  return getPatch(tx, patch.id);
+}
+
+async function contentOf(
+  { tx }: WriteContext,
+  agent: Agent,
+  { files, set, edits, baseVersion }: PatchInput,
+): Promise<Pick<NewPatch, "baseVersion" | "change" | "config" | "changesCode">> {
+  // With no config to result in, the edits themselves are what tells a repeat.
+  if (files) return { baseVersion: null, change: { files }, config: { files } };
+  const stable = await getStableVersion(tx, agent);
+  if (baseVersion && baseVersion !== stable.version) {
+    throw new Refusal("conflict", `baseVersion: is ${baseVersion}, but version ${stable.version} is stable`);
+  }
+  return { baseVersion: stable.version, change: { set, edits }, ...changedConfig(stable, { set, edits }) };
 }
 
 async function admitStrategy({ tx, now }: WriteContext, agent: Agent, config: JsonObject): Promise<void> {

@@ -16,6 +16,7 @@ import { CITED_TRACES } from "@/lib/patches/propose-patch";
 import { recentFailures } from "@/lib/traces/recent-runs";
 import { agentSituation } from "./agent-situation";
 import { planFor } from "./hexagram-strategy";
+import { suggestByItself, TRIGGER_SUBJECT } from "./request-suggestion";
 
 /** Failures are counted no further than this, or than the threshold if that is higher. */
 const COUNTED_FAILURES = 50;
@@ -49,6 +50,7 @@ export async function checkTrigger(context: WriteContext, agent: Agent): Promise
     hexagram,
     ...(policy.action === "record" && { workingConfig: situation.config }),
   });
+  await suggestByItself(write, agent, TRIGGER_SUBJECT);
   if (!opens) return;
 
   // In a dry run the guard would not take a harmful patch back, and a new patch has passed no gate.

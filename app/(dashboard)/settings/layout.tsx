@@ -12,6 +12,7 @@ export default function SettingsLayout({ children }: { children: ReactNode }): R
           { href: "/settings", label: "Notifications" },
           { href: "/settings/keys", label: "Keys" },
           { href: "/settings/prices", label: "Prices" },
+          { href: "/settings/integrations", label: "Integrations" },
         ]}
       />
       {children}

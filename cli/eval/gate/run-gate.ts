@@ -45,7 +45,7 @@ async function gate(
   const caseIds = source.startsWith("suite:") ? null : cases.map((each) => each.id);
   const verdict = await request<Gate>("POST", `/patches/${id}/gate`, {
     suite: suiteName(source),
-    caseIds,
+caseIds, fingerprint: configs.fingerprint,
     ...arms,
   });
   console.log(
@@ -83,7 +83,7 @@ export async function watchPatches(source: string | undefined, options: GateOpti
   console.error(`Watching for patches to ${options.agent}.`);
 
   for (let waiting = (await list()).items; ;) {
-    for (const patch of waiting.toReversed()) {
+    for (const patch of waiting.filter(({ files }) => !files).reverse()) {
       const cases = sourceFor(source, patch);
       if (
         patch.gates.some(({ suite }) => suite === suiteName(cases)) ||

@@ -136,6 +136,26 @@ CREATE TABLE `incidents` (
 --> statement-breakpoint
 CREATE INDEX `incidents_by_agent` ON `incidents` (`agent_id`,`id`);--> statement-breakpoint
 CREATE INDEX `incidents_by_status` ON `incidents` (`status`,`agent_id`);--> statement-breakpoint
+CREATE TABLE `integrations` (
+	`name` text PRIMARY KEY NOT NULL,
+	`value` text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `jobs` (
+	`id` text PRIMARY KEY NOT NULL,
+	`kind` text NOT NULL,
+	`agent_id` text NOT NULL,
+	`subject` text NOT NULL,
+	`status` text NOT NULL,
+	`actor` text NOT NULL,
+	`attempts` integer DEFAULT 0 NOT NULL,
+	`created_at` integer NOT NULL,
+	`next_attempt_at` integer NOT NULL,
+	`note` text
+);
+--> statement-breakpoint
+CREATE INDEX `jobs_by_status` ON `jobs` (`status`,`next_attempt_at`);--> statement-breakpoint
+CREATE INDEX `jobs_by_subject` ON `jobs` (`agent_id`,`subject`,`id`);--> statement-breakpoint
 CREATE TABLE `keys` (
 	`id` text PRIMARY KEY NOT NULL,
 	`name` text NOT NULL,
@@ -170,7 +190,9 @@ CREATE TABLE `patches` (
 	`proposer` text NOT NULL,
 	`proposed_by` text NOT NULL,
 	`risk` text,
-	`base_version` integer NOT NULL,
+	`change_kind` text,
+	`base_version` integer,
+	`changes_code` integer DEFAULT false NOT NULL,
 	`suggested_share` real,
 	`fingerprint` text NOT NULL,
 	`created_at` integer NOT NULL,
@@ -179,6 +201,10 @@ CREATE TABLE `patches` (
 	`measure_at` integer,
 	`effects` text,
 	`gates` text,
+	`review` text,
+	`pull_request_url` text,
+	`issue_url` text,
+	`root_cause` text,
 	`title` text NOT NULL,
 	`rationale` text NOT NULL,
 	`evidence` text NOT NULL,
@@ -341,6 +367,7 @@ CREATE TABLE `versions` (
 	`agent_id` text NOT NULL,
 	`version` integer NOT NULL,
 	`base_version` integer,
+	`label` text NOT NULL,
 	`title` text NOT NULL,
 	`patch_id` text,
 	`created_at` integer NOT NULL,

@@ -4,6 +4,7 @@ import { RangePicker } from "@/components/charts/range-picker";
 import { ProblemList } from "@/components/diagnosis/problem-list";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { SixLines } from "@/components/hexagram/six-lines";
+import { JobNotices } from "@/components/jobs/job-notices";
 import { FigureStats, VersionFigures } from "@/components/metrics/figures";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
@@ -12,6 +13,7 @@ import { agentTimeline } from "@/lib/fleet/agent-timeline";
 import { needsAttention } from "@/lib/fleet/needs-attention";
 import { rankedProblems } from "@/lib/fleet/ranked-problems";
 import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
+import { latestJobs } from "@/lib/jobs/jobs";
 import { limitsOf } from "@/lib/latency/budget";
 import { agentAdvice } from "@/lib/proposers/agent-advice";
 import { rangeOf, readSearch } from "../../search";
@@ -33,6 +35,7 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
           {advice.text} {advice.whyNoPatch}
         </Notice>
       )}
+      <JobNotices jobs={await latestJobs(db, agent.id)} now={now} />
       <ProblemList
         agentId={agent.id}
         problems={await rankedProblems(db, agent, range, now)}

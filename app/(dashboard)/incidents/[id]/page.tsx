@@ -4,6 +4,7 @@ import { EventList } from "@/components/events/event-list";
 import { IncidentActions } from "@/components/incidents/incident-actions";
 import { Precedents } from "@/components/incidents/precedents";
 import { INCIDENT_STATUS } from "@/components/incidents/status";
+import { JobNotices } from "@/components/jobs/job-notices";
 import { PatchTable } from "@/components/patches/patch-table";
 import { TraceTable } from "@/components/traces/trace-table";
 import { Badge } from "@/components/ui/badge";
@@ -15,6 +16,7 @@ import { Time } from "@/components/ui/time";
 import { capitalize } from "@/lib/core/format";
 import { agentPath } from "@/lib/core/paths";
 import { incidentReview } from "@/lib/fleet/incident-review";
+import { latestJobs } from "@/lib/jobs/jobs";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Incident" };
@@ -37,6 +39,7 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
         </Link>{" "}
         · began about <Time at={incident.startedAt} />, found <Time at={incident.openedAt} />
       </PageHeader>
+      <JobNotices jobs={await latestJobs(db, agentId, `incident:${incident.id}`)} now={now} />
       {closedAt && (
         <Notice
           tone="good"

@@ -1,12 +1,15 @@
 import type { ReactNode } from "react";
-import { ConfigDiff } from "@/components/configs/config-diff";
 import { GateCard } from "@/components/evals/gate-card";
 import { EventList } from "@/components/events/event-list";
 import { SixLines } from "@/components/hexagram/six-lines";
+import { JobNotices } from "@/components/jobs/job-notices";
+import { ChangeCard } from "@/components/patches/change-card";
 import { EffectCard } from "@/components/patches/effect-card";
 import { ReasoningCard } from "@/components/patches/reasoning-card";
+import { ReviewCard } from "@/components/patches/review-card";
 import { RolloutStatus } from "@/components/patches/rollout-status";
-import { agentPath, incidentPath } from "@/lib/core/paths";
+import { getAgent } from "@/lib/agents/get-agent";
+import { agentPath } from "@/lib/core/paths";
 import { DecisionForm } from "@/components/patches/decision-form";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { RolloutCard } from "@/components/patches/rollout-card";
@@ -19,6 +22,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
 import { capitalize, plural } from "@/lib/core/format";
+import { getIntegration } from "@/lib/integrations/integrations";
 import { DEFAULT_SHARE } from "@/lib/patches/patch";
 import { patchReview } from "@/lib/patches/patch-review";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
@@ -26,9 +30,14 @@ import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 export const metadata = { title: "Patch" };
 
 export default async function PatchPage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
-  const { patch, before, after, traces, points, events, rollback, runningPatchId, gateObstacle } =
-    await orNotFound(patchReview(db, await pathId(props)));
+  const { db, now, canOperate } = await visit();
+  const review = await orNotFound(patchReview(db, await pathId(props)));
+  const { patch, traces, points, events, rollback, runningPatchId, gateObstacle, cautions, jobs } = review;
+  const can = {
+    operate: canOperate,
+    askModel: canOperate && (await getIntegration(db, "model")) !== null,
+    fileIssue: canOperate && (await getAgent(db, patch.agentId)).settings.repository.name !== undefined,
+  };
   const { rollout, risk, evidence } = patch;
   const status = PATCH_STATUS[patch.status];
   return (
@@ -62,15 +71,14 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
       <EffectCard patch={patch} />
       {rollout && <RolloutCard patch={patch} rollout={rollout} />}
       {rollout && <ReasoningCard rollout={rollout} points={points} />}
-      <Card title="What changes, and why" aside={`From v${patch.baseVersion}`}>
-        <p className="max-w-3xl whitespace-pre-wrap wrap-anywhere">{patch.rationale}</p>
-        {evidence.incidentId && (
-          <Link href={incidentPath(evidence.incidentId)} className="link self-start">
-            The incident behind it
-          </Link>
-        )}
-        <ConfigDiff before={before} after={after} />
-      </Card>
+      <JobNotices jobs={jobs} now={now} />
+      {cautions.map((caution) => (
+        <Notice key={caution} tone="warn">
+          {caution}
+        </Notice>
+      ))}
+      <ChangeCard review={review} can={can} />
+      {patch.review && <ReviewCard review={patch.review} />}
       <GateCard patch={patch} isRequired={gateObstacle !== null} />
       {patch.status === "proposed" && canOperate && (
         <DecisionForm

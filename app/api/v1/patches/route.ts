@@ -14,9 +14,9 @@ export const GET = route({
 
 export const POST = route({
   summary: "Propose a patch",
-  access: "send",
+  access: "propose",
   body: patchInput,
   answer: patchSchema,
   handle: ({ context, caller, body }) =>
-    proposePatch(context, caller.role === "agent" ? "agent" : "person", body),
+    proposePatch(context, body.byModel ? "model" : caller.role === "operator" ? "person" : "agent", body),
 });

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { VersionCard } from "@/components/configs/version-card";
 import { agentPath } from "@/lib/core/paths";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
-import { ButtonLink } from "@/components/ui/button";
+import { buttonClass, ButtonLink } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Pager } from "@/components/ui/pager";
 import { versionHistory } from "@/lib/patches/version-history";
@@ -36,6 +36,13 @@ export default async function VersionsPage(props: PageProps): Promise<ReactNode>
           canOperate={canOperate}
         />
       ))}
+      <a
+        href={`/api/v1${agentPath(agent.id)}/changelog`}
+        download
+        className={buttonClass("plain", "self-start")}
+      >
+        Download the changelog
+      </a>
       <Pager path={`${agentPath(agent.id)}/versions`} search={search} nextCursor={history.nextCursor} />
     </>
   );

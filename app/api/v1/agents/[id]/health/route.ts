@@ -1,0 +1,21 @@
+import { z } from "zod";
+import { getAgent } from "@/lib/agents/get-agent";
+import { problemSchema } from "@/lib/diagnosis/recurring-problems";
+import { rankedProblems } from "@/lib/fleet/ranked-problems";
+import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
+import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { route } from "@/lib/http/route";
+import { agentMetrics, resolveRange } from "@/lib/metrics/agent-metrics";
+import { figuresSchema } from "@/lib/metrics/tally";
+
+export const GET = route({
+  summary: "Get an agent's last day in brief, as the agent itself may read it",
+  access: "readHealth",
+  answer: figuresSchema.extend({ hexagram: hexagramSchema, problems: z.array(problemSchema) }),
+  async handle({ db, id, now }) {
+    const [agent, range] = [await getAgent(db, id), resolveRange({}, now)];
+    const { runs, failures, successRate, latency } = await agentMetrics(db, id, range, { points: 1 });
+    const problems = (await rankedProblems(db, agent, range, now)).slice(0, 10);
+    return { runs, failures, successRate, latency, hexagram: await agentHexagram(db, agent), problems };
+  },
+});

@@ -1,0 +1,36 @@
+import { z } from "zod";
+import { patchPath } from "@/lib/core/paths";
+import { publicUrl } from "@/lib/http/public-url";
+import { route } from "@/lib/http/route";
+import { cautionsFor } from "@/lib/patches/cautions";
+import { getPatch } from "@/lib/patches/find-patches";
+import { patchSchema } from "@/lib/patches/patch";
+
+export const GET = route({
+  summary: "Get where a patch stands, and the link at which an operator decides on it",
+  access: "readConfig",
+  answer: patchSchema
+    .pick({ id: true, agentId: true, title: true, status: true, closedReason: true, pullRequestUrl: true })
+    .extend({
+      url: z.string(),
+      version: z.int().nullable(),
+      share: z.number().nullable(),
+      cautions: z.array(z.string()),
+    }),
+  async handle({ db, id }) {
+    const patch = await getPatch(db, id);
+    const { agentId, title, status, closedReason, pullRequestUrl, rollout } = patch;
+    const trial = { version: rollout?.version ?? null, share: rollout?.share ?? null };
+    return {
+      id,
+      agentId,
+      title,
+      status,
+      closedReason,
+      pullRequestUrl,
+      ...trial,
+      url: publicUrl() + patchPath(id),
+      cautions: await cautionsFor(db, patch),
+    };
+  },
+});

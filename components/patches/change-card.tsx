@@ -1,0 +1,96 @@
+import type { ReactNode } from "react";
+import { ConfigDiff, Differences } from "@/components/configs/config-diff";
+import { ActionButton } from "@/components/ui/action-button";
+import { ActionDialog } from "@/components/ui/action-dialog";
+import { Card } from "@/components/ui/card";
+import { Checkbox } from "@/components/ui/field";
+import { Link } from "@/components/ui/link";
+import { incidentPath, patchPath } from "@/lib/core/paths";
+import { partsOf } from "@/lib/patches/parts";
+import type { PatchReview } from "@/lib/patches/patch-review";
+import { PATCH_STATUS } from "./status";
+
+interface Props {
+  review: PatchReview;
+  /** What this visitor may do, given what is set up. */
+  can: { operate: boolean; askModel: boolean; fileIssue: boolean };
+}
+
+export function ChangeCard({ review: { patch, before, after, related, jobs }, can }: Props): ReactNode {
+  const { rationale, rootCause, changeKind, baseVersion, files, evidence, pullRequestUrl, issueUrl } = patch;
+  const [path, parts, isWaiting] = [patchPath(patch.id), partsOf(patch), patch.status === "proposed"];
+  const isBusy = (kind: string) => jobs.some((job) => job.kind === kind && job.status === "pending");
+  return (
+    <Card
+      title="What changes, and why"
+      aside={[changeKind?.replace("_", " "), baseVersion ? `from v${baseVersion}` : "in the repository"]
+        .filter(Boolean)
+        .join(" · ")}
+    >
+      <p className="max-w-3xl whitespace-pre-wrap wrap-anywhere">{rationale}</p>
+      {rootCause && (
+        <p className="max-w-3xl wrap-anywhere">
+          <span className="text-muted">Root cause:</span> {rootCause}
+        </p>
+      )}
+      {files ? (
+        <Differences differences={parts.map((part) => ({ ...part, path: `/${part.path}` }))} />
+      ) : (
+        <ConfigDiff before={before} after={after} />
+      )}
+      {related.map(({ id, title, status, relation }) => (
+        <p key={id} className="text-[13px] text-muted wrap-anywhere">
+          {relation === "duplicate" ? "The same change as" : "Edits the same place as"}{" "}
+          <Link href={patchPath(id)} className="link">
+            {title}
+          </Link>{" "}
+          ({PATCH_STATUS[status].label.toLowerCase()})
+        </p>
+      ))}
+      <div className="flex flex-wrap items-center gap-x-3 gap-y-2 empty:hidden">
+        {can.operate && isWaiting && parts.length > 1 && (
+          <ActionDialog
+            label="Choose edits"
+            title="Keep only some edits"
+            description="The others are dropped from this patch. Its gate and review then no longer apply."
+            confirm="Keep these"
+            path={`${path}/narrow`}
+            lists={["keep"]}
+          >
+            {parts.map((part) => (
+              <Checkbox
+                key={part.name}
+                name="keep"
+                value={part.name}
+                label={part.path}
+                hint={JSON.stringify(part.after).slice(0, 160)}
+                defaultChecked
+              />
+            ))}
+          </ActionDialog>
+        )}
+        {can.askModel && isWaiting && (
+          <ActionButton label="Ask a model to review" path={`${path}/review`} busy={isBusy("review")} />
+        )}
+        {can.fileIssue && !issueUrl && (
+          <ActionButton label="File as an issue" path={`${path}/issue`} busy={isBusy("issue")} />
+        )}
+        {pullRequestUrl && (
+          <a href={pullRequestUrl} rel="noreferrer" className="link">
+            The pull request
+          </a>
+        )}
+        {issueUrl && (
+          <a href={issueUrl} rel="noreferrer" className="link">
+            The issue
+          </a>
+        )}
+        {evidence.incidentId && (
+          <Link href={incidentPath(evidence.incidentId)} className="link">
+            The incident behind it
+          </Link>
+        )}
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,37 @@
+import { and, desc, eq, ne } from "drizzle-orm";
+import { patches, type Reader } from "@/db";
+import { getPatchRow } from "./find-patches";
+import { partsOf } from "./parts";
+import type { Patch, PatchChange } from "./patch";
+
+const LOOKED_AT = 50;
+const SHOWN = 6;
+
+export interface RelatedPatch extends Pick<Patch, "id" | "title" | "status"> {
+  relation: "duplicate" | "related";
+}
+
+/** The agent's latest patches that have the same result, or edit the same places. */
+export async function relatedPatches(db: Reader, patchId: string): Promise<RelatedPatch[]> {
+  const own = await getPatchRow(db, patchId);
+  const { id, title, status, fingerprint, change } = patches;
+  const others = await db
+    .select({ id, title, status, fingerprint, change })
+    .from(patches)
+    .where(and(eq(patches.agentId, own.agentId), ne(id, patchId)))
+    .orderBy(desc(id))
+    .limit(LOOKED_AT);
+
+  const placesOf = (edits: unknown) => partsOf(edits as PatchChange).map((part) => `${part.path}/`);
+  const places = placesOf(own.change);
+  return others
+    .flatMap(({ fingerprint: result, change: edits, ...other }): RelatedPatch[] => {
+      if (result === own.fingerprint) return [{ ...other, relation: "duplicate" }];
+      const overlaps = placesOf(edits).some((place) =>
+        places.some((mine) => mine.startsWith(place) || place.startsWith(mine)),
+      );
+      return overlaps ? [{ ...other, relation: "related" }] : [];
+    })
+    .sort((a, b) => a.relation.localeCompare(b.relation))
+    .slice(0, SHOWN);
+}
