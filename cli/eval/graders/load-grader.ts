@@ -8,11 +8,12 @@ import { BUILT_IN_GRADERS } from "./built-in";
 import { executableGrader, moduleGrader } from "./file-grader";
 import type { Grader } from "./grader";
 
-async function loadOne(spec: string, timeoutMs: number): Promise<Grader> {
+async function loadOne(spec: string, options: GraderOptions): Promise<Grader> {
+  const timeoutMs = options.graderTimeout ?? DEFAULT_TIMEOUT_MS;
   const [, name = spec, argument] = /^([^:]+):(.*)$/s.exec(spec) ?? [];
   if (Object.hasOwn(BUILT_IN_GRADERS, name)) {
     if (argument === "") throw new UsageError(`The grader "${spec}" has nothing after its colon.`);
-    return BUILT_IN_GRADERS[name]!(argument);
+    return BUILT_IN_GRADERS[name]!(argument, options);
   }
   if (isModule(spec)) return moduleGrader(spec, timeoutMs);
   if (existsSync(spec)) return executableGrader(spec, timeoutMs);
@@ -31,12 +32,10 @@ function combine(scores: Score[]): Score {
 }
 
 /** With several graders, all must pass, and the lowest score counts. */
-export async function loadGrader({
-  grader = [],
-  graderTimeout = DEFAULT_TIMEOUT_MS,
-}: GraderOptions): Promise<Grader> {
+export async function loadGrader(options: GraderOptions): Promise<Grader> {
+  const { grader = [] } = options;
   if (grader.length === 0) throw new UsageError("Name a grader with --grader.");
-  const graders = await Promise.all(grader.map((spec) => loadOne(spec, graderTimeout)));
+  const graders = await Promise.all(grader.map((spec) => loadOne(spec, options)));
   if (graders.length === 1) return graders[0]!;
   return async (input, env) => {
     const scores: Score[] = [];

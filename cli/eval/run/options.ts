@@ -16,6 +16,7 @@ export interface TargetOptions {
 export interface GraderOptions {
   grader?: string[];
   graderTimeout?: number;
+  model?: string;
 }
 
 export interface ReportOptions {
@@ -54,10 +55,11 @@ export function addGraderOptions(command: Command): Command {
   return command
     .option(
       "-g, --grader <grader>",
-      "a module, an executable, or contains, exact, regex, json-schema, tool-use, latency or evidence, " +
+      "a module, an executable, or contains, exact, regex, json-schema, tool-use, latency, evidence or judge, " +
         "as NAME or NAME:ARGUMENT; repeat it to require several",
       collect,
     )
+    .option("--model <model>", "anthropic:NAME or openai:NAME (default: RATCHET_MODEL)")
     .option("--grader-timeout <ms>", "for each call of a grader (default: 60000)", positiveInteger);
 }
 
