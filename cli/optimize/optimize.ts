@@ -1,0 +1,81 @@
+import { plural } from "@/lib/core/format";
+import type { JsonObject } from "@/lib/core/json";
+import type { Case } from "@/lib/evals/case";
+import type { OptimizeOptions } from ".";
+import { readCases } from "../eval/jsonl";
+import { createRunner } from "../eval/run/runner";
+import { readModel } from "../model-options";
+import { deliver, NOTHING_DELIVERED, type Delivery } from "./deliver";
+import { improve } from "./improve";
+import { loadJudges, type Judges } from "./judges";
+import { describeReport, tally, type Report, type Tally } from "./report";
+import { splitCases } from "./split-cases";
+import { loadSubject, type Subject } from "./subject";
+import { tryConfig } from "./try-config";
+
+/** Runs only once the edits are chosen, so that nothing about these cases can steer them. */
+async function checkHeldBack(
+  subject: Subject,
+  judges: Judges,
+  cases: Case[],
+  config: JsonObject,
+): Promise<{ heldBack: Tally; warnings: string[] }> {
+  console.error(`Running ${plural(cases.length, "held-back case")}.`);
+  const results = await subject.run(subject.base, cases, 1);
+  if (config === subject.base) return { heldBack: tally(judges.names, results, results), warnings: [] };
+
+  const trial = await tryConfig(subject, judges, cases, { config: subject.base, results }, config);
+  const heldBack = tally(judges.names, results, trial.results);
+  const warnings = trial.faults.map((fault) => `Held-back cases got worse, a sign of overfitting. ${fault}`);
+  const stillFails = heldBack.failures.some(({ judge }) => judges.targets.includes(judge));
+  if (warnings.length === 0 && stillFails && trial.fixed.length === 0) {
+    warnings.push("The edits fix no held-back failure, so they may fit only the shown cases.");
+  }
+  return { heldBack, warnings };
+}
+
+function noneHeldBack(share: number): { heldBack: null; warnings: string[] } {
+  const why = share === 0 ? "No cases were held back" : "The suite is too small to hold cases back";
+  return { heldBack: null, warnings: [`${why}, so overfitting would not show.`] };
+}
+
+function describeDelivery({ diff, patchId, written }: Delivery, name: string): string {
+  if (patchId) return `Proposed as patch ${patchId}, which waits for approval.\n`;
+  if (!diff) return "Nothing was changed.\n";
+  return `${written ? `Saved to ${name}.` : `${name} is as it was.`}\n\n${diff}`;
+}
+
+/** Whether every case passes in the end, and any edit was delivered. */
+export async function optimize(source: string, options: OptimizeOptions): Promise<boolean> {
+  const model = readModel(options.model);
+  const judges = await loadJudges(options);
+  const subject = await loadSubject(options, await createRunner(options, judges.grader));
+  const { shown: cases, heldBack: hidden } = splitCases(await readCases(source), options.holdBack);
+
+  console.error(`Running ${plural(cases.length, "case")} for the baseline.`);
+  const baseline = await subject.run(subject.base, cases, 1);
+  const { maxIterations, write } = options;
+  const { config, results, ...history } = await improve({
+    model,
+    subject,
+    judges,
+    cases,
+    baseline,
+    maxIterations,
+  });
+
+  const shown = tally(judges.names, baseline, results);
+  const { heldBack, warnings } =
+    hidden.length > 0 ? await checkHeldBack(subject, judges, hidden, config) : noneHeldBack(options.holdBack);
+  const passed = shown.failures.length === 0 && !heldBack?.failures.length;
+  const report: Report = { passed, ...history, shown, heldBack, warnings };
+  const delivery =
+    config === subject.base
+      ? NOTHING_DELIVERED
+      : await deliver(subject, config, report, { model: model.model, write });
+
+  if (options.json) console.log(JSON.stringify({ ...report, ...delivery }));
+  else process.stdout.write(`${describeReport(report)}\n\n${describeDelivery(delivery, subject.name)}`);
+  if (delivery.error) console.error(`ratchet: The edits were not delivered. ${delivery.error}`);
+  return passed && !delivery.error;
+}
