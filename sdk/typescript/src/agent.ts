@@ -31,6 +31,7 @@ export interface StartedAgent<Config> {
   reporter: Reporter;
   toolReporter: Reporter | undefined;
   source: ConfigSource;
+  poller: ConfigPoller;
 }
 
 export function startAgent<Config>(
@@ -82,7 +83,7 @@ export function startAgent<Config>(
     hasAdapter: adapter !== undefined,
     ready: () => awaitConfig(READY_WAIT_MS),
   });
-  return { agent, reporter, toolReporter, source };
+  return { agent, reporter, toolReporter, source, poller };
 }
 
 /** An agent that follows no server. */

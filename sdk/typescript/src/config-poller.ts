@@ -22,6 +22,7 @@ export class ConfigPoller {
   live = false;
   readonly #options: ConfigPollerOptions;
   readonly #path: string;
+  #lastPoll: Promise<unknown>;
   #etag: string | undefined;
   #cacheTried = false;
   #complaint: string | undefined;
@@ -31,6 +32,7 @@ export class ConfigPoller {
     this.#path = agentPath(options.agentId, "config");
     const first = this.#poll().finally(() => this.fallBackToCache());
     this.firstAttempt = first;
+    this.#lastPoll = first;
     void this.#keepPolling(first);
   }
 
@@ -42,9 +44,22 @@ export class ConfigPoller {
     if (cached) this.#options.source.adopt(cached);
   }
 
+  /** Polls ahead of time. Resolves to whether the server's config is now the one held. */
+  async refresh(): Promise<boolean> {
+    const { ok, status } = await this.#pollInTurn();
+    return this.live && (ok || status === 304);
+  }
+
+  /** Were polls to overlap, an older answer could replace a newer one. */
+  #pollInTurn(): Promise<Reply> {
+    const reply = this.#lastPoll.then(() => this.#poll());
+    this.#lastPoll = reply;
+    return reply;
+  }
+
   async #keepPolling(first: Promise<Reply>): Promise<void> {
     const { connection, pollIntervalMs } = this.#options;
-    for (let reply = await first; ; reply = await this.#poll()) {
+    for (let reply = await first; ; reply = await this.#pollInTurn()) {
       await pause(Math.max(pollIntervalMs, reply.retryAfterMs));
       if (connection.closed) return;
     }

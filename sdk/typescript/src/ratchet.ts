@@ -4,6 +4,8 @@ import { Connection, type Call } from "./connection.js";
 import { encodeTrace } from "./encode-trace.js";
 import { readEvalFile, scopedEvalJson } from "./eval-mode.js";
 import { atExit } from "./exit.js";
+import { proposalTools } from "./proposal-tools.js";
+import type { ProposalOptions, ProposalTool } from "./proposal-types.js";
 import { store } from "./store.js";
 import { waitAtMost } from "./timing.js";
 import { TraceQueue } from "./trace-queue.js";
@@ -56,9 +58,7 @@ export class Ratchet {
     id: string,
     options: AgentOptions<Config> = {},
   ): Agent<Config> {
-    if (typeof id !== "string" || id === "" || id.length > MAX_AGENT_ID_CHARS) {
-      throw new TypeError(`An agent's id must be text of 1 to ${MAX_AGENT_ID_CHARS} characters`);
-    }
+    checkAgentId(id);
     if (this.#evalJson !== undefined) {
       const agent =
         this.#evalAgents.get(id) ?? evalAgent(id, options, this.#evalJson, this.#services.warnings);
@@ -68,6 +68,21 @@ export class Ratchet {
     const started = this.#agents.get(id) ?? startAgent(id, options, this.#services);
     this.#agents.set(id, started);
     return started.agent as Agent<Config>;
+  }
+
+  /** `write_improvement_proposal` and `apply_proposal`, for an agent's model to call. */
+  proposalTools(agentId: string, options: ProposalOptions = {}): ProposalTool[] {
+    checkAgentId(agentId);
+    const { connection, warnings } = this.#services;
+    return proposalTools({
+      agentId,
+      options,
+      connection,
+      warnings,
+      isInEval: () => this.#isInEval(),
+      // Following the agent from here would report versions, and so confirm rollbacks, that nothing runs.
+      refresh: async () => this.#agents.get(agentId)?.poller.refresh(),
+    });
   }
 
   /** Sets the outcome of a run that has ended. Resolves to whether it was stored, and never rejects. */
@@ -122,5 +137,11 @@ export class Ratchet {
     for (const { source } of this.#agents.values()) source.stop();
     this.#queue.abandon(reason);
     this.#services.warnings.printHeldDrop();
+  }
+}
+
+function checkAgentId(id: string): void {
+  if (typeof id !== "string" || id === "" || id.length > MAX_AGENT_ID_CHARS) {
+    throw new TypeError(`An agent's id must be text of 1 to ${MAX_AGENT_ID_CHARS} characters`);
   }
 }
