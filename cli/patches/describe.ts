@@ -1,0 +1,23 @@
+import { formatPercent } from "@/lib/core/format";
+import type { Patch } from "@/lib/patches/patch";
+import type { Review } from "@/lib/patches/review";
+
+export function describeStatus({ status, rollout, closedReason }: Patch): string {
+  if (status === "verifying" && rollout) {
+    return `verifying: version ${rollout.version} is on trial for ${formatPercent(rollout.share)} of runs.`;
+  }
+  if (status === "delivering") return "delivering: its draft pull request is being opened.";
+  const reason = closedReason ?? rollout?.reason;
+  return reason ? `${status}: ${reason}` : status;
+}
+
+export function describeReview(review: Review): string[] {
+  return [
+    `Advice from the model ${review.model}: ${review.verdict.replace("_", " ")}`,
+    review.reasoning,
+    ...review.alsoTouches.map((point) => `Also touches: ${point}`),
+    ...review.shouldStay.map((point) => `Should stay: ${point}`),
+    `Advocate: ${review.advocate}`,
+    `Sceptic: ${review.sceptic}`,
+  ];
+}

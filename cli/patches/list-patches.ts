@@ -1,0 +1,21 @@
+import type { Patch } from "@/lib/patches/patch";
+import { list } from "./call";
+import { printResult, table, type JsonFlag } from "./terminal";
+
+export async function listPatches(
+  flags: JsonFlag & { agent?: string; status?: string; limit: number },
+): Promise<void> {
+  const page = await list<Patch>("/patches", { agentId: flags.agent, status: flags.status }, flags.limit);
+  const rows = page.items.map(({ id, status, agentId, proposer, risk, title }) => [
+    id,
+    status,
+    agentId,
+    proposer,
+    risk ?? "-",
+    title,
+  ]);
+  const header = ["ID", "STATUS", "AGENT", "PROPOSER", "RISK", "TITLE"];
+  printResult(flags, page, rows.length > 0 ? table([header, ...rows]) : []);
+  if (rows.length === 0) console.error("No patches.");
+  if (page.nextCursor) console.error("There are more. Raise --limit to list them.");
+}
