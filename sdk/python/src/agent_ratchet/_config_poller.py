@@ -35,13 +35,14 @@ class ConfigPoller:
             services.cache_dir, self._connection.url, setup.id, services.warnings
         )
         self._lock = threading.RLock()
+        self._polling = threading.Lock()
         self._etag: str | None = None
         self._fell_back = False
         self._complaint: str | None = None
 
     def keep_polling(self) -> None:
         while not self._connection.closed:
-            reply = self._poll()
+            reply = self._poll_in_turn()
             self.fall_back()
             self.first_attempt.set()
             time.sleep(max(self._services.poll_interval, reply.retry_after))
@@ -57,6 +58,16 @@ class ConfigPoller:
                 self.last_known = self._cache.read()
             if self.last_known:
                 self._source.adopt(self.last_known)
+
+    def refresh(self) -> bool:
+        """Polls ahead of time. Returns whether the server's config is now the one held."""
+        reply = self._poll_in_turn()
+        return self.live and (reply.ok or reply.status == 304)
+
+    def _poll_in_turn(self) -> Reply:
+        """Were polls to overlap, an older answer could replace a newer one."""
+        with self._polling:
+            return self._poll()
 
     def _poll(self) -> Reply:
         reply = self._connection.call("GET", self._path, etag=self._etag)

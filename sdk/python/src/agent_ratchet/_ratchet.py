@@ -12,6 +12,8 @@ from ._eval_mode import read_eval_file, scoped_eval_json
 from ._follower import Follower
 from ._follower_slot import FollowerSlot
 from ._process import ProcessHooks, hooks
+from ._proposal_host import Hook, ProposalHost
+from ._proposal_tools import ProposalTool, proposal_tools
 from ._setup import AgentSetup, Services
 from ._store import store
 from ._tools import encode_tools
@@ -69,8 +71,7 @@ class Ratchet:
     ) -> Agent:
         """Starts following an agent's config. The same id gives the same agent again, as first set up."""
         if id not in self._agents:
-            if not isinstance(id, str) or not 0 < len(id) <= _MAX_AGENT_ID_CHARS:
-                raise ValueError(f"An agent's id must be text of 1 to {_MAX_AGENT_ID_CHARS} characters")
+            _check_agent_id(id)
             local_json = None if config is None else config_json(config)
             tools_body = None if tools is None else encode_tools(id, tools, self._services.warnings)
             setup = AgentSetup(id, local_json, adapter, strategy, switch_wait, tools_body)
@@ -78,6 +79,37 @@ class Ratchet:
             # Of threads that race here, all start the slot of the first.
             self._agents.setdefault(id, (Agent(id, slot.get, self._services.warnings), slot))[1].get()
         return self._agents[id][0]
+
+    def proposal_tools(
+        self,
+        agent_id: str,
+        *,
+        where_to_read: str | None = None,
+        on_proposed: Hook | None = None,
+        on_before_apply: Hook | None = None,
+        on_applied: Hook | None = None,
+    ) -> list[ProposalTool]:
+        """`write_improvement_proposal` and `apply_proposal`, for an agent's model to call.
+
+        `on_before_apply` vetoes a call with False, a reason or an exception. That does not stop the rollout.
+        """
+        _check_agent_id(agent_id)
+
+        def refresh() -> bool | None:
+            # Following the agent from here would confirm rollbacks to versions that nothing runs.
+            return self._agents[agent_id][1].get().poller.refresh() if agent_id in self._agents else None
+
+        host = ProposalHost(
+            agent_id,
+            self._services.connection,
+            self._services.warnings,
+            self._is_in_eval,
+            refresh,
+            on_proposed,
+            on_before_apply,
+            on_applied,
+        )
+        return proposal_tools(host, where_to_read)
 
     def set_outcome(
         self, trace_id: str, *, success: bool, reason: str | None = None, source: str | None = None
@@ -181,6 +213,11 @@ class Ratchet:
     def _at_exit(self, deadline: float) -> None:
         self._flush(deadline, patient=False)
         self._shut_down("the process ended before they could be sent")
+
+
+def _check_agent_id(id: str) -> None:
+    if not isinstance(id, str) or not 0 < len(id) <= _MAX_AGENT_ID_CHARS:
+        raise ValueError(f"An agent's id must be text of 1 to {_MAX_AGENT_ID_CHARS} characters")
 
 
 def _seconds_until(deadline: float) -> float:
