@@ -80,7 +80,7 @@ export class Ratchet {
       connection,
       warnings,
       isInEval: () => this.#isInEval(),
-      // Following the agent from here would report versions, and so confirm rollbacks, that nothing runs.
+      // Following the agent from here would confirm rollbacks to versions that nothing runs.
       refresh: async () => this.#agents.get(agentId)?.poller.refresh(),
     });
   }
