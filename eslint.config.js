@@ -32,6 +32,7 @@ const LIB_ORDER = [
   "otlp",
   "files",
   "fleet",
+  "retention",
   "suggestions",
   "http",
 ];

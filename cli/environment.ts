@@ -8,7 +8,13 @@ const variables = z.object({
   RATCHET_HOST: z.string().default("127.0.0.1"),
   RATCHET_PUBLIC_URL: z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).optional(),
   RATCHET_DATA_DIR: z.string().default(".ratchet"),
-  RATCHET_DATABASE_URL: z.undefined("is set, but this version stores its data in SQLite only").optional(),
+  RATCHET_DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, "must be a postgres:// URL")
+    .optional(),
+  RATCHET_RETENTION_DAYS: z.coerce.number("must be a number of days").min(1).max(36_500).optional(),
+  RATCHET_ARCHIVE_DIR: z.string().optional(),
+  RATCHET_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).optional(),
   RATCHET_ADMIN_KEY: z
     .string()
     .trim()

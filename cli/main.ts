@@ -1,12 +1,18 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import packageJson from "@/package.json";
+import { databaseCommands } from "./database";
 import { demoCommand } from "./demo";
 import { evalCommand } from "./eval";
 import { UsageError } from "./eval/run/usage-error";
 import { exportCommand } from "./export";
 import { feedbackCommand } from "./feedback";
 import { importCommand } from "./import";
+import { keysCommand } from "./keys";
+import { mcpCommand } from "./mcp";
+import { optimizeCommand } from "./optimize";
+import { patchesCommand } from "./patches";
+import { rollbackCommand } from "./rollback";
 import { serveCommand } from "./serve";
 
 const program = new Command("ratchet")
@@ -15,15 +21,21 @@ const program = new Command("ratchet")
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
 
-for (const register of [
+const COMMANDS = [
   serveCommand,
   demoCommand,
   importCommand,
   exportCommand,
   feedbackCommand,
+  patchesCommand,
+  rollbackCommand,
+  keysCommand,
   evalCommand,
-])
-  register(program);
+  optimizeCommand,
+  mcpCommand,
+  ...databaseCommands,
+];
+for (const register of COMMANDS) register(program);
 
 try {
   await program.parseAsync();

@@ -1,18 +1,66 @@
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { SqliteRemoteDatabase } from "drizzle-orm/sqlite-proxy";
+import { postgresBuilders } from "./postgres/builders";
+import { sqliteBuilders } from "./sqlite/builders";
+import { defineTables } from "./tables";
 
-export * from "./sqlite/schema";
+// A process uses one engine. Queries are typed against SQLite's tables, and keep to what both engines do.
+export const {
+  agents,
+  traces,
+  spanTraces,
+  spans,
+  prices,
+  citedTraces,
+  rollups,
+  toolSets,
+  diagnoses,
+  revisedTraces,
+  cursors,
+  counters,
+  problems,
+  feedback,
+  versions,
+  integrations,
+  jobs,
+  suites,
+  cases,
+  evals,
+  evalResults,
+  patches,
+  rollouts,
+  rolloutPoints,
+  rollbacks,
+  monitors,
+  incidents,
+  events,
+  destinations,
+  deliveries,
+  keys,
+  logins,
+} = defineTables(process.env.RATCHET_DATABASE_URL ? postgresBuilders : sqliteBuilders);
 
 /** What a query needs. Both `Database.read` and a transaction provide it. */
-export type Reader = Pick<SqliteRemoteDatabase, "select" | "selectDistinct">;
+export type Reader = Pick<SqliteRemoteDatabase, "select">;
 
-export type Transaction = Reader & Pick<SqliteRemoteDatabase, "insert" | "update" | "delete">;
+export interface Transaction extends Pick<SqliteRemoteDatabase, "select" | "insert" | "update" | "delete"> {
+  /**
+   * Inserts the rows that clash with none, and returns those in their order. `key` names the unique columns,
+   * and all rows have the same members. For many rows it is far quicker than `insert`.
+   */
+  insertNew<T extends SQLiteTable, Row extends T["$inferInsert"]>(
+    table: T,
+    key: (keyof Row & string)[],
+    rows: Row[],
+  ): Promise<Row[]>;
+}
 
 export interface Database {
   /** Sees committed data only, and never waits for a writer. */
   read: Reader;
   /**
-   * Runs `work` atomically, and resolves once it is on disk. `work` must await nothing but its own
-   * queries, since other writes wait behind it.
+   * Runs `work` atomically, and resolves once it is on disk. Writes never overlap, on this server or across
+   * servers, so `work` must await nothing but its own queries.
    */
   write<T>(work: (tx: Transaction) => Promise<T>): Promise<T>;
   close(): Promise<void>;

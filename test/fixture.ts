@@ -12,6 +12,7 @@ import { ingestTraces } from "@/lib/ingest/ingest-traces";
 import { approvePatch } from "@/lib/patches/approve-patch";
 import { getPatch, listPatches } from "@/lib/patches/find-patches";
 import { proposePatch } from "@/lib/patches/propose-patch";
+import { freshDatabaseUrl } from "./postgres";
 
 export { times } from "./times";
 
@@ -30,16 +31,16 @@ export const failed = (fields = {}) => ok({ success: false, error: "Request time
 
 /** A real database, a clock that the test moves, and short ways to call the verbs on one agent. */
 export async function openFixture({ config = CONFIG, settings = null } = {}) {
-  const folder = scratchFolder();
+  const [folder, url] = [scratchFolder(), await freshDatabaseUrl()];
   const fixture = {
-    db: await openDatabase(folder),
+    db: await openDatabase(folder, url),
     now: START,
     get context() {
       return { db: fixture.db, actor: "tester", now: fixture.now };
     },
     async restart() {
       await fixture.db.close();
-      fixture.db = await openDatabase(folder);
+      fixture.db = await openDatabase(folder, url);
     },
     ingest(...traces) {
       fixture.now += 1000;

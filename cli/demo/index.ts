@@ -1,45 +1,12 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import path from "node:path";
 import type { Command } from "commander";
-import { createKey } from "@/lib/access/create-key";
-import { ensureAdminKey } from "@/lib/access/ensure-admin-key";
-import { readEnvironment } from "../environment";
-import { openDatabase } from "../open-database";
-import { announce, onShutdown } from "../server/lifecycle";
-import { startServer } from "../server/start-server";
-import { LIVE_LEADS } from "./cast";
-import { runLive } from "./run-live";
-import { writeEvals } from "./write-evals";
-import { writeHistory } from "./write-history";
 
 export function demoCommand(program: Command): void {
   program
     .command("demo")
     .description("serve simulated agents, on data of their own that is deleted afterwards")
     .action(async () => {
-      const env = readEnvironment();
-      const dataDir = mkdtempSync(path.join(tmpdir(), "ratchet-demo-"));
-      process.on("exit", () => rmSync(dataDir, { recursive: true, force: true }));
-      const db = openDatabase(dataDir);
-
-      console.error("Simulating the agents' history.");
-      await writeHistory(db, Date.now());
-      await writeEvals(db, Date.now());
-      const context = { db, actor: "server", now: Date.now() };
-      const admin = await ensureAdminKey(context, env.RATCHET_ADMIN_KEY);
-      const { key } = await createKey(context, { name: "simulated agents", role: "agent" });
-
-      const server = await startServer(db, env.RATCHET_HOST, env.PORT);
-      const stopAgents = runLive(db.read, server.url, key);
-      onShutdown(async () => {
-        await stopAgents();
-        await server.close();
-        await db.close();
-      });
-      await announce(db, server.url, admin, "/?range=7d");
-      console.error(
-        `Two patches wait. The one for ${LIVE_LEADS.helped.id} helps, and the one for ${LIVE_LEADS.harmed.id} harms.`,
-      );
+      // The engine is chosen as the modules load, and the demo must never touch a real database.
+      delete process.env.RATCHET_DATABASE_URL;
+      await (await import("./run-demo")).runDemo();
     });
 }

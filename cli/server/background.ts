@@ -2,6 +2,7 @@ import { performance } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@/db";
 import type { Context } from "@/lib/core/context";
+import { logFault } from "@/lib/core/log";
 import { MINUTE, SECOND } from "@/lib/core/time";
 import { diagnoseNext } from "@/lib/diagnosis/diagnose-next";
 import { publicUrl } from "@/lib/http/public-url";
@@ -11,7 +12,9 @@ import { settleSpans } from "@/lib/otlp/settle-spans";
 import { measureEffects } from "@/lib/patches/measure-effects";
 import { referOverdueRollouts } from "@/lib/patches/refer-rollout";
 import { suggestRewrites } from "@/lib/proposers/request-suggestion";
+import { pruneOldest } from "@/lib/retention/prune-oldest";
 import { flagOverdueRollbacks } from "@/lib/rollbacks/flag-overdue";
+import { readEnvironment } from "../environment";
 import { runNextJob } from "./run-jobs";
 
 interface Chore {
@@ -35,12 +38,20 @@ async function diagnoseWhileIdle(context: Context): Promise<void> {
   }
 }
 
+async function applyRetention(context: Context): Promise<void> {
+  const { RATCHET_RETENTION_DAYS: days, RATCHET_ARCHIVE_DIR: archiveDir } = readEnvironment();
+  // The pause after each step leaves most of the time, and the write lock, to ingest.
+  while (days && Date.now() < context.now + 4 * SECOND && (await pruneOldest(context, days, archiveDir)))
+    await sleep(20);
+}
+
 const CHORES: Chore[] = [
   { run: referOverdueRollouts },
   { run: flagOverdueRollbacks },
   { run: settleSpans },
   { run: diagnoseWhileIdle },
   { run: measureEffects },
+  { run: applyRetention, everyMs: 5 * SECOND },
   { run: suggestRewrites, everyMs: 10 * SECOND },
   { run: runNextJob, overlaps: true },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
@@ -65,7 +76,7 @@ export function startBackground(db: Database): () => Promise<void> {
       lastRuns.set(chore, now);
       const run: Promise<void> = chore
         .run({ db, actor: "server", now })
-        .catch((error: Error) => console.error(error.cause ?? error))
+        .catch((error: Error) => logFault(error, "Background work failed"))
         .finally(() => running.delete(run));
       running.set(run, chore);
     }

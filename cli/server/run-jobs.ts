@@ -1,6 +1,7 @@
 import type { Reader } from "@/db";
 import { transact, type Context, type WriteContext } from "@/lib/core/context";
 import { isRefusal } from "@/lib/core/errors";
+import { logFault } from "@/lib/core/log";
 import { storable } from "@/lib/core/text";
 import { SECOND } from "@/lib/core/time";
 import { publicUrl } from "@/lib/http/public-url";
@@ -34,7 +35,7 @@ export async function runNextJob({ db, now }: Context): Promise<void> {
       await updateJob(write, job, { status: "done", note: null });
     });
   } catch (error) {
-    if (!isRefusal(error)) console.error((error as Error).cause ?? error);
+    if (!isRefusal(error)) logFault(error, "A job failed");
     const note = isRefusal(error)
       ? storable(error.message)
       : "Ratchet failed on this. Its log has the cause.";

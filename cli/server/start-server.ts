@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { setFlagsFromString } from "node:v8";
 import type { Database } from "@/db";
 import { setCurrentDatabase } from "@/db/current";
 import { packageRoot } from "../environment";
@@ -23,6 +24,8 @@ export async function startServer(
   dev = false,
 ): Promise<RunningServer> {
   setCurrentDatabase(db);
+  // By default V8 lets the heap grow fourfold between collections, which doubles peak memory under load.
+  setFlagsFromString("--heap-growing-percent=50");
   Object.assign(process.env, {
     NODE_ENV: dev ? "development" : "production",
     NEXT_TELEMETRY_DISABLED: "1",

@@ -1,13 +1,13 @@
-import { execFileSync } from "node:child_process";
-import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
 import { scratchFolder } from "@/test/fixture";
 import { agents } from "..";
+import { readMigrations } from "../migrations";
 import { openSqlite } from "./connection";
 
-const MIGRATIONS = path.join(import.meta.dirname, "migrations");
+const MIGRATIONS = readMigrations("db", "sqlite");
 const add = (tx, id) => tx.insert(agents).values({ id, createdAt: 0, settings: {} });
 const ids = async (reader) => (await reader.select().from(agents)).map((agent) => agent.id).sort();
 
@@ -59,20 +59,16 @@ test("a database from a newer release is refused and left as it is", () => {
   expect(readFileSync(file)).toEqual(before);
 });
 
-test("the migrations match the schema", () => {
-  const out = scratchFolder();
-  cpSync(MIGRATIONS, out, { recursive: true });
-  const options = [
-    "--dialect=sqlite",
-    "--casing=snake_case",
-    "--schema=db/sqlite/schema.ts",
-    `--out=${path.relative(".", out)}`,
-  ];
-  const printed = execFileSync(process.execPath, [
-    "node_modules/drizzle-kit/bin.cjs",
-    "generate",
-    ...options,
-  ]);
-  expect(String(printed)).toContain("No schema changes");
-  expect(readdirSync(out)).toEqual(readdirSync(MIGRATIONS));
+test("a migration is preceded by a backup, and one that fails changes nothing", async () => {
+  const file = path.join(scratchFolder(), "test.db");
+  const old = openSqlite(file, MIGRATIONS);
+  await old.write((tx) => add(tx, "a"));
+  await old.close();
+  expect(() => openSqlite(file, [...MIGRATIONS, ["delete from agents", "not sql"]])).toThrow("syntax error");
+  const upgraded = openSqlite(file, [...MIGRATIONS, ["update agents set id = 'b'"]]);
+  expect(await ids(upgraded.read)).toEqual(["b"]);
+  await upgraded.close();
+
+  const backup = readdirSync(path.dirname(file)).findLast((name) => name.startsWith("before-migration"));
+  expect(await ids(open(path.join(path.dirname(file), backup)).read)).toEqual(["a"]);
 });

@@ -1,44 +1,61 @@
 import Sqlite from "better-sqlite3";
+import { getTableColumns, getTableName } from "drizzle-orm";
+import { toSnakeCase } from "drizzle-orm/casing";
 import { drizzle, type SqliteRemoteDatabase } from "drizzle-orm/sqlite-proxy";
-import type { Database } from "..";
+import type { Database, Transaction } from "..";
+import { createWriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
-import { createWriteQueue } from "./write-queue";
 
 const MAX_CACHED_STATEMENTS = 300;
-const LOCK_WAIT_MS = 2000;
+/** The driver waits for a lock on the event loop, so it must not wait long. */
+const LOCK_WAIT_MS = 250;
 
-export function openSqlite(file: string, migrationsFolder: string): Database {
-  const writer = connect(file, { readonly: false });
+type Prepare = (sql: string) => Sqlite.Statement;
+
+export function openSqlite(file: string, migrations: string[][]): Database {
+  const writer = connect(file);
   try {
-    migrate(writer, migrationsFolder);
+    migrate(writer, migrations);
   } catch (error) {
     writer.close();
     throw error;
   }
-  writer.pragma("journal_mode = WAL");
-  writer.pragma("synchronous = FULL");
-  writer.pragma("foreign_keys = ON");
+  for (const setting of [
+    "journal_mode = WAL",
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "temp_store = MEMORY",
+  ])
+    writer.pragma(setting);
 
   const reader = connect(file, { readonly: true });
   // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
   reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());
 
-  const queue = createWriteQueue(writer);
-  const tx = withDrizzle(writer);
+  const prepare = cachingPrepare(writer);
+  const tx = Object.assign(withDrizzle(prepare), { insertNew: insertNewWith(prepare) });
+  const { write, idle } = createWriteQueue(() => {
+    writer.exec("begin immediate");
+    return {
+      tx,
+      execute: (sql) => writer.exec(sql),
+      end: () => writer.inTransaction && writer.exec("rollback"),
+    };
+  });
   return {
-    read: withDrizzle(reader),
-    write: (work) => queue.run(() => work(tx)),
+    read: withDrizzle(cachingPrepare(reader)),
+    write,
     async close() {
-      await queue.idle();
+      await idle();
       reader.close();
       writer.close();
     },
   };
 }
 
-function connect(file: string, options: { readonly: boolean }): Sqlite.Database {
+export function connect(file: string, options: Sqlite.Options = {}): Sqlite.Database {
   try {
-    return new Sqlite(file, { ...options, timeout: LOCK_WAIT_MS });
+    return new Sqlite(file, { timeout: LOCK_WAIT_MS, ...options });
   } catch (cause) {
     const { message } = cause as Error;
     throw new Error(
@@ -50,19 +67,19 @@ function connect(file: string, options: { readonly: boolean }): Sqlite.Database 
   }
 }
 
-// Drizzle's own better-sqlite3 driver cannot run an async transaction, and the queries in `lib` are async.
-function withDrizzle(connection: Sqlite.Database): SqliteRemoteDatabase {
+function cachingPrepare(connection: Sqlite.Database): Prepare {
   const statements = new Map<string, Sqlite.Statement>();
-
-  function prepare(sql: string): Sqlite.Statement {
-    let statement = statements.get(sql);
-    if (statement) statements.delete(sql);
-    else statement = connection.prepare(sql);
+  return (sql) => {
+    const statement = statements.get(sql) ?? connection.prepare(sql);
+    statements.delete(sql);
     statements.set(sql, statement);
     if (statements.size > MAX_CACHED_STATEMENTS) statements.delete(statements.keys().next().value!);
     return statement;
-  }
+  };
+}
 
+// Drizzle's own better-sqlite3 driver cannot run an async transaction, and the queries in `lib` are async.
+function withDrizzle(prepare: Prepare): SqliteRemoteDatabase {
   return drizzle(
     async (sql, params) => {
       const statement = prepare(sql);
@@ -74,4 +91,22 @@ function withDrizzle(connection: Sqlite.Database): SqliteRemoteDatabase {
     undefined,
     { casing: "snake_case" },
   );
+}
+
+/** One prepared statement for all rows. Building SQL for each value would take longer than storing it. */
+function insertNewWith(prepare: Prepare): Transaction["insertNew"] {
+  return async (table, _key, rows) => {
+    if (rows.length === 0) return [];
+    const columns = Object.entries(getTableColumns(table)).filter(([name]) => name in rows[0]!);
+    const names = columns.map(([name]) => `"${toSnakeCase(name)}"`);
+    const insert = prepare(
+      `insert into "${getTableName(table)}" (${names}) values (${names.map(() => "?")}) on conflict do nothing`,
+    );
+    return rows.filter((row: Record<string, unknown>) => {
+      const values = columns.map(([name, column]) =>
+        row[name] == null ? null : column.mapToDriverValue(row[name]),
+      );
+      return insert.run(values).changes > 0;
+    });
+  };
 }

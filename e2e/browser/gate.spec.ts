@@ -22,7 +22,8 @@ test("a failed trace becomes a case; the gate blocks a bad patch and passes a go
   folder,
 }) => {
   await agent.register({ prompt: "Greet people." });
-  await api.patch(`${agent.path}/settings`, { requireGate: true });
+  // Starting a process takes an uneven time on a busy machine, and speed is not what this tests.
+  await api.patch(`${agent.path}/settings`, { requireGate: true, guard: { latencyMargin: 10 } });
   await api.put(`/suites/${agent.id}`, { cases: [{ id: "greeting", input: "Hi", hint: "Hello" }] });
   await api.post(
     "/traces",
@@ -63,7 +64,7 @@ test("a failed trace becomes a case; the gate blocks a bad patch and passes a go
   const watcher = startCli([...gate, "--watch", "--agent", agent.id], connection);
   const good = await agent.propose({ prompt: "Greet people, and handle refunds." });
   await page.goto(`/patches/${good.id}`);
-  await expect(page.getByText(/^Passed ".*"\.$/)).toBeVisible({ timeout: 40_000 });
+  await expect(page.getByText(`Passed "${agent.id}".`)).toBeVisible({ timeout: 40_000 });
   watcher.stop();
   await page.getByRole("button", { name: "Approve", exact: true }).click();
   await expect(page.getByText("On trial.", { exact: true })).toBeVisible();

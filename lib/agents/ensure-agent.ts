@@ -1,9 +1,36 @@
-import { eq } from "drizzle-orm";
-import { agents, counters, events, feedback, monitors, problems, rollups, traces } from "@/db";
+import { count, eq, inArray } from "drizzle-orm";
+import { agents, counters, events, feedback, monitors, problems, rollups, traces, type Reader } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
+import { Refusal } from "@/lib/core/errors";
+
+export const MAX_AGENTS = 2000;
 
 export async function ensureAgent({ tx, now }: WriteContext, id: string, simulated = false): Promise<void> {
-  await tx.insert(agents).values({ id, createdAt: now, settings: {}, simulated }).onConflictDoNothing();
+  const added = await tx.insertNew(agents, ["id"], [{ id, createdAt: now, settings: {}, simulated }]);
+  if (added.length > 0 && (await tx.select({ all: count() }).from(agents))[0]!.all > MAX_AGENTS) {
+    throw new Refusal(
+      "conflict",
+      `agentId: "${id}" would be past the limit of ${MAX_AGENTS} agents. An id names an agent, not a run or a user.`,
+    );
+  }
+}
+
+/** Of these ids, the new ones for which there is no room. */
+export async function agentsPastLimit(db: Reader, ids: Set<string>): Promise<Set<string>> {
+  const known = new Set(
+    (
+      await db
+        .select({ id: agents.id })
+        .from(agents)
+        .where(ids.size > MAX_AGENTS ? undefined : inArray(agents.id, [...ids]))
+    ).map(({ id }) => id),
+  );
+  const fresh = [...ids].filter((id) => !known.has(id));
+  return new Set(
+    fresh.length === 0
+      ? []
+      : fresh.slice(Math.max(MAX_AGENTS - (await db.select({ all: count() }).from(agents))[0]!.all, 0)),
+  );
 }
 
 /** Stray spans are first filed under their service. Once their agent is known, nothing is left under that name. */

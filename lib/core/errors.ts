@@ -8,6 +8,7 @@ export const STATUS_BY_CODE = {
   conflict: 409,
   too_large: 413,
   unsupported_media_type: 415,
+  overloaded: 429,
   unavailable: 503,
 } as const;
 

@@ -3,6 +3,7 @@ import { cursors, revisedTraces, traces, type Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/core/collections";
 import { transact, type Context } from "@/lib/core/context";
+import { logFault } from "@/lib/core/log";
 import { presentSteps, presentSummary } from "@/lib/traces/trace-row";
 import { contributionOf } from "./contribution";
 import { diagnoserFor } from "./diagnoser";
@@ -13,7 +14,7 @@ const RUNS_AT_ONCE = 100;
 
 export async function diagnosedUpTo(db: Reader): Promise<number> {
   const [row] = await db.select().from(cursors).where(eq(cursors.name, CURSOR));
-  return row?.seq ?? 0;
+  return row?.position ?? 0;
 }
 
 async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): Promise<Diagnosis[]> {
@@ -26,7 +27,7 @@ async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): P
       // A run that breaks a check must not stop the diagnosis of all those after it.
       const findings = await diagnose(trace).catch((error: Error) => {
         if (error.cause) throw error;
-        console.error(error);
+        logFault(error, "A check failed on a run");
         return [];
       });
       const contribution = contributionOf(trace, findings, agent.settings.checks.strict);
@@ -76,11 +77,11 @@ export async function diagnoseNext(context: Context): Promise<boolean> {
     )
       return;
     await tx.delete(revisedTraces).where(claims);
-    const seq = arrived.at(-1)?.seq ?? from;
+    const position = arrived.at(-1)?.seq ?? from;
     await tx
       .insert(cursors)
-      .values({ name: CURSOR, seq })
-      .onConflictDoUpdate({ target: cursors.name, set: { seq } });
+      .values({ name: CURSOR, position })
+      .onConflictDoUpdate({ target: cursors.name, set: { position } });
     await storeDiagnoses(tx, [...rows.map((row) => row.id), ...revised.map((row) => row.traceId)], fresh);
   });
   return true;

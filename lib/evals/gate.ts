@@ -102,10 +102,9 @@ export function judgeGate(caseIds: string[], first: Arms, reruns: Arms, latencyM
   });
 
   const { cases, difference, significant } = compareResults(first.base, first.candidate);
-  const slowdown = slowdownOf(
-    { base: [...first.base, ...reruns.base], candidate: [...first.candidate, ...reruns.candidate] },
-    latencyMargin,
-  );
+  // A first pass that looks slow may have met a busy machine, so the reruns, which alternate, have the last word.
+  const [slowdown, retimed] = [slowdownOf(first, latencyMargin), slowdownOf(reruns, latencyMargin)];
+  const isSlower = slowdown.isPastMargin && (Number.isNaN(retimed.factor) ? slowdown : retimed).isShown;
   const reasons = [
     caseIds.length === 0 && "The suite has no cases.",
     missing.length > 0 && `No result for ${named(missing)}.`,
@@ -114,7 +113,7 @@ export function judgeGate(caseIds: string[], first: Arms, reruns: Arms, latencyM
     significant &&
       difference! < 0 &&
       `The pass rate fell by ${Math.round(-difference! * 100)} points, more than chance explains.`,
-    slowdown.isShown && `Cases take ${slowdown.factor.toFixed(2)} times as long.`,
+    isSlower && `Cases take ${slowdown.factor.toFixed(2)} times as long.`,
   ].filter((reason) => reason !== false);
 
   const fixed = cases.filter(({ change }) => change === "fixed").map(({ id }) => id);

@@ -1,6 +1,9 @@
+import { desc } from "drizzle-orm";
 import { deliveries, destinations, events } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
 import { newId } from "@/lib/core/ids";
+import { toIso } from "@/lib/core/time";
+import { hashOf } from "./chain";
 import type { Event, EventType } from "./event";
 import { NOTIFIED, type Topic } from "./topics";
 
@@ -14,7 +17,11 @@ export async function appendEvent(
 ): Promise<void> {
   const eventId = newId();
   const { patchId, incidentId } = data;
-  await tx.insert(events).values({ id: eventId, at: now, type, actor, agentId, patchId, incidentId, data });
+  const [last] = await tx.select({ hash: events.hash }).from(events).orderBy(desc(events.seq)).limit(1);
+  const event = { id: eventId, type, actor, agentId, data, previousHash: last?.hash ?? null };
+  await tx
+    .insert(events)
+    .values({ ...event, at: now, patchId, incidentId, hash: hashOf({ ...event, at: toIso(now) }) });
 
   const topic = notify && NOTIFIED[type]?.topic;
   if (!topic) return;

@@ -49,6 +49,8 @@ export const eventSchema = z
     type: eventType,
     actor: z.string(),
     agentId: z.string().nullable(),
+    previousHash: z.string().nullable(),
+    hash: z.string(),
     data: z
       .looseObject({ summary: z.string(), patchId: z.string().optional(), incidentId: z.string().optional() })
       .describe("A sentence for people, and the figures that the decision rested on"),
@@ -65,5 +67,7 @@ export function presentEvent(row: typeof events.$inferSelect): Event {
     actor: row.actor,
     agentId: row.agentId,
     data: row.data as Event["data"],
+    previousHash: row.previousHash,
+    hash: row.hash,
   };
 }

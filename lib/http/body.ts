@@ -3,6 +3,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import iconv from "iconv-lite";
 import { Refusal } from "@/lib/core/errors";
+import { holdBytes } from "./admission";
 
 const MB = 1024 * 1024;
 export const MAX_BATCH_BYTES = 32 * MB;
@@ -29,8 +30,14 @@ export async function readBytes(request: Request, limit: number): Promise<Buffer
     );
   }
   if (Number(request.headers.get("content-length")) > limit) throw tooLarge(limit);
-  const sent = request.body ? await readUpTo(request.body, limit) : Buffer.alloc(0);
+  const sent = request.body ? await readUpTo(request, limit) : Buffer.alloc(0);
   if (encoding === "identity") return sent;
+  // A gzip file ends with its unzipped size, which is held before any of it is made.
+  const refusal = holdBytes(
+    request,
+    sent.length >= 4 ? Math.min(sent.readUInt32LE(sent.length - 4), limit) : 0,
+  );
+  if (refusal) throw refusal;
   try {
     return await promisify(gunzip)(sent, { maxOutputLength: limit });
   } catch (error) {
@@ -41,18 +48,20 @@ export async function readBytes(request: Request, limit: number): Promise<Buffer
   }
 }
 
-function readUpTo(body: ReadableStream<Uint8Array>, limit: number): Promise<Buffer> {
+function readUpTo(request: Request, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const parts: Uint8Array[] = [];
     let size = 0;
-    // Past the limit the refusal goes out at once, and the rest is read and dropped. Cancelling would
+    let refusal: Refusal | null = null;
+    // Past a limit the refusal goes out at once, and the rest is read and dropped. Cancelling would
     // close the socket under the answer, and stopping would block the sender's next request on it.
     const write = (part: Uint8Array): void => {
-      if ((size += part.length) <= limit) return void parts.push(part);
+      refusal ??= (size += part.length) > limit ? tooLarge(limit) : holdBytes(request, part.length);
+      if (!refusal) return void parts.push(part);
       parts.length = 0;
-      reject(tooLarge(limit));
+      reject(refusal);
     };
-    body.pipeTo(new WritableStream({ write })).then(
+    request.body!.pipeTo(new WritableStream({ write })).then(
       () => resolve(Buffer.concat(parts)),
       () => reject(new Refusal("invalid", "The body ended before it was complete.")),
     );

@@ -5,6 +5,7 @@ import type { Caller, Permission } from "@/lib/access/roles";
 import type { Context } from "@/lib/core/context";
 import { parseOrRefuse } from "@/lib/core/errors";
 import { storable } from "@/lib/core/text";
+import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
 import { MAX_BATCH_BYTES, readJson } from "./body";
 import { errorResponse } from "./error-response";
@@ -62,13 +63,15 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
         spec.access === "public" ? null : await authorize(db.read, request.headers, spec.access, Date.now());
       const { id = "" } = ((await segment.params) ?? {}) as { id?: string };
       const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
-      const body =
-        spec.body &&
-        parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
-      const now = Date.now();
-      const context = { db, actor: caller?.name ?? "anonymous", now };
-      const input = { request, id: storable(id), query, body, caller, context, db: db.read, now };
-      const answer = await spec.handle(input as RouteInput<A, Query, Body>);
+      const answer = await admit(request, async () => {
+        const body =
+          spec.body &&
+          parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
+        const now = Date.now();
+        const context = { db, actor: caller?.name ?? "anonymous", now };
+        const input = { request, id: storable(id), query, body, caller, context, db: db.read, now };
+        return spec.handle(input as RouteInput<A, Query, Body>);
+      });
       return answer instanceof Response
         ? answer
         : Response.json(answer, { headers: { "cache-control": "no-store" } });

@@ -8,6 +8,7 @@ import { toIso } from "@/lib/core/time";
 import { commonestFailure } from "@/lib/diagnosis/commonest-failure";
 import { getProblemRecord, problemKey } from "@/lib/diagnosis/problem-records";
 import { appendEvent } from "@/lib/events/append-event";
+import { citeTraces } from "@/lib/traces/horizon";
 import { presentIncident, type Incident, type IncidentRow } from "./incident";
 
 type NewIncident = Pick<IncidentRow, "agentId" | "kind" | "title" | "summary" | "startedAt"> &
@@ -39,6 +40,7 @@ export function openIncident(
 export async function insertIncident(write: WriteContext, incident: NewIncident): Promise<Incident> {
   const { agentId, kind, title, summary, startedAt, evidence } = incident;
   const key = incident.problemKey ?? (await commonestFailure(write.tx, evidence.traceIds))?.key;
+  await citeTraces(write.tx, evidence.traceIds);
   const [row] = await write.tx
     .insert(incidents)
     .values({ ...incident, problemKey: key, id: newId(), status: "open", openedAt: write.now })

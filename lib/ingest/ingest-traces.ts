@@ -1,7 +1,9 @@
 import { z } from "zod";
+import { traces } from "@/db";
+import { agentsPastLimit, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { transact, type Context } from "@/lib/core/context";
 import { listPrices } from "@/lib/prices/list-prices";
-import { insertTraces } from "@/lib/traces/insert-traces";
+import { pastHorizon, retentionHorizon } from "@/lib/traces/horizon";
 import { parseTrace } from "@/lib/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/traces/trace-row";
 import { absorbChanges } from "./absorb-changes";
@@ -27,15 +29,24 @@ export async function ingestTraces(
   const prices = await listPrices(context.db.read);
   const rows: TraceRow[] = [];
   const rejected: IngestResult["rejected"] = [];
-  items.forEach((item, index) => {
-    const trace = item instanceof Error ? item.message : parseTrace(item, context.now);
+  const parsed = items.map((item) => (item instanceof Error ? item.message : parseTrace(item, context.now)));
+  const horizon = await retentionHorizon(context.db.read);
+  const unwelcome = await agentsPastLimit(
+    context.db.read,
+    new Set(parsed.flatMap((trace) => (typeof trace === "string" ? [] : trace.agentId))),
+  );
+  parsed.forEach((trace, index) => {
     if (typeof trace === "string") rejected.push({ index, message: trace });
+    else if (unwelcome.has(trace.agentId))
+      rejected.push({ index, message: `agentId: is new, and there are ${MAX_AGENTS} agents already` });
+    else if ((trace.startedAt ?? Infinity) < horizon)
+      rejected.push({ index, message: `startedAt: ${pastHorizon(horizon)}` });
     else rows.push({ ...toTraceRow(trace, context.now, prices), imported: history });
   });
   if (rows.length === 0) return { accepted: 0, duplicates: 0, rejected };
 
   const accepted = await transact(context, async (write) => {
-    const added = await insertTraces(write.tx, rows);
+    const added = await write.tx.insertNew(traces, ["id"], rows);
     await absorbChanges(
       write,
       added.map((after) => ({ before: null, after })),

@@ -3,7 +3,6 @@ import { spanTraces, traces } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
 import { DAY, MINUTE } from "@/lib/core/time";
 import type { Price } from "@/lib/prices/price";
-import { insertTraces } from "@/lib/traces/insert-traces";
 import type { RunChange } from "@/lib/traces/run-change";
 import { MAX_STEPS, type Outcome } from "@/lib/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/traces/trace-row";
@@ -90,8 +89,9 @@ export async function replaceRuns(
     else await tx.delete(traces).where(eq(traces.id, before.id));
     changes.push({ before, after: after ? { ...after, seq: before.seq } : null });
   }
-  const added = await insertTraces(
-    tx,
+  const added = await tx.insertNew(
+    traces,
+    ["id"],
     rows.filter((row) => !stored.some(({ id }) => id === row.id)),
   );
   return [...changes, ...added.map((after) => ({ before: null, after }))];

@@ -1,15 +1,16 @@
+import { spans as spanRows, traces } from "@/db";
 import { groupBy } from "@/lib/core/collections";
 import { transact, type Context } from "@/lib/core/context";
 import { SECOND } from "@/lib/core/time";
 import { absorbChanges } from "@/lib/ingest/absorb-changes";
 import { listPrices } from "@/lib/prices/list-prices";
-import { insertTraces } from "@/lib/traces/insert-traces";
+import { pastHorizon, retentionHorizon } from "@/lib/traces/horizon";
 import type { RunChange } from "@/lib/traces/run-change";
 import type { TraceRow } from "@/lib/traces/trace-row";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { readRequest } from "./read-request";
 import { isEval, toSpan } from "./span";
-import { findSpanTraces, insertSpans, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
+import { findSpanTraces, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
 const WAIT_FOR_PARENT = 7 * SECOND;
@@ -31,9 +32,12 @@ export async function ingestSpans(
 ): Promise<SpanResult> {
   const { now } = context;
   const { spans, rejected } = readRequest(request, now);
+  const horizon = await retentionHorizon(context.db.read);
+  for (const raw of spans)
+    if (raw.startedAt < horizon) rejected.push(`startTimeUnixNano: ${pastHorizon(horizon)}`);
   const sent = groupBy(
     spans
-      .filter((raw) => !isEval(raw))
+      .filter((raw) => raw.startedAt >= horizon && !isEval(raw))
       .map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
     (row) => row.traceId,
   );
@@ -59,7 +63,7 @@ export async function ingestSpans(
 
     const assembly = { prices: await listPrices(tx), history };
     const [changed, changes, newRuns] = [[] as SpanTrace[], [] as RunChange[], [] as TraceRow[]];
-    const added = groupBy(await insertSpans(tx, admitted), (row) => row.traceId);
+    const added = groupBy(await tx.insertNew(spanRows, ["traceId", "id"], admitted), (row) => row.traceId);
     for (const [id, rows] of added) {
       const before = known.get(id);
       const spanCount = (before?.spanCount ?? 0) + rows.length;
@@ -92,7 +96,7 @@ export async function ingestSpans(
     await saveSpanTraces(tx, changed);
     await absorbChanges(write, [
       ...changes,
-      ...(await insertTraces(tx, newRuns)).map((after) => ({ before: null, after })),
+      ...(await tx.insertNew(traces, ["id"], newRuns)).map((after) => ({ before: null, after })),
     ]);
     return { rejected, changed, resent: [...sent.keys()].filter((id) => !added.has(id)) };
   });

@@ -23,20 +23,6 @@ export async function takenIds(db: Reader, ids: string[]): Promise<Set<string>> 
   return new Set(rows.flat().map((row) => row.id));
 }
 
-/** Returns the rows that were new. */
-export async function insertSpans(tx: Transaction, rows: SpanRow[]): Promise<SpanRow[]> {
-  const added = new Set<string>();
-  for (const chunk of chunks(rows, 500)) {
-    const stored = await tx
-      .insert(spans)
-      .values(chunk)
-      .onConflictDoNothing()
-      .returning({ traceId: spans.traceId, id: spans.id });
-    for (const { traceId, id } of stored) added.add(traceId + id);
-  }
-  return rows.filter(({ traceId, id }) => added.delete(traceId + id));
-}
-
 export async function spansOf(db: Reader, traceId: string): Promise<Span[]> {
   const rows = await db.select({ span: spans.span }).from(spans).where(eq(spans.traceId, traceId));
   return rows.map((row) => row.span as Span);

@@ -8,6 +8,7 @@ import { DAY } from "@/lib/core/time";
 import { appendEvent } from "@/lib/events/append-event";
 import { getIntegration } from "@/lib/integrations/integrations";
 import { enqueueJob } from "@/lib/jobs/jobs";
+import { citeTraces } from "@/lib/traces/horizon";
 import { diagnosisEvidence } from "./diagnosis-evidence";
 import type { Evidence, PatchChange, PatchRow } from "./patch";
 
@@ -39,6 +40,7 @@ export async function openPatch(
     ...patch.evidence,
     ...(await diagnosisEvidence(write, patch.agentId, patch.evidence.traceIds, aimKey)),
   };
+  await citeTraces(write.tx, evidence.traceIds);
   const [row] = await write.tx
     .insert(patches)
     .values({

@@ -51,6 +51,7 @@ export const patchInput = z
     strategy: requiredText(100)
       .nullish()
       .describe("Names the strategy that wrote this. Such a patch obeys the cooldown"),
+    byAgent: z.boolean().nullish().describe("Says that an agent wrote this, whatever key sends it"),
     byModel: requiredText(200).nullish().describe("Names the model that wrote this"),
   })
   .refine(({ files, set, edits }) => !files || !(set || edits?.length), {

@@ -2,7 +2,6 @@ import type { Case } from "@/lib/evals/case";
 import { RERUNS, slowdownOf, suspectCases, type Arms } from "@/lib/evals/gate";
 import type { Result } from "@/lib/evals/result";
 
-/** A suite smaller than this cannot show a slowdown in one pass. */
 const TIMED_CASES = 5;
 
 export type RunSuite = (arm: keyof Arms, cases: Case[], trials: number) => Promise<Result[]>;
@@ -15,13 +14,26 @@ export async function runArms(
   base?: Result[],
 ): Promise<{ first: Arms; reruns: Arms }> {
   const first = { base: base ?? (await run("base", cases, 1)), candidate: await run("candidate", cases, 1) };
-  const slowdown = slowdownOf(first, latencyMargin);
-  const timed =
-    slowdown.isPastMargin && !slowdown.isShown
-      ? first.candidate.filter((result) => result.score?.pass).slice(0, TIMED_CASES)
-      : [];
-  const ids = new Set([...suspectCases(first), ...timed.map((result) => result.id)]);
+  const ids = new Set([
+    ...suspectCases(first),
+    ...(slowdownOf(first, latencyMargin).isPastMargin ? mostSlowed(first) : []),
+  ]);
   const again = cases.filter(({ id }) => ids.has(id));
-  const rerun = (arm: keyof Arms) => (again.length > 0 ? run(arm, again, RERUNS) : []);
-  return { first, reruns: { base: await rerun("base"), candidate: await rerun("candidate") } };
+  const reruns: Arms = { base: [], candidate: [] };
+  for (let round = 0; round < RERUNS && again.length > 0; round++) {
+    for (const arm of ["base", "candidate"] as const) reruns[arm].push(...(await run(arm, again, 1)));
+  }
+  return { first, reruns };
+}
+
+function mostSlowed({ base, candidate }: Arms): string[] {
+  const before = new Map(
+    base.filter(({ score }) => score?.pass).map(({ id, timing }) => [id, timing.total ?? 0]),
+  );
+  const added = ({ id, timing }: Result) => (timing.total ?? 0) - before.get(id)!;
+  const passing = candidate.filter(({ id, score }) => score?.pass && before.has(id));
+  return passing
+    .sort((a, b) => added(b) - added(a))
+    .slice(0, TIMED_CASES)
+    .map(({ id }) => id);
 }

@@ -35,7 +35,7 @@ async function gate(
   const arms = await runArms(
     (arm, some, trials) => {
       console.error(
-        `"${title}": ${some.length} cases under the ${arm === "base" ? "base" : "patched"} config${trials > 1 ? `, ${trials} more times` : ""}.`,
+        `"${title}": ${some.length} cases under the ${arm === "base" ? "base" : "patched"} config.`,
       );
       return runner.run(some, { config: configs[arm], trials });
     },
@@ -45,7 +45,8 @@ async function gate(
   const caseIds = source.startsWith("suite:") ? null : cases.map((each) => each.id);
   const verdict = await request<Gate>("POST", `/patches/${id}/gate`, {
     suite: suiteName(source),
-caseIds, fingerprint: configs.fingerprint,
+    caseIds,
+    fingerprint: configs.fingerprint,
     ...arms,
   });
   console.log(

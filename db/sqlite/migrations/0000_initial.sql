@@ -16,6 +16,10 @@ CREATE TABLE `cases` (
 	FOREIGN KEY (`suite`) REFERENCES `suites`(`name`) ON UPDATE no action ON DELETE cascade
 );
 --> statement-breakpoint
+CREATE TABLE `cited_traces` (
+	`id` text PRIMARY KEY NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `counters` (
 	`agent_id` text NOT NULL,
 	`hour` integer NOT NULL,
@@ -28,7 +32,7 @@ CREATE TABLE `counters` (
 --> statement-breakpoint
 CREATE TABLE `cursors` (
 	`name` text PRIMARY KEY NOT NULL,
-	`seq` integer NOT NULL
+	`position` integer NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE `deliveries` (
@@ -86,7 +90,7 @@ CREATE TABLE `evals` (
 --> statement-breakpoint
 CREATE INDEX `evals_by_suite` ON `evals` (`suite`,`id`);--> statement-breakpoint
 CREATE TABLE `events` (
-	`seq` integer PRIMARY KEY NOT NULL,
+	`seq` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`id` text NOT NULL,
 	`at` integer NOT NULL,
 	`type` text NOT NULL,
@@ -94,11 +98,13 @@ CREATE TABLE `events` (
 	`agent_id` text,
 	`patch_id` text,
 	`incident_id` text,
-	`data` text NOT NULL
+	`data` text NOT NULL,
+	`hash` text NOT NULL,
+	`previous_hash` text
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `events_id_unique` ON `events` (`id`);--> statement-breakpoint
-CREATE INDEX `events_by_agent` ON `events` (`agent_id`);--> statement-breakpoint
+CREATE INDEX `events_by_agent` ON `events` (`agent_id`,`seq`);--> statement-breakpoint
 CREATE INDEX `events_by_type` ON `events` (`agent_id`,`type`,`at`);--> statement-breakpoint
 CREATE INDEX `events_by_patch` ON `events` (`patch_id`);--> statement-breakpoint
 CREATE INDEX `events_by_incident` ON `events` (`incident_id`);--> statement-breakpoint

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { callerByKey } from "@/lib/access/find-caller";
 import { endLogin, startLogin } from "@/lib/access/logins";
 import { may } from "@/lib/access/roles";
+import { limitSignIn } from "@/lib/access/sign-in-limit";
 import { Refusal } from "@/lib/core/errors";
 import { loginCookie, readLoginCookie } from "@/lib/http/cookie";
 import { route } from "@/lib/http/route";
@@ -12,7 +13,7 @@ export const POST = route({
   body: z.object({ key: z.string().trim().max(1000) }),
   answer: z.object({}),
   async handle({ request, context, db, body, now }) {
-    const caller = await callerByKey(db, body.key);
+    const caller = await limitSignIn(now, () => callerByKey(db, body.key));
     if (!caller) throw new Refusal("unauthenticated", "That key is not valid. It may have been revoked.");
     if (!may(caller, "read"))
       throw new Refusal("forbidden", "This key cannot sign in. Use a viewer or operator key.");

@@ -18,5 +18,9 @@ export const POST = route({
   body: patchInput,
   answer: patchSchema,
   handle: ({ context, caller, body }) =>
-    proposePatch(context, body.byModel ? "model" : caller.role === "operator" ? "person" : "agent", body),
+    proposePatch(
+      context,
+      body.byModel ? "model" : caller.role === "operator" && !body.byAgent ? "person" : "agent",
+      body,
+    ),
 });

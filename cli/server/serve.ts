@@ -1,0 +1,20 @@
+import { ensureAdminKey } from "@/lib/access/ensure-admin-key";
+import { readEnvironment } from "../environment";
+import { openDatabase } from "../open-database";
+import { announce, onShutdown } from "./lifecycle";
+import { startServer } from "./start-server";
+
+export async function serve(dev = false): Promise<void> {
+  const env = readEnvironment();
+  const db = await openDatabase(env.RATCHET_DATA_DIR, env.RATCHET_DATABASE_URL);
+  const context = { db, actor: "server", now: Date.now() };
+  // A configured key must work from the first request. A new one is shown once, so it is made only
+  // after the port has proved free.
+  if (env.RATCHET_ADMIN_KEY) await ensureAdminKey(context, env.RATCHET_ADMIN_KEY);
+  const server = await startServer(db, env.RATCHET_HOST, env.PORT, dev);
+  onShutdown(async () => {
+    await server.close();
+    await db.close();
+  });
+  await announce(db, server.url, await ensureAdminKey(context, env.RATCHET_ADMIN_KEY));
+}

@@ -1,0 +1,19 @@
+import { index, integer, primaryKey, real, sqliteTable, text } from "drizzle-orm/sqlite-core";
+
+const serial = () => integer().primaryKey({ autoIncrement: true });
+const flag = () => integer({ mode: "boolean" });
+const json = () => text({ mode: "json" });
+
+export const sqliteBuilders = {
+  table: sqliteTable,
+  index,
+  primaryKey,
+  text,
+  integer,
+  serial,
+  real,
+  flag,
+  json,
+};
+
+export type Builders = typeof sqliteBuilders;

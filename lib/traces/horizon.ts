@@ -1,0 +1,23 @@
+import { eq } from "drizzle-orm";
+import { citedTraces, cursors, type Reader, type Transaction } from "@/db";
+import { toIso } from "@/lib/core/time";
+
+export const HORIZON = "retention";
+
+/** Traces that started before this may have been deleted. */
+export async function retentionHorizon(db: Reader): Promise<number> {
+  const [row] = await db.select().from(cursors).where(eq(cursors.name, HORIZON));
+  return row?.position ?? -Infinity;
+}
+
+/** Its rollups remain, so a deleted trace that came again would count twice. */
+export const pastHorizon = (horizon: number): string =>
+  `is before ${toIso(horizon)}, up to which retention has deleted traces`;
+
+export async function citeTraces(tx: Transaction, ids: string[]): Promise<void> {
+  await tx.insertNew(
+    citedTraces,
+    ["id"],
+    ids.map((id) => ({ id })),
+  );
+}
