@@ -36,6 +36,10 @@ function isInstalled() {
   );
 }
 
+// npm runs this file as its `prepare` script too, which is how an install from git gets a build. That includes
+// the `npm ci` below, whose caller goes on to build, and an update of the lockfile alone, which needs no build.
+if (process.env.RATCHET_INSTALLING || process.env.npm_config_package_lock_only === "true") process.exit(0);
+
 if (!isInstalled()) {
   console.error(
     "Installing dependencies. With no prebuilt SQLite driver to be had, compiling it takes about 2 minutes.",
@@ -46,6 +50,7 @@ if (!isInstalled()) {
   run("npm", ["ci", "--include=dev", "--no-audit", "--no-fund"], {
     ...(hasHeaders && { npm_config_nodedir: process.env.npm_config_nodedir ?? nodeDir }),
     JOBS: process.env.JOBS ?? "max",
+    RATCHET_INSTALLING: "1",
   });
 }
 
