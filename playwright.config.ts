@@ -1,7 +1,7 @@
 import { defineConfig } from "@playwright/test";
 import { findChromium } from "./scripts/find-chromium.js";
 
-export default defineConfig({
+export default defineConfig<object, { engine: string }>({
   testDir: "e2e",
   timeout: 90_000,
   expect: { timeout: 15_000 },
@@ -12,5 +12,15 @@ export default defineConfig({
   projects: [
     { name: "api", testDir: "e2e/api" },
     { name: "browser", testDir: "e2e/browser" },
+    { name: "package", testDir: "e2e/package" },
+    { name: "durability", testDir: "e2e/durability", grepInvert: /@postgres/ },
+    {
+      name: "postgres",
+      use: { engine: "postgres" },
+      testMatch: ["api/*.spec.ts", "durability/*.spec.ts", "browser/loop.spec.ts"],
+      // These are about the command and the examples, and ask nothing of the database that others do not.
+      testIgnore: "api/{command,eval-*,examples,optimize}.spec.ts",
+      grepInvert: /@sqlite/,
+    },
   ],
 });

@@ -1,10 +1,41 @@
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
 import { defineConfig } from "vitest/config";
 
+// A developer's own database is not for tests.
+delete process.env.RATCHET_DATABASE_URL;
+
+const root = import.meta.dirname;
+const FOLDERS = ["bench", "cli", "components", "db", "lib", "sdk"];
+
+const databaseTests = ["cli", "db", "lib"]
+  .flatMap((folder) =>
+    readdirSync(path.join(root, folder), { recursive: true, encoding: "utf8" }).map(
+      (file) => `${folder}/${file.replaceAll(path.sep, "/")}`,
+    ),
+  )
+  .filter((file) => file.endsWith(".test.ts") && !file.startsWith("db/sqlite/"))
+  .filter((file) =>
+    /\b(openFixture|(fresh|empty)DatabaseUrl)\b/.test(readFileSync(path.join(root, file), "utf8")),
+  );
+
 export default defineConfig({
-  resolve: { alias: { "@": import.meta.dirname } },
+  resolve: { alias: { "@": root } },
   test: {
-    include: ["{bench,cli,components,db,lib,sdk}/**/*.test.ts"],
     setupFiles: ["test/seed-properties.ts"],
     testTimeout: 30_000,
+    projects: [
+      { extends: true, test: { name: "sqlite", include: FOLDERS.map((folder) => `${folder}/**/*.test.ts`) } },
+      {
+        extends: true,
+        test: {
+          name: "postgres",
+          include: databaseTests,
+          globalSetup: "test/start-postgres.ts",
+          setupFiles: ["test/use-postgres.ts"],
+          testTimeout: 90_000,
+        },
+      },
+    ],
   },
 });

@@ -11,11 +11,31 @@ export async function query(url, sql) {
   }
 }
 
-/** Makes an empty database on the PostgreSQL server at `serverUrl`. With none, tests use SQLite. */
-export async function freshDatabaseUrl(serverUrl = process.env.RATCHET_DATABASE_URL) {
+export const databaseUrl = (serverUrl, name) => Object.assign(new URL(serverUrl), { pathname: name }).href;
+
+const made = [];
+
+async function createDatabase(serverUrl, template) {
   if (!serverUrl) return undefined;
-  const url = new URL(serverUrl);
-  url.pathname = `/test_${randomUUID().replaceAll("-", "")}`;
-  await query(serverUrl, `create database ${url.pathname.slice(1)}`);
-  return url.href;
+  const name = `test_${randomUUID().replaceAll("-", "")}`;
+  await query(serverUrl, `create database ${name} template ${template}`);
+  made.push({ serverUrl, name });
+  return databaseUrl(serverUrl, name);
+}
+
+/**
+ * Makes a database with no records on the PostgreSQL server at `serverUrl`. With none, tests use SQLite.
+ * Under Vitest it is already migrated.
+ */
+export const freshDatabaseUrl = (serverUrl = process.env.RATCHET_DATABASE_URL) =>
+  createDatabase(serverUrl, "template1");
+
+/** The same, with no tables either. */
+export const emptyDatabaseUrl = (serverUrl = process.env.RATCHET_DATABASE_URL) =>
+  createDatabase(serverUrl, "template0");
+
+/** Each takes 8 MB, and a run makes hundreds. */
+export async function dropDatabases() {
+  for (const { serverUrl, name } of made.splice(0))
+    await query(serverUrl, `drop database ${name} with (force)`);
 }

@@ -1,17 +1,33 @@
 import { randomUUID } from "node:crypto";
 import { test as base, expect } from "@playwright/test";
+import { startPostgres } from "../../scripts/postgres-server.js";
 import { Ratchet } from "../../sdk/typescript/dist/index.js";
+import { emptyDatabaseUrl } from "../../test/postgres";
 import { times } from "../../test/times";
 import { makeFolder, removeFolder, startServer } from "./server";
 
 export { expect, times };
 
+const databaseEnv = async (postgres) =>
+  postgres ? { RATCHET_DATABASE_URL: await emptyDatabaseUrl(postgres.url) } : {};
+
 export const test = base.extend({
+  engine: ["sqlite", { option: true, scope: "worker" }],
+
+  postgres: [
+    async ({ engine }, provide) => {
+      const postgres = engine === "postgres" ? await startPostgres() : undefined;
+      await provide(postgres);
+      await postgres?.remove();
+    },
+    { scope: "worker" },
+  ],
+
   /** One server for all of a worker's tests, which keep apart by using agents of their own. */
   server: [
-    async ({}, provide) => {
+    async ({ postgres }, provide) => {
       const folder = makeFolder();
-      const server = await startServer(folder);
+      const server = await startServer(folder, { env: await databaseEnv(postgres) });
       await provide(server);
       await server.stop();
       removeFolder(folder);
@@ -25,10 +41,21 @@ export const test = base.extend({
     removeFolder(folder);
   },
 
+  /** The environment that names the data of the test's own servers. */
+  storeEnv: async ({ folder, postgres }, provide) =>
+    provide({ RATCHET_DATA_DIR: `${folder}/data`, ...(await databaseEnv(postgres)) }),
+
   /** Starts a server of the test's own. Each call uses the same data, so a second one is a restart. */
-  launch: async ({ folder }, provide) => {
+  launch: async ({ storeEnv }, provide) => {
     const servers = [];
-    await provide(async (options) => servers[servers.push(await startServer(`${folder}/data`, options)) - 1]);
+    await provide(async ({ env, ...options } = {}) => {
+      const server = await startServer(storeEnv.RATCHET_DATA_DIR, {
+        ...options,
+        env: { ...storeEnv, ...env },
+      });
+      servers.push(server);
+      return server;
+    });
     await Promise.all(servers.map((server) => server.stop()));
   },
 

@@ -17,8 +17,8 @@ export const makeFolder = () => mkdtempSync(path.join(tmpdir(), "ratchet-e2e-"))
 export const removeFolder = (folder) => rmSync(folder, { recursive: true, force: true });
 
 /** Starts the production build, as a user would, on a free port. */
-export async function startServer(dataDir, { command = "serve", env = {} } = {}) {
-  const child = spawn(process.execPath, [CLI, command], {
+export async function startServer(dataDir, { cli = CLI, command = "serve", env = {} } = {}) {
+  const child = spawn(process.execPath, [cli, command], {
     env: { ...CLEAN_ENV, PORT: "0", RATCHET_DATA_DIR: dataDir, RATCHET_ADMIN_KEY: ADMIN_KEY, ...env },
   });
   const exited = once(child, "exit");
@@ -38,6 +38,7 @@ export async function startServer(dataDir, { command = "serve", env = {} } = {})
   return {
     url,
     link,
+    pid: child.pid,
     api: client(url, ADMIN_KEY),
     output: () => output,
     async stop(signal = "SIGTERM") {
