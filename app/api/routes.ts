@@ -1,4 +1,5 @@
 import type { RouteTable } from "@/lib/http/openapi";
+import * as metrics from "../metrics/route";
 import * as ofrepEvaluateFlag from "../ofrep/v1/evaluate/flags/[id]/route";
 import * as ofrepEvaluateFlags from "../ofrep/v1/evaluate/flags/route";
 import * as signInLink from "../sign-in/link/route";
@@ -114,6 +115,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/traces/{id}/outcome": traceOutcome,
   "/api/v1/traces/{id}": trace,
   "/api/v1/traces": traces,
+  "/metrics": metrics,
   "/ofrep/v1/evaluate/flags/{id}": ofrepEvaluateFlag,
   "/ofrep/v1/evaluate/flags": ofrepEvaluateFlags,
   "/sign-in/link": signInLink,

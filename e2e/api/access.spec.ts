@@ -82,6 +82,7 @@ const ALLOWED = {
   "DELETE /api/v1/integrations/model": OPERATORS,
   "PUT /api/v1/integrations/github": OPERATORS,
   "DELETE /api/v1/integrations/github": OPERATORS,
+  "GET /metrics": READERS,
   "GET /api/v1/events": READERS,
   "GET /api/v1/events/export": READERS,
 };

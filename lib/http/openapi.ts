@@ -5,8 +5,9 @@ import type { Route, RouteSpec } from "./route";
 type Schema = z.core.JSONSchema.JSONSchema;
 export type RouteTable = Record<string, Partial<Record<"GET" | "POST" | "PUT" | "PATCH" | "DELETE", Route>>>;
 
+// Loose, since OTLP and OFREP put their own form of an error beside it.
 const errorSchema = z
-  .object({ error: z.object({ code: z.string(), message: z.string() }) })
+  .looseObject({ error: z.object({ code: z.string(), message: z.string() }) })
   .meta({ id: "Error" });
 
 /** The OpenAPI document, derived from the schemas that the routes themselves use. */
@@ -32,10 +33,24 @@ export function openApiDocument(routes: RouteTable, version: string): object {
     );
   }
 
-  function operation(path: string, { summary, access, query, body, rawBody, answer }: RouteSpec): object {
+  function responses({ answer, otherType, emptyAnswers = {}, restate }: RouteSpec): object {
+    const other = otherType ? { [otherType]: z.unknown() } : {};
+    const answers =
+      answer && (typeof answer === "string" ? { [answer]: z.unknown() } : { "application/json": answer });
+    const errors = { "application/json": errorSchema, ...(restate && other) };
+    return {
+      ...(answers && { 200: { description: "Done", content: content({ ...answers, ...other }, "output") } }),
+      ...Object.fromEntries(
+        Object.entries(emptyAnswers).map(([status, description]) => [status, { description }]),
+      ),
+      default: { description: "Refused", content: content(errors, "output") },
+    };
+  }
+
+  function operation(path: string, spec: RouteSpec): object {
+    const { summary, access, query, body, rawBody } = spec;
     const { properties = {}, required = [] } = query ? convert(query, "input") : {};
     const bodies = body ? { "application/json": body } : rawBody;
-    const answers = typeof answer === "string" ? { [answer]: z.unknown() } : { "application/json": answer };
     return {
       summary,
       description: access === "public" ? "Needs no key." : `Roles: ${rolesWith(access).join(", ")}.`,
@@ -52,10 +67,7 @@ export function openApiDocument(routes: RouteTable, version: string): object {
         })),
       ],
       requestBody: bodies && { content: content(bodies, "input") },
-      responses: {
-        200: { description: "Done", content: content(answers, "output") },
-        default: { description: "Refused", content: content({ "application/json": errorSchema }, "output") },
-      },
+      responses: responses(spec),
     };
   }
 

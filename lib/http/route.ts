@@ -9,6 +9,7 @@ import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
 import { MAX_BATCH_BYTES, readJson } from "./body";
 import { errorResponse } from "./error-response";
+import { observe, type Handler } from "./observe";
 
 type Access = Permission | "public";
 
@@ -35,16 +36,18 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   isBulk?: boolean;
   /** Documents a body that the handler reads by itself. */
   rawBody?: Record<string, z.ZodType>;
-  /** The shape of a JSON answer, or the media type of another. */
-  answer: z.ZodType<Answer> | string;
+  /** The shape of a JSON answer, or the media type of another. Null for a route that never answers 200. */
+  answer: z.ZodType<Answer> | string | null;
+  /** Documents a second media type that a request can ask for. */
+  otherType?: string;
+  /** Documents answers that have no body, by status. */
+  emptyAnswers?: Record<number, string>;
   /** Restates an error for a protocol that has its own form of one. */
   restate?(error: Response, request: Request): Promise<Response>;
   handle(input: RouteInput<A, Query, Body>): Promise<NoInfer<Answer> | Response>;
 }
 
-export type Route = ((request: Request, segment: { params: Promise<object> }) => Promise<Response>) & {
-  spec: RouteSpec;
-};
+export type Route = Handler & { spec: RouteSpec };
 
 /** An empty parameter, as a form sends for an empty field, is one left out. */
 function queryOf(request: Request): Record<string, string> {
@@ -80,5 +83,5 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
       return spec.restate?.(response, request) ?? response;
     }
   }
-  return Object.assign(handler, { spec: spec as RouteSpec });
+  return Object.assign(observe(handler), { spec: spec as RouteSpec });
 }

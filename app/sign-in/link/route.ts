@@ -9,7 +9,8 @@ export const GET = route({
   summary: "Follow the sign-in link that the server printed",
   access: "public",
   query: z.object({ token: z.string().default(""), next: z.string().optional() }),
-  answer: "text/html",
+  answer: null,
+  emptyAnswers: { 303: "On to the next page, or to the sign-in page if the link has expired" },
   async handle({ request, context, db, query, now }) {
     const caller = await callerByLogin(db, "link", query.token, now);
     if (!caller) return new Response(null, { status: 303, headers: { location: "/sign-in?expired=1" } });

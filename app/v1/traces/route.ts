@@ -10,6 +10,7 @@ export const POST = route({
   answer: z.object({
     partialSuccess: z.object({ rejectedSpans: z.int(), errorMessage: z.string() }).optional(),
   }),
+  otherType: "application/x-protobuf",
   restate: otlpError,
   async handle({ request, context }) {
     const { rejected } = await ingestSpans(context, await readOtlp(request));

@@ -8,6 +8,7 @@ export const GET = route({
   access: "read",
   query: exportQuery,
   answer: "application/x-ndjson",
+  otherType: "text/csv",
   handle: async ({ db, query: { format, ...filter } }) =>
     format === "csv"
       ? download(writeCsv(summaryPages(db, filter)), "ratchet-traces.csv", "text/csv; charset=utf-8")

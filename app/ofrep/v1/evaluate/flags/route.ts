@@ -11,6 +11,7 @@ export const POST = route({
   body: evaluationInput,
   answer: z.object({ flags: z.array(flagSchema) }),
   restate: ofrepError,
+  emptyAnswers: { 304: "Unchanged since the ETag in If-None-Match" },
   async handle({ request, db, body }) {
     const flags = await evaluateFlags(db, body.context?.targetingKey);
     return withEtag(request, `"${fingerprint({ flags })}"`, async () => ({ flags }));

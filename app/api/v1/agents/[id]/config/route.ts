@@ -10,6 +10,7 @@ export const GET = route({
   summary: "Get the versions that an agent should run. Honours If-None-Match",
   access: "readConfig",
   answer: servedConfigSchema,
+  emptyAnswers: { 304: "Unchanged since the ETag in If-None-Match" },
   async handle({ request, db, id }) {
     const pointers = await getPointers(db, id);
     return withEtag(request, pointers.etag, () => servedConfig(db, pointers));

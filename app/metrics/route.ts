@@ -1,0 +1,14 @@
+import { prometheusContentType } from "prom-client";
+import { serverMetrics } from "@/lib/http/prometheus";
+import { databaseMetrics } from "@/lib/http/prometheus-gauges";
+import { route } from "@/lib/http/route";
+
+export const GET = route({
+  summary: "Scrape Ratchet's own metrics, for Prometheus",
+  access: "read",
+  answer: "text/plain",
+  handle: async ({ db }) =>
+    new Response(`${await databaseMetrics(db)}\n${await serverMetrics()}`, {
+      headers: { "content-type": prometheusContentType, "cache-control": "no-store" },
+    }),
+});

@@ -1,0 +1,29 @@
+import { log } from "@/lib/core/log";
+import { countRequest } from "./prometheus";
+
+export type Handler = (request: Request, segment: { params: Promise<object> }) => Promise<Response>;
+
+const ID_SEGMENT = /^(\/api\/v1\/[^/]+|\/ofrep\/v1\/evaluate\/flags)\/[^/]+/;
+
+/** The path as the OpenAPI document has it. Next does not tell a handler its own. */
+function templateOf(request: Request, params: object | undefined): string {
+  const { pathname } = new URL(request.url);
+  return params && "id" in params ? pathname.replace(ID_SEGMENT, "$1/{id}") : pathname;
+}
+
+/** Counts and logs each answer. Nothing that a client wrote is kept: no id, query, header or body. */
+export function observe(handler: Handler): Handler {
+  // Worked out once, so that no client can add to the labels.
+  let route: string | undefined;
+  return async (request, segment) => {
+    const start = performance.now();
+    const response = await handler(request, segment);
+    const [ms, { method }, { status }] = [performance.now() - start, request, response];
+    route ??= templateOf(request, await segment.params);
+    countRequest(method, route, status, ms / 1000);
+    const line = { method, route, status, durationMs: Math.round(ms * 10) / 10 };
+    if (status >= 429) log.warn(line, "Refused a request");
+    else log.debug(line, "Answered a request");
+    return response;
+  };
+}

@@ -1,0 +1,51 @@
+import { and, count, eq, inArray, isNotNull, max } from "drizzle-orm";
+import { Gauge, Registry } from "prom-client";
+import { agents, deliveries, destinations, incidents, patches, rollouts, traces, type Reader } from "@/db";
+import { diagnosedUpTo } from "@/lib/diagnosis/diagnose-next";
+
+/** The state of the whole installation, in Prometheus's text format. No figure scans a table that runs fill. */
+export async function databaseMetrics(db: Reader): Promise<string> {
+  const registry = new Registry();
+  const gauge = (name: string, help: string, value: number) =>
+    new Gauge({ name: `ratchet_${name}`, help, registers: [registry] }).set(value);
+  const valueOf = async (query: PromiseLike<{ value: number | null }[]>) => (await query)[0]?.value ?? 0;
+  const counting = () => db.select({ value: count() });
+
+  gauge("agents", "Agents known", await valueOf(counting().from(agents)));
+  gauge(
+    "patches_waiting",
+    "Patches that wait for a decision",
+    await valueOf(counting().from(patches).where(eq(patches.status, "proposed"))),
+  );
+  gauge(
+    "rollouts_running",
+    "Patches on trial",
+    await valueOf(counting().from(rollouts).where(isNotNull(rollouts.runningFor))),
+  );
+  gauge(
+    "incidents_open",
+    "Incidents neither closed nor deferred",
+    await valueOf(counting().from(incidents).where(eq(incidents.status, "open"))),
+  );
+  // The outbox's index starts with the destination.
+  const toAnyDestination = inArray(
+    deliveries.destinationId,
+    db.select({ id: destinations.id }).from(destinations),
+  );
+  gauge(
+    "outbox_pending",
+    "Messages not yet delivered",
+    await valueOf(
+      counting()
+        .from(deliveries)
+        .where(and(toAnyDestination, eq(deliveries.status, "pending"))),
+    ),
+  );
+
+  const diagnosed = await diagnosedUpTo(db);
+  // Retention may have deleted the newest trace, which the cursor still remembers.
+  const stored = Math.max(diagnosed, await valueOf(db.select({ value: max(traces.seq) }).from(traces)));
+  gauge("traces_stored", "The highest sequence number given to a trace", stored);
+  gauge("diagnosis_backlog", "Traces not yet diagnosed, by sequence number", stored - diagnosed);
+  return registry.metrics();
+}
