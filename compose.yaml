@@ -1,0 +1,38 @@
+services:
+  ratchet:
+    build: .
+    init: true
+    restart: unless-stopped
+    # Requests under way get 10 seconds to finish.
+    stop_grace_period: 15s
+    ports:
+      - 127.0.0.1:4400:4400
+    environment:
+      RATCHET_ADMIN_KEY: ${RATCHET_ADMIN_KEY:-}
+      RATCHET_PUBLIC_URL: ${RATCHET_PUBLIC_URL:-}
+      RATCHET_DATABASE_URL: ${POSTGRES_PASSWORD:+postgres://ratchet:${POSTGRES_PASSWORD}@postgres/ratchet}
+    volumes:
+      - data:/data
+    depends_on:
+      postgres:
+        condition: service_healthy
+        required: false
+
+  postgres:
+    profiles: [postgres]
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: ratchet
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-}
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, since the server that sets up a new database listens only on a socket.
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=ratchet]
+      interval: 5s
+      retries: 12
+
+volumes:
+  data:
+  postgres:
