@@ -1,5 +1,5 @@
 import { eq, inArray } from "drizzle-orm";
-import { spanTraces, traces } from "@/db";
+import { traces, type spanTraces } from "@/db";
 import type { WriteContext } from "@/lib/core/context";
 import { DAY, MINUTE } from "@/lib/core/time";
 import type { Price } from "@/lib/prices/price";
