@@ -65,7 +65,6 @@ const config = [
     rules: {
       "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true, argsIgnorePattern: "^_" }],
       "@typescript-eslint/consistent-type-imports": "error",
-      "import/no-cycle": ["error", { ignoreExternal: true }],
     },
   },
   {

@@ -13,21 +13,15 @@ import { approvePatch } from "@/lib/patches/approve-patch";
 import { getPatch, listPatches } from "@/lib/patches/find-patches";
 import { proposePatch } from "@/lib/patches/propose-patch";
 import { freshDatabaseUrl } from "./postgres";
+import { AGENT, CONFIG, START } from "./runs";
 
-export { times } from "./times";
-
-export const START = Date.parse("2026-03-02T12:00:00Z");
-export const AGENT = "bot";
-export const CONFIG = { prompt: "Be brief.", timeoutMs: 1000, retryLimit: 1, fallbackEnabled: false };
+export * from "./runs";
 
 export function scratchFolder() {
   const folder = mkdtempSync(path.join(tmpdir(), "ratchet-test-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
-
-export const ok = (fields = {}) => ({ agentId: AGENT, success: true, durationMs: 100, ...fields });
-export const failed = (fields = {}) => ok({ success: false, error: "Request timed out", ...fields });
 
 /** A real database, a clock that the test moves, and short ways to call the verbs on one agent. */
 export async function openFixture({ config = CONFIG, settings = null } = {}) {

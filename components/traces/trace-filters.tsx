@@ -1,5 +1,6 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
+import { AgentFilter } from "@/components/fleet/agent-filter";
 import { withQuery } from "@/lib/core/paths";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Input } from "@/components/ui/field";
@@ -48,7 +49,7 @@ export function TraceFilters({ query, search, agentIds }: Props): ReactNode {
         className="flex-1 basis-56"
       />
       <Button type="submit">Search</Button>
-      <FilterSelect name="agentId" label="Agent" any="All agents" options={agentIds} value={search.agentId} />
+      <AgentFilter agentIds={agentIds} value={search.agentId} />
       <FilterSelect
         name="success"
         label="Outcome"

@@ -1,5 +1,6 @@
 import { index, integer, primaryKey, real, sqliteTable, text } from "drizzle-orm/sqlite-core";
 
+/* eslint-disable @typescript-eslint/explicit-module-boundary-types -- Drizzle infers each column's type. */
 const serial = () => integer().primaryKey({ autoIncrement: true });
 const flag = () => integer({ mode: "boolean" });
 const json = () => text({ mode: "json" });

@@ -1,6 +1,7 @@
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { eventLabel, EventList } from "@/components/events/event-list";
+import { AgentFilter } from "@/components/fleet/agent-filter";
 import { withQuery } from "@/lib/core/paths";
 import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
@@ -37,13 +38,7 @@ export default async function EventsPage(props: PageProps): Promise<ReactNode> {
         Every decision: who made it, why, and on which figures. Events are never edited.
       </PageHeader>
       <FilterBar>
-        <FilterSelect
-          name="agentId"
-          label="Agent"
-          any="All agents"
-          options={await agentIds(db)}
-          value={search.agentId}
-        />
+        <AgentFilter agentIds={await agentIds(db)} value={search.agentId} />
         <FilterSelect
           name="type"
           label="Type"

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { AgentFilter } from "@/components/fleet/agent-filter";
 import { IncidentTable } from "@/components/incidents/incident-table";
 import { OpenIncident } from "@/components/incidents/open-incident";
 import { INCIDENT_STATUS } from "@/components/incidents/status";
@@ -33,7 +34,7 @@ export default async function IncidentsPage(props: PageProps): Promise<ReactNode
         Periods in which an agent did worse than it usually does.
       </PageHeader>
       <FilterBar>
-        <FilterSelect name="agentId" label="Agent" any="All agents" options={agents} value={search.agentId} />
+        <AgentFilter agentIds={agents} value={search.agentId} />
         <FilterSelect
           name="status"
           label="Status"

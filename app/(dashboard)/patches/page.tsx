@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { AgentFilter } from "@/components/fleet/agent-filter";
 import { withQuery } from "@/lib/core/paths";
 import { PatchTable } from "@/components/patches/patch-table";
 import { PATCH_STATUS } from "@/components/patches/status";
@@ -36,13 +37,7 @@ export default async function PatchesPage(props: PageProps): Promise<ReactNode> 
         {waiting === 0 ? "No patch waits" : plural(waiting, "patch waits", "patches wait")} for a decision.
       </PageHeader>
       <FilterBar>
-        <FilterSelect
-          name="agentId"
-          label="Agent"
-          any="All agents"
-          options={await agentIds(db)}
-          value={search.agentId}
-        />
+        <AgentFilter agentIds={await agentIds(db)} value={search.agentId} />
         <FilterSelect
           name="status"
           label="Status"

@@ -40,7 +40,7 @@ def test_a_proposal_carries_only_declared_fields_and_outlives_a_faulty_hook(serv
     result = write.call({**PROPOSAL, "agentId": "other", "strategy": "mine"})
     assert not result.is_error
     assert "the-page" in result.text
-    assert server.bodies("POST patches") == [{**PROPOSAL, "agentId": "a"}]
+    assert server.bodies("POST patches") == [{**PROPOSAL, "agentId": "a", "byAgent": True}]
     assert server.warnings == ["hook: on_proposed failed: KeyError: 'p1'"]
 
 

@@ -31,7 +31,7 @@ test("a proposal carries only declared fields, and outlives a faulty hook", asyn
   const { server, write } = await setUp({}, { onProposed: fail });
   const result = await write.call({ ...PROPOSAL, agentId: "other", strategy: "mine" });
   expect(result).toEqual({ isError: false, text: expect.stringContaining("the-page") });
-  expect(server.bodies("POST patches")).toEqual([{ ...PROPOSAL, agentId: "a" }]);
+  expect(server.bodies("POST patches")).toEqual([{ ...PROPOSAL, agentId: "a", byAgent: true }]);
   expect(server.warnings).toEqual(["hook: onProposed failed: Error: Broken"]);
 });
 
@@ -92,7 +92,7 @@ test("the Claude Agent SDK's shape works on the MCP server that it builds", asyn
   expect(listed.required).toEqual(write.inputSchema.required);
   expect(listed.properties.edits).toMatchObject(write.inputSchema.properties.edits);
   expect((await client.callTool({ name, arguments: PROPOSAL })).isError).toBe(false);
-  expect(server.bodies("POST patches")).toEqual([{ ...PROPOSAL, agentId: "a" }]);
+  expect(server.bodies("POST patches")).toEqual([{ ...PROPOSAL, agentId: "a", byAgent: true }]);
 });
 
 test("pi-agent-core's shape throws a tool error", async () => {

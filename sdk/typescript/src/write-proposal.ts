@@ -5,7 +5,7 @@ import type { PatchStatus } from "./proposal-types.js";
 const LISTED_PATHS = 50;
 
 export async function writeProposal(host: ProposalHost, input: Record<string, unknown>): Promise<string> {
-  const body = JSON.stringify({ ...input, agentId: host.agentId });
+  const body = JSON.stringify({ ...input, agentId: host.agentId, byAgent: true });
   // Sent once: a retry after a lost answer would make a second patch.
   const reply = await host.connection.call({ method: "POST", path: "/patches", body });
   const { id } = reply.json;

@@ -10,7 +10,8 @@ _LISTED_PATHS = 50
 
 def write_proposal(host: ProposalHost, fields: Json) -> str:
     # Sent once: a retry after a lost answer would make a second patch.
-    reply = host.connection.call("POST", "/patches", encode({**fields, "agentId": host.agent_id}))
+    body = encode({**fields, "agentId": host.agent_id, "byAgent": True})
+    reply = host.connection.call("POST", "/patches", body)
     id = reply.json.get("id")
     if not reply.ok or not isinstance(id, str):
         raise ToolError(_explain_failure(host, reply))

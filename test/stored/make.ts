@@ -1,0 +1,119 @@
+// Writes the stored database of the present format: `npx tsx test/stored/make.ts`. Run it once for each new
+// format. Never change or remove a released one: every later release must open it.
+import assert from "node:assert";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { gzipSync } from "node:zlib";
+import { openDatabase, storeAt } from "@/cli/open-database";
+import { backUp } from "@/db/backup";
+import { connect } from "@/db/sqlite/connection";
+import { formatVersion } from "@/db/sqlite/migrate";
+import { createKey } from "@/lib/access/create-key";
+import { startLogin } from "@/lib/access/logins";
+import { updateSettings } from "@/lib/agents/update-settings";
+import { registerConfig } from "@/lib/configs/register-config";
+import { diagnoseNext } from "@/lib/diagnosis/diagnose-next";
+import { registerTools, toolsInput } from "@/lib/diagnosis/tools";
+import { replaceSuite } from "@/lib/evals/edit-suite";
+import { resultSchema } from "@/lib/evals/result";
+import { addFeedback } from "@/lib/feedback/add-feedback";
+import { feedbackInput } from "@/lib/feedback/feedback";
+import { ingestTraces } from "@/lib/ingest/ingest-traces";
+import { setIntegration } from "@/lib/integrations/integrations";
+import { modelSettings } from "@/lib/models/settings";
+import { addDestination } from "@/lib/notify/add-destination";
+import { destinationInput } from "@/lib/notify/destination";
+import { ingestSpans } from "@/lib/otlp/ingest-spans";
+import { approvePatch } from "@/lib/patches/approve-patch";
+import { attachGate } from "@/lib/patches/attach-gate";
+import { proposePatch } from "@/lib/patches/propose-patch";
+import { rejectPatch } from "@/lib/patches/reject-patch";
+import { setPrices } from "@/lib/prices/set-prices";
+import { requestSuggestion } from "@/lib/proposers/request-suggestion";
+import { otlpRequest, span } from "../otlp";
+import { AGENT, CONFIG, failed, ok, START, times } from "../runs";
+import { viewsOf } from "./views";
+
+const folder = mkdtempSync(path.join(tmpdir(), "ratchet-stored-"));
+const db = await openDatabase(folder);
+let now = START;
+const at = () => ({ db, actor: "simulation", now: (now += 1000) });
+const propose = (set) =>
+  proposePatch(at(), "person", { agentId: AGENT, title: "A change", rationale: "A reason", set });
+const pairs = (count, candidate, versions) =>
+  times(count, () => [ok({ configVersion: versions[0] }), candidate({ configVersion: versions[1] })]).flat();
+
+await startLogin(db, "cookie", (await createKey(at(), { name: "on call", role: "operator" })).id, now);
+await addDestination(
+  at(),
+  destinationInput.parse({ kind: "webhook", name: "Pager", url: "http://127.0.0.1:9/hook" }),
+);
+await setIntegration(
+  at(),
+  "model",
+  modelSettings.parse({ provider: "openai-compatible", model: "local", baseUrl: "http://127.0.0.1:9/v1" }),
+);
+await setPrices(at(), [{ model: "large", inputUsdPerMillion: 1.5, outputUsdPerMillion: 6 }]);
+await registerConfig(at(), AGENT, CONFIG);
+await registerTools(
+  at(),
+  AGENT,
+  toolsInput.parse({ tools: [{ name: "find", inputSchema: { type: "object", required: ["id"] } }] }).tools,
+);
+await updateSettings(at(), AGENT, { model: { editablePaths: ["/prompt"] }, budget: { preset: "strict" } });
+await replaceSuite(at(), AGENT, [{ id: "greeting", input: "Hi", hint: "Hello" }]);
+
+const steps = [
+  {
+    kind: "llm",
+    name: "reply",
+    model: "large",
+    durationMs: 60,
+    usage: { inputTokens: 120, outputTokens: 9 },
+  },
+  { kind: "tool", name: "find", durationMs: 20.5, input: {}, output: "Grüße 😀" },
+];
+await ingestTraces(at(), [
+  ok({ id: "detailed", sessionId: "s", input: { text: "Hi" }, steps }),
+  ...times(40, ok({ configVersion: 1 })),
+  ...times(12, failed({ configVersion: 1 })),
+]);
+await rejectPatch(at(), (await propose({ retryLimit: 9 })).id, "Too many");
+
+const kept = await propose({ prompt: "Be kind." });
+const results = [resultSchema.parse({ id: "greeting", output: "Hello", score: { pass: true } })];
+await attachGate(at(), kept.id, {
+  suite: AGENT,
+  first: { base: results, candidate: results },
+  reruns: { base: [], candidate: [] },
+});
+await approvePatch(at(), kept.id, 0.5);
+await ingestTraces(at(), pairs(45, ok, [1, 2]));
+await approvePatch(at(), (await propose({ prompt: "Be curt." })).id, 0.5);
+await ingestTraces(at(), pairs(8, failed, [2, 3]));
+await approvePatch(at(), (await propose({ prompt: "Be exact." })).id, 0.5);
+await ingestTraces(at(), pairs(6, ok, [2, 4]));
+await propose({ timeoutMs: 2000 });
+
+await ingestSpans(at(), otlpRequest([span(1, 0, { "ratchet.agent_id": AGENT })]));
+while (await diagnoseNext(at()));
+await addFeedback(
+  at(),
+  true,
+  feedbackInput.parse({ traceId: "detailed", outcome: "failed", corrections: ["Pass the id"] }),
+);
+await requestSuggestion(at(), AGENT, "trigger");
+
+const file = path.join(folder, "backup.db");
+await backUp(storeAt(folder), file);
+const stored = connect(file, { readonly: true });
+for (const table of stored.prepare("select name from sqlite_schema where type = 'table'").pluck().all()) {
+  assert(stored.prepare(`select 1 from "${table}"`).get(), `Add a record to the table ${table}.`);
+}
+const name = path.join(import.meta.dirname, `format-${formatVersion(stored)}`);
+writeFileSync(`${name}.db.gz`, gzipSync(readFileSync(file)));
+writeFileSync(`${name}.json.gz`, gzipSync(JSON.stringify(await viewsOf(db.read))));
+stored.close();
+await db.close();
+rmSync(folder, { recursive: true });

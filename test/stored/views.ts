@@ -1,0 +1,54 @@
+import { listKeys } from "@/lib/access/list-keys";
+import { getAgent } from "@/lib/agents/get-agent";
+import { getPointers, servedConfig } from "@/lib/configs/served-config";
+import { listVersions } from "@/lib/configs/versions";
+import { DAY } from "@/lib/core/time";
+import { getDiagnosedTrace } from "@/lib/diagnosis/get-diagnosed-trace";
+import { toolsOf } from "@/lib/diagnosis/tools";
+import { listEvals, trialsOf } from "@/lib/evals/evals";
+import { getCases } from "@/lib/evals/suites";
+import { listEvents } from "@/lib/events/list-events";
+import { listFeedback } from "@/lib/feedback/list-feedback";
+import { agentOverview } from "@/lib/fleet/agent-overview";
+import { rankedProblems } from "@/lib/fleet/ranked-problems";
+import { listIncidents } from "@/lib/incidents/find-incidents";
+import { getIntegration } from "@/lib/integrations/integrations";
+import { latestJobs } from "@/lib/jobs/jobs";
+import { agentMetrics } from "@/lib/metrics/agent-metrics";
+import { listDestinations } from "@/lib/notify/find-destinations";
+import { listPatches } from "@/lib/patches/find-patches";
+import { pointsOf } from "@/lib/patches/rollout-points";
+import { listPrices } from "@/lib/prices/list-prices";
+import { listTraces } from "@/lib/traces/list-traces";
+import { AGENT, START } from "../runs";
+
+/** What a stored database says, through the product's own queries, as plain JSON. */
+export async function viewsOf(db) {
+  const [all, now] = [{ limit: 1000 }, START + DAY];
+  const [agent, range] = [await getAgent(db, AGENT), { from: START - DAY, to: now }];
+  const [patches, evals] = [(await listPatches(db, all)).items, (await listEvals(db, all)).items];
+  const views = {
+    agent: await agentOverview(db, agent, now),
+    served: await servedConfig(db, await getPointers(db, AGENT)),
+    versions: (await listVersions(db, AGENT, all)).items,
+    traces: (await listTraces(db, all)).items,
+    trace: await getDiagnosedTrace(db, "detailed"),
+    metrics: await agentMetrics(db, AGENT, range, { points: 2 }),
+    problems: await rankedProblems(db, agent, range, now),
+    patches,
+    points: await Promise.all(patches.flatMap(({ rollout }) => (rollout ? pointsOf(db, rollout.id) : []))),
+    events: (await listEvents(db, all)).items,
+    incidents: (await listIncidents(db, all)).items,
+    feedback: (await listFeedback(db, all)).items,
+    keys: (await listKeys(db, all)).items,
+    destinations: await listDestinations(db),
+    tools: await toolsOf(db, AGENT),
+    prices: await listPrices(db),
+    cases: await getCases(db, AGENT),
+    evals,
+    trials: await trialsOf(db, evals[0].id, "greeting"),
+    model: await getIntegration(db, "model"),
+    jobs: await latestJobs(db, AGENT),
+  };
+  return JSON.parse(JSON.stringify(views));
+}
