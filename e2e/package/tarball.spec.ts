@@ -71,23 +71,6 @@ test("a harmful patch is rolled back, through the SDK in the package", async ({ 
   await expect.poll(rollback, { timeout: 60_000 }).toMatchObject({ status: "confirmed" });
 });
 
-test("the demo's pages come with their styles, fonts and scripts", async ({ launch, page }) => {
-  // Simulating the demo's history takes minutes on a busy machine.
-  test.setTimeout(600_000);
-  const { link } = await launch({ cli, command: "demo" });
-  const missing = [];
-  page.on("response", (response) => response.status() >= 400 && missing.push(response.url()));
-  await page.goto(link);
-  await page.locator('main a[href^="/agents/"]').first().click();
-  await expect(page.locator(".recharts-surface").first()).toBeVisible();
-  const fonts = () =>
-    page.evaluate(() =>
-      [...document.fonts].filter((font) => font.status === "loaded").map((font) => font.family),
-    );
-  await expect.poll(fonts).toContainEqual(expect.stringContaining("Inter"));
-  expect(missing).toEqual([]);
-});
-
 test("each SDK installs by itself and sends runs", async ({ launch }) => {
   const server = await launch({ cli });
   const [source, target] = ["node_modules/agent-ratchet/sdk/python", path.join(project, "site-packages")];
@@ -134,4 +117,21 @@ test("the MCP server offers its tools", async ({ launch }) => {
   await client.connect(new StdioClientTransport({ command: cli, args: ["mcp", "--agent", "orders"], env }));
   expect((await client.listTools()).tools.map(({ name }) => name)).toContain("write_improvement_proposal");
   await client.close();
+});
+
+test("the demo's pages come with their styles, fonts and scripts", async ({ launch, page }) => {
+  // Simulating the demo's history takes minutes on a busy machine.
+  test.setTimeout(600_000);
+  const { link } = await launch({ cli, command: "demo" });
+  const missing = [];
+  page.on("response", (response) => response.status() >= 400 && missing.push(response.url()));
+  await page.goto(link);
+  await page.locator('main a[href^="/agents/"]').first().click();
+  await expect(page.locator(".recharts-surface").first()).toBeVisible();
+  const fonts = () =>
+    page.evaluate(() =>
+      [...document.fonts].filter((font) => font.status === "loaded").map((font) => font.family),
+    );
+  await expect.poll(fonts).toContainEqual(expect.stringContaining("Inter"));
+  expect(missing).toEqual([]);
 });
