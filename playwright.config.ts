@@ -18,8 +18,8 @@ export default defineConfig<object, { engine: string }>({
       name: "postgres",
       use: { engine: "postgres" },
       testMatch: ["api/*.spec.ts", "durability/*.spec.ts", "browser/loop.spec.ts"],
-      // These are about the command and the examples, and ask nothing of the database that others do not.
-      testIgnore: "api/{command,eval-*,examples,optimize}.spec.ts",
+      // These are about the command and the examples, which only reach the database through the API.
+      testIgnore: "api/{command,eval-*,examples,files,mcp,optimize,terminal}.spec.ts",
       grepInvert: /@sqlite/,
     },
   ],

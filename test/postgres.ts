@@ -39,3 +39,6 @@ export async function dropDatabases() {
   for (const { serverUrl, name } of made.splice(0))
     await query(serverUrl, `drop database ${name} with (force)`);
 }
+
+/** Each query is a round trip on PostgreSQL, so a property is tried on fewer cases there. */
+export const propertyRuns = (count) => (process.env.RATCHET_DATABASE_URL ? count / 5 : count);

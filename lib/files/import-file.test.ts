@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { isRefusal } from "@/lib/core/errors";
 import { jsonLines } from "@/lib/http/download";
 import { failed, ok, openFixture, times } from "@/test/fixture";
+import { propertyRuns } from "@/test/postgres";
 import { MAX_RECORD_SIZE } from "./entry";
 import { summaryPages, wholeTraces } from "./export-traces";
 import { importFile, MAX_LISTED } from "./import-file";
@@ -282,7 +283,7 @@ describe("bad input", () => {
         const outcome = await files.load(content, {}, 50).catch((error) => error);
         expect(isRefusal(outcome) || outcome.accepted >= 0, String(outcome)).toBe(true);
       }),
-      { numRuns: 500 },
+      { numRuns: propertyRuns(500) },
     );
   });
 });

@@ -8,6 +8,7 @@ import { getTrace } from "@/lib/traces/get-trace";
 import { listTraces } from "@/lib/traces/list-traces";
 import { openFixture, START, times } from "@/test/fixture";
 import { keyValues, otlpRequest, span, spanId, TRACE_ID } from "@/test/otlp";
+import { propertyRuns } from "@/test/postgres";
 import { ingestSpans } from "./ingest-spans";
 import { setAsideTraces } from "./set-aside";
 import { settleSpans } from "./settle-spans";
@@ -121,7 +122,7 @@ test("any order, batching, waiting and restarting ends in the same runs and roll
         { runs: 1, failures: 1 },
       ]);
     }),
-    { numRuns: 25 },
+    { numRuns: propertyRuns(25) },
   );
 });
 
@@ -381,6 +382,6 @@ test("generated requests are stored or refused, and never crash or hang", async 
       await fixture.wait(10_000);
       await ingestSpans(fixture.context, other).catch((refusal) => expect(refusal.code).toBe("invalid"));
     }),
-    { numRuns: 200 },
+    { numRuns: propertyRuns(200) },
   );
 });
