@@ -28,8 +28,11 @@ async function run(command, args, env = {}) {
   return (await promisify(execFile)(command, args, options)).stdout;
 }
 
+// npm 10 runs `prepare` all the same, and would print its banner into the JSON.
 const pack = async (folder) =>
-  JSON.parse(await run("npm", ["pack", folder, "--json", "--ignore-scripts"]))[0];
+  JSON.parse(
+    await run("npm", ["pack", folder, "--json", "--ignore-scripts", "--foreground-scripts=false"]),
+  )[0];
 const write = (name, text) => writeFileSync(path.join(project, name), text);
 const reaching = ({ url }) => ({ RATCHET_URL: url, RATCHET_KEY: ADMIN_KEY });
 
