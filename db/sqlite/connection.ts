@@ -106,7 +106,7 @@ function insertNewWith(prepare: Prepare): Transaction["insertNew"] {
       const values = columns.map(([name, column]) =>
         row[name] == null ? null : column.mapToDriverValue(row[name]),
       );
-      return insert.run(values).changes > 0;
+      return insert.run(...values).changes > 0;
     });
   };
 }

@@ -37,7 +37,9 @@ export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promis
     setAsideFor: sql`excluded.set_aside_for`,
     runIds: sql`excluded.run_ids`,
   };
-  for (const chunk of chunks(rows, 500))
+  const added = new Set(await tx.insertNew(spanTraces, ["id"], rows));
+  const known = rows.filter((row) => !added.has(row));
+  for (const chunk of chunks(known, 500))
     await tx.insert(spanTraces).values(chunk).onConflictDoUpdate({ target: spanTraces.id, set });
 }
 

@@ -178,7 +178,12 @@ export function toSpan(raw: RawSpan): Span {
     costUsd: amount(find(attributes, "costUsd"), 1e9),
   };
   return {
-    ...{ id, parentId, isEntry, startedAt, durationMs, role },
+    id,
+    parentId,
+    isEntry,
+    startedAt,
+    durationMs,
+    role,
     name: (role === "tool" && label(find(attributes, "toolName"))) || storable(cut(raw.name, 1000)),
     isGraphNode:
       "langgraph_node" in metadata ||

@@ -7,6 +7,7 @@ const MAX_DEPTH = 64;
 
 /** Makes free-form JSON safe to store. Whatever is too long or too deep is cut, and marked where it was. */
 export function storablePayload(value: unknown): Json {
+  if (typeof value === "string") return storable(cut(value, MAX_TEXT));
   let size = 0;
 
   function clean(item: unknown, depth: number): Json {

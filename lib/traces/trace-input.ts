@@ -92,6 +92,8 @@ export const traceInput = z
 export type TraceInput = z.output<typeof traceInput>;
 export type StepInput = z.output<typeof stepInput>;
 
+const compiledInput = z.compile(traceInput);
+
 /** Reads one trace, or says in words what is wrong with it. */
 export function parseTrace(value: unknown, now: number): TraceInput | string {
   if (!isJsonObject(value)) return "a trace must be a JSON object";
@@ -99,7 +101,7 @@ export function parseTrace(value: unknown, now: number): TraceInput | string {
   if (Array.isArray(value.steps) && value.steps.length > MAX_STEPS) {
     return `steps: a trace has at most ${MAX_STEPS} steps`;
   }
-  const result = traceInput.safeParse(value);
+  const result = compiledInput.safeParse(value);
   if (!result.success) return describeIssues(result.error);
   // Such a run would stay the agent's newest, and so hold its state, until that time came.
   if ((result.data.startedAt ?? -Infinity) + result.data.durationMs > now + DAY) {

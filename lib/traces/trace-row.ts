@@ -23,6 +23,7 @@ export function failureClassOf(
 export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): TraceRow {
   const success = trace.outcome?.success ?? (trace.success && !trace.incomplete);
   const startedAt = trace.startedAt ?? now - Math.ceil(trace.durationMs);
+  const { inputTokens, outputTokens, costUsd } = runUsage(trace, prices);
   return {
     id: trace.id ?? newId(),
     agentId: trace.agentId,
@@ -36,7 +37,9 @@ export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): Tra
     outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,
-    ...runUsage(trace, prices),
+    inputTokens,
+    outputTokens,
+    costUsd,
     task: trace.task ?? null,
     error: trace.error ?? null,
     context: trace.context ?? null,
