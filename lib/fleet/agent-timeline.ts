@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import type { Range } from "@/lib/core/time";
@@ -47,6 +48,7 @@ export async function agentTimeline(db: Reader, agent: Agent, range: Range): Pro
     if (figures.runs > 0) {
       const { binary, name, health, summary } = await agentHexagram(db, agent, Math.min(to, range.to));
       state = { binary, name, health, summary };
+      await nextTurn();
     }
     points.push({ from, to, ...figures, state });
   }
