@@ -12,7 +12,7 @@ const random = randomLcg(1);
 const logNormal = randomLogNormal.source(random)(Math.log(1200), 0.5);
 const latency = (): number => Math.round(logNormal());
 
-/** About 330 bytes of JSON, or 750 with its two steps. One in twenty fails. */
+/** One in twenty fails. Its steps are a tool call and a model call. */
 export function simulatedRun(
   agentId: string,
   startedAt: number,
