@@ -1,3 +1,4 @@
+import { groupBy } from "@/lib/core/collections";
 import type { JsonObject } from "@/lib/core/json";
 import type { Case } from "@/lib/evals/case";
 import { judgeGate, type Arms } from "@/lib/evals/gate";
@@ -26,16 +27,27 @@ export interface Trial {
   flaky: Check[];
 }
 
-/** Each judge asks for its own reruns, but one run serves them all. */
-function sharedRuns(subject: Subject, configs: Record<keyof Arms, JsonObject>): RunSuite {
+/**
+ * Each judge asks for its own reruns, but one run serves them all. Every reader that this makes gets the runs of a
+ * case in the same order, and never one of them twice.
+ */
+function sharedRuns(subject: Subject, configs: Record<keyof Arms, JsonObject>): () => RunSuite {
   const done = new Map<string, Result[]>();
-  return async (arm, cases, trials) => {
-    const keyOf = (id: string): string => `${arm} ${trials} ${id}`;
-    const fresh = cases.filter(({ id }) => !done.has(keyOf(id)));
-    for (const result of fresh.length > 0 ? await subject.run(configs[arm], fresh, trials) : []) {
-      done.set(keyOf(result.id), [...(done.get(keyOf(result.id)) ?? []), result]);
-    }
-    return cases.flatMap(({ id }) => done.get(keyOf(id))!);
+  return () => {
+    const asked = new Map<string, number>();
+    return async (arm, cases, trials) => {
+      const keys = new Map(
+        cases.map(({ id }) => {
+          const call = `${arm} ${trials} ${id}`;
+          asked.set(call, (asked.get(call) ?? 0) + 1);
+          return [id, `${asked.get(call)} ${call}`];
+        }),
+      );
+      const fresh = cases.filter(({ id }) => !done.has(keys.get(id)!));
+      const results = fresh.length > 0 ? await subject.run(configs[arm], fresh, trials) : [];
+      for (const [id, ofCase] of groupBy(results, (result) => result.id)) done.set(keys.get(id)!, ofCase);
+      return cases.flatMap(({ id }) => done.get(keys.get(id)!)!);
+    };
   };
 }
 
@@ -55,15 +67,16 @@ export async function tryConfig(
   base: { config: JsonObject; results: Result[] },
   candidate: JsonObject,
 ): Promise<Trial> {
-  const runOnce = sharedRuns(subject, { base: base.config, candidate });
-  const results = await runOnce("candidate", cases, 1);
+  const newReader = sharedRuns(subject, { base: base.config, candidate });
+  const results = await newReader()("candidate", cases, 1);
   const trial: Trial = { results, faults: [], fixed: [], broken: [], flaky: [] };
   const ids = cases.map(({ id }) => id);
   const seemFixed: { run: RunSuite; judge: string; fixed: string[] }[] = [];
   const checks = (judge: string, some: string[]): Check[] => some.map((caseId) => ({ judge, caseId }));
 
   for (const judge of judges.names) {
-    const run: RunSuite = async (...what) => seenBy(judge, await runOnce(...what));
+    const read = newReader();
+    const run: RunSuite = async (...what) => seenBy(judge, await read(...what));
     const { first, reruns } = await runArms(run, cases, NO_LATENCY_LIMIT, seenBy(judge, base.results));
     const { reasons, fixed, broken, flaky } = judgeGate(ids, first, reruns, NO_LATENCY_LIMIT);
     trial.faults.push(...reasons.map((reason) => `${judge}: ${reason}`));
