@@ -91,7 +91,9 @@ test("an agent reads its health, findings and config", async ({ server, api, age
   const { call } = await connect(server.url, agentKey, agent.id);
   const read = async (name) => JSON.parse((await call(name)).text);
   expect(await read("get_health")).toMatchObject({ runs: 12, successRate: 0 });
-  expect((await read("get_findings")).findings).toContainEqual(expect.objectContaining({ runs: 12 }));
+  await expect
+    .poll(async () => (await read("get_findings")).findings)
+    .toContainEqual(expect.objectContaining({ runs: 12 }));
   expect((await read("get_config")).stable.config.prompt).toBe("Be brief.");
 });
 
