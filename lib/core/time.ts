@@ -19,10 +19,10 @@ export const timeInput = z
   .string()
   .meta({ format: "date-time" })
   .transform((text, ctx) => {
-    if (ISO_DATE.safeParse(text).success) return Date.parse(text);
     const iso = text.replace(/^(.{10}) /, "$1T");
     if (ISO_WITH_ZONE.safeParse(iso).success)
       return Date.parse(/Z$|[+-]\d\d:\d\d$/.test(iso) ? iso : `${iso}Z`);
+    if (ISO_DATE.safeParse(text).success) return Date.parse(text);
     ctx.addIssue({ code: "custom", message: "must be an ISO 8601 time, such as 2026-01-31T09:30:00Z" });
     return z.NEVER;
   });
