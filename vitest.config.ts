@@ -24,6 +24,8 @@ export default defineConfig({
   test: {
     setupFiles: ["test/seed-properties.ts"],
     testTimeout: 30_000,
+    // The default spares a core, which on a machine with two leaves one worker.
+    maxWorkers: "100%",
     projects: [
       { extends: true, test: { name: "sqlite", include: FOLDERS.map((folder) => `${folder}/**/*.test.ts`) } },
       {
