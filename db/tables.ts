@@ -1,4 +1,5 @@
 import { sql } from "drizzle-orm";
+import { PATCH_STATUSES } from "./patch-statuses";
 import type { Builders } from "./sqlite/builders";
 
 /**
@@ -297,18 +298,7 @@ export function defineTables({
       agentId: text()
         .notNull()
         .references(() => agents.id),
-      status: text({
-        enum: [
-          "proposed",
-          "rejected",
-          "stale",
-          "verifying",
-          "kept",
-          "rolled_back",
-          "delivering",
-          "delivered",
-        ],
-      }).notNull(),
+      status: text({ enum: PATCH_STATUSES }).notNull(),
       proposer: text({ enum: ["hexagram", "strategy", "incident", "model", "agent", "person"] }).notNull(),
       proposedBy: text().notNull(),
       risk: text({ enum: ["low", "medium", "high"] }),

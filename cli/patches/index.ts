@@ -1,23 +1,11 @@
 import { Option, type Command } from "commander";
-import type { Patch } from "@/lib/patches/patch";
+import { PATCH_STATUSES } from "@/db/patch-statuses";
 import { fraction, jsonOrFile, someText, wholeNumber } from "./arguments";
 import { askFor } from "./ask-for";
 import { approvePatch, decide } from "./decide";
 import { listPatches } from "./list-patches";
 import { proposePatch } from "./propose-patch";
 import { JSON_OPTION, type JsonFlag } from "./terminal";
-
-// The schema's own list would load the database driver for every command.
-const STATUSES: Patch["status"][] = [
-  "proposed",
-  "rejected",
-  "stale",
-  "verifying",
-  "kept",
-  "rolled_back",
-  "delivering",
-  "delivered",
-];
 
 export function patchesCommand(program: Command): void {
   const patches = program.command("patches").description("list, read, propose and decide on patches");
@@ -28,7 +16,7 @@ export function patchesCommand(program: Command): void {
     .command("list", { isDefault: true })
     .description("list patches, newest first")
     .option("--agent <id>", "only this agent's")
-    .addOption(new Option("--status <status>", "only those in this status").choices(STATUSES))
+    .addOption(new Option("--status <status>", "only those in this status").choices(PATCH_STATUSES))
     .option("--limit <count>", "the most to list", wholeNumber, 50)
     .action(listPatches);
   onPatch("show", "show a patch's diff, rationale, gate, review and verdict").action(
