@@ -1,16 +1,9 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import type { CheckedRun } from "@/lib/checks/check-run";
+import { messageSchema, type Message } from "../tau-bench-message";
 
-const message = z.object({
-  role: z.string(),
-  content: z.string().nullish(),
-  tool_calls: z
-    .array(z.object({ id: z.string(), function: z.object({ name: z.string(), arguments: z.string() }) }))
-    .nullish(),
-  tool_call_id: z.string().optional(),
-});
-const recording = z.array(z.object({ task_id: z.int(), reward: z.number(), traj: z.array(message) }));
+const recording = z.array(z.object({ task_id: z.int(), reward: z.number(), traj: z.array(messageSchema) }));
 
 export interface Conversation {
   task: number;
@@ -19,7 +12,7 @@ export interface Conversation {
 }
 
 /** A run for each user message, as a chat agent would send them. */
-function toTurns(messages: z.infer<typeof message>[], success: boolean): CheckedRun[] {
+function toTurns(messages: Message[], success: boolean): CheckedRun[] {
   const starts = messages.flatMap(({ role }, index) => (role === "user" ? [index] : []));
   return starts.map((start, turn) => {
     const rest = messages.slice(start + 1, starts[turn + 1]);

@@ -1,20 +1,11 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { resultSchema, type Result, type TrajectoryStep } from "@/lib/evals/result";
+import { messageSchema, type Message } from "../tau-bench-message";
 
-const message = z.object({
-  role: z.string(),
-  content: z.string().nullish(),
-  tool_calls: z
-    .array(z.object({ id: z.string(), function: z.object({ name: z.string(), arguments: z.string() }) }))
-    .nullish(),
-  tool_call_id: z.string().optional(),
-});
 const recording = z.array(
-  z.object({ task_id: z.int(), trial: z.int(), reward: z.number(), traj: z.array(message) }),
+  z.object({ task_id: z.int(), trial: z.int(), reward: z.number(), traj: z.array(messageSchema) }),
 );
-
-type Message = z.infer<typeof message>;
 
 export function readTauBench(file: string): Result[] {
   return recording.parse(JSON.parse(readFileSync(file, "utf8"))).map(({ task_id, trial, reward, traj }) => {
