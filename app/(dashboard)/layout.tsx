@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { AutoRefresh } from "@/components/shell/auto-refresh";
 import { Sidebar } from "@/components/shell/sidebar";
+import { HydrationGate } from "@/components/ui/hydration-gate";
 import { countWaiting } from "@/lib/patches/find-patches";
 import { visit } from "./visit";
 
@@ -14,16 +15,18 @@ export default async function DashboardLayout({ children }: { children: ReactNod
       >
         Skip to the page
       </a>
-      <Sidebar
-        name={caller.name}
-        role={caller.role}
-        canOperate={canOperate}
-        waiting={await countWaiting(db)}
-      />
-      <main id="main" className="mx-auto flex w-full max-w-6xl flex-col gap-5 px-4 py-6 lg:px-8">
-        <AutoRefresh />
-        {children}
-      </main>
+      <HydrationGate>
+        <Sidebar
+          name={caller.name}
+          role={caller.role}
+          canOperate={canOperate}
+          waiting={await countWaiting(db)}
+        />
+        <main id="main" className="mx-auto flex w-full max-w-6xl flex-col gap-5 px-4 py-6 lg:px-8">
+          <AutoRefresh />
+          {children}
+        </main>
+      </HydrationGate>
     </div>
   );
 }

@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { Field, Input } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
+import { HydrationGate } from "@/components/ui/hydration-gate";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
 
@@ -21,9 +22,12 @@ export function SignInForm({ next }: { next: string }): ReactNode {
         <Input name="key" type="password" required autoFocus autoComplete="current-password" />
       </Field>
       <FormError error={error} />
-      <Button type="submit" variant="primary" disabled={pending}>
-        Sign in
-      </Button>
+      {/* The field stays open, to keep its focus and its place in a password manager. */}
+      <HydrationGate>
+        <Button type="submit" variant="primary" disabled={pending}>
+          Sign in
+        </Button>
+      </HydrationGate>
     </Form>
   );
 }

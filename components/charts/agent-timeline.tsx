@@ -4,7 +4,7 @@ import clsx from "clsx";
 import { useRouter } from "next/navigation";
 import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
 import { withQuery } from "@/lib/core/paths";
-import { useIsBrowser } from "@/components/ui/time";
+import { useIsBrowser } from "@/components/use-is-browser";
 import { toIso } from "@/lib/core/time";
 import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
 import type { Incident } from "@/lib/incidents/incident";

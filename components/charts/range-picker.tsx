@@ -8,7 +8,7 @@ import { Button } from "@/components/ui/button";
 import { Input } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
-import { useIsBrowser } from "@/components/ui/time";
+import { useIsBrowser } from "@/components/use-is-browser";
 import { MINUTE, type Range } from "@/lib/core/time";
 import { DEFAULT_RANGE, RANGES } from "./ranges";
 

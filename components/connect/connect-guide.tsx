@@ -7,7 +7,7 @@ import { CodeBlock } from "@/components/ui/code-block";
 import { FormError, Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Tabs } from "@/components/ui/tabs";
-import { useIsBrowser } from "@/components/ui/time";
+import { useIsBrowser } from "@/components/use-is-browser";
 import { useAction } from "@/components/use-action";
 import type { CreatedKey } from "@/lib/access/create-key";
 import { snippetsFor } from "./snippets";

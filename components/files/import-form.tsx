@@ -6,7 +6,7 @@ import { Card } from "@/components/ui/card";
 import { Field, Input, Select } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
-import { useIsBrowser } from "@/components/ui/time";
+import { useIsBrowser } from "@/components/use-is-browser";
 import { FilePicker } from "./file-picker";
 import { ImportReport } from "./import-report";
 import { useUpload } from "./use-upload";
@@ -26,7 +26,7 @@ export function ImportForm(): ReactNode {
     <>
       <Card>
         <Form className="flex flex-col gap-4" onValues={(options) => file && start(file, options)}>
-          <fieldset disabled={isBusy || !isBrowser} className="flex min-w-0 flex-col gap-4">
+          <fieldset disabled={isBusy} className="flex min-w-0 flex-col gap-4">
             <FilePicker file={file} onFile={choose} />
             <div className="grid grid-cols-2 gap-3 lg:grid-cols-5">
               <Field label="Agent" hint="For records that name none.">

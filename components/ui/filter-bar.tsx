@@ -1,7 +1,7 @@
 "use client";
 
 import { usePathname, useRouter, useSearchParams } from "next/navigation";
-import { useEffect, useRef, useTransition, type ReactNode } from "react";
+import { useLayoutEffect, useRef, useTransition, type ReactNode } from "react";
 import { withQuery } from "@/lib/core/paths";
 import { Select } from "./field";
 import { Form } from "./form";
@@ -11,12 +11,16 @@ export function FilterBar({ children }: { children: ReactNode }): ReactNode {
   const [router, path, search] = [useRouter(), usePathname(), useSearchParams().toString()];
   const [loading, startLoading] = useTransition();
   const form = useRef<HTMLFormElement>(null);
+  const shown = useRef<URLSearchParams>(null);
 
-  // The fields follow the URL when it changes by other means, such as the back button.
-  useEffect(() => {
+  // A field follows its part of the URL, as on the back button. The others keep what is being typed.
+  useLayoutEffect(() => {
     const values = new URLSearchParams(search);
-    for (const field of form.current!.querySelectorAll<HTMLInputElement>("[name]"))
-      field.value = values.get(field.name) ?? "";
+    for (const field of form.current!.querySelectorAll<HTMLInputElement>("[name]")) {
+      const value = values.get(field.name) ?? "";
+      if (!shown.current || value !== (shown.current.get(field.name) ?? "")) field.value = value;
+    }
+    shown.current = values;
   }, [search]);
 
   return (

@@ -1,17 +1,7 @@
 "use client";
 
-import { useSyncExternalStore, type ReactNode } from "react";
-
-const never = (): (() => void) => () => {};
-
-/** False on the server and while hydrating, when the viewer's time zone is not yet known. */
-export function useIsBrowser(): boolean {
-  return useSyncExternalStore(
-    never,
-    () => true,
-    () => false,
-  );
-}
+import type { ReactNode } from "react";
+import { useIsBrowser } from "@/components/use-is-browser";
 
 export function formatTime(at: number | string, seconds = false): string {
   const date = new Date(at);

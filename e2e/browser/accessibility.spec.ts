@@ -42,6 +42,8 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
   await page.goto(link);
   for (const path of paths) {
     await page.goto(url + path);
+    // axe passes over what is disabled, as all is until the scripts have run.
+    await expect(page.locator(".hydration-gate:disabled")).toHaveCount(0);
     for (const [colorScheme, width] of [
       ["dark", 1280],
       ["light", 390],

@@ -81,7 +81,7 @@ test("a viewer signs in with a new key, is offered no action, and signs out", as
 
   await page.goto(`/patches/${id}`);
   await page.getByLabel("Key").fill("wrong");
-  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Sign in" }).click();
   await expect(page.getByText("That key is not valid")).toBeVisible();
   await page.getByLabel("Key").fill(key);
   await page.keyboard.press("Enter");
