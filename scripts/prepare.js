@@ -3,9 +3,10 @@
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { root, run } from "./run.js";
+import { root, run, runAside } from "./run.js";
 
 const BUILD_INPUTS = ["app", "cli", "components", "db", "lib", "public", "scripts", "sdk/typescript/src"];
+const DRIVER = "node_modules/better-sqlite3/build/Release/better_sqlite3.node";
 
 function hashOf(inputs) {
   const hash = createHash("sha256").update(process.versions.modules);
@@ -36,25 +37,32 @@ function isInstalled() {
   );
 }
 
-// npm runs this file as its `prepare` script too, which is how an install from git gets a build. That includes
-// the `npm ci` below, whose caller goes on to build, and an update of the lockfile alone, which needs no build.
-if (process.env.RATCHET_INSTALLING || process.env.npm_config_package_lock_only === "true") process.exit(0);
-
-if (!isInstalled()) {
+function installDriver() {
   console.error(
-    "Installing dependencies. With no prebuilt SQLite driver to be had, compiling it takes about 2 minutes.",
+    "Installing the SQLite driver. With no prebuilt one to be had, it compiles for about 2 minutes.",
   );
   // Node's own headers spare the compiler a download.
   const nodeDir = path.join(path.dirname(process.execPath), "..");
   const hasHeaders = existsSync(path.join(nodeDir, "include/node/node.h"));
-  run("npm", ["ci", "--include=dev", "--no-audit", "--no-fund"], {
+  return runAside("npm", ["rebuild", "better-sqlite3"], {
     ...(hasHeaders && { npm_config_nodedir: process.env.npm_config_nodedir ?? nodeDir }),
     JOBS: process.env.JOBS ?? "max",
-    RATCHET_INSTALLING: "1",
   });
 }
+
+// npm runs this file as its `prepare` script too, which is how an install from git gets a build. That includes
+// an update of the lockfile alone, which needs none.
+if (process.env.npm_config_package_lock_only === "true") process.exit(0);
+
+if (!isInstalled()) {
+  console.error("Installing dependencies.");
+  // Only the SQLite driver needs its script. That takes one core, so the build runs meanwhile.
+  run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"]);
+}
+const driver = existsSync(path.join(root, DRIVER)) || installDriver();
 
 whenChanged("dist/inputs.sha256", [...BUILD_INPUTS, "package-lock.json", "next.config.js"], () => {
   console.error("Building Ratchet. This takes about a minute, once.");
   run(process.execPath, ["scripts/build.js"]);
 });
+await driver;
