@@ -37,6 +37,7 @@ import * as incidents from "./v1/incidents/route";
 import * as incidentsStreaks from "./v1/incidents/streaks/route";
 import * as integrationsGithub from "./v1/integrations/github/route";
 import * as integrationsModel from "./v1/integrations/model/route";
+import * as job from "./v1/jobs/[id]/route";
 import * as key from "./v1/keys/[id]/route";
 import * as keys from "./v1/keys/route";
 import * as login from "./v1/login/route";
@@ -94,6 +95,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/incidents/streaks": incidentsStreaks,
   "/api/v1/integrations/github": integrationsGithub,
   "/api/v1/integrations/model": integrationsModel,
+  "/api/v1/jobs/{id}": job,
   "/api/v1/keys/{id}": key,
   "/api/v1/keys": keys,
   "/api/v1/login": login,

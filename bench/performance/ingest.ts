@@ -4,7 +4,7 @@ import { startRatchet } from "./ratchet-server";
 import { openRawSqlite } from "./raw-sqlite";
 import { figure, peakMemory, type Result, type Row } from "./result";
 import { liveBatches } from "./simulated-runs";
-import { median } from "./timing";
+import { median } from "../median";
 
 const ROUNDS = 5;
 const BATCHES = 40;

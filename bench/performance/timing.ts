@@ -1,3 +1,5 @@
+import { median } from "../median";
+
 export async function timeMs(work: () => unknown): Promise<number> {
   const start = performance.now();
   await work();
@@ -7,8 +9,6 @@ export async function timeMs(work: () => unknown): Promise<number> {
 export function percentile(values: number[], fraction: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil(fraction * values.length) - 1]!;
 }
-
-export const median = (values: number[]): number => percentile(values, 0.5);
 
 /** The median of each side. They take turns, so that a drift in the machine's speed falls on all alike. */
 export async function inTurns<Sides extends (() => Promise<number>)[]>(

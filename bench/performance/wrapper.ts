@@ -9,7 +9,8 @@ import { printTable } from "../markdown-table";
 import { peersPython } from "./peers";
 import { startRatchet, type RatchetServer } from "./ratchet-server";
 import { figure, type Row } from "./result";
-import { median, timeMs } from "./timing";
+import { median } from "../median";
+import { timeMs } from "./timing";
 
 const CALLS = 3000;
 const ROUNDS = 3;

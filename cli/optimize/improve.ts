@@ -6,7 +6,7 @@ import type { Case } from "@/lib/evals/case";
 import type { Result } from "@/lib/evals/result";
 import type { ModelSettings } from "@/lib/models/settings";
 import type { Suggestion } from "@/lib/proposers/ask-for-edits";
-import { printable } from "../eval/run/summary";
+import { printableLine } from "../printable";
 import { askForAttempt } from "./ask-for-attempt";
 import { failuresOf, type Judges } from "./judges";
 import type { Subject } from "./subject";
@@ -76,7 +76,7 @@ export async function improve(task: Task): Promise<Improvement> {
     const { results, fixed, broken, flaky } = trial;
     const { kept, reason } = decide(trial, judges.targets);
     state.attempts.push({ ...suggestion, kept, reason, fixed, broken, flaky });
-    console.error(printable(`${kept ? "Kept" : "Dropped"} "${suggestion.title}". ${reason}`));
+    console.error(printableLine(`${kept ? "Kept" : "Dropped"} "${suggestion.title}". ${reason}`));
     if (!kept) continue;
 
     // An unlucky failure must not lower the bar, or the next edit could break that case unseen.

@@ -1,6 +1,6 @@
 import { plural } from "@/lib/core/format";
 import type { Result } from "@/lib/evals/result";
-import { printable } from "../eval/run/summary";
+import { printableLine } from "../printable";
 import type { Attempt } from "./improve";
 import { failuresOf, type Failure } from "./judges";
 
@@ -56,6 +56,6 @@ export function describeReport({ stopped, attempts, shown, heldBack, warnings }:
     ]),
   ]
     .filter((lines) => lines.length > 0)
-    .map((lines) => lines.map((line) => printable(line, 500)).join("\n"))
+    .map((lines) => lines.map((line) => printableLine(line, 500)).join("\n"))
     .join("\n\n");
 }

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { JobReport } from "@/lib/jobs/get-job";
 import type { Patch } from "@/lib/patches/patch";
+import { printable } from "../printable";
 import { call, patchRoute } from "./call";
 import { describeReview } from "./describe";
 import { printResult, type JsonFlag } from "./terminal";
@@ -8,28 +10,35 @@ const POLL_MS = 500;
 
 /** What to print once the server's background work is done. */
 const RESULTS = {
-  review: ({ review }: Patch, before: Patch) =>
-    review && review.at !== before.review?.at && describeReview(review),
-  issue: ({ issueUrl }: Patch) => issueUrl && [issueUrl],
+  review: ({ review }: Patch) =>
+    review ? describeReview(review) : ["The patch was narrowed during its review. Ask again."],
+  issue: ({ issueUrl }: Patch) => [issueUrl!],
 };
 
-export function askFor(
-  work: keyof typeof RESULTS,
-): (id: string, flags: JsonFlag & { wait?: number }) => Promise<void> {
+type Work = keyof typeof RESULTS;
+
+async function awaitJob(work: Work, jobId: string, seconds: number): Promise<void> {
+  for (const deadline = Date.now() + seconds * 1000; ; await sleep(POLL_MS)) {
+    const { status, note } = await call<JobReport>("GET", `/jobs/${jobId}`);
+    if (status === "done") return;
+    if (status === "failed") throw new Error(printable(`The ${work} failed. ${note}`));
+    if (Date.now() >= deadline)
+      throw new Error(
+        printable(`No ${work} after ${seconds} s, and it is still queued. ${note ?? ""}`).trim(),
+      );
+  }
+}
+
+export function askFor(work: Work): (id: string, flags: JsonFlag & { wait?: number }) => Promise<void> {
   return async (id, flags) => {
-    const before = await call<Patch>("GET", patchRoute(id));
-    await call("POST", `${patchRoute(id)}/${work}`);
-    if (flags.wait === undefined) {
-      return printResult(flags, before, [`The ${work} is queued. See it with "ratchet patches show ${id}".`]);
-    }
-    for (const deadline = Date.now() + flags.wait * 1000; Date.now() < deadline;) {
-      await sleep(POLL_MS);
-      const patch = await call<Patch>("GET", patchRoute(id));
-      const lines = RESULTS[work](patch, before);
-      if (lines) return printResult(flags, patch, lines);
-    }
-    throw new Error(
-      `No ${work} after ${flags.wait} s. The patch's page says whether it failed or is still to come.`,
+    const { jobId } = await call<{ jobId: string | null }>("POST", `${patchRoute(id)}/${work}`);
+    if (jobId && flags.wait !== undefined) await awaitJob(work, jobId, flags.wait);
+    const patch = await call<Patch>("GET", patchRoute(id));
+    const isQueued = jobId && flags.wait === undefined;
+    printResult(
+      flags,
+      patch,
+      isQueued ? [`The ${work} is queued. See it with "ratchet patches show ${id}".`] : RESULTS[work](patch),
     );
   };
 }

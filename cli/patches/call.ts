@@ -1,6 +1,6 @@
 import type { Page } from "@/lib/core/paging";
 import { withQuery } from "@/lib/core/paths";
-import { printable } from "./terminal";
+import { printable } from "../printable";
 
 const PAGE_SIZE = 200;
 

@@ -78,6 +78,7 @@ const ALLOWED = {
   "POST /api/v1/patches/{id}/narrow": OPERATORS,
   "POST /api/v1/patches/{id}/review": OPERATORS,
   "POST /api/v1/patches/{id}/issue": OPERATORS,
+  "GET /api/v1/jobs/{id}": READERS,
   "PUT /api/v1/integrations/model": OPERATORS,
   "DELETE /api/v1/integrations/model": OPERATORS,
   "PUT /api/v1/integrations/github": OPERATORS,

@@ -181,7 +181,8 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
     id: agentId,
     body: { subject: `incident:${incidentId}` },
   });
-  await call("POST /api/v1/patches/{id}/review", { id: patchId });
+  const { jobId } = await call("POST /api/v1/patches/{id}/review", { id: patchId });
+  await call("GET /api/v1/jobs/{id}", { id: jobId });
   await call("POST /api/v1/patches/{id}/issue", { id: patchId });
 
   await readEverything(checked);

@@ -1,3 +1,4 @@
+import { startModel } from "../../test/model";
 import { runCli } from "../support/cli";
 import { test as base, expect } from "../support/fixtures";
 import { ADMIN_KEY, client } from "../support/server";
@@ -111,4 +112,35 @@ test("wrong use exits 2, and a refusal 1", async ({ agent, run }) => {
   ]);
   expect(results.map(({ status }) => status)).toEqual([2, 2, 2, 2, 1, 1]);
   expect(results.map(({ stdout }) => stdout).join("")).toBe("");
+});
+
+test("waiting for a review ends with the model's refusal, and then with its verdict", async ({
+  api,
+  agent,
+  run,
+}) => {
+  let answer = { http: { status: 401, body: { error: { message: "Wrong API key" } } } };
+  const model = await startModel(() => answer);
+  await api.put("/integrations/model", { provider: "openai-compatible", model: "m", baseUrl: model.baseUrl });
+  try {
+    await agent.register();
+    const { id } = await agent.propose();
+    expect(await run("patches", "review", id, "--wait", "60")).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/The review failed\..*Wrong API key/),
+    });
+
+    answer = {
+      argument: "Fine.",
+      verdict: "defer",
+      reasoning: "It is sound.",
+      alsoTouches: [],
+      shouldStay: [],
+    };
+    const { status, stdout } = await run("patches", "review", id, "--wait", "60");
+    expect([status, stdout]).toEqual([0, expect.stringContaining("It is sound.")]);
+  } finally {
+    await api.delete("/integrations/model");
+    model.close();
+  }
 });

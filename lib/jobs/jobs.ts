@@ -9,23 +9,24 @@ export type Job = typeof jobs.$inferSelect;
 /** Longer than any attempt takes. If its server dies, another takes the job up after this. */
 const LEASE = 10 * MINUTE;
 
-/** Adds nothing while the same job is pending, or was added after `unlessSince`. */
+/** Gives the job's id. If the same job is pending, or was added after `unlessSince`, that one stands for it. */
 export async function enqueueJob(
   { tx, actor, now }: WriteContext,
   kind: Job["kind"],
   agentId: string,
   subject: string,
   unlessSince = now + 1,
-): Promise<void> {
+): Promise<string> {
   const same = and(eq(jobs.agentId, agentId), eq(jobs.subject, subject), eq(jobs.kind, kind));
-  const known = await tx
+  const [known] = await tx
     .select({ id: jobs.id })
     .from(jobs)
     .where(and(same, or(eq(jobs.status, "pending"), gte(jobs.createdAt, unlessSince))))
     .limit(1);
-  if (known.length > 0) return;
+  if (known) return known.id;
+  const id = newId();
   await tx.insert(jobs).values({
-    id: newId(),
+    id,
     kind,
     agentId,
     subject,
@@ -34,6 +35,7 @@ export async function enqueueJob(
     createdAt: now,
     nextAttemptAt: now,
   });
+  return id;
 }
 
 export async function claimJob(db: Database, now: number): Promise<Job | undefined> {

@@ -71,11 +71,12 @@ export async function failDelivery(write: WriteContext, id: string, error: strin
   });
 }
 
-export function requestIssue(context: Context, id: string): Promise<void> {
+/** Gives the job's id, or null if the patch is filed already. */
+export function requestIssue(context: Context, id: string): Promise<string | null> {
   return transact(context, async (write) => {
     const { agentId, issueUrl } = await getPatch(write.tx, id);
     await requireRepository(write.tx, await getAgent(write.tx, agentId));
-    if (!issueUrl) await enqueueJob(write, "issue", agentId, id);
+    return issueUrl ? null : enqueueJob(write, "issue", agentId, id);
   });
 }
 

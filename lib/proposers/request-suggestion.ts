@@ -19,7 +19,7 @@ export const suggestionInput = z.object({
   subject: problemKey.min(1).describe("A problem's key, or \"incident:\" and an incident's id"),
 });
 
-export function requestSuggestion(context: Context, agentId: string, subject: string): Promise<void> {
+export function requestSuggestion(context: Context, agentId: string, subject: string): Promise<string> {
   return transact(context, async (write) => {
     const agent = await getAgent(write.tx, agentId);
     await requireModel(write.tx);
@@ -30,7 +30,7 @@ export function requestSuggestion(context: Context, agentId: string, subject: st
         "Choose the paths that a model may edit first, in this agent's settings.",
       );
     }
-    await enqueueJob(write, "suggest", agentId, subject);
+    return enqueueJob(write, "suggest", agentId, subject);
   });
 }
 

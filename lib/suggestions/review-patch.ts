@@ -25,11 +25,11 @@ const ROLES = {
     "You are the mediator. Weigh both arguments and give a verdict, with what else the change touches and what should stay.",
 };
 
-export function requestReview(context: Context, id: string): Promise<void> {
+export function requestReview(context: Context, id: string): Promise<string> {
   return transact(context, async (write) => {
     const { agentId } = await getPatchRow(write.tx, id);
     await requireModel(write.tx);
-    await enqueueJob(write, "review", agentId, id);
+    return enqueueJob(write, "review", agentId, id);
   });
 }
 

@@ -44,7 +44,7 @@ async function ask(adapter: Adapter, input: string, timeout?: number): Promise<R
 async function headless(prompt: string | undefined, flags: Flags, command: Command): Promise<void> {
   if (!prompt === !flags.replay) command.error("error: give either a prompt or --replay FILE");
   const { extractResult } = await import("../run/extract-result");
-  const { printable } = await import("../run/summary");
+  const { printableLine } = await import("../../printable");
   const { cliTarget } = await import("../targets/cli-target");
   const { explainLines } = await import("../targets/explain-lines");
   const { loadAdapter } = await import("../targets/load-adapter");
@@ -57,8 +57,10 @@ async function headless(prompt: string | undefined, flags: Flags, command: Comma
 
   for (const [index, { text, rules }] of lines.entries()) {
     const matched = rules.join(", ") || "no match";
-    console.log(`${String(index + 1).padStart(4)}  ${matched.padEnd(28)}  ${printable(text).slice(0, 70)}`);
+    console.log(
+      `${String(index + 1).padStart(4)}  ${matched.padEnd(28)}  ${printableLine(text).slice(0, 70)}`,
+    );
   }
-  console.log(`\nOutput: ${printable(result.output, 2000)}`);
-  if (result.error) console.error(`Error: ${printable(result.error, 2000)}`);
+  console.log(`\nOutput: ${printableLine(result.output, 2000)}`);
+  if (result.error) console.error(`Error: ${printableLine(result.error, 2000)}`);
 }

@@ -1,7 +1,7 @@
 import { describeIssues } from "@/lib/core/errors";
 import { plural } from "@/lib/core/format";
 import { caseSchema, FAILURE_LABELS, type Case } from "@/lib/evals/case";
-import { printable } from "./markdown";
+import { printable } from "../../printable";
 
 export interface LineNote {
   line: number;

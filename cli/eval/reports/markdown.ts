@@ -1,11 +1,7 @@
 import { cut } from "@/lib/core/text";
+import { printable } from "../../printable";
 
 const MAX_CELL = 200;
-
-/** Reports quote agents, whose control characters a terminal would act on. */
-export function printable(text: string): string {
-  return text.replaceAll("\r\n", "\n").replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
-}
 
 /** One line that renders as the text it is, with no link, image or tag. */
 export function inline(text: string): string {

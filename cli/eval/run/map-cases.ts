@@ -1,7 +1,7 @@
 import { SingleBar } from "cli-progress";
 import pLimit from "p-limit";
 import type { TargetOptions } from "./options";
-import { printable } from "./summary";
+import { printableLine } from "../../printable";
 
 const LOG_INTERVAL_MS = 5000;
 
@@ -30,7 +30,7 @@ export async function mapCases<Item extends { id: string }, Value>(
     if (hasBar) bar.update(done);
     else if (progress || Date.now() - loggedAt > LOG_INTERVAL_MS) {
       loggedAt = Date.now();
-      console.error(`${done} of ${items.length}: ${printable(item.id)}`);
+      console.error(`${done} of ${items.length}: ${printableLine(item.id)}`);
     }
     return value;
   }

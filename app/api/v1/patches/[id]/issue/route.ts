@@ -1,14 +1,12 @@
-import { z } from "zod";
 import { requestIssue } from "@/lib/patches/deliver-patch";
 import { route } from "@/lib/http/route";
+import { queuedSchema } from "@/lib/jobs/get-job";
 
 export const POST = route({
   summary: "File a patch as an issue in the agent's repository",
   access: "operate",
-
-  answer: z.object({}),
-  async handle({ context, id }) {
-    await requestIssue(context, id);
-    return {};
-  },
+  answer: queuedSchema.extend({
+    jobId: queuedSchema.shape.jobId.nullable().describe("Null if it is filed already"),
+  }),
+  handle: async ({ context, id }) => ({ jobId: await requestIssue(context, id) }),
 });

@@ -1,14 +1,10 @@
-import { z } from "zod";
 import { requestReview } from "@/lib/suggestions/review-patch";
 import { route } from "@/lib/http/route";
+import { queuedSchema } from "@/lib/jobs/get-job";
 
 export const POST = route({
   summary: "Ask a model to review a patch. The review appears on the patch",
   access: "operate",
-
-  answer: z.object({}),
-  async handle({ context, id }) {
-    await requestReview(context, id);
-    return {};
-  },
+  answer: queuedSchema,
+  handle: async ({ context, id }) => ({ jobId: await requestReview(context, id) }),
 });
