@@ -1,7 +1,11 @@
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
 import { root, runTool } from "./run.js";
+
+/** Every command loads these, and as hundreds of small files they would take a quarter of its start. */
+const BUNDLED = ["drizzle-orm", "uuid", "zod"];
+const { dependencies } = JSON.parse(readFileSync(path.join(root, "package.json"), "utf8"));
 
 runTool("typescript/bin/tsc", "-p", "sdk/typescript");
 // Turbopack's output holds symlinks, which do not survive `npm pack`.
@@ -13,7 +17,7 @@ await build({
   outdir: "dist",
   bundle: true,
   splitting: true,
-  packages: "external",
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
   platform: "node",
   format: "esm",
   target: "node20",
