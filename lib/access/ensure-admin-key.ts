@@ -1,5 +1,6 @@
 import { eq, isNull } from "drizzle-orm";
 import { keys } from "@/db";
+import { findRow } from "@/db/find-row";
 import { transact, type Context } from "@/lib/core/context";
 import { Refusal } from "@/lib/core/errors";
 import { insertKey } from "./create-key";
@@ -30,7 +31,7 @@ export function ensureAdminKey(context: Context, configured: string | undefined)
       return { id: made.id, newKey: made.key };
     }
 
-    const [known] = await write.tx.select().from(keys).where(eq(keys.hash, hash));
+    const known = await findRow(write.tx, keys, "hash", hash);
     if (known && known.origin !== "environment" && (known.revokedAt !== null || known.role !== "operator")) {
       throw new Refusal("invalid", "RATCHET_ADMIN_KEY: is a revoked key, or one without the operator role");
     }

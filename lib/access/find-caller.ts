@@ -1,16 +1,12 @@
 import { and, eq, gt, isNull } from "drizzle-orm";
 import { keys, logins, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import type { Caller } from "./roles";
 import { hashSecret } from "./secrets";
 
-const CALLER = { keyId: keys.id, name: keys.name, role: keys.role };
-
 export async function callerByKey(db: Reader, key: string): Promise<Caller | null> {
-  const [caller] = await db
-    .select(CALLER)
-    .from(keys)
-    .where(and(eq(keys.hash, hashSecret(key)), isNull(keys.revokedAt)));
-  return caller ?? null;
+  const row = await findRow(db, keys, "hash", hashSecret(key));
+  return row?.revokedAt === null ? { keyId: row.id, name: row.name, role: row.role } : null;
 }
 
 /** A login stands for a key, and ends when that key is revoked. */
@@ -21,7 +17,7 @@ export async function callerByLogin(
   now: number,
 ): Promise<Caller | null> {
   const [caller] = await db
-    .select(CALLER)
+    .select({ keyId: keys.id, name: keys.name, role: keys.role })
     .from(logins)
     .innerJoin(keys, eq(keys.id, logins.keyId))
     .where(

@@ -1,5 +1,6 @@
 import { and, eq, isNull, ne } from "drizzle-orm";
 import { keys } from "@/db";
+import { findRow } from "@/db/find-row";
 import { transact, type Context, type WriteContext } from "@/lib/core/context";
 import { Refusal } from "@/lib/core/errors";
 import { appendEvent } from "@/lib/events/append-event";
@@ -7,7 +8,7 @@ import { presentKey, type Key } from "./key";
 
 export function revokeKey(context: Context, id: string): Promise<Key> {
   return transact(context, async (write) => {
-    const [key] = await write.tx.select().from(keys).where(eq(keys.id, id));
+    const key = await findRow(write.tx, keys, "id", id);
     if (!key) throw new Refusal("not_found", `There is no key with the id "${id}".`);
     if (key.revokedAt !== null) return presentKey(key);
     if (key.origin === "environment") {

@@ -1,5 +1,5 @@
-import { eq } from "drizzle-orm";
 import { agents, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { DAY } from "@/lib/core/time";
 import { recentRuns, type Run } from "@/lib/traces/recent-runs";
@@ -17,7 +17,7 @@ export function toAgent(row: AgentRow): Agent {
 }
 
 export async function getAgentRow(db: Reader, id: string): Promise<AgentRow> {
-  const [row] = await db.select().from(agents).where(eq(agents.id, id));
+  const row = await findRow(db, agents, "id", id);
   if (!row)
     throw new Refusal("not_found", `There is no agent "${id}". One exists from its first trace or config.`);
   return row;

@@ -3,7 +3,7 @@ import { parseOrRefuse } from "./errors";
 
 /** Replaces what a database cannot hold as text: NUL and halves of surrogate pairs. */
 export function storable(text: string): string {
-  return text.toWellFormed().replaceAll("\0", "\uFFFD");
+  return /[\0\uD800-\uDFFF]/.test(text) ? text.toWellFormed().replaceAll("\0", "\uFFFD") : text;
 }
 
 /** Shortens text to about `limit` characters, and says so in the text. */

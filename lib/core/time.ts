@@ -11,18 +11,17 @@ export interface Range {
   to: number;
 }
 
-const ISO_WITH_ZONE = z.iso.datetime({ offset: true, local: true });
-const ISO_DATE = z.iso.date();
+const ISO_TIME = z.regexes.datetime({ offset: true, local: true });
 
 /** A time coming in, as milliseconds. One with no zone is UTC. */
 export const timeInput = z
   .string()
   .meta({ format: "date-time" })
   .transform((text, ctx) => {
-    const iso = text.replace(/^(.{10}) /, "$1T");
-    if (ISO_WITH_ZONE.safeParse(iso).success)
-      return Date.parse(/Z$|[+-]\d\d:\d\d$/.test(iso) ? iso : `${iso}Z`);
-    if (ISO_DATE.safeParse(text).success) return Date.parse(text);
+    const iso = text[10] === " " ? text.replace(" ", "T") : text;
+    if (ISO_TIME.test(iso))
+      return Date.parse(iso.endsWith("Z") || /[+-]\d\d:\d\d$/.test(iso) ? iso : `${iso}Z`);
+    if (z.regexes.date.test(text)) return Date.parse(text);
     ctx.addIssue({ code: "custom", message: "must be an ISO 8601 time, such as 2026-01-31T09:30:00Z" });
     return z.NEVER;
   });

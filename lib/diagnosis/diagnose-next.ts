@@ -1,5 +1,6 @@
-import { eq, gt, inArray } from "drizzle-orm";
+import { gt, inArray } from "drizzle-orm";
 import { cursors, revisedTraces, traces, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { getAgent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/core/collections";
 import { transact, type Context } from "@/lib/core/context";
@@ -13,7 +14,7 @@ const CURSOR = "diagnosis";
 const RUNS_AT_ONCE = 100;
 
 export async function diagnosedUpTo(db: Reader): Promise<number> {
-  const [row] = await db.select().from(cursors).where(eq(cursors.name, CURSOR));
+  const row = await findRow(db, cursors, "name", CURSOR);
   return row?.position ?? 0;
 }
 

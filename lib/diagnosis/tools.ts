@@ -1,6 +1,7 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { toolSets, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { ensureAgent } from "@/lib/agents/ensure-agent";
 import { toolInput, type ToolSpec } from "@/lib/checks/tool-spec";
 import { compileTools, type Toolbox } from "@/lib/checks/toolbox";
@@ -23,7 +24,7 @@ async function storedFingerprint(db: Reader, agentId: string): Promise<string | 
 }
 
 export async function toolsOf(db: Reader, agentId: string): Promise<ToolSpec[]> {
-  const [row] = await db.select().from(toolSets).where(eq(toolSets.agentId, agentId));
+  const row = await findRow(db, toolSets, "agentId", agentId);
   return (row?.tools ?? []) as ToolSpec[];
 }
 

@@ -1,6 +1,7 @@
 import { and, desc, eq, lt } from "drizzle-orm";
 import { z } from "zod";
 import { evalResults, evals, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/core/paging";
 import { clientId } from "@/lib/core/text";
@@ -32,7 +33,7 @@ export function presentEval(row: typeof evals.$inferSelect): Eval {
 }
 
 export async function getEval(db: Reader, id: string): Promise<Eval> {
-  const [row] = await db.select().from(evals).where(eq(evals.id, id));
+  const row = await findRow(db, evals, "id", id);
   if (!row) throw new Refusal("not_found", `There is no eval with the id "${id}".`);
   return presentEval(row);
 }

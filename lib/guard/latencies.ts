@@ -11,7 +11,8 @@ export interface Latencies {
 export function addLatency(latencies: Latencies, ms: number, weight = 1): void {
   const { buckets, counts } = latencies;
   const bucket = bucketOf(ms);
-  const index = buckets.findLastIndex((other) => other < bucket) + 1;
+  let index = buckets.length;
+  while (index > 0 && buckets[index - 1]! >= bucket) index--;
   if (buckets[index] !== bucket) {
     buckets.splice(index, 0, bucket);
     counts.splice(index, 0, 0);
@@ -27,7 +28,8 @@ export function bucketAt({ total, buckets, counts }: Latencies, fraction: number
 
 export function countAbove({ buckets, counts }: Latencies, bucket: number): number {
   let above = 0;
-  for (let index = buckets.length - 1; buckets[index]! > bucket; index--) above += counts[index]!;
+  for (let index = buckets.length - 1; index >= 0 && buckets[index]! > bucket; index--)
+    above += counts[index]!;
   return above;
 }
 
@@ -37,12 +39,13 @@ export function countAbove({ buckets, counts }: Latencies, bucket: number): numb
  */
 export function rankEvidence(candidate: Latencies, control: Latencies, factor: number): Evidence {
   const shift = bucketsApart(factor);
+  const { buckets, counts } = control;
   let [next, quicker, wins] = [0, 0, 0];
   for (let index = 0; index < candidate.buckets.length; index++) {
     const bucket = candidate.buckets[index]! - shift;
-    while (next < control.buckets.length && control.buckets[next]! < bucket)
-      quicker += control.counts[next++]!;
-    const tied = control.buckets[next] === bucket ? control.counts[next]! : 0;
+    while (next < buckets.length && buckets[next]! < bucket) quicker += counts[next++]!;
+    // A read past the end of an array is slow, and this runs after every run.
+    const tied = next < buckets.length && buckets[next] === bucket ? counts[next]! : 0;
     wins += candidate.counts[index]! * (quicker + tied / 2);
   }
   const pairs = candidate.total * control.total;

@@ -1,6 +1,7 @@
 import { and, desc, eq, gte, isNull, lt, ne, or } from "drizzle-orm";
 import { z } from "zod";
 import { incidents, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/core/paging";
 import { clientId } from "@/lib/core/text";
@@ -13,7 +14,7 @@ export const incidentQuery = pageQuery.extend({
 });
 
 export async function getIncident(db: Reader, id: string): Promise<Incident> {
-  const [row] = await db.select().from(incidents).where(eq(incidents.id, id));
+  const row = await findRow(db, incidents, "id", id);
   if (!row) throw new Refusal("not_found", `There is no incident with the id "${id}".`);
   return presentIncident(row);
 }

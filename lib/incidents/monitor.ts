@@ -1,5 +1,5 @@
-import { eq } from "drizzle-orm";
 import { monitors, type Reader, type Transaction } from "@/db";
+import { findRow } from "@/db/find-row";
 import { newDetector, type Detector } from "./detector";
 import type { Habit } from "./habit";
 import type { SignalName } from "./signals";
@@ -8,7 +8,7 @@ import type { SignalName } from "./signals";
 export type Monitor = Record<SignalName, Detector> & { habit: Habit | null };
 
 export async function loadMonitor(db: Reader, agentId: string): Promise<Monitor> {
-  const [row] = await db.select().from(monitors).where(eq(monitors.agentId, agentId));
+  const row = await findRow(db, monitors, "agentId", agentId);
   return (
     (row?.state as Monitor | undefined) ?? { success: newDetector(), latency: newDetector(), habit: null }
   );

@@ -41,7 +41,7 @@ export async function ingestTraces(
       rejected.push({ index, message: `agentId: is new, and there are ${MAX_AGENTS} agents already` });
     else if ((trace.startedAt ?? Infinity) < horizon)
       rejected.push({ index, message: `startedAt: ${pastHorizon(horizon)}` });
-    else rows.push({ ...toTraceRow(trace, context.now, prices), imported: history });
+    else rows.push(Object.assign(toTraceRow(trace, context.now, prices), { imported: history }));
   });
   if (rows.length === 0) return { accepted: 0, duplicates: 0, rejected };
 

@@ -1,5 +1,6 @@
 import { eq } from "drizzle-orm";
 import { integrations, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import type { Agent } from "@/lib/agents/get-agent";
 import { transact, type Context } from "@/lib/core/context";
 import { Refusal } from "@/lib/core/errors";
@@ -16,7 +17,7 @@ export async function getIntegration<Name extends keyof Integrations>(
   db: Reader,
   name: Name,
 ): Promise<Integrations[Name] | null> {
-  const [row] = await db.select().from(integrations).where(eq(integrations.name, name));
+  const row = await findRow(db, integrations, "name", name);
   return (row?.value as Integrations[Name] | undefined) ?? null;
 }
 

@@ -1,6 +1,6 @@
-import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { jobs, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { isoTime, toIso } from "@/lib/core/time";
 
@@ -18,7 +18,7 @@ export type JobReport = z.infer<typeof jobSchema>;
 export const queuedSchema = z.object({ jobId: z.string().describe("For GET /jobs/{id}") });
 
 export async function getJob(db: Reader, id: string): Promise<JobReport> {
-  const [job] = await db.select().from(jobs).where(eq(jobs.id, id));
+  const job = await findRow(db, jobs, "id", id);
   if (!job) throw new Refusal("not_found", `There is no job "${id}".`);
   const { kind, agentId, status, note, createdAt } = job;
   return { id, kind, agentId, status, note, createdAt: toIso(createdAt) };

@@ -1,13 +1,16 @@
-import { and, eq, inArray, sql } from "drizzle-orm";
+import { and, eq, inArray } from "drizzle-orm";
 import { rollups, type Transaction } from "@/db";
 import { chunks, groupBy } from "@/lib/core/collections";
 import { floorTo } from "@/lib/core/time";
 import type { Run } from "@/lib/traces/recent-runs";
 import { encodeHistogram } from "./histogram";
 import { ROLLUP_WIDTHS } from "./range-plan";
-import { addRun, addTally, tallyAt, type Tally } from "./tally";
+import { addRun, addTally, emptyTally, tallyAt, type Tally } from "./tally";
 
 export const NO_VERSION = 0;
+
+const NARROWEST = Math.min(...ROLLUP_WIDTHS);
+const STARTS_AT_ONCE = 200;
 
 export async function addToRollups(
   tx: Transaction,
@@ -16,49 +19,49 @@ export async function addToRollups(
   weight: 1 | -1,
 ): Promise<void> {
   for (const [version, versionRuns] of groupBy(runs, (run) => run.configVersion ?? NO_VERSION)) {
-    for (const widthMs of ROLLUP_WIDTHS) {
-      const byStart = new Map<number, Tally>();
-      for (const run of versionRuns) addRun(tallyAt(byStart, floorTo(run.startedAt, widthMs)), run, weight);
-      for (const chunk of chunks([...byStart], 200))
-        await merge(tx, { agentId, widthMs, version }, new Map(chunk));
-    }
+    const byStart = new Map<number, Tally>();
+    for (const run of versionRuns) addRun(tallyAt(byStart, floorTo(run.startedAt, NARROWEST)), run, weight);
+    for (const chunk of chunks([...byStart], STARTS_AT_ONCE)) await merge(tx, agentId, version, chunk);
   }
 }
 
+/** Adds tallies of the narrowest width to the stored ones of every width. */
 async function merge(
   tx: Transaction,
-  key: { agentId: string; widthMs: number; version: number },
-  byStart: Map<number, Tally>,
+  agentId: string,
+  version: number,
+  added: [start: number, Tally][],
 ): Promise<void> {
+  const rows = new Map<string, Tally & { widthMs: number; start: number }>();
+  const rowAt = (widthMs: number, start: number): Tally => {
+    const key = `${widthMs} ${start}`;
+    if (!rows.has(key)) rows.set(key, { widthMs, start, ...emptyTally() });
+    return rows.get(key)!;
+  };
+  for (const [at, tally] of added)
+    for (const widthMs of ROLLUP_WIDTHS) addTally(rowAt(widthMs, floorTo(at, widthMs)), tally);
+
+  // A start that two widths share takes out a row more than is needed, and that goes back as it was.
   const stored = await tx
-    .select()
-    .from(rollups)
+    .delete(rollups)
     .where(
       and(
-        eq(rollups.agentId, key.agentId),
-        eq(rollups.widthMs, key.widthMs),
-        inArray(rollups.start, [...byStart.keys()]),
-        eq(rollups.version, key.version),
+        eq(rollups.agentId, agentId),
+        inArray(rollups.widthMs, ROLLUP_WIDTHS),
+        inArray(rollups.start, [...new Set([...rows.values()].map((row) => row.start))]),
+        eq(rollups.version, version),
       ),
-    );
-  for (const row of stored) addTally(byStart.get(row.start)!, row);
-  await tx
-    .insert(rollups)
-    .values(
-      [...byStart].map(([start, tally]) => ({
-        ...key,
-        start,
-        ...tally,
-        histogram: encodeHistogram(tally.histogram),
-      })),
     )
-    .onConflictDoUpdate({
-      target: [rollups.agentId, rollups.widthMs, rollups.start, rollups.version],
-      set: {
-        runs: sql`excluded.runs`,
-        successes: sql`excluded.successes`,
-        latencySumMs: sql`excluded.latency_sum_ms`,
-        histogram: sql`excluded.histogram`,
-      },
-    });
+    .returning();
+  for (const row of stored) addTally(rowAt(row.widthMs, row.start), row);
+  await tx.insertNew(
+    rollups,
+    ["agentId", "widthMs", "start", "version"],
+    [...rows.values()].map((row) => ({
+      ...row,
+      agentId,
+      version,
+      histogram: encodeHistogram(row.histogram),
+    })),
+  );
 }

@@ -8,7 +8,8 @@ const LOG_RATIO = Math.log(RATIO);
 const ZERO_BUCKET = Math.floor(Math.log(1e-6) / LOG_RATIO);
 
 export function bucketOf(ms: number): number {
-  return Math.max(Math.ceil(Math.log(ms) / LOG_RATIO), ZERO_BUCKET);
+  // As an int32, so that arrays and maps of buckets keep their quick form.
+  return Math.max(Math.ceil(Math.log(ms) / LOG_RATIO), ZERO_BUCKET) | 0;
 }
 
 export function valueOf(bucket: number): number {
@@ -39,7 +40,9 @@ export function quantiles(histogram: Histogram, fractions: number[]): (number | 
 
 /** A JSON array of bucket, count, bucket, count. */
 export function encodeHistogram(histogram: Histogram): string {
-  return `[${[...histogram].join()}]`;
+  const pairs: number[] = [];
+  histogram.forEach((count, bucket) => pairs.push(bucket, count));
+  return JSON.stringify(pairs);
 }
 
 export function addEncoded(histogram: Histogram, encoded: string): void {

@@ -1,6 +1,7 @@
 import { and, count, desc, eq } from "drizzle-orm";
 import { z } from "zod";
 import { deliveries, destinations, events, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { isoTime, toIso } from "@/lib/core/time";
 import { topic, type Topic } from "@/lib/events/topics";
@@ -32,7 +33,7 @@ export const destinationSchema = z
 export type Destination = z.infer<typeof destinationSchema>;
 
 export async function getDestinationRow(db: Reader, id: string): Promise<typeof destinations.$inferSelect> {
-  const [row] = await db.select().from(destinations).where(eq(destinations.id, id));
+  const row = await findRow(db, destinations, "id", id);
   if (!row) throw new Refusal("not_found", `There is no destination with the id "${id}".`);
   return row;
 }

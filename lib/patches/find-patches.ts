@@ -1,6 +1,7 @@
 import { and, count, desc, eq, getTableColumns, gte, lt } from "drizzle-orm";
 import { z } from "zod";
 import { patches, rollouts, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/core/paging";
 import { clientId } from "@/lib/core/text";
@@ -28,7 +29,7 @@ export async function getPatch(db: Reader, id: string): Promise<Patch> {
 }
 
 export async function getPatchRow(db: Reader, id: string): Promise<PatchRow> {
-  const [row] = await db.select().from(patches).where(eq(patches.id, id));
+  const row = await findRow(db, patches, "id", id);
   if (!row) throw noSuchPatch(id);
   return row;
 }
@@ -72,6 +73,6 @@ export async function countWaiting(db: Reader, agentId?: string): Promise<number
 }
 
 export async function runningRollout(db: Reader, agentId: string): Promise<RolloutRow | null> {
-  const [row] = await db.select().from(rollouts).where(eq(rollouts.runningFor, agentId));
+  const row = await findRow(db, rollouts, "runningFor", agentId);
   return row ?? null;
 }

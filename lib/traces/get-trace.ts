@@ -1,5 +1,6 @@
-import { desc, eq, inArray } from "drizzle-orm";
+import { desc, inArray } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/core/errors";
 import { listPrices } from "@/lib/prices/list-prices";
 import type { RecordedTrace, TraceSummary } from "./trace";
@@ -7,7 +8,7 @@ import { presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 import { runUsage, stepCost } from "./usage";
 
 export async function getTraceRow(db: Reader, id: string): Promise<typeof traces.$inferSelect> {
-  const [row] = await db.select().from(traces).where(eq(traces.id, id));
+  const row = await findRow(db, traces, "id", id);
   if (!row) throw new Refusal("not_found", `There is no trace with the id "${id}".`);
   return row;
 }

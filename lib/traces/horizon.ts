@@ -1,12 +1,12 @@
-import { eq } from "drizzle-orm";
 import { citedTraces, cursors, type Reader, type Transaction } from "@/db";
+import { findRow } from "@/db/find-row";
 import { toIso } from "@/lib/core/time";
 
 export const HORIZON = "retention";
 
 /** Traces that started before this may have been deleted. */
 export async function retentionHorizon(db: Reader): Promise<number> {
-  const [row] = await db.select().from(cursors).where(eq(cursors.name, HORIZON));
+  const row = await findRow(db, cursors, "name", HORIZON);
   return row?.position ?? -Infinity;
 }
 

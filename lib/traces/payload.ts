@@ -20,9 +20,12 @@ export function storablePayload(value: unknown): Json {
     if (typeof item !== "object" || item === null) return (item ?? null) as Json;
     if (depth === MAX_DEPTH) return "… [cut: nested too deeply]";
     if (Array.isArray(item)) return item.map((element) => clean(element, depth + 1));
-    return Object.fromEntries(
-      Object.entries(item).map(([key, element]) => [clean(key, depth), clean(element, depth + 1)]),
-    );
+    const members = item as Record<string, unknown>;
+    const keys = Object.keys(members);
+    const entries = keys.map((key) => [clean(key, depth) as string, clean(members[key], depth + 1)] as const);
+    // Nearly all objects need no change, and copying one costs more than checking it.
+    const isSame = entries.every(([key, element], index) => key === keys[index] && element === members[key]);
+    return isSame ? (item as Json) : Object.fromEntries(entries);
   }
 
   const cleaned = clean(value, 0);
