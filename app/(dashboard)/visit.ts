@@ -5,6 +5,7 @@ import type { Reader } from "@/db";
 import { currentDatabase } from "@/db/current";
 import { may, type Caller } from "@/lib/access/roles";
 import { isRefusal } from "@/lib/core/errors";
+import { giveWay } from "@/lib/core/give-way";
 import { storable } from "@/lib/core/text";
 import { identify } from "@/lib/http/authorize";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
@@ -21,6 +22,7 @@ export interface Visit {
  * do: Next can render a page without its layout.
  */
 export const visit = cache(async (): Promise<Visit> => {
+  await giveWay();
   const [requestHeaders, db, now] = [await headers(), currentDatabase().read, Date.now()];
   const caller = await identify(db, requestHeaders, now);
   if (!caller || !may(caller, "read")) {

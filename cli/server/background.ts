@@ -1,7 +1,7 @@
-import { performance } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@/db";
 import type { Context } from "@/lib/core/context";
+import { giveWay } from "@/lib/core/give-way";
 import { logFault } from "@/lib/core/log";
 import { MINUTE, SECOND } from "@/lib/core/time";
 import { diagnoseNext } from "@/lib/diagnosis/diagnose-next";
@@ -25,17 +25,9 @@ interface Chore {
   everyMs?: number;
 }
 
-/** Diagnosis shares the event loop with requests, so it takes at most a fifth of it while they keep it busy. */
-async function diagnoseWhileIdle(context: Context): Promise<void> {
-  for (
-    let start = performance.now();
-    Date.now() < context.now + 0.8 * SECOND && (await diagnoseNext(context));
-    start = performance.now()
-  ) {
-    const [spent, before] = [performance.now() - start, performance.eventLoopUtilization()];
-    await sleep(5);
-    if (performance.eventLoopUtilization(before).utilization > 0.5) await sleep(Math.min(4 * spent, SECOND));
-  }
+/** It ends within its second, so that a backlog holds up no shutdown. */
+async function diagnoseBacklog(context: Context): Promise<void> {
+  while (Date.now() < context.now + 0.9 * SECOND && (await diagnoseNext(context))) await giveWay();
 }
 
 async function applyRetention(context: Context): Promise<void> {
@@ -49,7 +41,7 @@ const CHORES: Chore[] = [
   { run: referOverdueRollouts },
   { run: flagOverdueRollbacks },
   { run: settleSpans },
-  { run: diagnoseWhileIdle },
+  { run: diagnoseBacklog },
   { run: measureEffects },
   { run: applyRetention, everyMs: 5 * SECOND },
   { run: suggestRewrites, everyMs: 10 * SECOND },

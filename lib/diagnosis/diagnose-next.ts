@@ -4,6 +4,7 @@ import { findRow } from "@/db/find-row";
 import { getAgent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/core/collections";
 import { transact, type Context } from "@/lib/core/context";
+import { giveWay } from "@/lib/core/give-way";
 import { logFault } from "@/lib/core/log";
 import { presentSteps, presentSummary } from "@/lib/traces/trace-row";
 import { contributionOf } from "./contribution";
@@ -24,6 +25,7 @@ async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): P
     const agent = await getAgent(db, agentId);
     const diagnose = await diagnoserFor(db, agent);
     for (const row of own) {
+      await giveWay();
       const trace = { ...presentSummary(row), steps: presentSteps(row) };
       // A run that breaks a check must not stop the diagnosis of all those after it.
       const findings = await diagnose(trace).catch((error: Error) => {

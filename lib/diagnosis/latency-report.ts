@@ -1,8 +1,8 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/core/collections";
+import { giveWay } from "@/lib/core/give-way";
 import type { Range } from "@/lib/core/time";
 import { budgetReportSchema, checkBudget, limitsOf } from "@/lib/latency/budget";
 import { agentMetrics, type Metrics } from "@/lib/metrics/agent-metrics";
@@ -69,14 +69,14 @@ export async function latencyReport(
   version?: number,
 ): Promise<LatencyReport> {
   const metrics = await agentMetrics(db, agent.id, range, { version });
-  await nextTurn();
+  await giveWay();
   const counters = await readCounters(db, agent.id, range, version);
   const timedRuns = counters.byKey.get(KEYS.time("model"))?.count ?? 0;
   const meanOf = (part: string) =>
     timedRuns > 0 ? counters.byKey.get(KEYS.time(part))!.total / timedRuns : null;
   const split = { model: meanOf("model"), tool: meanOf("tool"), overhead: meanOf("overhead") };
 
-  await nextTurn();
+  await giveWay();
   const recent = (await recentRuns(db, agent.id, { ...range, limit: RUNS_FOR_WORST })).filter(
     (run) => !version || run.configVersion === version,
   );

@@ -51,8 +51,10 @@ export async function storeDiagnoses(tx: Transaction, traceIds: string[], fresh:
   }
   const telling = fresh.filter(({ contribution }) => Object.keys(contribution.counts).length > 0);
   if (telling.length === 0) return;
-  await tx
-    .insert(diagnoses)
-    .values(telling.map(({ startedAt: _, ...row }) => ({ ...row, concerns: concernBits(row.findings) })));
+  await tx.insertNew(
+    diagnoses,
+    ["traceId"],
+    telling.map(({ startedAt: _, ...row }) => ({ ...row, concerns: concernBits(row.findings) })),
+  );
   await noteProblems(tx, telling);
 }

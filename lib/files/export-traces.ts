@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
 import type { Reader } from "@/db";
 import { chunks } from "@/lib/core/collections";
+import { giveWay } from "@/lib/core/give-way";
 import { tracesWithSteps } from "@/lib/traces/get-trace";
 import { listTraces, traceQuery } from "@/lib/traces/list-traces";
 import type { RecordedTrace, TraceSummary } from "@/lib/traces/trace";
@@ -22,7 +22,7 @@ export async function* summaryPages(db: Reader, filter: TraceFilter): AsyncGener
     const page = await listTraces(db, { ...filter, limit: PAGE_RUNS, cursor });
     yield page.items;
     cursor = page.nextCursor ?? undefined;
-    await nextTurn();
+    await giveWay();
   } while (cursor);
 }
 

@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
+import { giveWay } from "@/lib/core/give-way";
 import type { Range } from "@/lib/core/time";
 import type { Event } from "@/lib/events/event";
 import { eventsInRange } from "@/lib/events/list-events";
@@ -48,7 +48,7 @@ export async function agentTimeline(db: Reader, agent: Agent, range: Range): Pro
     if (figures.runs > 0) {
       const { binary, name, health, summary } = await agentHexagram(db, agent, Math.min(to, range.to));
       state = { binary, name, health, summary };
-      await nextTurn();
+      await giveWay();
     }
     points.push({ from, to, ...figures, state });
   }

@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { agents, type Reader } from "@/db";
 import { toAgent } from "@/lib/agents/get-agent";
+import { giveWay } from "@/lib/core/give-way";
 import type { Range } from "@/lib/core/time";
 import type { Health } from "@/lib/hexagram/hexagram";
 import { agentMetrics, type Metrics } from "@/lib/metrics/agent-metrics";
@@ -39,7 +39,7 @@ export async function fleetView(db: Reader, range: Range, page: number, now: num
   const all: AgentOverview[] = [];
   for (const row of await db.select().from(agents)) {
     all.push(await agentOverview(db, toAgent(row), now));
-    await nextTurn();
+    await giveWay();
   }
   const byHealth = { degraded: 0, weak: 0, unknown: 0, healthy: 0 };
   for (const { hexagram, openIncidents } of all)
@@ -48,7 +48,7 @@ export async function fleetView(db: Reader, range: Range, page: number, now: num
   const rows: FleetView["rows"] = [];
   for (const agent of all.sort(worstFirst).slice((page - 1) * FLEET_PAGE, page * FLEET_PAGE)) {
     rows.push({ agent, metrics: await agentMetrics(db, agent.id, range, { points: SPARKLINE_POINTS }) });
-    await nextTurn();
+    await giveWay();
   }
   return { rows, byHealth, total: all.length };
 }

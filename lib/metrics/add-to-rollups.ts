@@ -4,12 +4,11 @@ import { chunks, groupBy } from "@/lib/core/collections";
 import { floorTo } from "@/lib/core/time";
 import type { Run } from "@/lib/traces/recent-runs";
 import { encodeHistogram } from "./histogram";
-import { ROLLUP_WIDTHS } from "./range-plan";
+import { NARROWEST_WIDTH, ROLLUP_WIDTHS } from "./range-plan";
 import { addRun, addTally, emptyTally, tallyAt, type Tally } from "./tally";
 
 export const NO_VERSION = 0;
 
-const NARROWEST = Math.min(...ROLLUP_WIDTHS);
 const STARTS_AT_ONCE = 200;
 
 export async function addToRollups(
@@ -20,7 +19,8 @@ export async function addToRollups(
 ): Promise<void> {
   for (const [version, versionRuns] of groupBy(runs, (run) => run.configVersion ?? NO_VERSION)) {
     const byStart = new Map<number, Tally>();
-    for (const run of versionRuns) addRun(tallyAt(byStart, floorTo(run.startedAt, NARROWEST)), run, weight);
+    for (const run of versionRuns)
+      addRun(tallyAt(byStart, floorTo(run.startedAt, NARROWEST_WIDTH)), run, weight);
     for (const chunk of chunks([...byStart], STARTS_AT_ONCE)) await merge(tx, agentId, version, chunk);
   }
 }

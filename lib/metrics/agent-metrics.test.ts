@@ -87,3 +87,16 @@ test("no runs give unknown figures, not zero", async () => {
   });
   expect(metrics.series.map((point) => point.successRate)).toEqual(times(60, null));
 });
+
+test("a crowded minute is counted exactly wherever a range cuts it, also among runs that start together", async () => {
+  const { db, ingest } = await openFixture({ config: null });
+  const minute = Math.floor(START / MINUTE) * MINUTE - HOUR;
+  const at = (ms, count) => times(count, () => ok({ startedAt: new Date(minute + ms).toISOString() }));
+  await ingest(at(10, 1), at(20, 2000), at(30, 300), at(40, 1));
+  const runs = async (from, to) =>
+    (await agentMetrics(db.read, AGENT, { from: minute + from, to: minute + to })).runs;
+
+  expect([await runs(5, 45), await runs(11, 45), await runs(5, 40), await runs(20, 30)]).toEqual([
+    2302, 2301, 2301, 2000,
+  ]);
+});

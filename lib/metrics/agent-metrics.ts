@@ -1,11 +1,12 @@
-import { and, eq, gte, lt } from "drizzle-orm";
 import { z } from "zod";
-import { rollups, traces, type Reader } from "@/db";
+import type { Reader } from "@/db";
 import { Refusal } from "@/lib/core/errors";
+import { giveWay } from "@/lib/core/give-way";
 import { DAY, floorTo, isoTime, timeInput, toIso, type Range } from "@/lib/core/time";
 import { NO_VERSION } from "./add-to-rollups";
-import { planRange, stepFor, type Piece } from "./range-plan";
-import { addRun, addTally, emptyTally, figuresSchema, tallyAt, toFigures, type Tally } from "./tally";
+import { planRange, stepFor } from "./range-plan";
+import { readPiece } from "./read-piece";
+import { addTally, emptyTally, figuresSchema, tallyAt, toFigures, type Tally } from "./tally";
 
 export const rangeQuery = z.object({
   from: timeInput.optional().describe("Included. By default, 24 hours before `to`"),
@@ -44,20 +45,12 @@ export async function agentMetrics(
   const byVersion = new Map<number, Tally>();
   for (let at = floorTo(range.from, stepMs); at < range.to; at += stepMs) byStep.set(at, emptyTally());
 
-  const talliesFor = (at: number, runVersion: number): Tally[] =>
-    version === undefined || version === runVersion
-      ? [tallyAt(byStep, floorTo(at, stepMs)), tallyAt(byVersion, runVersion)]
-      : [];
-
   for (const piece of planRange(range, stepMs)) {
-    if (piece.widthMs === null) {
-      for (const run of await runsIn(db, agentId, piece)) {
-        for (const tally of talliesFor(run.startedAt, run.configVersion ?? NO_VERSION)) addRun(tally, run);
-      }
-    } else {
-      for (const row of await rollupsIn(db, agentId, piece.widthMs, piece)) {
-        for (const tally of talliesFor(row.start, row.version)) addTally(tally, row);
-      }
+    for (const tally of await readPiece(db, agentId, piece)) {
+      if (version !== undefined && version !== tally.version) continue;
+      addTally(tallyAt(byStep, floorTo(tally.start, stepMs)), tally);
+      addTally(tallyAt(byVersion, tally.version), tally);
+      await giveWay();
     }
   }
 
@@ -74,33 +67,4 @@ export async function agentMetrics(
       .sort(([a], [b]) => b - a)
       .map(([number, tally]) => ({ version: number === NO_VERSION ? null : number, ...toFigures(tally) })),
   };
-}
-
-type EdgeRun = Pick<typeof traces.$inferSelect, "startedAt" | "durationMs" | "success" | "configVersion">;
-
-function runsIn(db: Reader, agentId: string, { from, to }: Piece): Promise<EdgeRun[]> {
-  const { startedAt, durationMs, success, configVersion } = traces;
-  return db
-    .select({ startedAt, durationMs, success, configVersion })
-    .from(traces)
-    .where(and(eq(traces.agentId, agentId), gte(startedAt, from), lt(startedAt, to)));
-}
-
-function rollupsIn(
-  db: Reader,
-  agentId: string,
-  widthMs: number,
-  { from, to }: Range,
-): Promise<(typeof rollups.$inferSelect)[]> {
-  return db
-    .select()
-    .from(rollups)
-    .where(
-      and(
-        eq(rollups.agentId, agentId),
-        eq(rollups.widthMs, widthMs),
-        gte(rollups.start, from),
-        lt(rollups.start, to),
-      ),
-    );
 }

@@ -1,6 +1,7 @@
 import { ceilTo, DAY, floorTo, HOUR, MINUTE, type Range } from "@/lib/core/time";
 
-export const ROLLUP_WIDTHS = [DAY, HOUR, MINUTE];
+export const NARROWEST_WIDTH = MINUTE;
+export const ROLLUP_WIDTHS = [DAY, HOUR, NARROWEST_WIDTH];
 
 const STEPS = [
   ...[1, 2, 5, 15, 30].map((minutes) => minutes * MINUTE),

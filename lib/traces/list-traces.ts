@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { and, desc, eq, gte, lt, or, sql, type SQL } from "drizzle-orm";
+import { and, desc, eq, gte, lt, or, sql, type Column, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { traces, type Reader } from "@/db";
+import { giveWay } from "@/lib/core/give-way";
 import { decodeCursor, encodeCursor, pageQuery, toPage, type Page } from "@/lib/core/paging";
 import { clientId, storable } from "@/lib/core/text";
 import { timeInput } from "@/lib/core/time";
@@ -67,7 +67,7 @@ export async function listTraces(db: Reader, query: TraceQuery): Promise<Page<Tr
       return toPage(rows, query.limit, (row) => [row.startedAt, row.seq], presentSummary);
     }
     start = end;
-    await nextTurn();
+    await giveWay();
   }
   return { items: rows.map(presentSummary), nextCursor: encodeCursor(start) };
 }
@@ -89,14 +89,17 @@ function scannedFilter({ agentId, success, failureClass, configVersion, q }: Tra
 }
 
 function containing(text: string): SQL | undefined {
-  const pattern = (needle: string) => `%${needle.toLowerCase().replace(/[\\%_]/g, "\\$&")}%`;
+  // The columns are joined, since on SQLite each lower() is a call into JavaScript.
+  const holds = (needle: string, ...columns: Column[]): SQL => {
+    const pattern = `%${needle.toLowerCase().replace(/[\\%_]/g, "\\$&")}%`;
+    return sql`lower(concat_ws('\u001f', ${sql.join(columns, sql`, `)})) like ${pattern} escape '\\'`;
+  };
+  const [plain, json] = [
+    [traces.id, traces.task, traces.error, traces.sessionId],
+    [traces.input, traces.output],
+  ];
   const asInJson = JSON.stringify(text).slice(1, -1);
-  return or(
-    ...[traces.id, traces.task, traces.error, traces.sessionId].map(
-      (column) => sql`lower(${column}) like ${pattern(text)} escape '\\'`,
-    ),
-    ...[traces.input, traces.output].map(
-      (column) => sql`lower(${column}) like ${pattern(asInJson)} escape '\\'`,
-    ),
-  );
+  return asInJson === text
+    ? holds(text, ...plain, ...json)
+    : or(holds(text, ...plain), holds(asInJson, ...json));
 }
