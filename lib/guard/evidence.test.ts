@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { times } from "@/test/fixture";
 import { evidenceGuard } from "./evidence";
-import { addLatency, rankEvidence } from "./latencies";
+import { addLatency, noLatencies, rankEvidence } from "./latencies";
 import { rateEvidence } from "./rate-test";
 import { boundary } from "./sequential";
 import { guardSettings } from "./settings";
@@ -41,8 +41,7 @@ test("the rank test counts the pairs that the candidate loses", () => {
     fc.integer({ min: 0, max: 12 }).map((power) => 2 ** power),
     { minLength: 1 },
   );
-  const histogram = (values) =>
-    values.reduce((all, ms) => (addLatency(all, ms), all), { total: 0, buckets: [], counts: [] });
+  const histogram = (values) => values.reduce((all, ms) => (addLatency(all, ms), all), noLatencies());
   fc.assert(
     fc.property(latencies, latencies, (a, b) => {
       const slower = a

@@ -1,35 +1,35 @@
 import { bucketOf, bucketsApart } from "@/lib/metrics/histogram";
 import type { Evidence } from "./sequential";
 
-/** A histogram in order of bucket. Its size follows the range of latencies, not the number of runs. */
+/** A count for each bucket from `first` on. Its size follows the range of latencies, not the number of runs. */
 export interface Latencies {
   total: number;
-  buckets: number[];
+  first: number;
   counts: number[];
 }
 
+export function noLatencies(): Latencies {
+  return { total: 0, first: 0, counts: [] };
+}
+
 export function addLatency(latencies: Latencies, ms: number, weight = 1): void {
-  const { buckets, counts } = latencies;
+  const { counts } = latencies;
   const bucket = bucketOf(ms);
-  let index = buckets.length;
-  while (index > 0 && buckets[index - 1]! >= bucket) index--;
-  if (buckets[index] !== bucket) {
-    buckets.splice(index, 0, bucket);
-    counts.splice(index, 0, 0);
-  }
-  counts[index]! += weight;
+  if (counts.length === 0) latencies.first = bucket;
+  for (; latencies.first > bucket; latencies.first--) counts.unshift(0);
+  while (latencies.first + counts.length <= bucket) counts.push(0);
+  counts[bucket - latencies.first]! += weight;
   latencies.total += weight;
 }
 
-export function bucketAt({ total, buckets, counts }: Latencies, fraction: number): number {
+export function bucketAt({ total, first, counts }: Latencies, fraction: number): number {
   let above = 0;
-  return buckets[counts.findLastIndex((count) => (above += count) > total * (1 - fraction))]!;
+  return first + counts.findLastIndex((count) => (above += count) > total * (1 - fraction));
 }
 
-export function countAbove({ buckets, counts }: Latencies, bucket: number): number {
+export function countAbove({ first, counts }: Latencies, bucket: number): number {
   let above = 0;
-  for (let index = buckets.length - 1; index >= 0 && buckets[index]! > bucket; index--)
-    above += counts[index]!;
+  for (let index = Math.max(bucket + 1 - first, 0); index < counts.length; index++) above += counts[index]!;
   return above;
 }
 
@@ -38,15 +38,16 @@ export function countAbove({ buckets, counts }: Latencies, bucket: number): numb
  * control slowed by that factor. Going by ranks, it gives a 100-second run no more weight than any slow one.
  */
 export function rankEvidence(candidate: Latencies, control: Latencies, factor: number): Evidence {
-  const shift = bucketsApart(factor);
-  const { buckets, counts } = control;
-  let [next, quicker, wins] = [0, 0, 0];
-  for (let index = 0; index < candidate.buckets.length; index++) {
-    const bucket = candidate.buckets[index]! - shift;
-    while (next < buckets.length && buckets[next]! < bucket) quicker += counts[next++]!;
-    // A read past the end of an array is slow, and this runs after every run.
-    const tied = next < buckets.length && buckets[next] === bucket ? counts[next]! : 0;
-    wins += candidate.counts[index]! * (quicker + tied / 2);
+  const { counts } = candidate;
+  // Each of the control's buckets, once slowed, stands level with the candidate's at this index.
+  let level = control.first + bucketsApart(factor) - candidate.first;
+  let slower = countAbove(candidate, candidate.first + level - 1);
+  let wins = 0;
+  for (const count of control.counts) {
+    const tied = level >= 0 && level < counts.length ? counts[level]! : 0;
+    slower -= tied;
+    wins += count * (slower + tied / 2);
+    level++;
   }
   const pairs = candidate.total * control.total;
   const standardError = Math.sqrt((candidate.total + control.total + 1) / (12 * pairs));

@@ -1,6 +1,6 @@
 import { count, countsOf, type ArmCounts } from "./arm-counts";
 import type { GuardRun } from "./guard";
-import { addLatency, type Latencies } from "./latencies";
+import { addLatency, noLatencies, type Latencies } from "./latencies";
 
 /** What the evidence guard keeps of an arm. Latency and cost are of successful runs. */
 export interface Sample extends ArmCounts {
@@ -11,7 +11,7 @@ export interface Sample extends ArmCounts {
 export function sampleOf(runs: GuardRun[]): Sample {
   const sample = {
     ...countsOf([]),
-    latencies: { total: 0, buckets: [], counts: [] },
+    latencies: noLatencies(),
     costs: { count: 0, sum: 0, sumOfSquares: 0 },
   };
   for (const run of runs) addToSample(sample, run);
