@@ -102,11 +102,13 @@ function insertNewWith(prepare: Prepare): Transaction["insertNew"] {
     const insert = prepare(
       `insert into "${getTableName(table)}" (${names}) values (${names.map(() => "?")}) on conflict do nothing`,
     );
-    return rows.filter((row: Record<string, unknown>) => {
-      const values = columns.map(([name, column]) =>
-        row[name] == null ? null : column.mapToDriverValue(row[name]),
-      );
-      return insert.run(...values).changes > 0;
+    const readers = columns.map(([name, column]) => {
+      const encode = column.mapToDriverValue.bind(column);
+      return (row: Record<string, unknown>): unknown => {
+        const value = row[name];
+        return value == null ? null : encode(value);
+      };
     });
+    return rows.filter((row) => insert.run(...readers.map((read) => read(row))).changes > 0);
   };
 }

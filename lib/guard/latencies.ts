@@ -23,8 +23,9 @@ export function addLatency(latencies: Latencies, ms: number, weight = 1): void {
 }
 
 export function bucketAt({ total, first, counts }: Latencies, fraction: number): number {
-  let above = 0;
-  return first + counts.findLastIndex((count) => (above += count) > total * (1 - fraction));
+  let index = counts.length;
+  for (let above = 0; index > 0 && above <= total * (1 - fraction);) above += counts[--index]!;
+  return first + index;
 }
 
 export function countAbove({ first, counts }: Latencies, bucket: number): number {
@@ -39,15 +40,15 @@ export function countAbove({ first, counts }: Latencies, bucket: number): number
  */
 export function rankEvidence(candidate: Latencies, control: Latencies, factor: number): Evidence {
   const { counts } = candidate;
-  // Each of the control's buckets, once slowed, stands level with the candidate's at this index.
-  let level = control.first + bucketsApart(factor) - candidate.first;
-  let slower = countAbove(candidate, candidate.first + level - 1);
+  // Once slowed, a bucket of the control stands level with the candidate's that is `offset` further on.
+  const offset = (control.first + bucketsApart(factor) - candidate.first) | 0;
+  let slower = countAbove(candidate, candidate.first + offset - 1);
   let wins = 0;
-  for (const count of control.counts) {
+  for (let index = 0; index < control.counts.length; index++) {
+    const level = index + offset;
     const tied = level >= 0 && level < counts.length ? counts[level]! : 0;
     slower -= tied;
-    wins += count * (slower + tied / 2);
-    level++;
+    wins += control.counts[index]! * (slower + tied / 2);
   }
   const pairs = candidate.total * control.total;
   const standardError = Math.sqrt((candidate.total + control.total + 1) / (12 * pairs));
