@@ -6,7 +6,7 @@ import { defineConfig } from "vitest/config";
 delete process.env.RATCHET_DATABASE_URL;
 
 const root = import.meta.dirname;
-const FOLDERS = ["bench", "cli", "components", "db", "lib", "sdk"];
+const FOLDERS = ["bench", "cli", "components", "db", "lib"];
 
 const databaseTests = ["cli", "db", "lib"]
   .flatMap((folder) =>
@@ -26,7 +26,11 @@ export default defineConfig({
     testTimeout: 30_000,
     // The default spares a core, which on a machine with two leaves one worker.
     maxWorkers: "100%",
+    // Loading the modules anew for each file would take a third of the run.
+    isolate: false,
     projects: [
+      // The SDK hooks into its process, and its tests replace timers and variables.
+      { extends: true, test: { name: "sdk", include: ["sdk/**/*.test.ts"], isolate: true } },
       { extends: true, test: { name: "sqlite", include: FOLDERS.map((folder) => `${folder}/**/*.test.ts`) } },
       {
         extends: true,

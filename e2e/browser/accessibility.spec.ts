@@ -39,6 +39,8 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     "/sign-in",
     "/agents/nobody",
   ];
+  // A hidden page does not refresh itself, so each holds still while it is examined.
+  await page.addInitScript(() => Object.defineProperty(document, "hidden", { value: true }));
   await page.goto(link);
   for (const path of paths) {
     await page.goto(url + path);

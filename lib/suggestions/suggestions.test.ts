@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { runNextJob } from "@/cli/server/run-jobs";
 import { nextLabel, sizeOfChange } from "@/lib/configs/label";
 import { checkChangedCode } from "@/lib/configs/tool-source";
@@ -177,7 +177,8 @@ test("a high-risk patch gets three passes, as advice; narrowing it drops an edit
 test("a patch to files that GitHub refuses waits again, and is delivered on the next approval", async () => {
   const [fixture, github] = [await open(), await startGithub({ files: { "SKILL.md": "Be brief.\r\n" } })];
   onTestFinished(github.close);
-  process.env.RATCHET_PUBLIC_URL = "https://ratchet.test";
+  vi.stubEnv("RATCHET_PUBLIC_URL", "https://ratchet.test");
+  onTestFinished(vi.unstubAllEnvs);
   const connect = (token) => setIntegration(fixture.context, "github", { baseUrl: github.url, token });
   await connect(github.token);
   await fixture.set({ repository: { name: github.repository } });
