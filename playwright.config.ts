@@ -18,8 +18,11 @@ export default defineConfig<object, { engine: string }>({
       name: "postgres",
       use: { engine: "postgres" },
       testMatch: ["api/*.spec.ts", "durability/*.spec.ts", "browser/loop.spec.ts"],
-      // These are about the command and the examples, which only reach the database through the API.
-      testIgnore: "api/{command,eval-*,examples,files,mcp,optimize,terminal}.spec.ts",
+      // To keep CI short, these are left to `npm run test:postgres`.
+      testIgnore: [
+        "api/{command,eval-*,examples,files,mcp,optimize,terminal}.spec.ts",
+        "durability/{kill,limits,overload}.spec.ts",
+      ],
       grepInvert: /@sqlite/,
     },
   ],
