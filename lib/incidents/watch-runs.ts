@@ -3,6 +3,7 @@ import type { WriteContext } from "@/lib/core/context";
 import { plural } from "@/lib/core/format";
 import { DAY, MINUTE } from "@/lib/core/time";
 import { tracesWithSteps } from "@/lib/traces/get-trace";
+import { CITED_TRACES } from "@/lib/traces/horizon";
 import { recentRuns, type Run } from "@/lib/traces/recent-runs";
 import { markClosed } from "./close-incident";
 import { detect, newDetector, type Change } from "./detector";
@@ -19,7 +20,6 @@ const TOO_LATE = 10 * MINUTE;
 /** Older runs teach the baseline, and alert nobody. */
 const HISTORY_FROM = DAY;
 const COMPARED_RUNS = 60;
-const CITED_TRACES = 10;
 
 /** Shows new runs to the agent's change detectors, and opens and closes incidents as they say. */
 export async function watchRuns(context: WriteContext, agent: Agent, runs: Run[]): Promise<void> {

@@ -12,7 +12,7 @@ import { appendEvent } from "@/lib/events/append-event";
 import { guardFor } from "@/lib/guard/guards";
 import { recentRuns, type Run } from "@/lib/traces/recent-runs";
 import { requireProposed } from "./close-patch";
-import { startDelivery } from "./deliver-patch";
+import { startDelivery } from "./start-delivery";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
 import { passGate } from "./pass-gate";
 import type { Patch, PatchRow } from "./patch";

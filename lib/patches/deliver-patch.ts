@@ -12,19 +12,7 @@ import { enqueueJob } from "@/lib/jobs/jobs";
 import { closePatch } from "./close-patch";
 import { getPatch } from "./find-patches";
 import { partsOf } from "./parts";
-import type { Patch, PatchRow } from "./patch";
-
-/** Approval of a patch to files. There is no rollout: the repository's own review takes over. */
-export async function startDelivery(write: WriteContext, { id, agentId, title }: PatchRow): Promise<void> {
-  const { name } = await requireRepository(write.tx, await getAgent(write.tx, agentId));
-  await write.tx.update(patches).set({ status: "delivering" }).where(eq(patches.id, id));
-  await enqueueJob(write, "pull_request", agentId, id);
-  await appendEvent(write, "patch.approved", agentId, {
-    summary: `Approved "${title}", for a draft pull request in ${name}.`,
-    patchId: id,
-    repository: name,
-  });
-}
+import type { Patch } from "./patch";
 
 async function forGithub(db: Reader, patch: Patch, publicUrl: string) {
   const { id, title, rationale, rootCause, evidence } = patch;

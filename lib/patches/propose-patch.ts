@@ -13,6 +13,7 @@ import { getProblemRecord, problemKey } from "@/lib/diagnosis/problem-records";
 import { checkFileEdits } from "@/lib/github/check-edits";
 import { fileEdit } from "@/lib/github/repository";
 import { requireRepository } from "@/lib/integrations/integrations";
+import { CITED_TRACES } from "@/lib/traces/horizon";
 import { recentFailures } from "@/lib/traces/recent-runs";
 import { cooldownEnd } from "./cooldown";
 import { countWaiting, getPatch } from "./find-patches";
@@ -20,7 +21,6 @@ import { isRepeat, openPatch, type NewPatch } from "./open-patch";
 import { changeKind, risk, type Patch } from "./patch";
 
 const MAX_WAITING = 100;
-export const CITED_TRACES = 10;
 
 export const patchInput = z
   .object({

@@ -12,7 +12,7 @@ import { startRollout } from "@/lib/patches/approve-patch";
 import { cooldownEnd } from "@/lib/patches/cooldown";
 import { isRepeat, openPatch } from "@/lib/patches/open-patch";
 import { DEFAULT_SHARE } from "@/lib/patches/patch";
-import { CITED_TRACES } from "@/lib/patches/propose-patch";
+import { CITED_TRACES } from "@/lib/traces/horizon";
 import { recentFailures } from "@/lib/traces/recent-runs";
 import { agentSituation } from "./agent-situation";
 import { planFor } from "./hexagram-strategy";

@@ -14,6 +14,9 @@ export async function retentionHorizon(db: Reader): Promise<number> {
 export const pastHorizon = (horizon: number): string =>
   `is before ${toIso(horizon)}, up to which retention has deleted traces`;
 
+/** How many traces a patch or an incident cites, where Ratchet chooses them. */
+export const CITED_TRACES = 10;
+
 export async function citeTraces(tx: Transaction, ids: string[]): Promise<void> {
   await tx.insertNew(
     citedTraces,
