@@ -1,10 +1,11 @@
-import { and, desc, eq, gte, lte, ne, sum } from "drizzle-orm";
+import { and, desc, eq, lte, ne, sum } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import { checkRun } from "@/lib/checks/check-run";
 import { DAY, floorTo } from "@/lib/core/time";
 import { limitsOf } from "@/lib/latency/budget";
 import { latencyFindings } from "@/lib/latency/latency-findings";
+import { rollupsWithin } from "@/lib/metrics/rollups-within";
 import type { Finding } from "@/lib/traces/finding";
 import type { RecordedTrace } from "@/lib/traces/trace";
 import { failureFinding } from "./problem";
@@ -19,14 +20,7 @@ async function usualLatency(db: Reader, agentId: string, day: number): Promise<n
   const [row] = await db
     .select({ ms: sum(rollups.latencySumMs).mapWith(Number), runs: sum(rollups.successes).mapWith(Number) })
     .from(rollups)
-    .where(
-      and(
-        eq(rollups.agentId, agentId),
-        eq(rollups.widthMs, DAY),
-        gte(rollups.start, day - DAY),
-        lte(rollups.start, day),
-      ),
-    );
+    .where(rollupsWithin(agentId, DAY, { from: day - DAY, to: day + DAY }));
   return row && row.runs >= MIN_RUNS_FOR_MEAN ? row.ms / row.runs : null;
 }
 

@@ -1,6 +1,7 @@
 import { and, eq, gte, lt, sum } from "drizzle-orm";
 import { counters, rollups, type Reader } from "@/db";
 import { ceilTo, floorTo, HOUR, type Range } from "@/lib/core/time";
+import { rollupsWithin } from "@/lib/metrics/rollups-within";
 import type { Count } from "./contribution";
 
 /** An agent's counters over a range, with its runs in the same hours. */
@@ -43,13 +44,7 @@ export async function readCounters(
     .select({ runs: sum(rollups.runs).mapWith(Number), successes: sum(rollups.successes).mapWith(Number) })
     .from(rollups)
     .where(
-      and(
-        eq(rollups.agentId, agentId),
-        eq(rollups.widthMs, HOUR),
-        gte(rollups.start, from),
-        lt(rollups.start, to),
-        version ? eq(rollups.version, version) : undefined,
-      ),
+      and(rollupsWithin(agentId, HOUR, { from, to }), version ? eq(rollups.version, version) : undefined),
     );
 
   const byKey: Counters["byKey"] = new Map();

@@ -5,6 +5,7 @@ import { ceilTo, floorTo, type Range } from "@/lib/core/time";
 import { retentionHorizon } from "@/lib/traces/horizon";
 import { NO_VERSION } from "./add-to-rollups";
 import { NARROWEST_WIDTH, type Piece } from "./range-plan";
+import { rollupsWithin } from "./rollups-within";
 import { addRun, emptyTally, type StoredTally, type Tally } from "./tally";
 
 const RUNS_AT_ONCE = 1000;
@@ -27,23 +28,11 @@ export async function readPiece(db: Reader, agentId: string, piece: Piece): Prom
   return isWhole ? stored : tallyRuns(db, agentId, piece);
 }
 
-function rollupsIn(
-  db: Reader,
-  agentId: string,
-  widthMs: number,
-  { from, to }: Range,
-): Promise<PlacedTally[]> {
+function rollupsIn(db: Reader, agentId: string, widthMs: number, range: Range): Promise<PlacedTally[]> {
   return db
     .select()
     .from(rollups)
-    .where(
-      and(
-        eq(rollups.agentId, agentId),
-        eq(rollups.widthMs, widthMs),
-        gte(rollups.start, from),
-        lt(rollups.start, to),
-      ),
-    );
+    .where(rollupsWithin(agentId, widthMs, range));
 }
 
 async function hasRuns(db: Reader, agentId: string, { from, to }: Range): Promise<boolean> {
