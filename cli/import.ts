@@ -5,6 +5,7 @@ import { describeIssues } from "@/lib/core/errors";
 import { formatCount } from "@/lib/core/format";
 import { withQuery } from "@/lib/core/paths";
 import type { ImportResult } from "@/lib/files/import-result";
+import { withoutControls } from "./printable";
 
 const SHOWN_LINES = 20;
 
@@ -65,6 +66,5 @@ function printMessages({ rejected, rejectedCount, stopped, notes }: ImportResult
     ...(stopped ? [`${stopped} The rest was not read.`] : []),
     ...notes,
   ];
-  // Messages quote the file, whose control characters a terminal would act on.
-  for (const message of messages) console.error(message.replace(/\p{Cc}/gu, "\uFFFD"));
+  for (const message of messages) console.error(withoutControls(message));
 }

@@ -13,6 +13,11 @@ export function printableLine(text: string, limit = 300): string {
   return printable(cut(text, limit).replace(/\s+/g, " "));
 }
 
+/** For a message that quotes a file. It stays one line, and shows where the file had a tab or a line break. */
+export function withoutControls(text: string): string {
+  return text.replace(/\p{Cc}/gu, "\uFFFD");
+}
+
 /** JSON that is safe to print, and still parses to the same value. */
 export function printableJson(value: unknown): string {
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;

@@ -10,6 +10,7 @@ import { resultSchema, type Result } from "@/lib/evals/result";
 import { decodeText } from "@/lib/http/body";
 import { request } from "../client";
 import { UsageError } from "./run/usage-error";
+import { withoutControls } from "../printable";
 
 const SHOWN_FAULTS = 10;
 
@@ -90,7 +91,7 @@ export function parseJsonl<S extends z.ZodType>(
     if (json === "") continue;
     const parsed = parseAs(json, schema);
     const fault = "fault" in parsed ? parsed.fault : check?.(parsed.value, index + 1);
-    if (fault) faults.push(`${nameOf(source)}, line ${index + 1}: ${fault}`.replace(/\p{Cc}/gu, "\uFFFD"));
+    if (fault) faults.push(withoutControls(`${nameOf(source)}, line ${index + 1}: ${fault}`));
     else if ("value" in parsed) values.push(parsed.value);
   }
   if (faults.length === 0) return values;

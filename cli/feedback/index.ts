@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import { describeIssues } from "@/lib/core/errors";
 import { formatCount, plural } from "@/lib/core/format";
+import { withoutControls } from "../printable";
 import type { FolderResult } from "./import-folder";
 
 interface Flags {
@@ -47,6 +48,5 @@ function printMessages({ rejected, stopped, notes }: FolderResult): void {
     ...(stopped ? [`${stopped} The rest was not sent.`] : []),
     ...notes,
   ];
-  // Messages quote the files, whose control characters a terminal would act on.
-  for (const message of messages) console.error(message.replace(/\p{Cc}/gu, "\uFFFD"));
+  for (const message of messages) console.error(withoutControls(message));
 }
