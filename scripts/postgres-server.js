@@ -1,24 +1,15 @@
 import { execFileSync, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { once } from "node:events";
 import { chownSync, cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { freePort } from "./free-port.js";
 import { DOWNLOADED, postgresHome } from "./postgres-binaries.js";
 
 /** PostgreSQL refuses to run as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
 /** Plain "C" would lower the case of ASCII only, unlike a real installation. */
 const LOCALE = process.platform === "linux" ? "C.UTF-8" : "en_US.UTF-8";
-
-async function freePort() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  return port;
-}
 
 function binFolder(scratch) {
   if (!NOBODY || postgresHome !== DOWNLOADED) return path.join(postgresHome, "bin");

@@ -1,6 +1,7 @@
 import path from "node:path";
+import { freePort } from "@/scripts/free-port.js";
 import { peersPython } from "./peers";
-import { freePort, launch, type ServerProcess } from "./server-process";
+import { launch, type ServerProcess } from "./server-process";
 
 export async function startPhoenix(dataDir: string): Promise<ServerProcess> {
   const [python, port] = [peersPython(), await freePort()];

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { packageRoot } from "@/cli/environment";
-import { freePort, launch, type ServerProcess } from "./server-process";
+import { freePort } from "@/scripts/free-port.js";
+import { launch, type ServerProcess } from "./server-process";
 
 export interface RatchetServer extends ServerProcess {
   key: string;

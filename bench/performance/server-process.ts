@@ -1,7 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createServer, type AddressInfo } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { MINUTE } from "@/lib/core/time";
 
@@ -21,14 +20,6 @@ interface Launch {
   env: Record<string, string>;
   port: number;
   healthPath: string;
-}
-
-export async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), "close");
-  return port;
 }
 
 export async function launch({ command, env, port, healthPath }: Launch): Promise<ServerProcess> {
