@@ -6,7 +6,7 @@ import { defineConfig } from "vitest/config";
 delete process.env.RATCHET_DATABASE_URL;
 
 const root = import.meta.dirname;
-const FOLDERS = ["bench", "cli", "components", "db", "lib"];
+const FOLDERS = ["bench", "cli", "components", "db", "lib", "test"];
 
 const databaseTests = ["cli", "db", "lib"]
   .flatMap((folder) =>

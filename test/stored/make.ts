@@ -1,5 +1,5 @@
 // Writes the stored database of the present format: `npx tsx test/stored/make.ts`. Run it once for each new
-// format. Never change or remove a released one: every later release must open it.
+// format. It refuses to write a released one again: every later release must open that as it is.
 import assert from "node:assert";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -112,6 +112,8 @@ for (const table of stored.prepare("select name from sqlite_schema where type = 
   assert(stored.prepare(`select 1 from "${table}"`).get(), `Add a record to the table ${table}.`);
 }
 const name = path.join(import.meta.dirname, `format-${formatVersion(stored)}`);
+const released = readFileSync(path.join(import.meta.dirname, "../released/files.txt"), "utf8");
+assert(!released.includes(`${path.basename(name)}.db.gz`), "This format is released. Add a migration first.");
 writeFileSync(`${name}.db.gz`, gzipSync(readFileSync(file)));
 writeFileSync(`${name}.json.gz`, gzipSync(JSON.stringify(await viewsOf(db.read))));
 stored.close();
