@@ -1,39 +1,18 @@
 import next from "eslint-config-next/core-web-vitals";
 import typescript from "eslint-config-next/typescript";
 
-/** A folder in `lib` may import only those before it, so they can form no cycle. */
-const LIB_ORDER = [
-  "core",
-  "events",
-  "jobs",
-  "access",
-  "prices",
-  "traces",
-  "metrics",
-  "checks",
-  "latency",
-  "guard",
-  "hexagram",
+/** The stages of `lib`. Each may import only itself and those before it. */
+const STAGES = [
+  "platform",
   "agents",
-  "configs",
-  "github",
-  "models",
-  "integrations",
-  "rollbacks",
-  "diagnosis",
-  "evals",
-  "patches",
-  "incidents",
-  "proposers",
-
-  "notify",
-  "ingest",
-  "feedback",
-  "otlp",
-  "files",
-  "fleet",
-  "retention",
-  "suggestions",
+  "observe",
+  "diagnose",
+  "evaluate",
+  "release",
+  "propose",
+  "loop",
+  "intake",
+  "views",
   "http",
 ];
 
@@ -72,12 +51,12 @@ const config = [
     ignores: TESTS,
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
   },
-  forbidImports(["lib/**"], ".", "Add this folder to LIB_ORDER in eslint.config.js."),
-  ...LIB_ORDER.map((folder, index) =>
+  forbidImports(["lib/**"], ".", "Add this folder to STAGES in eslint.config.js."),
+  ...STAGES.map((stage, index) =>
     forbidImports(
-      [`lib/${folder}/**`],
-      `^\\.\\./|^@/(?!db|lib/(${LIB_ORDER.slice(0, index).join("|")})/)`,
-      `lib/${folder} may import only db and the folders before it in LIB_ORDER.`,
+      [`lib/${stage}/**`],
+      `^\\.\\./|^@/(?!db|lib/(${STAGES.slice(0, index + 1).join("|")})/)`,
+      `lib/${stage} may import only db, itself and the stages before it in STAGES.`,
     ),
   ),
   forbidImports(["db/**"], "^@/", "db imports nothing from the layers above it."),

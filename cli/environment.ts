@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { z } from "zod";
-import { parseOrRefuse } from "@/lib/core/errors";
+import { parseOrRefuse } from "@/lib/platform/core/errors";
 
 const variables = z.object({
   PORT: z.coerce.number("must be a port number").int().min(0).max(65_535).default(4400),

@@ -2,8 +2,8 @@ import { createWriteStream } from "node:fs";
 import { lstat, rename, rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { Option, type Command } from "commander";
-import { describeIssues } from "@/lib/core/errors";
-import { withQuery } from "@/lib/core/paths";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { withQuery } from "@/lib/platform/core/paths";
 
 type Flags = Partial<Record<"output" | "format" | "agent" | "session" | "search", string>>;
 
@@ -35,7 +35,7 @@ async function runExport(
   const [{ download }, { withProgress }, { exportQuery }] = await Promise.all([
     import("./client"),
     import("./progress"),
-    import("@/lib/files/export-traces"),
+    import("@/lib/intake/files/export-traces"),
   ]);
   const format = /\.csv$/i.test(output ?? "") ? "csv" : "jsonl";
   const query = { format, agentId: agent, sessionId: session, q: search, ...flags };

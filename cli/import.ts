@@ -1,10 +1,10 @@
 import { open } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { Option, type Command } from "commander";
-import { describeIssues } from "@/lib/core/errors";
-import { formatCount } from "@/lib/core/format";
-import { withQuery } from "@/lib/core/paths";
-import type { ImportResult } from "@/lib/files/import-result";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { formatCount } from "@/lib/platform/core/format";
+import { withQuery } from "@/lib/platform/core/paths";
+import type { ImportResult } from "@/lib/intake/files/import-result";
 import { withoutControls } from "./printable";
 
 const SHOWN_LINES = 20;
@@ -32,8 +32,8 @@ async function runImport(file: string, { agent, json, ...flags }: Flags, command
   const [{ upload }, { withProgress }, { importOptions }, { isWhole, summarize }] = await Promise.all([
     import("./client"),
     import("./progress"),
-    import("@/lib/files/import-options"),
-    import("@/lib/files/import-result"),
+    import("@/lib/intake/files/import-options"),
+    import("@/lib/intake/files/import-result"),
   ]);
   const options = importOptions.safeParse({ agentId: agent, ...flags });
   if (!options.success) command.error(`error: ${describeIssues(options.error)}`);

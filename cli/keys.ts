@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
-import type { CreatedKey } from "@/lib/access/create-key";
-import type { Key } from "@/lib/access/key";
-import { role } from "@/lib/access/roles";
+import type { CreatedKey } from "@/lib/platform/access/create-key";
+import type { Key } from "@/lib/platform/access/key";
+import { role } from "@/lib/platform/access/roles";
 import { someText } from "./patches/arguments";
 import { call, list } from "./patches/call";
 import { JSON_OPTION, printResult, table, type JsonFlag } from "./patches/terminal";

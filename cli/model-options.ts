@@ -1,5 +1,5 @@
-import { describeIssues } from "@/lib/core/errors";
-import { modelSettings, type ModelSettings } from "@/lib/models/settings";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { modelSettings, type ModelSettings } from "@/lib/platform/models/settings";
 import { UsageError } from "./eval/run/usage-error";
 
 const variable = (name: string): string | undefined => process.env[name]?.trim() || undefined;

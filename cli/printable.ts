@@ -1,4 +1,4 @@
-import { cut } from "@/lib/core/text";
+import { cut } from "@/lib/platform/core/text";
 
 // A terminal acts on control characters, and those that set the direction of text can disguise a diff.
 const UNSAFE = /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;

@@ -1,5 +1,5 @@
 import { SingleBar } from "cli-progress";
-import { formatCount } from "@/lib/core/format";
+import { formatCount } from "@/lib/platform/core/format";
 
 const LOG_INTERVAL_MS = 5000;
 

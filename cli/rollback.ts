@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { agentPath } from "@/lib/core/paths";
-import type { Rollback } from "@/lib/rollbacks/rollback";
+import { agentPath } from "@/lib/platform/core/paths";
+import type { Rollback } from "@/lib/release/rollbacks/rollback";
 import { someText, wholeNumber } from "./patches/arguments";
 import { call } from "./patches/call";
 import { JSON_OPTION, printResult, type JsonFlag } from "./patches/terminal";

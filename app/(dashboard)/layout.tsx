@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { AutoRefresh } from "@/components/shell/auto-refresh";
 import { Sidebar } from "@/components/shell/sidebar";
 import { HydrationGate } from "@/components/ui/hydration-gate";
-import { countWaiting } from "@/lib/patches/find-patches";
+import { countWaiting } from "@/lib/release/patches/find-patches";
 import { visit } from "./visit";
 
 export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { DEFAULT_RANGE, RANGES } from "@/components/charts/ranges";
-import type { Range } from "@/lib/core/time";
-import { rangeQuery } from "@/lib/metrics/agent-metrics";
+import type { Range } from "@/lib/platform/core/time";
+import { rangeQuery } from "@/lib/observe/metrics/agent-metrics";
 import type { PageProps } from "./visit";
 
 export type Search = Record<string, string>;

@@ -3,10 +3,10 @@ import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import type { Reader } from "@/db";
 import { currentDatabase } from "@/db/current";
-import { may, type Caller } from "@/lib/access/roles";
-import { isRefusal } from "@/lib/core/errors";
-import { giveWay } from "@/lib/core/give-way";
-import { storable } from "@/lib/core/text";
+import { may, type Caller } from "@/lib/platform/access/roles";
+import { isRefusal } from "@/lib/platform/core/errors";
+import { giveWay } from "@/lib/platform/core/give-way";
+import { storable } from "@/lib/platform/core/text";
 import { identify } from "@/lib/http/authorize";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import type { CheckedRun } from "@/lib/checks/check-run";
+import type { CheckedRun } from "@/lib/diagnose/checks/check-run";
 import { messageSchema, type Message } from "../tau-bench-message";
 
 const recording = z.array(z.object({ task_id: z.int(), reward: z.number(), traj: z.array(messageSchema) }));

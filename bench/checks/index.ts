@@ -1,10 +1,10 @@
 import { parseArgs } from "node:util";
 import { randomLcg } from "d3-random";
-import { checkRun, type CheckedRun } from "@/lib/checks/check-run";
-import { FINDING_TYPES } from "@/lib/checks/finding-types";
-import { checkSettings } from "@/lib/checks/settings";
-import { compileTools } from "@/lib/checks/toolbox";
-import { formatPercent } from "@/lib/core/format";
+import { checkRun, type CheckedRun } from "@/lib/diagnose/checks/check-run";
+import { FINDING_TYPES } from "@/lib/diagnose/checks/finding-types";
+import { checkSettings } from "@/lib/agents/settings/checks";
+import { compileTools } from "@/lib/diagnose/checks/toolbox";
+import { formatPercent } from "@/lib/platform/core/format";
 import { printTable } from "../markdown-table";
 import { readConversations, type Conversation } from "./conversations";
 import { CORRUPTIONS, identifiersIn, type Corruption } from "./corrupt";

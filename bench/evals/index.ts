@@ -2,9 +2,9 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import type { Comparison } from "@/lib/evals/compare";
-import type { PassRates } from "@/lib/evals/pass-rates";
-import type { Result } from "@/lib/evals/result";
+import type { Comparison } from "@/lib/evaluate/compare";
+import type { PassRates } from "@/lib/evaluate/pass-rates";
+import type { Result } from "@/lib/evaluate/result";
 import { printTable } from "../markdown-table";
 import { readTauBench } from "./tau-bench";
 

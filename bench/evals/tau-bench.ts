@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import { resultSchema, type Result, type TrajectoryStep } from "@/lib/evals/result";
+import { resultSchema, type Result, type TrajectoryStep } from "@/lib/evaluate/result";
 import { messageSchema, type Message } from "../tau-bench-message";
 
 const recording = z.array(

@@ -1,6 +1,6 @@
 import { randomLcg } from "d3-random";
-import { detect, newDetector } from "@/lib/incidents/detector";
-import { SIGNAL_NAMES, SIGNALS } from "@/lib/incidents/signals";
+import { detect, newDetector } from "@/lib/diagnose/incidents/detector";
+import { SIGNAL_NAMES, SIGNALS } from "@/lib/diagnose/incidents/signals";
 import { median } from "../median";
 import type { LatencyModel } from "./latency-models";
 

@@ -1,7 +1,7 @@
 import { randomLcg } from "d3-random";
-import type { Arm, GuardRun, Trial, Verdict } from "@/lib/guard/guard";
-import { guardFor } from "@/lib/guard/guards";
-import { guardSettings, type GuardSettings } from "@/lib/guard/settings";
+import type { Arm, GuardRun, Trial, Verdict } from "@/lib/release/guard/guard";
+import { guardFor } from "@/lib/release/guard/guards";
+import { guardSettings, type GuardSettings } from "@/lib/agents/settings/guard";
 import { median } from "../median";
 import type { LatencyModel } from "./latency-models";
 import type { Scenario } from "./scenarios";

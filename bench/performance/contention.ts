@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import { floorTo, HOUR, SECOND } from "@/lib/core/time";
+import { floorTo, HOUR, SECOND } from "@/lib/platform/core/time";
 import { openDashboard, SEARCH } from "./dashboard";
 import { fillHistory } from "./fill-history";
 import { liveTraffic, toBody, type LiveTraffic } from "./live-traffic";

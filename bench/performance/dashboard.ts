@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { Page } from "@/lib/core/paging";
+import type { Page } from "@/lib/platform/core/paging";
 import type { RatchetServer } from "./ratchet-server";
 import { AGENTS } from "./simulated-runs";
 

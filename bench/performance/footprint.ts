@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { SECOND } from "@/lib/core/time";
+import { SECOND } from "@/lib/platform/core/time";
 import { startPhoenix } from "./phoenix-server";
 import { startRatchet } from "./ratchet-server";
 import { figure, type Row } from "./result";

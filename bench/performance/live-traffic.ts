@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { SECOND } from "@/lib/core/time";
-import type { IngestResult } from "@/lib/ingest/ingest-traces";
-import type { Patch } from "@/lib/patches/patch";
+import { SECOND } from "@/lib/platform/core/time";
+import type { IngestResult } from "@/lib/intake/ingest-traces";
+import type { Patch } from "@/lib/release/patches/patch";
 import type { RatchetServer } from "./ratchet-server";
 import { sendAll } from "./send-all";
 import { AGENTS, type SentRun } from "./simulated-runs";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { storeAt } from "@/cli/open-database";
 import { connect } from "@/db/sqlite/connection";
-import { DAY, floorTo, HOUR, toIso } from "@/lib/core/time";
-import type { Metrics } from "@/lib/metrics/agent-metrics";
+import { DAY, floorTo, HOUR, toIso } from "@/lib/platform/core/time";
+import type { Metrics } from "@/lib/observe/metrics/agent-metrics";
 import { DAYS, fillHistory } from "./fill-history";
 import { startRatchet } from "./ratchet-server";
 import { figure, type Row } from "./result";

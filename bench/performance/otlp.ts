@@ -3,7 +3,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { storeAt } from "@/cli/open-database";
 import { connect } from "@/db/sqlite/connection";
-import { MINUTE, SECOND } from "@/lib/core/time";
+import { MINUTE, SECOND } from "@/lib/platform/core/time";
 import { startPhoenix } from "./phoenix-server";
 import { startRatchet } from "./ratchet-server";
 import { figure, type Row } from "./result";

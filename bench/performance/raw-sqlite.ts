@@ -3,9 +3,9 @@ import { toSnakeCase } from "drizzle-orm/casing";
 import { openDatabase, storeAt } from "@/cli/open-database";
 import { traces } from "@/db";
 import { connect } from "@/db/sqlite/connection";
-import { SECOND } from "@/lib/core/time";
-import { traceInput } from "@/lib/traces/trace-input";
-import { toTraceRow, type TraceRow } from "@/lib/traces/trace-row";
+import { SECOND } from "@/lib/platform/core/time";
+import { traceInput } from "@/lib/observe/traces/trace-input";
+import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import type { SentRun } from "./simulated-runs";
 import { timeMs } from "./timing";
 

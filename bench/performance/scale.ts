@@ -1,5 +1,5 @@
 import path from "node:path";
-import { floorTo, HOUR } from "@/lib/core/time";
+import { floorTo, HOUR } from "@/lib/platform/core/time";
 import { printTable } from "../markdown-table";
 import { openDashboard, SEARCH } from "./dashboard";
 import { fillHistory } from "./fill-history";

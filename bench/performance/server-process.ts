@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { MINUTE } from "@/lib/core/time";
+import { MINUTE } from "@/lib/platform/core/time";
 
 export interface ServerProcess extends AsyncDisposable {
   url: string;

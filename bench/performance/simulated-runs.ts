@@ -1,8 +1,8 @@
 import { randomLcg, randomLogNormal } from "d3-random";
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
-import { toIso } from "@/lib/core/time";
-import type { traceInput } from "@/lib/traces/trace-input";
+import { toIso } from "@/lib/platform/core/time";
+import type { traceInput } from "@/lib/observe/traces/trace-input";
 
 export type SentRun = z.input<typeof traceInput>;
 

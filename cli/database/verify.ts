@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
-import { verifyChain, type ChainReport } from "@/lib/events/chain";
-import { eventTrail } from "@/lib/events/list-events";
+import { verifyChain, type ChainReport } from "@/lib/platform/events/chain";
+import { eventTrail } from "@/lib/platform/events/list-events";
 import { readEnvironment } from "../environment";
 import { openDatabase, storeAt } from "../open-database";
 

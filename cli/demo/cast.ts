@@ -1,5 +1,5 @@
-import type { JsonObject } from "@/lib/core/json";
-import { DAY, HOUR } from "@/lib/core/time";
+import type { JsonObject } from "@/lib/platform/core/json";
+import { DAY, HOUR } from "@/lib/platform/core/time";
 import { modelCall, tool, type CastMember } from "./scene";
 
 /** Its provider began to fail two hours ago. The strategy's patch turns the fallback on, which helps. */

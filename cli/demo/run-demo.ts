@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { createKey } from "@/lib/access/create-key";
-import { ensureAdminKey } from "@/lib/access/ensure-admin-key";
+import { createKey } from "@/lib/platform/access/create-key";
+import { ensureAdminKey } from "@/lib/platform/access/ensure-admin-key";
 import { readEnvironment } from "../environment";
 import { openDatabase } from "../open-database";
 import { announce, onShutdown } from "../server/lifecycle";

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Ratchet, step } from "agent-ratchet-sdk";
 import type { Reader } from "@/db";
-import type { JsonObject } from "@/lib/core/json";
-import { HOUR, SECOND } from "@/lib/core/time";
-import { runningRollout } from "@/lib/patches/find-patches";
+import type { JsonObject } from "@/lib/platform/core/json";
+import { HOUR, SECOND } from "@/lib/platform/core/time";
+import { runningRollout } from "@/lib/release/patches/find-patches";
 import { CAST, LIVE_LEADS } from "./cast";
 import { pickTask, type CastMember, type SimulatedStep } from "./scene";
 

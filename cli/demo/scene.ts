@@ -1,5 +1,5 @@
 import { randomLogNormal } from "d3-random";
-import type { JsonObject } from "@/lib/core/json";
+import type { JsonObject } from "@/lib/platform/core/json";
 
 export interface SimulatedStep {
   kind: "llm" | "tool";

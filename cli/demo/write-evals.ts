@@ -1,8 +1,8 @@
 import type { Database } from "@/db";
-import { DAY } from "@/lib/core/time";
-import { replaceSuite } from "@/lib/evals/edit-suite";
-import { recordEval } from "@/lib/evals/record-eval";
-import { resultSchema } from "@/lib/evals/result";
+import { DAY } from "@/lib/platform/core/time";
+import { replaceSuite } from "@/lib/evaluate/edit-suite";
+import { recordEval } from "@/lib/evaluate/record-eval";
+import { resultSchema } from "@/lib/evaluate/result";
 
 const SUITE = "code-reviewer";
 const CASES = ["small-diff", "renamed-file", "deleted-test", "large-diff", "binary-file", "empty-diff"].map(

@@ -1,4 +1,4 @@
-import type { ImportOptions } from "@/lib/files/import-options";
+import type { ImportOptions } from "@/lib/intake/files/import-options";
 import { request } from "../client";
 import { findYamlFiles } from "./find-files";
 import { readFeedbackFile } from "./read-file";

@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
-import { describeIssues } from "@/lib/core/errors";
-import { formatCount, plural } from "@/lib/core/format";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { formatCount, plural } from "@/lib/platform/core/format";
 import { withoutControls } from "../printable";
 import type { FolderResult } from "./import-folder";
 
@@ -27,7 +27,7 @@ export function feedbackCommand(program: Command): void {
 async function runImport(folder: string, { agent, json, ...flags }: Flags, command: Command): Promise<void> {
   const [{ importFolder }, { importOptions }] = await Promise.all([
     import("./import-folder"),
-    import("@/lib/files/import-options"),
+    import("@/lib/intake/files/import-options"),
   ]);
   const options = importOptions.safeParse({ agentId: agent, ...flags });
   if (!options.success) command.error(`error: ${describeIssues(options.error)}`);

@@ -3,8 +3,8 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import path from "node:path";
 import { text } from "node:stream/consumers";
-import { decodeText } from "@/lib/files/decode-text";
-import type { Reading } from "@/lib/files/import-options";
+import { decodeText } from "@/lib/intake/files/decode-text";
+import type { Reading } from "@/lib/intake/files/import-options";
 import { readYaml, type Fault, type YamlEntry } from "./read-yaml";
 import { toFeedback, type Feedback } from "./to-feedback";
 

@@ -1,6 +1,6 @@
-import { cut } from "@/lib/core/text";
-import type { Reading } from "@/lib/files/import-options";
-import { readTime } from "@/lib/files/read-time";
+import { cut } from "@/lib/platform/core/text";
+import type { Reading } from "@/lib/intake/files/import-options";
+import { readTime } from "@/lib/intake/files/read-time";
 
 const OUTCOMES = ["success", "partial", "failed"];
 // Aliases can make a list far longer than the file.

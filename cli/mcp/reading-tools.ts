@@ -1,5 +1,5 @@
 import type { ProposalTool } from "agent-ratchet-sdk";
-import { agentPath } from "@/lib/core/paths";
+import { agentPath } from "@/lib/platform/core/paths";
 import { request } from "../client";
 
 export function readingTools(agentId: string): ProposalTool[] {

@@ -1,9 +1,9 @@
-import { groupBy } from "@/lib/core/collections";
-import type { JsonObject } from "@/lib/core/json";
-import { cut } from "@/lib/core/text";
-import type { Result } from "@/lib/evals/result";
-import type { ModelSettings } from "@/lib/models/settings";
-import { askForEdits, type Suggestion } from "@/lib/proposers/ask-for-edits";
+import { groupBy } from "@/lib/platform/core/collections";
+import type { JsonObject } from "@/lib/platform/core/json";
+import { cut } from "@/lib/platform/core/text";
+import type { Result } from "@/lib/evaluate/result";
+import type { ModelSettings } from "@/lib/platform/models/settings";
+import { askForEdits, type Suggestion } from "@/lib/propose/suggestions/ask-for-edits";
 import type { Attempt } from "./improve";
 import type { Failure } from "./judges";
 

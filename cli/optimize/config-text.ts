@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import type { JsonObject } from "@/lib/core/json";
-import { editableTexts } from "@/lib/proposers/ask-for-edits";
+import type { JsonObject } from "@/lib/platform/core/json";
+import { editableTexts } from "@/lib/propose/suggestions/ask-for-edits";
 
 /** The JSON file `text` with only its edited strings replaced, so that its layout stays. */
 export function withEditedStrings(text: string, config: JsonObject): string {

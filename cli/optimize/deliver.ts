@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
-import type { JsonObject } from "@/lib/core/json";
-import { cut } from "@/lib/core/text";
-import type { Patch } from "@/lib/patches/patch";
+import type { JsonObject } from "@/lib/platform/core/json";
+import { cut } from "@/lib/platform/core/text";
+import type { Patch } from "@/lib/release/patches/patch";
 import { request } from "../client";
 import { describeReport, type Report } from "./report";
 import type { Subject } from "./subject";

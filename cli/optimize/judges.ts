@@ -1,5 +1,5 @@
-import { cut } from "@/lib/core/text";
-import type { Result, Score } from "@/lib/evals/result";
+import { cut } from "@/lib/platform/core/text";
+import type { Result, Score } from "@/lib/evaluate/result";
 import { missingEvidence } from "../eval/graders/evidence";
 import { verdict, type Grader } from "../eval/graders/grader";
 import { loadGrader } from "../eval/graders/load-grader";

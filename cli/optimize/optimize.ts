@@ -1,6 +1,6 @@
-import { plural } from "@/lib/core/format";
-import type { JsonObject } from "@/lib/core/json";
-import type { Case } from "@/lib/evals/case";
+import { plural } from "@/lib/platform/core/format";
+import type { JsonObject } from "@/lib/platform/core/json";
+import type { Case } from "@/lib/evaluate/case";
 import type { OptimizeOptions } from ".";
 import { readCases } from "../eval/jsonl";
 import { createRunner } from "../eval/run/runner";

@@ -1,5 +1,5 @@
-import { plural } from "@/lib/core/format";
-import type { Result } from "@/lib/evals/result";
+import { plural } from "@/lib/platform/core/format";
+import type { Result } from "@/lib/evaluate/result";
 import { printableLine } from "../printable";
 import type { Attempt } from "./improve";
 import { failuresOf, type Failure } from "./judges";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Case } from "@/lib/evals/case";
+import type { Case } from "@/lib/evaluate/case";
 
 const MIN_HELD_BACK = 2;
 

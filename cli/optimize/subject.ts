@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import path from "node:path";
-import { isJsonObject, type JsonObject } from "@/lib/core/json";
-import { childPointer, jsonPointer } from "@/lib/core/json-pointer";
-import { agentPath } from "@/lib/core/paths";
-import type { Case } from "@/lib/evals/case";
-import type { Result } from "@/lib/evals/result";
-import { editableTexts } from "@/lib/proposers/ask-for-edits";
+import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
+import { childPointer, jsonPointer } from "@/lib/platform/core/json-pointer";
+import { agentPath } from "@/lib/platform/core/paths";
+import type { Case } from "@/lib/evaluate/case";
+import type { Result } from "@/lib/evaluate/result";
+import { editableTexts } from "@/lib/propose/suggestions/ask-for-edits";
 import type { OptimizeOptions } from ".";
 import { request } from "../client";
 import type { Runner } from "../eval/run/runner";

@@ -1,8 +1,8 @@
-import { groupBy } from "@/lib/core/collections";
-import type { JsonObject } from "@/lib/core/json";
-import type { Case } from "@/lib/evals/case";
-import { judgeGate, type Arms } from "@/lib/evals/gate";
-import type { Result } from "@/lib/evals/result";
+import { groupBy } from "@/lib/platform/core/collections";
+import type { JsonObject } from "@/lib/platform/core/json";
+import type { Case } from "@/lib/evaluate/case";
+import { judgeGate, type Arms } from "@/lib/evaluate/gate";
+import type { Result } from "@/lib/evaluate/result";
 import { runArms, type RunSuite } from "../eval/gate/run-arms";
 import { seenBy, type Judges } from "./judges";
 import type { Subject } from "./subject";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { JobReport } from "@/lib/jobs/get-job";
-import type { Patch } from "@/lib/patches/patch";
+import type { JobReport } from "@/lib/platform/jobs/get-job";
+import type { Patch } from "@/lib/release/patches/patch";
 import { printable } from "../printable";
 import { call, patchRoute } from "./call";
 import { describeReview } from "./describe";

@@ -1,5 +1,5 @@
-import type { Page } from "@/lib/core/paging";
-import { withQuery } from "@/lib/core/paths";
+import type { Page } from "@/lib/platform/core/paging";
+import { withQuery } from "@/lib/platform/core/paths";
 import { printable } from "../printable";
 
 const PAGE_SIZE = 200;

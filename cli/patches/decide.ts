@@ -1,4 +1,4 @@
-import type { Patch } from "@/lib/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
 import { call, patchRoute } from "./call";
 import { describeStatus } from "./describe";
 import { printResult, type JsonFlag } from "./terminal";

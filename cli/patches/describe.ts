@@ -1,6 +1,6 @@
-import { formatPercent } from "@/lib/core/format";
-import type { Patch } from "@/lib/patches/patch";
-import type { Review } from "@/lib/patches/review";
+import { formatPercent } from "@/lib/platform/core/format";
+import type { Patch } from "@/lib/release/patches/patch";
+import type { Review } from "@/lib/release/patches/review";
 
 export function describeStatus({ status, rollout, closedReason }: Patch): string {
   if (status === "verifying" && rollout) {

@@ -1,4 +1,4 @@
-import type { Patch } from "@/lib/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
 import { list } from "./call";
 import { printResult, table, type JsonFlag } from "./terminal";
 

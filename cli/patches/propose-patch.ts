@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Patch } from "@/lib/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
 import { call } from "./call";
 import { printResult, type JsonFlag } from "./terminal";
 

@@ -1,8 +1,8 @@
-import { diffConfigs, diffLines, type Difference } from "@/lib/configs/diff";
-import type { Gate } from "@/lib/evals/gate";
-import { partsOf } from "@/lib/patches/parts";
-import type { Patch, Rollout } from "@/lib/patches/patch";
-import type { PatchConfigs } from "@/lib/patches/patch-configs";
+import { diffConfigs, diffLines, type Difference } from "@/lib/agents/configs/diff";
+import type { Gate } from "@/lib/evaluate/gate";
+import { partsOf } from "@/lib/release/patches/parts";
+import type { Patch, Rollout } from "@/lib/release/patches/patch";
+import type { PatchConfigs } from "@/lib/release/patches/patch-configs";
 import { call, patchRoute } from "./call";
 import { describeReview, describeStatus } from "./describe";
 import { printResult, table, type JsonFlag } from "./terminal";

@@ -1,6 +1,6 @@
 import type { Database } from "@/db";
-import type { AdminKey } from "@/lib/access/ensure-admin-key";
-import { startLogin } from "@/lib/access/logins";
+import type { AdminKey } from "@/lib/platform/access/ensure-admin-key";
+import { startLogin } from "@/lib/platform/access/logins";
 
 export async function announce(db: Database, url: string, admin: AdminKey, next?: string): Promise<void> {
   const token = await startLogin(db, "link", admin.id, Date.now());

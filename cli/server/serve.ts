@@ -1,4 +1,4 @@
-import { ensureAdminKey } from "@/lib/access/ensure-admin-key";
+import { ensureAdminKey } from "@/lib/platform/access/ensure-admin-key";
 import { readEnvironment } from "../environment";
 import { openDatabase } from "../open-database";
 import { announce, onShutdown } from "./lifecycle";

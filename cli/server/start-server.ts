@@ -5,7 +5,7 @@ import { setFlagsFromString } from "node:v8";
 import type { Database } from "@/db";
 import { setCurrentDatabase } from "@/db/current";
 import { packageRoot } from "../environment";
-import { startBackground } from "./background";
+import { startBackground } from "@/lib/loop/background";
 import { setSecurityHeaders } from "./security-headers";
 
 const UPLOAD_MS = 3_600_000;

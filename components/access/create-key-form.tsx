@@ -7,7 +7,7 @@ import { Field, Input, Select } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { FormError, Notice } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
-import type { CreatedKey } from "@/lib/access/create-key";
+import type { CreatedKey } from "@/lib/platform/access/create-key";
 
 export function CreateKeyForm(): ReactNode {
   const { send, pending, error } = useAction();

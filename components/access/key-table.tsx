@@ -3,7 +3,7 @@ import { ActionDialog } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";
 import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import type { Key } from "@/lib/access/key";
+import type { Key } from "@/lib/platform/access/key";
 
 export function KeyTable({ keys }: { keys: Key[] }): ReactNode {
   return (

@@ -1,6 +1,6 @@
 import { Siren } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Incident } from "@/lib/incidents/incident";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
 
 /** `position` maps a time to a fraction of the plot's width. */
 export function IncidentBands({

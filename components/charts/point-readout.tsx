@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { formatSuccess } from "@/components/metrics/figures";
 import { formatTime } from "@/components/ui/time";
-import { formatCount, formatDuration } from "@/lib/core/format";
-import type { Marker, TimelinePoint } from "@/lib/fleet/agent-timeline";
-import type { Incident } from "@/lib/incidents/incident";
+import { formatCount, formatDuration } from "@/lib/platform/core/format";
+import type { Marker, TimelinePoint } from "@/lib/views/agent-timeline";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
 
 interface Props {
   point: TimelinePoint;

@@ -3,13 +3,13 @@
 import clsx from "clsx";
 import { usePathname, useRouter, useSearchParams } from "next/navigation";
 import { useState, type ReactNode } from "react";
-import { withQuery } from "@/lib/core/paths";
+import { withQuery } from "@/lib/platform/core/paths";
 import { Button } from "@/components/ui/button";
 import { Input } from "@/components/ui/field";
 import { Form } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
 import { useIsBrowser } from "@/components/use-is-browser";
-import { MINUTE, type Range } from "@/lib/core/time";
+import { MINUTE, type Range } from "@/lib/platform/core/time";
 import { DEFAULT_RANGE, RANGES } from "./ranges";
 
 function toLocalInput(at: number): string {

@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE } from "@/lib/core/time";
+import { DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
 
 export const DEFAULT_RANGE = { name: "24h", ms: DAY };
 

@@ -2,9 +2,9 @@
 
 import type { ReactNode } from "react";
 import { Area, ComposedChart, Line, ReferenceArea, ReferenceLine, XAxis, YAxis } from "recharts";
-import { changeOf, formatChange, METRIC_WORDS } from "@/lib/guard/describe-reading";
-import type { Reading } from "@/lib/guard/guard";
-import type { RolloutPoint } from "@/lib/patches/rollout-points";
+import { changeOf, formatChange, METRIC_WORDS } from "@/lib/release/guard/describe-reading";
+import type { Reading } from "@/lib/release/guard/guard";
+import type { RolloutPoint } from "@/lib/release/rollouts/rollout-points";
 import { AXIS_TEXT } from "./line-panel";
 
 interface Props {

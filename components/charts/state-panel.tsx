@@ -2,9 +2,9 @@ import clsx from "clsx";
 import { memo, type ReactNode } from "react";
 import { HEALTH } from "@/components/hexagram/health";
 import { TONE_FILL, TONE_TEXT } from "@/components/ui/badge";
-import { capitalize } from "@/lib/core/format";
-import type { TimelinePoint } from "@/lib/fleet/agent-timeline";
-import { DIMENSIONS } from "@/lib/hexagram/hexagram";
+import { capitalize } from "@/lib/platform/core/format";
+import type { TimelinePoint } from "@/lib/views/agent-timeline";
+import { DIMENSIONS } from "@/lib/diagnose/hexagram/hexagram";
 import { GUTTER, PanelTitle } from "./line-panel";
 
 interface Stretch {

@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE, type Range } from "@/lib/core/time";
+import { DAY, HOUR, MINUTE, type Range } from "@/lib/platform/core/time";
 
 const STEPS = [
   ...[1, 2, 5, 10, 15, 30].map((minutes) => minutes * MINUTE),

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { Check, FlaskConical, Undo2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { TONE_FILL, TONE_TEXT } from "@/components/ui/badge";
-import type { Marker } from "@/lib/fleet/agent-timeline";
+import type { Marker } from "@/lib/views/agent-timeline";
 
 const LOOKS = {
   trial: { tone: "info", icon: FlaskConical },

@@ -1,7 +1,7 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
-import { diffConfigs, diffLines, type Difference } from "@/lib/configs/diff";
-import type { JsonObject } from "@/lib/core/json";
+import { diffConfigs, diffLines, type Difference } from "@/lib/agents/configs/diff";
+import type { JsonObject } from "@/lib/platform/core/json";
 
 const LINES = {
   added: { sign: "+", className: "bg-good-soft", Tag: "ins" },

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
-import { isJsonObject, type Json, type JsonObject } from "@/lib/core/json";
-import { childPointer, withValueAt } from "@/lib/core/json-pointer";
+import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { childPointer, withValueAt } from "@/lib/platform/core/json-pointer";
 
 function leavesOf(value: Json, path: string): [path: string, value: Json][] {
   if (!isJsonObject(value)) return [[path, value]];

@@ -1,6 +1,6 @@
 import { Pin } from "lucide-react";
 import type { ReactNode } from "react";
-import { agentPath, patchPath } from "@/lib/core/paths";
+import { agentPath, patchPath } from "@/lib/platform/core/paths";
 import { PATCH_STATUS } from "@/components/patches/status";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";
@@ -8,7 +8,7 @@ import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import type { VersionEntry } from "@/lib/patches/version-history";
+import type { VersionEntry } from "@/lib/release/patches/version-history";
 import { ConfigDiff } from "./config-diff";
 
 interface Props {

@@ -9,7 +9,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Tabs } from "@/components/ui/tabs";
 import { useIsBrowser } from "@/components/use-is-browser";
 import { useAction } from "@/components/use-action";
-import type { CreatedKey } from "@/lib/access/create-key";
+import type { CreatedKey } from "@/lib/platform/access/create-key";
 import { snippetsFor } from "./snippets";
 
 export function ConnectGuide({ root, canOperate }: { root: string; canOperate: boolean }): ReactNode {

@@ -1,4 +1,4 @@
-import { shellWord } from "@/lib/core/text";
+import { shellWord } from "@/lib/platform/core/text";
 
 export interface Connection {
   url: string;

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
-import type { Trace } from "@/lib/traces/trace";
+import type { Trace } from "@/lib/observe/traces/trace";
 import { SEVERITY } from "./severity";
 
 export function FindingList({ findings, score }: Pick<Trace, "findings" | "score">): ReactNode {

@@ -4,9 +4,9 @@ import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Table } from "@/components/ui/table";
-import { formatDuration, formatPercent } from "@/lib/core/format";
-import type { LatencyReport } from "@/lib/diagnosis/latency-report";
-import { LIMITS, type BudgetReport } from "@/lib/latency/budget";
+import { formatDuration, formatPercent } from "@/lib/platform/core/format";
+import type { LatencyReport } from "@/lib/diagnose/diagnosis/latency-report";
+import { LIMITS, type BudgetReport } from "@/lib/diagnose/latency/budget";
 import { SEVERITY } from "./severity";
 
 const PARTS = [

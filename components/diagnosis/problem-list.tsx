@@ -7,9 +7,9 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import { formatPercent, plural } from "@/lib/core/format";
-import { agentPath, tracePath, withQuery } from "@/lib/core/paths";
-import type { Problem } from "@/lib/diagnosis/recurring-problems";
+import { formatPercent, plural } from "@/lib/platform/core/format";
+import { agentPath, tracePath, withQuery } from "@/lib/platform/core/paths";
+import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
 import { SEVERITY } from "./severity";
 
 const SHOWN = 4;

@@ -1,5 +1,5 @@
 import type { Look } from "@/components/ui/badge";
-import type { Severity } from "@/lib/traces/finding";
+import type { Severity } from "@/lib/observe/traces/finding";
 
 export const SEVERITY: Record<Severity, Look> = {
   critical: { label: "Critical", tone: "bad" },

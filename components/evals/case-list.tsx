@@ -3,8 +3,8 @@ import { ActionDialog } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";
 import { Field, Input, Textarea } from "@/components/ui/field";
 import { Link } from "@/components/ui/link";
-import { suitePath, tracePath, withQuery } from "@/lib/core/paths";
-import { FAILURE_LABELS, type Case } from "@/lib/evals/case";
+import { suitePath, tracePath, withQuery } from "@/lib/platform/core/paths";
+import { FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
 
 export function CaseList({
   suite,

@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { formatCount, formatDuration, formatPercent } from "@/lib/core/format";
-import { evalPath } from "@/lib/core/paths";
-import type { Eval } from "@/lib/evals/evals";
+import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
+import { evalPath } from "@/lib/platform/core/paths";
+import type { Eval } from "@/lib/evaluate/evals";
 
 export function PassBar({ rate }: { rate: number | null }): ReactNode {
   return (

@@ -3,8 +3,8 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Notice } from "@/components/ui/notice";
-import { evalPath, withQuery } from "@/lib/core/paths";
-import type { Patch } from "@/lib/patches/patch";
+import { evalPath, withQuery } from "@/lib/platform/core/paths";
+import type { Patch } from "@/lib/release/patches/patch";
 
 export function GateCard({
   patch: { id, status, gates },

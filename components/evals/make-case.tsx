@@ -4,7 +4,7 @@ import { useState, type ReactNode } from "react";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
-import { suitePath } from "@/lib/core/paths";
+import { suitePath } from "@/lib/platform/core/paths";
 
 export function MakeCase({ traceId, suite }: { traceId: string; suite: string }): ReactNode {
   const { send, pending, error } = useAction({ refresh: false });

@@ -3,8 +3,8 @@ import { Payload } from "@/components/traces/payload";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
-import { capitalize, formatDuration } from "@/lib/core/format";
-import { gradeOf, type Grade, type Result, type TrajectoryStep } from "@/lib/evals/result";
+import { capitalize, formatDuration } from "@/lib/platform/core/format";
+import { gradeOf, type Grade, type Result, type TrajectoryStep } from "@/lib/evaluate/result";
 
 const GRADES: Record<Grade, Look> = {
   passed: { label: "Passed", tone: "good" },

@@ -1,11 +1,11 @@
 import type { ReactNode } from "react";
-import { agentPath, incidentPath, patchPath } from "@/lib/core/paths";
+import { agentPath, incidentPath, patchPath } from "@/lib/platform/core/paths";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import { capitalize } from "@/lib/core/format";
-import type { Event, EventType } from "@/lib/events/event";
+import { capitalize } from "@/lib/platform/core/format";
+import type { Event, EventType } from "@/lib/platform/events/event";
 
 const TONES: Partial<Record<EventType, Tone>> = {
   "trigger.fired": "warn",

@@ -2,8 +2,8 @@ import type { ReactNode } from "react";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import { tracePath } from "@/lib/core/paths";
-import type { Feedback } from "@/lib/feedback/feedback";
+import { tracePath } from "@/lib/platform/core/paths";
+import type { Feedback } from "@/lib/observe/feedback/feedback";
 
 const OUTCOMES: Record<Feedback["outcome"], Look> = {
   success: { label: "Success", tone: "good" },

@@ -2,7 +2,7 @@
 
 import { FileText, Upload } from "lucide-react";
 import type { ReactNode } from "react";
-import { formatCount } from "@/lib/core/format";
+import { formatCount } from "@/lib/platform/core/format";
 
 interface Props {
   file: File | undefined;

@@ -5,8 +5,8 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { Table, type Column } from "@/components/ui/table";
-import { formatCount } from "@/lib/core/format";
-import { isWhole, summarize, type ImportResult } from "@/lib/files/import-result";
+import { formatCount } from "@/lib/platform/core/format";
+import { isWhole, summarize, type ImportResult } from "@/lib/intake/files/import-result";
 
 type Row = ImportResult["rejected"][number] & { key: number };
 

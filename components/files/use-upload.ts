@@ -1,8 +1,8 @@
 "use client";
 
 import { useRef, useState } from "react";
-import { withQuery } from "@/lib/core/paths";
-import type { ImportResult } from "@/lib/files/import-result";
+import { withQuery } from "@/lib/platform/core/paths";
+import type { ImportResult } from "@/lib/intake/files/import-result";
 
 const RESUME = "Runs stored so far are kept; import the file again to add the rest.";
 

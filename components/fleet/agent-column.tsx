@@ -1,4 +1,4 @@
-import { agentPath } from "@/lib/core/paths";
+import { agentPath } from "@/lib/platform/core/paths";
 import { Link } from "@/components/ui/link";
 import type { Column } from "@/components/ui/table";
 

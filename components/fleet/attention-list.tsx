@@ -1,10 +1,10 @@
 import type { ReactNode } from "react";
-import { agentPath, incidentPath, patchPath } from "@/lib/core/paths";
+import { agentPath, incidentPath, patchPath } from "@/lib/platform/core/paths";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { ButtonLink } from "@/components/ui/button";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
-import type { Attention } from "@/lib/fleet/needs-attention";
+import type { Attention } from "@/lib/views/needs-attention";
 
 /** What waits for a person, the most urgent first. */
 export function AttentionList({

@@ -3,14 +3,14 @@ import type { ReactNode } from "react";
 import { Sparkline } from "@/components/charts/sparkline";
 import { agentLook } from "@/components/hexagram/health";
 import { HexagramGlyph } from "@/components/hexagram/hexagram-glyph";
-import { agentPath, withQuery } from "@/lib/core/paths";
+import { agentPath, withQuery } from "@/lib/platform/core/paths";
 import { formatSuccess } from "@/components/metrics/figures";
 import { Badge } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
 import { Table } from "@/components/ui/table";
-import { formatCount, formatDuration, plural } from "@/lib/core/format";
-import type { AgentOverview } from "@/lib/fleet/agent-overview";
-import type { FleetView } from "@/lib/fleet/fleet-view";
+import { formatCount, formatDuration, plural } from "@/lib/platform/core/format";
+import type { AgentOverview } from "@/lib/views/agent-overview";
+import type { FleetView } from "@/lib/views/fleet-view";
 
 interface Props {
   rows: FleetView["rows"];

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
-import { plural } from "@/lib/core/format";
-import type { SetAside } from "@/lib/otlp/set-aside";
+import { plural } from "@/lib/platform/core/format";
+import type { SetAside } from "@/lib/intake/otlp/set-aside";
 
 export function SetAsideNotice({
   setAside: { traces, isCapped, services },

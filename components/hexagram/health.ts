@@ -1,7 +1,7 @@
 import { CircleAlert, CircleCheck, CircleDashed, TriangleAlert } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
-import type { AgentOverview } from "@/lib/fleet/agent-overview";
-import type { Health } from "@/lib/hexagram/hexagram";
+import type { AgentOverview } from "@/lib/views/agent-overview";
+import type { Health } from "@/lib/diagnose/hexagram/hexagram";
 
 export const HEALTH: Record<Health, Required<Look>> = {
   healthy: { label: "Healthy", tone: "good", icon: CircleCheck },

@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
-import type { Hexagram, Line } from "@/lib/hexagram/hexagram";
+import type { Hexagram, Line } from "@/lib/diagnose/hexagram/hexagram";
 
 /** Whole for yang, broken for yin, faint for unknown. */
 export function LineGlyph({ line, className }: { line: Line; className: string }): ReactNode {

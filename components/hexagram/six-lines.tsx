@@ -1,8 +1,8 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
-import { capitalize, plural } from "@/lib/core/format";
-import type { Hexagram } from "@/lib/hexagram/hexagram";
+import { capitalize, plural } from "@/lib/platform/core/format";
+import type { Hexagram } from "@/lib/diagnose/hexagram/hexagram";
 import { LineGlyph } from "./hexagram-glyph";
 
 export function SixLines({ hexagram, title }: { hexagram: Hexagram; title: string }): ReactNode {

@@ -2,8 +2,8 @@ import type { ReactNode } from "react";
 import { ActionButton } from "@/components/ui/action-button";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Field, Textarea } from "@/components/ui/field";
-import { agentPath, incidentPath } from "@/lib/core/paths";
-import type { Incident } from "@/lib/incidents/incident";
+import { agentPath, incidentPath } from "@/lib/platform/core/paths";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
 
 export function IncidentActions({
   incident: { id, agentId, kind, status, rootCause },

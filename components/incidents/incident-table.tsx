@@ -3,9 +3,9 @@ import { AGENT_COLUMN } from "@/components/fleet/agent-column";
 import { Badge } from "@/components/ui/badge";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { formatDuration } from "@/lib/core/format";
-import { incidentPath } from "@/lib/core/paths";
-import type { Incident } from "@/lib/incidents/incident";
+import { formatDuration } from "@/lib/platform/core/format";
+import { incidentPath } from "@/lib/platform/core/paths";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { INCIDENT_STATUS } from "./status";
 
 export function IncidentTable({ incidents, now }: { incidents: Incident[]; now: number }): ReactNode {

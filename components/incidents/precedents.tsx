@@ -3,10 +3,10 @@ import { PATCH_STATUS } from "@/components/patches/status";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import { formatDuration } from "@/lib/core/format";
-import { incidentPath, patchPath } from "@/lib/core/paths";
-import type { Precedent } from "@/lib/incidents/similar-incidents";
-import { describeEffect } from "@/lib/patches/effect";
+import { formatDuration } from "@/lib/platform/core/format";
+import { incidentPath, patchPath } from "@/lib/platform/core/paths";
+import type { Precedent } from "@/lib/views/similar-incidents";
+import { describeEffect } from "@/lib/release/patches/effect";
 
 export function Precedents({ precedents }: { precedents: Precedent[] }): ReactNode {
   if (precedents.length === 0) return null;

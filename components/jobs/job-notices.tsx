@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
-import { DAY } from "@/lib/core/time";
-import type { Job } from "@/lib/jobs/jobs";
+import { DAY } from "@/lib/platform/core/time";
+import type { Job } from "@/lib/platform/jobs/jobs";
 
 const WORDS: Record<Job["kind"], { pending: string; failed: string }> = {
   suggest: {

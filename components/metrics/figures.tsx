@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { Stats } from "@/components/ui/stats";
 import { Table } from "@/components/ui/table";
-import { formatCount, formatDuration, formatPercent } from "@/lib/core/format";
-import type { Metrics } from "@/lib/metrics/agent-metrics";
-import type { Figures } from "@/lib/metrics/tally";
+import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
+import type { Metrics } from "@/lib/observe/metrics/agent-metrics";
+import type { Figures } from "@/lib/observe/metrics/tally";
 
 /** A run or two make no rate: 0% or 100% would say too much. */
 export function formatSuccess({ runs, failures, successRate }: Figures): string {

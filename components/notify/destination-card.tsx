@@ -8,8 +8,8 @@ import { Card } from "@/components/ui/card";
 import { FormError, Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { useAction } from "@/components/use-action";
-import { plural } from "@/lib/core/format";
-import type { Destination } from "@/lib/notify/find-destinations";
+import { plural } from "@/lib/platform/core/format";
+import type { Destination } from "@/lib/platform/notify/find-destinations";
 import { KIND_LABELS, TOPIC_LABELS } from "./labels";
 
 const DELIVERY: Record<Destination["deliveries"][number]["status"], Look> = {

@@ -1,5 +1,5 @@
-import type { Topic } from "@/lib/events/topics";
-import type { Destination } from "@/lib/notify/find-destinations";
+import type { Topic } from "@/lib/platform/events/topics";
+import type { Destination } from "@/lib/platform/notify/find-destinations";
 
 export const KIND_LABELS: Record<Destination["kind"], string> = {
   slack: "Slack",

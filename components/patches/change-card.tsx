@@ -5,9 +5,9 @@ import { ActionDialog } from "@/components/ui/action-dialog";
 import { Card } from "@/components/ui/card";
 import { Checkbox } from "@/components/ui/field";
 import { Link } from "@/components/ui/link";
-import { incidentPath, patchPath } from "@/lib/core/paths";
-import { partsOf } from "@/lib/patches/parts";
-import type { PatchReview } from "@/lib/patches/patch-review";
+import { incidentPath, patchPath } from "@/lib/platform/core/paths";
+import { partsOf } from "@/lib/release/patches/parts";
+import type { PatchReview } from "@/lib/release/patches/patch-review";
 import { PATCH_STATUS } from "./status";
 
 interface Props {

@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { patchPath } from "@/lib/core/paths";
+import { patchPath } from "@/lib/platform/core/paths";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
@@ -10,7 +10,7 @@ import { Form } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
 import { FormError, Notice } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
-import type { GateObstacle } from "@/lib/patches/pass-gate";
+import type { GateObstacle } from "@/lib/release/patches/pass-gate";
 
 interface Props {
   patchId: string;

@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
-import { describeEffect } from "@/lib/patches/effect";
-import type { Patch } from "@/lib/patches/patch";
+import { describeEffect } from "@/lib/release/patches/effect";
+import type { Patch } from "@/lib/release/patches/patch";
 
 const TONES = { keep: "good", refine: "warn", replace: "bad" } as const;
 

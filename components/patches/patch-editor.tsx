@@ -4,7 +4,7 @@ import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
 import { ConfigFields } from "@/components/configs/config-fields";
-import { patchPath } from "@/lib/core/paths";
+import { patchPath } from "@/lib/platform/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Field, Input, Textarea } from "@/components/ui/field";
@@ -12,8 +12,8 @@ import { Form, type Values } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { Tabs } from "@/components/ui/tabs";
 import { useAction } from "@/components/use-action";
-import type { Version } from "@/lib/configs/versions";
-import { isJsonObject, mergePatch, mergePatchBetween, type JsonObject } from "@/lib/core/json";
+import type { Version } from "@/lib/agents/configs/versions";
+import { isJsonObject, mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
 
 const toText = (config: JsonObject): string => JSON.stringify(config, null, 2);
 

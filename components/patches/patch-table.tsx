@@ -1,10 +1,10 @@
 import type { ReactNode } from "react";
 import { AGENT_COLUMN } from "@/components/fleet/agent-column";
-import { patchPath } from "@/lib/core/paths";
+import { patchPath } from "@/lib/platform/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import type { Patch } from "@/lib/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
 import { describeProposer, PATCH_STATUS } from "./status";
 
 export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {

@@ -3,11 +3,11 @@ import type { ReactNode } from "react";
 import { ReadingChart } from "@/components/charts/reading-chart";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import { capitalize, formatDuration } from "@/lib/core/format";
-import { describeChange, describeLevels, METRIC_WORDS } from "@/lib/guard/describe-reading";
-import type { Reading } from "@/lib/guard/guard";
-import type { Rollout } from "@/lib/patches/patch";
-import type { RolloutPoint } from "@/lib/patches/rollout-points";
+import { capitalize, formatDuration } from "@/lib/platform/core/format";
+import { describeChange, describeLevels, METRIC_WORDS } from "@/lib/release/guard/describe-reading";
+import type { Reading } from "@/lib/release/guard/guard";
+import type { Rollout } from "@/lib/release/patches/patch";
+import type { RolloutPoint } from "@/lib/release/rollouts/rollout-points";
 
 const STATUS: Record<Reading["status"], Look> = {
   worse: { label: "Worse", tone: "bad", icon: X },

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import type { Review } from "@/lib/patches/review";
+import type { Review } from "@/lib/release/patches/review";
 
 const VERDICTS: Record<Review["verdict"], Look> = {
   reject: { label: "Reject", tone: "bad" },

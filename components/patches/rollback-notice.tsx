@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import type { Rollback } from "@/lib/rollbacks/rollback";
+import type { Rollback } from "@/lib/release/rollbacks/rollback";
 
 /** Keeps apart what Ratchet decided and what the agent has confirmed. */
 export function RollbackNotice({

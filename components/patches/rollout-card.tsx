@@ -1,11 +1,11 @@
 import type { ReactNode } from "react";
-import { withQuery } from "@/lib/core/paths";
+import { withQuery } from "@/lib/platform/core/paths";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
-import { formatCount, formatDuration, formatPercent } from "@/lib/core/format";
-import type { Patch, Rollout } from "@/lib/patches/patch";
+import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
+import type { Patch, Rollout } from "@/lib/release/patches/patch";
 
 interface Props {
   patch: Patch;

@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Notice } from "@/components/ui/notice";
-import { plural } from "@/lib/core/format";
-import { agentPath, patchPath } from "@/lib/core/paths";
-import type { Patch, Rollout } from "@/lib/patches/patch";
+import { plural } from "@/lib/platform/core/format";
+import { agentPath, patchPath } from "@/lib/platform/core/paths";
+import type { Patch, Rollout } from "@/lib/release/patches/patch";
 
 interface Props {
   patch: Patch;

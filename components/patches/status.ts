@@ -1,6 +1,6 @@
 import { Archive, Ban, Check, Clock, FlaskConical, GitPullRequestDraft, Undo2 } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
-import type { Patch } from "@/lib/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
 
 export const PATCH_STATUS: Record<Patch["status"], Required<Look>> = {
   proposed: { label: "Waiting", tone: "warn", icon: Clock },

@@ -8,7 +8,7 @@ import { Form, type Values } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
 import { useAction } from "@/components/use-action";
-import type { Price } from "@/lib/prices/price";
+import type { Price } from "@/lib/observe/prices/price";
 
 export function PriceEditor({ prices }: { prices: Price[] }): ReactNode {
   const { send, pending, error } = useAction();

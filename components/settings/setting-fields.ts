@@ -1,6 +1,6 @@
-import { capitalize } from "@/lib/core/format";
-import { KNOB_NAMES } from "@/lib/hexagram/knobs";
-import { LIMIT_NAMES, LIMITS } from "@/lib/latency/budget";
+import { capitalize } from "@/lib/platform/core/format";
+import { KNOB_NAMES } from "@/lib/diagnose/hexagram/knobs";
+import { LIMIT_NAMES, LIMITS } from "@/lib/diagnose/latency/budget";
 
 export interface SettingField {
   /** A JSON Pointer into the settings. */

@@ -1,16 +1,16 @@
 "use client";
 
 import { useState, type ReactNode } from "react";
-import { agentPath } from "@/lib/core/paths";
+import { agentPath } from "@/lib/platform/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Checkbox, Field, Input, Select, Textarea } from "@/components/ui/field";
 import { Form, linesOf } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
-import type { Settings } from "@/lib/agents/settings";
-import type { Json, JsonObject } from "@/lib/core/json";
-import { valueAt } from "@/lib/core/json-pointer";
+import type { Settings } from "@/lib/agents/settings/settings";
+import type { Json, JsonObject } from "@/lib/platform/core/json";
+import { valueAt } from "@/lib/platform/core/json-pointer";
 import type { SettingField, SettingSection } from "./setting-fields";
 
 type Entry = string | boolean;

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import type { TraceSummary } from "@/lib/traces/trace";
+import type { TraceSummary } from "@/lib/observe/traces/trace";
 
 export function OutcomeNotice({ trace: { outcome, incomplete } }: { trace: TraceSummary }): ReactNode {
   if (outcome) {

@@ -1,6 +1,6 @@
 import { Check, CircleDashed, X } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
-import type { TraceSummary } from "@/lib/traces/trace";
+import type { TraceSummary } from "@/lib/observe/traces/trace";
 
 export function outcomeLook({ success, incomplete }: TraceSummary): Look {
   if (incomplete && !success) return { label: "Incomplete", tone: "warn", icon: CircleDashed };

@@ -1,8 +1,8 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
 import { CodeBlock } from "@/components/ui/code-block";
-import { capitalize } from "@/lib/core/format";
-import { readConversation, type ChatMessage } from "@/lib/traces/conversation";
+import { capitalize } from "@/lib/platform/core/format";
+import { readConversation, type ChatMessage } from "@/lib/observe/traces/conversation";
 
 export function Payload({ label, value }: { label: string; value: unknown }): ReactNode {
   if (value === null || value === undefined) return null;

@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
-import { formatCost, formatCount, formatDuration } from "@/lib/core/format";
-import type { Step } from "@/lib/traces/trace";
+import { formatCost, formatCount, formatDuration } from "@/lib/platform/core/format";
+import type { Step } from "@/lib/observe/traces/trace";
 import { Payload } from "./payload";
 
 export function StepCard({

@@ -1,15 +1,15 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import { AgentFilter } from "@/components/fleet/agent-filter";
-import { withQuery } from "@/lib/core/paths";
+import { withQuery } from "@/lib/platform/core/paths";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Input } from "@/components/ui/field";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
 import { Time } from "@/components/ui/time";
-import { capitalize } from "@/lib/core/format";
-import { toIso } from "@/lib/core/time";
-import { failureClass } from "@/lib/traces/failure-class";
-import type { TraceQuery } from "@/lib/traces/list-traces";
+import { capitalize } from "@/lib/platform/core/format";
+import { toIso } from "@/lib/platform/core/time";
+import { failureClass } from "@/lib/observe/traces/failure-class";
+import type { TraceQuery } from "@/lib/observe/traces/list-traces";
 
 interface Props {
   query: TraceQuery;

@@ -1,11 +1,11 @@
 import type { ReactNode } from "react";
 import { AGENT_COLUMN } from "@/components/fleet/agent-column";
-import { tracePath } from "@/lib/core/paths";
+import { tracePath } from "@/lib/platform/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { formatDuration } from "@/lib/core/format";
-import type { TraceSummary } from "@/lib/traces/trace";
+import { formatDuration } from "@/lib/platform/core/format";
+import type { TraceSummary } from "@/lib/observe/traces/trace";
 import { outcomeLook, traceTitle } from "./outcome";
 
 interface Props {

@@ -5,8 +5,8 @@ import clsx from "clsx";
 import { Box, CircleAlert, Sparkles, Wrench } from "lucide-react";
 import { useRef, type ReactNode } from "react";
 import { Link } from "@/components/ui/link";
-import { formatCost, formatDuration, plural } from "@/lib/core/format";
-import type { WaterfallRow } from "@/lib/traces/waterfall";
+import { formatCost, formatDuration, plural } from "@/lib/platform/core/format";
+import type { WaterfallRow } from "@/lib/observe/traces/waterfall";
 
 const ROW_HEIGHT = 44;
 const MAX_INDENT = 8;

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { withQuery } from "@/lib/core/paths";
+import { withQuery } from "@/lib/platform/core/paths";
 import { ButtonLink } from "./button";
 
 interface Props {

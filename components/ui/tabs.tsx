@@ -4,7 +4,7 @@ import * as Radix from "@radix-ui/react-tabs";
 import clsx from "clsx";
 import { usePathname, useSearchParams } from "next/navigation";
 import type { ReactNode } from "react";
-import { withQuery } from "@/lib/core/paths";
+import { withQuery } from "@/lib/platform/core/paths";
 import { Link } from "./link";
 
 const LIST = "flex gap-x-5 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)]";

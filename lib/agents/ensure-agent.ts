@@ -1,7 +1,7 @@
 import { count, eq, inArray } from "drizzle-orm";
 import { agents, counters, events, feedback, monitors, problems, rollups, traces, type Reader } from "@/db";
-import type { WriteContext } from "@/lib/core/context";
-import { Refusal } from "@/lib/core/errors";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
 
 export const MAX_AGENTS = 2000;
 

@@ -1,10 +1,10 @@
 import { agents, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
-import { Refusal } from "@/lib/core/errors";
-import { DAY } from "@/lib/core/time";
-import { recentRuns, type Run } from "@/lib/traces/recent-runs";
-import { HIGH_FROM_RUNS, profileFor, type Profile } from "./profile";
-import { settingsSchema, type Settings } from "./settings";
+import { Refusal } from "@/lib/platform/core/errors";
+import { DAY } from "@/lib/platform/core/time";
+import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
+import { HIGH_FROM_RUNS, profileFor, type Profile } from "@/lib/diagnose/incidents/profile";
+import { settingsSchema, type Settings } from "@/lib/agents/settings/settings";
 
 type AgentRow = typeof agents.$inferSelect;
 

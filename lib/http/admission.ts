@@ -1,4 +1,4 @@
-import { Refusal } from "@/lib/core/errors";
+import { Refusal } from "@/lib/platform/core/errors";
 
 const MAX_WRITES = 500;
 /** Parsed, a body takes several times its size. */

@@ -1,7 +1,7 @@
 import type { Reader } from "@/db";
-import { callerByKey, callerByLogin } from "@/lib/access/find-caller";
-import { explainDenial, may, type Caller, type Permission } from "@/lib/access/roles";
-import { Refusal } from "@/lib/core/errors";
+import { callerByKey, callerByLogin } from "@/lib/platform/access/find-caller";
+import { explainDenial, may, type Caller, type Permission } from "@/lib/platform/access/roles";
+import { Refusal } from "@/lib/platform/core/errors";
 import { readLoginCookie } from "./cookie";
 
 export async function identify(db: Reader, headers: Headers, now: number): Promise<Caller | null> {

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import iconv from "iconv-lite";
-import { Refusal } from "@/lib/core/errors";
+import { Refusal } from "@/lib/platform/core/errors";
 import { holdBytes } from "./admission";
 
 const MB = 1024 * 1024;

@@ -1,4 +1,4 @@
-import { LOGIN_LIFETIME } from "@/lib/access/logins";
+import { LOGIN_LIFETIME } from "@/lib/platform/access/logins";
 
 /** Browsers share cookies between ports, and two Ratchets on one host must not sign each other out. */
 function cookieName(headers: Headers): string {

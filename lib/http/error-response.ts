@@ -1,6 +1,6 @@
 import { isPassingFault } from "@/db/faults";
-import { isRefusal, STATUS_BY_CODE } from "@/lib/core/errors";
-import { logFault } from "@/lib/core/log";
+import { isRefusal, STATUS_BY_CODE } from "@/lib/platform/core/errors";
+import { logFault } from "@/lib/platform/core/log";
 
 function answer(status: number, code: string, message: string): Response {
   const headers = new Headers({ "cache-control": "no-store" });

@@ -1,4 +1,4 @@
-import { log } from "@/lib/core/log";
+import { log } from "@/lib/platform/core/log";
 import { countRequest } from "./prometheus";
 
 export type Handler = (request: Request, segment: { params: Promise<object> }) => Promise<Response>;

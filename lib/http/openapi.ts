@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { rolesWith } from "@/lib/access/roles";
+import { rolesWith } from "@/lib/platform/access/roles";
 import type { Route, RouteSpec } from "./route";
 
 type Schema = z.core.JSONSchema.JSONSchema;

@@ -1,5 +1,5 @@
-import { Refusal } from "@/lib/core/errors";
-import { decodeRequest, encodeReply } from "@/lib/otlp/protobuf";
+import { Refusal } from "@/lib/platform/core/errors";
+import { decodeRequest, encodeReply } from "@/lib/intake/otlp/protobuf";
 import { MAX_BATCH_BYTES, mediaType, readBytes, readText } from "./body";
 
 const PROTOBUF = "application/x-protobuf";

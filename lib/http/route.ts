@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import type { Reader } from "@/db";
 import { currentDatabase } from "@/db/current";
-import type { Caller, Permission } from "@/lib/access/roles";
-import type { Context } from "@/lib/core/context";
-import { parseOrRefuse } from "@/lib/core/errors";
-import { storable } from "@/lib/core/text";
+import type { Caller, Permission } from "@/lib/platform/access/roles";
+import type { Context } from "@/lib/platform/core/context";
+import { parseOrRefuse } from "@/lib/platform/core/errors";
+import { storable } from "@/lib/platform/core/text";
 import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
 import { MAX_BATCH_BYTES, readJson } from "./body";

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { ConnectGuide } from "@/components/connect/connect-guide";
 import { SetAsideNotice } from "@/components/fleet/set-aside-notice";
-import { setAsideTraces } from "@/lib/otlp/set-aside";
+import { setAsideTraces } from "@/lib/intake/otlp/set-aside";
 import { visit } from "../visit";
 
 export const metadata = { title: "Connect an agent" };

@@ -5,9 +5,9 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { plural } from "@/lib/core/format";
-import { suitePath } from "@/lib/core/paths";
-import { listSuites } from "@/lib/evals/suites";
+import { plural } from "@/lib/platform/core/format";
+import { suitePath } from "@/lib/platform/core/paths";
+import { listSuites } from "@/lib/evaluate/suites";
 import { visit } from "../visit";
 
 export const metadata = { title: "Evals" };

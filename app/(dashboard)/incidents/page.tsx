@@ -9,9 +9,9 @@ import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { Stats } from "@/components/ui/stats";
-import { agentIds } from "@/lib/fleet/fleet-view";
-import { incidentQuery, listIncidents } from "@/lib/incidents/find-incidents";
-import { incidentStreaks, streakQuery } from "@/lib/incidents/streaks";
+import { agentIds } from "@/lib/views/fleet-view";
+import { incidentQuery, listIncidents } from "@/lib/diagnose/incidents/find-incidents";
+import { incidentStreaks, streakQuery } from "@/lib/diagnose/incidents/streaks";
 import { parseSearch, readSearch } from "../search";
 import { orNotFound, visit, type PageProps } from "../visit";
 

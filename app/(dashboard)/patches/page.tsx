@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { AgentFilter } from "@/components/fleet/agent-filter";
-import { withQuery } from "@/lib/core/paths";
+import { withQuery } from "@/lib/platform/core/paths";
 import { PatchTable } from "@/components/patches/patch-table";
 import { PATCH_STATUS } from "@/components/patches/status";
 import { ButtonLink } from "@/components/ui/button";
@@ -9,9 +9,9 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
-import { plural } from "@/lib/core/format";
-import { agentIds } from "@/lib/fleet/fleet-view";
-import { countWaiting, listPatches, patchQuery } from "@/lib/patches/find-patches";
+import { plural } from "@/lib/platform/core/format";
+import { agentIds } from "@/lib/views/fleet-view";
+import { countWaiting, listPatches, patchQuery } from "@/lib/release/patches/find-patches";
 import { parseSearch, readSearch } from "../search";
 import { orNotFound, visit, type PageProps } from "../visit";
 

@@ -3,8 +3,8 @@ import { OperatorsOnly } from "@/components/access/operators-only";
 import { DestinationCard } from "@/components/notify/destination-card";
 import { DestinationForm } from "@/components/notify/destination-form";
 import { Card } from "@/components/ui/card";
-import { publicUrl } from "@/lib/http/public-url";
-import { listDestinations } from "@/lib/notify/find-destinations";
+import { publicUrl } from "@/lib/platform/core/public-url";
+import { listDestinations } from "@/lib/platform/notify/find-destinations";
 import { visit } from "../visit";
 
 export const metadata = { title: "Notifications" };

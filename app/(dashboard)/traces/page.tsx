@@ -6,9 +6,9 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
-import { withQuery } from "@/lib/core/paths";
-import { agentIds } from "@/lib/fleet/fleet-view";
-import { listTraces, traceQuery } from "@/lib/traces/list-traces";
+import { withQuery } from "@/lib/platform/core/paths";
+import { agentIds } from "@/lib/views/fleet-view";
+import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
 import { parseSearch, readSearch } from "../search";
 import { orNotFound, visit, type PageProps } from "../visit";
 

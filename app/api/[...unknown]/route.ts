@@ -1,4 +1,4 @@
-import { Refusal } from "@/lib/core/errors";
+import { Refusal } from "@/lib/platform/core/errors";
 import { errorResponse } from "@/lib/http/error-response";
 
 function noSuchRoute(): Response {

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { callerByLogin } from "@/lib/access/find-caller";
-import { startLogin } from "@/lib/access/logins";
+import { callerByLogin } from "@/lib/platform/access/find-caller";
+import { startLogin } from "@/lib/platform/access/logins";
 import { loginCookie } from "@/lib/http/cookie";
 import { localPath } from "@/lib/http/local-path";
 import { route } from "@/lib/http/route";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { otlpAnswer, otlpError, readOtlp } from "@/lib/http/otlp";
 import { route } from "@/lib/http/route";
-import { ingestSpans } from "@/lib/otlp/ingest-spans";
+import { ingestSpans } from "@/lib/intake/otlp/ingest-spans";
 
 export const POST = route({
   summary: "Send spans over OTLP/HTTP",

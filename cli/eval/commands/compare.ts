@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { compareResults } from "@/lib/evals/compare";
+import { compareResults } from "@/lib/evaluate/compare";
 import { positiveInteger } from "../run/options";
 
 interface Side {

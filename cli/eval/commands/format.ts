@@ -1,6 +1,6 @@
 import path from "node:path";
 import { Option, type Command } from "commander";
-import type { Result } from "@/lib/evals/result";
+import type { Result } from "@/lib/evaluate/result";
 
 const STYLES = {
   jsonl: async (results) => results.map((result) => JSON.stringify(result)).join("\n"),

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { plural } from "@/lib/core/format";
-import { passRates } from "@/lib/evals/pass-rates";
-import type { Result } from "@/lib/evals/result";
+import { plural } from "@/lib/platform/core/format";
+import { passRates } from "@/lib/evaluate/pass-rates";
+import type { Result } from "@/lib/evaluate/result";
 import { addRunnerOptions, CASES_HELP, positiveInteger, type RunnerOptions } from "../run/options";
 
 const DEFAULT_TRIALS = 5;

@@ -10,7 +10,7 @@ export function validateRefsCommand(parent: Command): void {
 }
 
 async function validateRefs(source: string, flags: GraderOptions & { output?: string }): Promise<void> {
-  const { gradeOf, resultSchema } = await import("@/lib/evals/result");
+  const { gradeOf, resultSchema } = await import("@/lib/evaluate/result");
   const { gradeResult } = await import("../graders/grade-result");
   const { loadGrader } = await import("../graders/load-grader");
   const { openOutput, readCases } = await import("../jsonl");

@@ -1,6 +1,6 @@
-import type { Case } from "@/lib/evals/case";
-import { RERUNS, slowdownOf, suspectCases, type Arms } from "@/lib/evals/gate";
-import type { Result } from "@/lib/evals/result";
+import type { Case } from "@/lib/evaluate/case";
+import { RERUNS, slowdownOf, suspectCases, type Arms } from "@/lib/evaluate/gate";
+import type { Result } from "@/lib/evaluate/result";
 
 const TIMED_CASES = 5;
 

@@ -1,10 +1,10 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Page } from "@/lib/core/paging";
-import { withQuery } from "@/lib/core/paths";
-import type { Gate } from "@/lib/evals/gate";
-import type { Patch } from "@/lib/patches/patch";
-import type { PatchConfigs } from "@/lib/patches/patch-configs";
+import type { Page } from "@/lib/platform/core/paging";
+import { withQuery } from "@/lib/platform/core/paths";
+import type { Gate } from "@/lib/evaluate/gate";
+import type { Patch } from "@/lib/release/patches/patch";
+import type { PatchConfigs } from "@/lib/release/patches/patch-configs";
 import type { GateOptions } from ".";
 import { request } from "../../client";
 import { readCases } from "../jsonl";

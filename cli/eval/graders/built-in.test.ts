@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { gradeOf, resultSchema } from "@/lib/evals/result";
+import { gradeOf, resultSchema } from "@/lib/evaluate/result";
 import { gradeResult } from "./grade-result";
 import { loadGrader } from "./load-grader";
 

@@ -1,5 +1,5 @@
-import { caseSchema } from "@/lib/evals/case";
-import type { Result } from "@/lib/evals/result";
+import { caseSchema } from "@/lib/evaluate/case";
+import type { Result } from "@/lib/evaluate/result";
 
 export function requiredEvidence(metadata: Result["metadata"]): string[] {
   const parsed = caseSchema.shape.requiredEvidence.safeParse(metadata.requiredEvidence);

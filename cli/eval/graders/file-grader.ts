@@ -1,7 +1,7 @@
 import { accessSync, constants } from "node:fs";
 import path from "node:path";
-import { cut } from "@/lib/core/text";
-import type { Score } from "@/lib/evals/result";
+import { cut } from "@/lib/platform/core/text";
+import type { Score } from "@/lib/evaluate/result";
 import { callModule, findFunction } from "../run/call-module";
 import { runProcess } from "../run/run-process";
 import { UsageError } from "../run/usage-error";

@@ -1,6 +1,6 @@
 import path from "node:path";
-import { cut } from "@/lib/core/text";
-import type { Result } from "@/lib/evals/result";
+import { cut } from "@/lib/platform/core/text";
+import type { Result } from "@/lib/evaluate/result";
 import { childEnvironment } from "../run/child-environment";
 import { missingEvidence } from "./evidence";
 import { verdict, type Grader } from "./grader";

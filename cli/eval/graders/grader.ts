@@ -1,4 +1,4 @@
-import type { Result, Score, TrajectoryStep } from "@/lib/evals/result";
+import type { Result, Score, TrajectoryStep } from "@/lib/evaluate/result";
 
 export interface GraderInput {
   id: string;

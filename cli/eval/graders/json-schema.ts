@@ -3,7 +3,7 @@ import { Ajv2019 } from "ajv/dist/2019.js";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import { z } from "zod";
-import { isJsonObject } from "@/lib/core/json";
+import { isJsonObject } from "@/lib/platform/core/json";
 import { readJsonFile } from "../jsonl";
 import { parseOutput } from "../targets/parse-output";
 import { verdict, type Grader } from "./grader";

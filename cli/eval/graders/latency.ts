@@ -1,4 +1,4 @@
-import { budgetSettings, checkBudget, limitsOf, type Limits } from "@/lib/latency/budget";
+import { budgetSettings, checkBudget, limitsOf, type Limits } from "@/lib/diagnose/latency/budget";
 import { UsageError } from "../run/usage-error";
 import { verdict, type Grader } from "./grader";
 

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { Score } from "@/lib/evals/result";
+import type { Score } from "@/lib/evaluate/result";
 import { isModule } from "../run/call-module";
 import type { GraderOptions } from "../run/options";
 import { UsageError } from "../run/usage-error";

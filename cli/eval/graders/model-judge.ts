@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { requiredText } from "@/lib/core/text";
+import { requiredText } from "@/lib/platform/core/text";
 import { readModel } from "../../model-options";
 import { readText } from "../jsonl";
 import type { GraderOptions } from "../run/options";
@@ -28,7 +28,7 @@ export async function modelJudge(argument?: string, options: GraderOptions = {})
   const model = readModel(options.model);
   const given = await readRubric(argument);
   // The provider libraries are slow to load, and no other grader needs them.
-  const { askModel } = await import("@/lib/models/ask-model");
+  const { askModel } = await import("@/lib/platform/models/ask-model");
 
   return ({ input, output, hint, reference, trajectory }) => {
     const rubric = given ?? hint;

@@ -1,5 +1,5 @@
-import { describeIssues } from "@/lib/core/errors";
-import { scoreSchema, type Score } from "@/lib/evals/result";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { scoreSchema, type Score } from "@/lib/evaluate/result";
 
 export function readScore(answer: unknown): Score {
   const parsed = scoreSchema.safeParse(answer);

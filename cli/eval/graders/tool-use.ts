@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { checkRun, type CheckedRun } from "@/lib/checks/check-run";
-import { checkSettings } from "@/lib/checks/settings";
-import { toolInput } from "@/lib/checks/tool-spec";
-import { compileTools } from "@/lib/checks/toolbox";
-import { parseOrRefuse } from "@/lib/core/errors";
-import { isJsonObject, type Json } from "@/lib/core/json";
+import { checkRun, type CheckedRun } from "@/lib/diagnose/checks/check-run";
+import { checkSettings } from "@/lib/agents/settings/checks";
+import { toolInput } from "@/lib/diagnose/checks/tool-spec";
+import { compileTools } from "@/lib/diagnose/checks/toolbox";
+import { parseOrRefuse } from "@/lib/platform/core/errors";
+import { isJsonObject, type Json } from "@/lib/platform/core/json";
 import { readJsonFile } from "../jsonl";
 import { verdict, type Grader } from "./grader";
 

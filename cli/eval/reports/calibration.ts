@@ -1,6 +1,6 @@
 import { randomLcg } from "d3-random";
-import { plural } from "@/lib/core/format";
-import { gradeOf, type Result } from "@/lib/evals/result";
+import { plural } from "@/lib/platform/core/format";
+import { gradeOf, type Result } from "@/lib/evaluate/result";
 import { gradeResult } from "../graders/grade-result";
 import type { Grader } from "../graders/grader";
 import { mapCases } from "../run/map-cases";

@@ -1,6 +1,6 @@
-import { describeIssues } from "@/lib/core/errors";
-import { plural } from "@/lib/core/format";
-import { caseSchema, FAILURE_LABELS, type Case } from "@/lib/evals/case";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { plural } from "@/lib/platform/core/format";
+import { caseSchema, FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
 import { printable } from "../../printable";
 
 export interface LineNote {

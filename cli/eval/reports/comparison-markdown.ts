@@ -1,5 +1,5 @@
-import { formatPercent, plural } from "@/lib/core/format";
-import type { CaseComparison, Comparison } from "@/lib/evals/compare";
+import { formatPercent, plural } from "@/lib/platform/core/format";
+import type { CaseComparison, Comparison } from "@/lib/evaluate/compare";
 import { blocks, inline, table } from "./markdown";
 import type { Ranking } from "./rank-runs";
 

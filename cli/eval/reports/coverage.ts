@@ -1,5 +1,5 @@
-import { formatPercent, plural } from "@/lib/core/format";
-import { FAILURE_LABELS, type Case } from "@/lib/evals/case";
+import { formatPercent, plural } from "@/lib/platform/core/format";
+import { FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
 import { blocks, table } from "./markdown";
 
 const NONE = "(none)";

@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
-import { cut } from "@/lib/core/text";
-import type { Result } from "@/lib/evals/result";
-import { escapeFormula } from "@/lib/files/formulas";
+import { cut } from "@/lib/platform/core/text";
+import type { Result } from "@/lib/evaluate/result";
+import { escapeFormula } from "@/lib/intake/files/formulas";
 import { summarizeResult } from "./summary";
 
 const COLUMNS = [

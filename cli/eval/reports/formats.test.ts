@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { resultSchema } from "@/lib/evals/result";
-import { unescapeFormula } from "@/lib/files/formulas";
+import { resultSchema } from "@/lib/evaluate/result";
+import { unescapeFormula } from "@/lib/intake/files/formulas";
 import { toCsv } from "./csv";
 import { toJunit } from "./junit";
 import { fenced, inline, table } from "./markdown";

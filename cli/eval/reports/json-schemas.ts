@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { caseSchema } from "@/lib/evals/case";
-import { resultSchema, scoreSchema } from "@/lib/evals/result";
+import { caseSchema } from "@/lib/evaluate/case";
+import { resultSchema, scoreSchema } from "@/lib/evaluate/result";
 import { adapterSchema } from "../targets/adapter-schema";
 import { rankingSchema } from "./rank-runs";
 

@@ -1,5 +1,5 @@
-import { cut } from "@/lib/core/text";
-import type { Result } from "@/lib/evals/result";
+import { cut } from "@/lib/platform/core/text";
+import type { Result } from "@/lib/evaluate/result";
 import { countGrades, summarizeResult, type SummaryRow } from "./summary";
 
 const MAX_TEXT = 32_000;

@@ -1,4 +1,4 @@
-import { cut } from "@/lib/core/text";
+import { cut } from "@/lib/platform/core/text";
 import { printable } from "../../printable";
 
 const MAX_CELL = 200;

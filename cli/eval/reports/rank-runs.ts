@@ -1,7 +1,7 @@
 import path from "node:path";
 import { z } from "zod";
-import { describeIssues } from "@/lib/core/errors";
-import type { Result } from "@/lib/evals/result";
+import { describeIssues } from "@/lib/platform/core/errors";
+import type { Result } from "@/lib/evaluate/result";
 import { callModule, findFunction, isModule } from "../run/call-module";
 import { childEnvironment } from "../run/child-environment";
 import { mapCases } from "../run/map-cases";

@@ -1,5 +1,5 @@
-import { cut } from "@/lib/core/text";
-import type { Result, TrajectoryStep } from "@/lib/evals/result";
+import { cut } from "@/lib/platform/core/text";
+import type { Result, TrajectoryStep } from "@/lib/evaluate/result";
 import { blocks, fenced, inline } from "./markdown";
 import { summarizeResult, summaryMarkdown } from "./summary";
 

@@ -1,5 +1,5 @@
-import { formatDuration, plural } from "@/lib/core/format";
-import { gradeOf, type Grade, type Result } from "@/lib/evals/result";
+import { formatDuration, plural } from "@/lib/platform/core/format";
+import { gradeOf, type Grade, type Result } from "@/lib/evaluate/result";
 import { blocks, table } from "./markdown";
 
 export interface SummaryRow {

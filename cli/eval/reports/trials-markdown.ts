@@ -1,5 +1,5 @@
-import { plural } from "@/lib/core/format";
-import type { PassRates } from "@/lib/evals/pass-rates";
+import { plural } from "@/lib/platform/core/format";
+import type { PassRates } from "@/lib/evaluate/pass-rates";
 import { blocks, table } from "./markdown";
 
 export function trialsMarkdown({ passAtK, passHatK, flaky, cases }: PassRates): string {

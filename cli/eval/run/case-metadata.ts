@@ -1,4 +1,4 @@
-import type { Case } from "@/lib/evals/case";
+import type { Case } from "@/lib/evaluate/case";
 
 /** Results carry what grading needs from the case, so that they can be graded without it. */
 export function caseMetadata({

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import type { JsonObject } from "@/lib/core/json";
+import type { JsonObject } from "@/lib/platform/core/json";
 import { onExit } from "./on-exit";
 
 /** Any other RATCHET_ variable may be a secret, with which a target could report its own verdict. */

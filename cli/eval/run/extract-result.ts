@@ -1,5 +1,5 @@
-import { cut } from "@/lib/core/text";
-import type { Result, TrajectoryStep } from "@/lib/evals/result";
+import { cut } from "@/lib/platform/core/text";
+import type { Result, TrajectoryStep } from "@/lib/evaluate/result";
 import type { Reader, Reading } from "../targets/target";
 import type { RawRun } from "./raw-run";
 

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { z } from "zod";
-import { isJsonObject, type JsonObject } from "@/lib/core/json";
+import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
 import { readJsonFile } from "../jsonl";
 import { loadTarget } from "../targets/load-target";
 import type { Target } from "../targets/target";

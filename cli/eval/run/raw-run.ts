@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { resultSchema } from "@/lib/evals/result";
+import { resultSchema } from "@/lib/evaluate/result";
 
 /** What `run` writes and `extract` reads. */
 export const rawRunSchema = resultSchema

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Result } from "@/lib/evals/result";
+import type { Result } from "@/lib/evaluate/result";
 import { MAX_BATCH_BYTES } from "@/lib/http/body";
 import { request } from "../../client";
 import { suiteName } from "../jsonl";

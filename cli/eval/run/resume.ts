@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { rename, writeFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
-import type { Case } from "@/lib/evals/case";
-import { resultSchema, type Result } from "@/lib/evals/result";
+import type { Case } from "@/lib/evaluate/case";
+import { resultSchema, type Result } from "@/lib/evaluate/result";
 import { parseJsonl, readText } from "../jsonl";
 import { parseOutput } from "../targets/parse-output";
 

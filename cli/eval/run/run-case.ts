@@ -1,7 +1,7 @@
 import { mkdir, mkdtemp } from "node:fs/promises";
 import path from "node:path";
-import type { JsonObject } from "@/lib/core/json";
-import type { Case } from "@/lib/evals/case";
+import type { JsonObject } from "@/lib/platform/core/json";
+import type { Case } from "@/lib/evaluate/case";
 import { DEFAULT_TIMEOUT_MS, type Target, type Turn } from "../targets/target";
 import { caseMetadata } from "./case-metadata";
 import type { TargetOptions } from "./options";

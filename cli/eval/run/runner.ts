@@ -1,6 +1,6 @@
-import type { JsonObject } from "@/lib/core/json";
-import type { Case } from "@/lib/evals/case";
-import type { Result } from "@/lib/evals/result";
+import type { JsonObject } from "@/lib/platform/core/json";
+import type { Case } from "@/lib/evaluate/case";
+import type { Result } from "@/lib/evaluate/result";
 import { gradeResult } from "../graders/grade-result";
 import type { Grader } from "../graders/grader";
 import { loadGrader } from "../graders/load-grader";

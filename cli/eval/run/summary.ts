@@ -1,5 +1,5 @@
-import { plural } from "@/lib/core/format";
-import { gradeOf, type Grade, type Result } from "@/lib/evals/result";
+import { plural } from "@/lib/platform/core/format";
+import { gradeOf, type Grade, type Result } from "@/lib/evaluate/result";
 import { printableLine } from "../../printable";
 
 const SHOWN_FAULTS = 20;

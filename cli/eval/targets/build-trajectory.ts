@@ -1,4 +1,4 @@
-import type { TrajectoryStep } from "@/lib/evals/result";
+import type { TrajectoryStep } from "@/lib/evaluate/result";
 import { pick, pickText } from "./json-path";
 import type { Hit } from "./match-line";
 

@@ -1,6 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import { cut } from "@/lib/core/text";
+import { cut } from "@/lib/platform/core/text";
 import { decodeText } from "@/lib/http/body";
 import { UsageError } from "../run/usage-error";
 import { parseOutput } from "./parse-output";

@@ -1,5 +1,5 @@
 import { query } from "jsonpath-rfc9535";
-import type { Json } from "@/lib/core/json";
+import type { Json } from "@/lib/platform/core/json";
 
 const literalOf = (path: string): string | undefined => /^(['"])(.*)\1$/s.exec(path)?.[2];
 

@@ -1,4 +1,4 @@
-import { isJsonObject, member, type Json, type JsonObject } from "@/lib/core/json";
+import { isJsonObject, member, type Json, type JsonObject } from "@/lib/platform/core/json";
 import type { Adapter, Match, OutputEvent } from "./adapter-schema";
 import { select } from "./json-path";
 import { parseOutput } from "./parse-output";

@@ -1,4 +1,4 @@
-import { nestsDeeperThan, type Json } from "@/lib/core/json";
+import { nestsDeeperThan, type Json } from "@/lib/platform/core/json";
 
 /** Deeper JSON could overflow the stack when it is written again. */
 const MAX_DEPTH = 200;

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { asText } from "@/lib/checks/tool-call";
-import { describeIssues } from "@/lib/core/errors";
-import { isJsonObject } from "@/lib/core/json";
-import { resultSchema } from "@/lib/evals/result";
+import { asText } from "@/lib/diagnose/checks/tool-call";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { isJsonObject } from "@/lib/platform/core/json";
+import { resultSchema } from "@/lib/evaluate/result";
 import { parseOutput } from "./parse-output";
 import type { Line, Reading } from "./target";
 

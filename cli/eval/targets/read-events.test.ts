@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { resultSchema } from "@/lib/evals/result";
+import { resultSchema } from "@/lib/evaluate/result";
 import { extractResult } from "../run/extract-result";
 import { rawRunSchema } from "../run/raw-run";
 import { adapterSchema } from "./adapter-schema";

@@ -1,5 +1,5 @@
-import { isJsonObject, type Json } from "@/lib/core/json";
-import { cut } from "@/lib/core/text";
+import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import { cut } from "@/lib/platform/core/text";
 import type { Adapter } from "./adapter-schema";
 import { buildTrajectory } from "./build-trajectory";
 import { pickText, select } from "./json-path";

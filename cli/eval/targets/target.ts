@@ -1,5 +1,5 @@
-import type { JsonObject } from "@/lib/core/json";
-import type { Result, TrajectoryStep } from "@/lib/evals/result";
+import type { JsonObject } from "@/lib/platform/core/json";
+import type { Result, TrajectoryStep } from "@/lib/evaluate/result";
 
 export const DEFAULT_TIMEOUT_MS = 60_000;
 export const MAX_OUTPUT_MB = 16;

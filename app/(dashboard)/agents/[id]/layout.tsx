@@ -1,13 +1,13 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { agentLook } from "@/components/hexagram/health";
-import { agentPath, withQuery } from "@/lib/core/paths";
+import { agentPath, withQuery } from "@/lib/platform/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { PageHeader } from "@/components/ui/page-header";
 import { LinkTabs } from "@/components/ui/tabs";
 import { Time } from "@/components/ui/time";
-import { agentOverview } from "@/lib/fleet/agent-overview";
+import { agentOverview } from "@/lib/views/agent-overview";
 import { pathId, type PageProps } from "../../visit";
 import { visitAgent } from "./visit-agent";
 

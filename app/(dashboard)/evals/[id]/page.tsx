@@ -8,10 +8,10 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { formatPercent, plural } from "@/lib/core/format";
-import { evalPath, patchPath, suitePath, withQuery } from "@/lib/core/paths";
-import { evalReview } from "@/lib/evals/eval-review";
-import { formatChange } from "@/lib/guard/describe-reading";
+import { formatPercent, plural } from "@/lib/platform/core/format";
+import { evalPath, patchPath, suitePath, withQuery } from "@/lib/platform/core/paths";
+import { evalReview } from "@/lib/evaluate/eval-review";
+import { formatChange } from "@/lib/release/guard/describe-reading";
 import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 

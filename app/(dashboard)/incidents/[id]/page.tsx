@@ -13,10 +13,10 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
-import { capitalize } from "@/lib/core/format";
-import { agentPath } from "@/lib/core/paths";
-import { incidentReview } from "@/lib/fleet/incident-review";
-import { latestJobs } from "@/lib/jobs/jobs";
+import { capitalize } from "@/lib/platform/core/format";
+import { agentPath } from "@/lib/platform/core/paths";
+import { incidentReview } from "@/lib/views/incident-review";
+import { latestJobs } from "@/lib/platform/jobs/jobs";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Incident" };

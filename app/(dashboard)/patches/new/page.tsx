@@ -5,8 +5,8 @@ import { EmptyState } from "@/components/ui/empty-state";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
 import { PageHeader } from "@/components/ui/page-header";
 import { getAgent } from "@/lib/agents/get-agent";
-import { getStableVersion } from "@/lib/configs/versions";
-import { agentIds } from "@/lib/fleet/fleet-view";
+import { getStableVersion } from "@/lib/agents/configs/versions";
+import { agentIds } from "@/lib/views/fleet-view";
 import { readSearch } from "../../search";
 import { orNotFound, visit, type PageProps } from "../../visit";
 

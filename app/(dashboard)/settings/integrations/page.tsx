@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { OperatorsOnly } from "@/components/access/operators-only";
 import { IntegrationCard } from "@/components/settings/integration-card";
 import { Field, Input, Select } from "@/components/ui/field";
-import { getIntegration } from "@/lib/integrations/integrations";
+import { getIntegration } from "@/lib/release/integrations";
 import { visit } from "../../visit";
 
 export const metadata = { title: "Integrations" };

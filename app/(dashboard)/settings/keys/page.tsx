@@ -4,8 +4,8 @@ import { KeyTable } from "@/components/access/key-table";
 import { OperatorsOnly } from "@/components/access/operators-only";
 import { Card } from "@/components/ui/card";
 import { Pager } from "@/components/ui/pager";
-import { listKeys } from "@/lib/access/list-keys";
-import { pageQuery } from "@/lib/core/paging";
+import { listKeys } from "@/lib/platform/access/list-keys";
+import { pageQuery } from "@/lib/platform/core/paging";
 import { parseSearch, readSearch } from "../../search";
 import { orNotFound, visit, type PageProps } from "../../visit";
 

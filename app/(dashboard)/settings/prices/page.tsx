@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { OperatorsOnly } from "@/components/access/operators-only";
 import { PriceEditor } from "@/components/settings/price-editor";
 import { Card } from "@/components/ui/card";
-import { listPrices } from "@/lib/prices/list-prices";
+import { listPrices } from "@/lib/observe/prices/list-prices";
 import { visit } from "../../visit";
 
 export const metadata = { title: "Prices" };

@@ -6,11 +6,11 @@ import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
-import { plural } from "@/lib/core/format";
-import { suitePath } from "@/lib/core/paths";
-import { shellWord } from "@/lib/core/text";
-import { listEvals } from "@/lib/evals/evals";
-import { casesOf } from "@/lib/evals/suites";
+import { plural } from "@/lib/platform/core/format";
+import { suitePath } from "@/lib/platform/core/paths";
+import { shellWord } from "@/lib/platform/core/text";
+import { listEvals } from "@/lib/evaluate/evals";
+import { casesOf } from "@/lib/evaluate/suites";
 import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 

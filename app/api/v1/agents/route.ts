@@ -1,5 +1,5 @@
-import { pageOf, pageQuery } from "@/lib/core/paging";
-import { agentOverviewSchema, listAgents } from "@/lib/fleet/agent-overview";
+import { pageOf, pageQuery } from "@/lib/platform/core/paging";
+import { agentOverviewSchema, listAgents } from "@/lib/views/agent-overview";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,8 +1,8 @@
-import { pageOf } from "@/lib/core/paging";
+import { pageOf } from "@/lib/platform/core/paging";
 import { route } from "@/lib/http/route";
-import { addDestination, addedDestinationSchema } from "@/lib/notify/add-destination";
-import { destinationInput } from "@/lib/notify/destination";
-import { destinationSchema, listDestinations } from "@/lib/notify/find-destinations";
+import { addDestination, addedDestinationSchema } from "@/lib/platform/notify/add-destination";
+import { destinationInput } from "@/lib/platform/notify/destination";
+import { destinationSchema, listDestinations } from "@/lib/platform/notify/find-destinations";
 
 export const GET = route({
   summary: "List where notifications go, with their latest deliveries",

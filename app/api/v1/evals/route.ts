@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { pageOf } from "@/lib/core/paging";
-import { evalQuery, evalSchema, listEvals } from "@/lib/evals/evals";
-import { evalInput, recordEval } from "@/lib/evals/record-eval";
+import { pageOf } from "@/lib/platform/core/paging";
+import { evalQuery, evalSchema, listEvals } from "@/lib/evaluate/evals";
+import { evalInput, recordEval } from "@/lib/evaluate/record-eval";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

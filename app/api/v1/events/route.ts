@@ -1,6 +1,6 @@
-import { pageOf } from "@/lib/core/paging";
-import { eventSchema } from "@/lib/events/event";
-import { eventQuery, listEvents } from "@/lib/events/list-events";
+import { pageOf } from "@/lib/platform/core/paging";
+import { eventSchema } from "@/lib/platform/events/event";
+import { eventQuery, listEvents } from "@/lib/platform/events/list-events";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,5 +1,5 @@
-import { exportQuery, summaryPages, wholeTraces } from "@/lib/files/export-traces";
-import { writeCsv } from "@/lib/files/write-csv";
+import { exportQuery, summaryPages, wholeTraces } from "@/lib/intake/files/export-traces";
+import { writeCsv } from "@/lib/intake/files/write-csv";
 import { download, jsonLines } from "@/lib/http/download";
 import { route } from "@/lib/http/route";
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { pageOf } from "@/lib/core/paging";
-import { addFeedback } from "@/lib/feedback/add-feedback";
-import { feedbackInput, feedbackSchema } from "@/lib/feedback/feedback";
-import { feedbackQuery, listFeedback } from "@/lib/feedback/list-feedback";
+import { pageOf } from "@/lib/platform/core/paging";
+import { addFeedback } from "@/lib/intake/add-feedback";
+import { feedbackInput, feedbackSchema } from "@/lib/observe/feedback/feedback";
+import { feedbackQuery, listFeedback } from "@/lib/observe/feedback/list-feedback";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { hasAgents } from "@/lib/fleet/fleet-view";
+import { hasAgents } from "@/lib/views/fleet-view";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { importFile } from "@/lib/files/import-file";
-import { importOptions } from "@/lib/files/import-options";
-import { importResultSchema } from "@/lib/files/import-result";
+import { importFile } from "@/lib/intake/files/import-file";
+import { importOptions } from "@/lib/intake/files/import-options";
+import { importResultSchema } from "@/lib/intake/files/import-result";
 import { route } from "@/lib/http/route";
 
 export const POST = route({

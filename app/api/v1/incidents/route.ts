@@ -1,8 +1,8 @@
-import { pageOf } from "@/lib/core/paging";
+import { pageOf } from "@/lib/platform/core/paging";
 import { route } from "@/lib/http/route";
-import { incidentQuery, listIncidents } from "@/lib/incidents/find-incidents";
-import { incidentSchema } from "@/lib/incidents/incident";
-import { incidentInput, openIncident } from "@/lib/incidents/open-incident";
+import { incidentQuery, listIncidents } from "@/lib/diagnose/incidents/find-incidents";
+import { incidentSchema } from "@/lib/diagnose/incidents/incident";
+import { incidentInput, openIncident } from "@/lib/diagnose/incidents/open-incident";
 
 export const GET = route({
   summary: "List incidents",

@@ -1,7 +1,7 @@
-import { createdKeySchema, createKey, keyInput } from "@/lib/access/create-key";
-import { keySchema } from "@/lib/access/key";
-import { listKeys } from "@/lib/access/list-keys";
-import { pageOf, pageQuery } from "@/lib/core/paging";
+import { createdKeySchema, createKey, keyInput } from "@/lib/platform/access/create-key";
+import { keySchema } from "@/lib/platform/access/key";
+import { listKeys } from "@/lib/platform/access/list-keys";
+import { pageOf, pageQuery } from "@/lib/platform/core/paging";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { callerByKey } from "@/lib/access/find-caller";
-import { endLogin, startLogin } from "@/lib/access/logins";
-import { may } from "@/lib/access/roles";
-import { limitSignIn } from "@/lib/access/sign-in-limit";
-import { Refusal } from "@/lib/core/errors";
+import { callerByKey } from "@/lib/platform/access/find-caller";
+import { endLogin, startLogin } from "@/lib/platform/access/logins";
+import { may } from "@/lib/platform/access/roles";
+import { limitSignIn } from "@/lib/platform/access/sign-in-limit";
+import { Refusal } from "@/lib/platform/core/errors";
 import { loginCookie, readLoginCookie } from "@/lib/http/cookie";
 import { route } from "@/lib/http/route";
 

@@ -1,8 +1,8 @@
-import { pageOf } from "@/lib/core/paging";
+import { pageOf } from "@/lib/platform/core/paging";
 import { route } from "@/lib/http/route";
-import { listPatches, patchQuery } from "@/lib/patches/find-patches";
-import { patchSchema } from "@/lib/patches/patch";
-import { patchInput, proposePatch } from "@/lib/patches/propose-patch";
+import { listPatches, patchQuery } from "@/lib/release/patches/find-patches";
+import { patchSchema } from "@/lib/release/patches/patch";
+import { patchInput, proposePatch } from "@/lib/release/patches/propose-patch";
 
 export const GET = route({
   summary: "List patches",

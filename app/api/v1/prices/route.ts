@@ -1,7 +1,7 @@
 import { route } from "@/lib/http/route";
-import { listPrices } from "@/lib/prices/list-prices";
-import { priceTableSchema } from "@/lib/prices/price";
-import { setPrices } from "@/lib/prices/set-prices";
+import { listPrices } from "@/lib/observe/prices/list-prices";
+import { priceTableSchema } from "@/lib/observe/prices/price";
+import { setPrices } from "@/lib/observe/prices/set-prices";
 
 export const GET = route({
   summary: "Get the price table",

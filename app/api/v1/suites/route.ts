@@ -1,5 +1,5 @@
-import { pageOf } from "@/lib/core/paging";
-import { listSuites, suiteSchema } from "@/lib/evals/suites";
+import { pageOf } from "@/lib/platform/core/paging";
+import { listSuites, suiteSchema } from "@/lib/evaluate/suites";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,13 +1,13 @@
 import { z } from "zod";
-import { Refusal } from "@/lib/core/errors";
-import { pageOf } from "@/lib/core/paging";
+import { Refusal } from "@/lib/platform/core/errors";
+import { pageOf } from "@/lib/platform/core/paging";
 import { MAX_BATCH_BYTES, mediaType, readText } from "@/lib/http/body";
 import { route } from "@/lib/http/route";
-import { ingestResultSchema, ingestTraces } from "@/lib/ingest/ingest-traces";
-import { readBatch } from "@/lib/ingest/read-batch";
-import { listTraces, traceQuery } from "@/lib/traces/list-traces";
-import { traceSummarySchema } from "@/lib/traces/trace";
-import { traceInput } from "@/lib/traces/trace-input";
+import { ingestResultSchema, ingestTraces } from "@/lib/intake/ingest-traces";
+import { readBatch } from "@/lib/intake/read-batch";
+import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
+import { traceSummarySchema } from "@/lib/observe/traces/trace";
+import { traceInput } from "@/lib/observe/traces/trace-input";
 
 export const GET = route({
   summary: "List traces, without their steps",

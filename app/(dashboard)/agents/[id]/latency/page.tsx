@@ -9,11 +9,11 @@ import {
 } from "@/components/diagnosis/latency-cards";
 import { Card } from "@/components/ui/card";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
-import { versionNumber } from "@/lib/configs/config";
-import { listVersions } from "@/lib/configs/versions";
-import { formatDuration, plural } from "@/lib/core/format";
-import { agentPath } from "@/lib/core/paths";
-import { latencyReport } from "@/lib/diagnosis/latency-report";
+import { versionNumber } from "@/lib/agents/configs/config";
+import { listVersions } from "@/lib/agents/configs/versions";
+import { formatDuration, plural } from "@/lib/platform/core/format";
+import { agentPath } from "@/lib/platform/core/paths";
+import { latencyReport } from "@/lib/diagnose/diagnosis/latency-report";
 import { parseSearch, rangeOf, readSearch } from "../../../search";
 import type { PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";

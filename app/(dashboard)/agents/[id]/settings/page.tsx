@@ -4,9 +4,9 @@ import { SettingsForm } from "@/components/settings/settings-form";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { agentProfile } from "@/lib/agents/get-agent";
-import { plural } from "@/lib/core/format";
-import { toIso } from "@/lib/core/time";
-import { cooldownEnd } from "@/lib/patches/cooldown";
+import { plural } from "@/lib/platform/core/format";
+import { toIso } from "@/lib/platform/core/time";
+import { cooldownEnd } from "@/lib/release/patches/cooldown";
 import type { PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";
 

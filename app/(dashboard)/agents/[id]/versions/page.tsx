@@ -1,12 +1,12 @@
 import type { ReactNode } from "react";
 import { VersionCard } from "@/components/configs/version-card";
-import { agentPath } from "@/lib/core/paths";
+import { agentPath } from "@/lib/platform/core/paths";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { buttonClass, ButtonLink } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Pager } from "@/components/ui/pager";
-import { versionHistory } from "@/lib/patches/version-history";
-import { latestRollback, presentRollback } from "@/lib/rollbacks/rollback";
+import { versionHistory } from "@/lib/release/patches/version-history";
+import { latestRollback, presentRollback } from "@/lib/release/rollbacks/rollback";
 import { readSearch } from "../../../search";
 import { orNotFound, type PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";

@@ -1,5 +1,5 @@
 import { getAgent } from "@/lib/agents/get-agent";
-import { agentOverview, agentOverviewSchema } from "@/lib/fleet/agent-overview";
+import { agentOverview, agentOverviewSchema } from "@/lib/views/agent-overview";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

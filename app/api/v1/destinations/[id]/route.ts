@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/http/route";
-import { removeDestination } from "@/lib/notify/remove-destination";
+import { removeDestination } from "@/lib/platform/notify/remove-destination";
 
 export const DELETE = route({
   summary: "Remove a destination, and what waits for it",

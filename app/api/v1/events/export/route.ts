@@ -1,4 +1,4 @@
-import { eventFilter, eventTrail } from "@/lib/events/list-events";
+import { eventFilter, eventTrail } from "@/lib/platform/events/list-events";
 import { download, jsonLines } from "@/lib/http/download";
 import { route } from "@/lib/http/route";
 

@@ -1,6 +1,6 @@
 import { route } from "@/lib/http/route";
-import { getIncident } from "@/lib/incidents/find-incidents";
-import { incidentSchema } from "@/lib/incidents/incident";
+import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
+import { incidentSchema } from "@/lib/diagnose/incidents/incident";
 
 export const GET = route({
   summary: "Get an incident",

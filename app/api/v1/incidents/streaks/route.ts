@@ -1,5 +1,5 @@
 import { route } from "@/lib/http/route";
-import { incidentStreaks, streakQuery, streaksSchema } from "@/lib/incidents/streaks";
+import { incidentStreaks, streakQuery, streaksSchema } from "@/lib/diagnose/incidents/streaks";
 
 export const GET = route({
   summary: "Get the days since the last incident, and the longest streak without one",

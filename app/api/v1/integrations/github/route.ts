@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { route } from "@/lib/http/route";
-import { setIntegration } from "@/lib/integrations/integrations";
-import { githubSettings } from "@/lib/github/repository";
+import { setIntegration } from "@/lib/release/integrations";
+import { githubSettings } from "@/lib/release/github/repository";
 
 export const PUT = route({
   summary: "Set up GitHub",

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { route } from "@/lib/http/route";
-import { setIntegration } from "@/lib/integrations/integrations";
-import { modelSettings } from "@/lib/models/settings";
+import { setIntegration } from "@/lib/release/integrations";
+import { modelSettings } from "@/lib/platform/models/settings";
 
 export const PUT = route({
   summary: "Set up the model provider",

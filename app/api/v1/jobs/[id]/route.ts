@@ -1,5 +1,5 @@
 import { route } from "@/lib/http/route";
-import { getJob, jobSchema } from "@/lib/jobs/get-job";
+import { getJob, jobSchema } from "@/lib/platform/jobs/get-job";
 
 export const GET = route({
   summary: "Get how a request to a model or to GitHub stands",

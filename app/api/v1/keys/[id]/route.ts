@@ -1,5 +1,5 @@
-import { keySchema } from "@/lib/access/key";
-import { revokeKey } from "@/lib/access/revoke-key";
+import { keySchema } from "@/lib/platform/access/key";
+import { revokeKey } from "@/lib/platform/access/revoke-key";
 import { route } from "@/lib/http/route";
 
 export const DELETE = route({

@@ -1,6 +1,6 @@
 import { route } from "@/lib/http/route";
-import { getPatch } from "@/lib/patches/find-patches";
-import { patchSchema } from "@/lib/patches/patch";
+import { getPatch } from "@/lib/release/patches/find-patches";
+import { patchSchema } from "@/lib/release/patches/patch";
 
 export const GET = route({
   summary: "Get a patch and its rollout",

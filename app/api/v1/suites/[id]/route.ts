@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { newName } from "@/lib/core/text";
-import { caseSchema } from "@/lib/evals/case";
-import { replaceSuite, suiteInput } from "@/lib/evals/edit-suite";
-import { getCases } from "@/lib/evals/suites";
+import { newName } from "@/lib/platform/core/text";
+import { caseSchema } from "@/lib/evaluate/case";
+import { replaceSuite, suiteInput } from "@/lib/evaluate/edit-suite";
+import { getCases } from "@/lib/evaluate/suites";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

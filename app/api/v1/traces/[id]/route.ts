@@ -1,6 +1,6 @@
-import { getDiagnosedTrace } from "@/lib/diagnosis/get-diagnosed-trace";
+import { getDiagnosedTrace } from "@/lib/diagnose/diagnosis/get-diagnosed-trace";
 import { route } from "@/lib/http/route";
-import { traceSchema } from "@/lib/traces/trace";
+import { traceSchema } from "@/lib/observe/traces/trace";
 
 export const GET = route({
   summary: "Get a trace with its steps and findings",

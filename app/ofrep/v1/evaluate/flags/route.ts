@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { fingerprint } from "@/lib/configs/change";
-import { evaluateFlags, evaluationInput, flagSchema } from "@/lib/configs/flags";
+import { fingerprint } from "@/lib/agents/configs/change";
+import { evaluateFlags, evaluationInput, flagSchema } from "@/lib/agents/configs/flags";
 import { withEtag } from "@/lib/http/etag";
 import { ofrepError } from "@/lib/http/ofrep";
 import { route } from "@/lib/http/route";

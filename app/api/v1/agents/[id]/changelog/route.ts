@@ -1,7 +1,7 @@
 import { getAgent } from "@/lib/agents/get-agent";
 import { download } from "@/lib/http/download";
 import { route } from "@/lib/http/route";
-import { changelog } from "@/lib/patches/changelog";
+import { changelog } from "@/lib/release/patches/changelog";
 
 export const GET = route({
   summary: "Download an agent's changelog",

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { jsonObject } from "@/lib/configs/config";
-import { registerConfig } from "@/lib/configs/register-config";
-import { getPointers, servedConfig, servedConfigSchema } from "@/lib/configs/served-config";
-import { newName } from "@/lib/core/text";
+import { jsonObject } from "@/lib/agents/configs/config";
+import { registerConfig } from "@/lib/agents/configs/register-config";
+import { getPointers, servedConfig, servedConfigSchema } from "@/lib/agents/configs/served-config";
+import { newName } from "@/lib/platform/core/text";
 import { withEtag } from "@/lib/http/etag";
 import { route } from "@/lib/http/route";
 

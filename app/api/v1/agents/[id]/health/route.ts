@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { getAgent } from "@/lib/agents/get-agent";
-import { problemSchema } from "@/lib/diagnosis/recurring-problems";
-import { rankedProblems } from "@/lib/fleet/ranked-problems";
-import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
-import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { problemSchema } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
+import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
+import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
 import { route } from "@/lib/http/route";
-import { agentMetrics, resolveRange } from "@/lib/metrics/agent-metrics";
-import { figuresSchema } from "@/lib/metrics/tally";
+import { agentMetrics, resolveRange } from "@/lib/observe/metrics/agent-metrics";
+import { figuresSchema } from "@/lib/observe/metrics/tally";
 
 export const GET = route({
   summary: "Get an agent's last day in brief, as the agent itself may read it",

@@ -1,6 +1,6 @@
 import { getAgent } from "@/lib/agents/get-agent";
-import { agentHexagram } from "@/lib/hexagram/agent-hexagram";
-import { hexagramSchema } from "@/lib/hexagram/hexagram";
+import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
+import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

@@ -1,7 +1,7 @@
 import { getAgent } from "@/lib/agents/get-agent";
-import { latencyReport, latencyReportSchema } from "@/lib/diagnosis/latency-report";
+import { latencyReport, latencyReportSchema } from "@/lib/diagnose/diagnosis/latency-report";
 import { route } from "@/lib/http/route";
-import { metricsQuery, resolveRange } from "@/lib/metrics/agent-metrics";
+import { metricsQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics";
 
 export const GET = route({
   summary: "Get where an agent's time goes, its budget and its bottlenecks",

@@ -1,6 +1,6 @@
 import { getAgent } from "@/lib/agents/get-agent";
 import { route } from "@/lib/http/route";
-import { agentMetrics, metricsQuery, metricsSchema, resolveRange } from "@/lib/metrics/agent-metrics";
+import { agentMetrics, metricsQuery, metricsSchema, resolveRange } from "@/lib/observe/metrics/agent-metrics";
 
 export const GET = route({
   summary: "Get an agent's success rate and latency over a range",

@@ -1,9 +1,9 @@
 import { getAgent } from "@/lib/agents/get-agent";
-import { pageOf } from "@/lib/core/paging";
-import { problemSchema } from "@/lib/diagnosis/recurring-problems";
-import { rankedProblems } from "@/lib/fleet/ranked-problems";
+import { pageOf } from "@/lib/platform/core/paging";
+import { problemSchema } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
 import { route } from "@/lib/http/route";
-import { rangeQuery, resolveRange } from "@/lib/metrics/agent-metrics";
+import { rangeQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics";
 
 export const GET = route({
   summary: "List what to fix first",

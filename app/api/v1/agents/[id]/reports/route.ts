@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/http/route";
-import { confirmByReport, reportInput } from "@/lib/rollbacks/confirm-rollback";
+import { confirmByReport, reportInput } from "@/lib/release/rollbacks/confirm-rollback";
 
 export const POST = route({
   summary: "Report which version an agent runs, which confirms a rollback",

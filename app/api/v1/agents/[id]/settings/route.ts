@@ -1,6 +1,6 @@
-import { settingsSchema } from "@/lib/agents/settings";
-import { updateSettings } from "@/lib/agents/update-settings";
-import { jsonObject } from "@/lib/configs/config";
+import { settingsSchema } from "@/lib/agents/settings/settings";
+import { updateSettings } from "@/lib/agents/settings/update-settings";
+import { jsonObject } from "@/lib/agents/configs/config";
 import { route } from "@/lib/http/route";
 
 export const PATCH = route({

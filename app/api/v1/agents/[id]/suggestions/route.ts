@@ -1,6 +1,6 @@
-import { requestSuggestion, suggestionInput } from "@/lib/proposers/request-suggestion";
+import { requestSuggestion, suggestionInput } from "@/lib/propose/suggestions/request-suggestion";
 import { route } from "@/lib/http/route";
-import { queuedSchema } from "@/lib/jobs/get-job";
+import { queuedSchema } from "@/lib/platform/jobs/get-job";
 
 export const POST = route({
   summary: "Ask a model for a fix. It appears as a patch",

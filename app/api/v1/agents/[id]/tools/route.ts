@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { getAgent } from "@/lib/agents/get-agent";
-import { toolSpecSchema } from "@/lib/checks/tool-spec";
-import { newName } from "@/lib/core/text";
-import { readCounters } from "@/lib/diagnosis/read-counters";
-import { scorecards, scorecardSchema } from "@/lib/diagnosis/scorecards";
-import { registerTools, toolsInput, toolsOf } from "@/lib/diagnosis/tools";
+import { toolSpecSchema } from "@/lib/diagnose/checks/tool-spec";
+import { newName } from "@/lib/platform/core/text";
+import { readCounters } from "@/lib/diagnose/diagnosis/read-counters";
+import { scorecards, scorecardSchema } from "@/lib/diagnose/diagnosis/scorecards";
+import { registerTools, toolsInput, toolsOf } from "@/lib/diagnose/diagnosis/tools";
 import { route } from "@/lib/http/route";
-import { rangeQuery, resolveRange } from "@/lib/metrics/agent-metrics";
+import { rangeQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics";
 
 export const GET = route({
   summary: "Get an agent's tool schemas, and a scorecard for each tool",

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { getAgent } from "@/lib/agents/get-agent";
 import { route } from "@/lib/http/route";
-import { openTrigger, triggerSchema } from "@/lib/proposers/open-trigger";
+import { openTrigger, triggerSchema } from "@/lib/propose/open-trigger";
 
 export const GET = route({
   summary: "Get the trigger that a strategy of your own may answer with a patch",

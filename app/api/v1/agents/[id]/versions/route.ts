@@ -1,6 +1,6 @@
 import { getAgent } from "@/lib/agents/get-agent";
-import { listVersions, versionSchema } from "@/lib/configs/versions";
-import { pageOf, pageQuery } from "@/lib/core/paging";
+import { listVersions, versionSchema } from "@/lib/agents/configs/versions";
+import { pageOf, pageQuery } from "@/lib/platform/core/paging";
 import { route } from "@/lib/http/route";
 
 export const GET = route({

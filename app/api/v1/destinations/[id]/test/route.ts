@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { publicUrl } from "@/lib/http/public-url";
+import { publicUrl } from "@/lib/platform/core/public-url";
 import { route } from "@/lib/http/route";
-import { testDestination } from "@/lib/notify/test-destination";
+import { testDestination } from "@/lib/platform/notify/test-destination";
 
 export const POST = route({
   summary: "Send a destination a test message",

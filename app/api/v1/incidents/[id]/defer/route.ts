@@ -1,7 +1,7 @@
-import { reasonInput } from "@/lib/core/text";
+import { reasonInput } from "@/lib/platform/core/text";
 import { route } from "@/lib/http/route";
-import { deferIncident } from "@/lib/incidents/defer-incident";
-import { incidentSchema } from "@/lib/incidents/incident";
+import { deferIncident } from "@/lib/diagnose/incidents/defer-incident";
+import { incidentSchema } from "@/lib/diagnose/incidents/incident";
 
 export const POST = route({
   summary: "Defer an incident",

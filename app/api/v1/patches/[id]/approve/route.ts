@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { requiredText } from "@/lib/core/text";
+import { requiredText } from "@/lib/platform/core/text";
 import { route } from "@/lib/http/route";
-import { approvePatch } from "@/lib/patches/approve-patch";
-import { DEFAULT_SHARE, patchSchema, share } from "@/lib/patches/patch";
+import { approvePatch } from "@/lib/release/rollouts/approve-patch";
+import { DEFAULT_SHARE, patchSchema, share } from "@/lib/release/patches/patch";
 
 export const POST = route({
   summary: "Approve a patch, which starts its rollout",

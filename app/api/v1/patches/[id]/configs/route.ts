@@ -1,5 +1,5 @@
 import { route } from "@/lib/http/route";
-import { patchConfigs, patchConfigsSchema } from "@/lib/patches/patch-configs";
+import { patchConfigs, patchConfigsSchema } from "@/lib/release/patches/patch-configs";
 
 export const GET = route({
   summary: "Get a patch's base config, and that config with the patch applied",

@@ -1,6 +1,6 @@
-import { gateSchema } from "@/lib/evals/gate";
+import { gateSchema } from "@/lib/evaluate/gate";
 import { route } from "@/lib/http/route";
-import { attachGate, gateInput } from "@/lib/patches/attach-gate";
+import { attachGate, gateInput } from "@/lib/release/patches/attach-gate";
 
 export const POST = route({
   summary: "Report a suite's results under a patch and its base, and get the gate's verdict",

@@ -1,6 +1,6 @@
-import { requestIssue } from "@/lib/patches/deliver-patch";
+import { requestIssue } from "@/lib/release/patches/deliver-patch";
 import { route } from "@/lib/http/route";
-import { queuedSchema } from "@/lib/jobs/get-job";
+import { queuedSchema } from "@/lib/platform/jobs/get-job";
 
 export const POST = route({
   summary: "File a patch as an issue in the agent's repository",

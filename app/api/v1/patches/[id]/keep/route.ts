@@ -1,7 +1,7 @@
-import { reasonInput } from "@/lib/core/text";
+import { reasonInput } from "@/lib/platform/core/text";
 import { route } from "@/lib/http/route";
-import { patchSchema } from "@/lib/patches/patch";
-import { keepPatch } from "@/lib/patches/keep-patch";
+import { patchSchema } from "@/lib/release/patches/patch";
+import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 
 export const POST = route({
   summary: "Keep a patch on trial, ahead of the guard",

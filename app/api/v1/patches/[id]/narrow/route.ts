@@ -1,6 +1,6 @@
 import { route } from "@/lib/http/route";
-import { narrowingInput, narrowPatch } from "@/lib/patches/narrow-patch";
-import { patchSchema } from "@/lib/patches/patch";
+import { narrowingInput, narrowPatch } from "@/lib/release/patches/narrow-patch";
+import { patchSchema } from "@/lib/release/patches/patch";
 
 export const POST = route({
   summary: "Keep only some of a waiting patch's edits",

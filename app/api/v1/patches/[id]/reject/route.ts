@@ -1,7 +1,7 @@
-import { reasonInput } from "@/lib/core/text";
+import { reasonInput } from "@/lib/platform/core/text";
 import { route } from "@/lib/http/route";
-import { patchSchema } from "@/lib/patches/patch";
-import { rejectPatch } from "@/lib/patches/reject-patch";
+import { patchSchema } from "@/lib/release/patches/patch";
+import { rejectPatch } from "@/lib/release/patches/reject-patch";
 
 export const POST = route({
   summary: "Reject a patch",

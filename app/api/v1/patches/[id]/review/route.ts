@@ -1,6 +1,6 @@
-import { requestReview } from "@/lib/suggestions/review-patch";
+import { requestReview } from "@/lib/propose/suggestions/review-patch";
 import { route } from "@/lib/http/route";
-import { queuedSchema } from "@/lib/jobs/get-job";
+import { queuedSchema } from "@/lib/platform/jobs/get-job";
 
 export const POST = route({
   summary: "Ask a model to review a patch. The review appears on the patch",

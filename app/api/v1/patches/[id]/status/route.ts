@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { patchPath } from "@/lib/core/paths";
-import { publicUrl } from "@/lib/http/public-url";
+import { patchPath } from "@/lib/platform/core/paths";
+import { publicUrl } from "@/lib/platform/core/public-url";
 import { route } from "@/lib/http/route";
-import { cautionsFor } from "@/lib/patches/cautions";
-import { getPatch } from "@/lib/patches/find-patches";
-import { patchSchema } from "@/lib/patches/patch";
+import { cautionsFor } from "@/lib/release/patches/cautions";
+import { getPatch } from "@/lib/release/patches/find-patches";
+import { patchSchema } from "@/lib/release/patches/patch";
 
 export const GET = route({
   summary: "Get where a patch stands, and the link at which an operator decides on it",

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { clientId, newName } from "@/lib/core/text";
-import { caseSchema } from "@/lib/evals/case";
-import { addCaseFromTrace, newCaseInput, removeCase } from "@/lib/evals/edit-suite";
+import { clientId, newName } from "@/lib/platform/core/text";
+import { caseSchema } from "@/lib/evaluate/case";
+import { addCaseFromTrace, newCaseInput, removeCase } from "@/lib/evaluate/edit-suite";
 import { route } from "@/lib/http/route";
 
 export const POST = route({

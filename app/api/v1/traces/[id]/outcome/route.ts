@@ -1,7 +1,7 @@
 import { route } from "@/lib/http/route";
-import { setOutcome } from "@/lib/ingest/set-outcome";
-import { traceSummarySchema } from "@/lib/traces/trace";
-import { outcomeInput } from "@/lib/traces/trace-input";
+import { setOutcome } from "@/lib/intake/set-outcome";
+import { traceSummarySchema } from "@/lib/observe/traces/trace";
+import { outcomeInput } from "@/lib/observe/traces/trace-input";
 
 export const PUT = route({
   summary: "Set a run's outcome, which metrics and a running rollout follow",

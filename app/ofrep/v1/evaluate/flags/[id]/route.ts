@@ -1,4 +1,4 @@
-import { evaluateFlag, evaluationInput, flagSchema } from "@/lib/configs/flags";
+import { evaluateFlag, evaluationInput, flagSchema } from "@/lib/agents/configs/flags";
 import { ofrepError } from "@/lib/http/ofrep";
 import { route } from "@/lib/http/route";
 

@@ -1,0 +1,52 @@
+import { structuredPatch } from "diff";
+import { canonicalJson, isJsonObject, member, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { childPointer } from "@/lib/platform/core/json-pointer";
+
+/** Past this many changed lines a text is shown as replaced whole, which bounds the time to compare. */
+const MAX_CHANGED_LINES = 1000;
+
+export interface DiffLine {
+  kind: "added" | "removed" | "same" | "gap";
+  text: string;
+}
+
+export interface Difference {
+  path: string;
+  before?: Json;
+  after?: Json;
+}
+
+/** The members that differ, each at its deepest object path. */
+export function diffConfigs(before: JsonObject, after: JsonObject, parent = ""): Difference[] {
+  return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
+    const [old, next, path] = [member(before, key), member(after, key), childPointer(parent, key)];
+    if (isJsonObject(old) && isJsonObject(next)) return diffConfigs(old, next, path);
+    const same = old !== undefined && next !== undefined && canonicalJson(old) === canonicalJson(next);
+    return same ? [] : [{ path, before: old, after: next }];
+  });
+}
+
+export function diffLines({ before, after }: Difference): DiffLine[] {
+  // Text is shown bare only against text, so that 1 and "1" look different.
+  const bare = [before, after].every((value) => value === undefined || typeof value === "string");
+  const [old = "", next = ""] = [before, after].map((value) =>
+    value === undefined ? "" : `${bare ? value : JSON.stringify(value, null, 2)}\n`,
+  );
+  const hunks = structuredPatch("", "", old, next, "", "", {
+    context: 3,
+    maxEditLength: MAX_CHANGED_LINES,
+  })?.hunks;
+  if (!hunks) {
+    return [
+      { kind: "removed", text: old },
+      { kind: "added", text: next },
+    ];
+  }
+  return hunks.flatMap((hunk, index): DiffLine[] => [
+    ...(index > 0 || hunk.oldStart > 1 ? [{ kind: "gap" as const, text: "" }] : []),
+    ...hunk.lines.map((line): DiffLine => ({
+      kind: line.startsWith("+") ? "added" : line.startsWith("-") ? "removed" : "same",
+      text: line.slice(1),
+    })),
+  ]);
+}

@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { checkSettings } from "./checks";
+import { jsonPointer } from "@/lib/platform/core/json-pointer";
+import { guardSettings } from "./guard";
+import { knobSettings } from "@/lib/diagnose/hexagram/knobs";
+import { budgetSettings } from "@/lib/diagnose/latency/budget";
+
+const HOURS_IN_YEAR = 8760;
+
+export const settingsSchema = z
+  .strictObject({
+    critical: z.boolean().default(false).describe("One failure is a trigger"),
+    approval: z.enum(["manual", "auto"]).default("manual"),
+    requireGate: z.boolean().default(false).describe("A patch needs a passing eval gate before approval"),
+    profile: z
+      .strictObject({
+        failureThreshold: z.int().min(1).max(1000).optional(),
+        windowHours: z.number().positive().max(HOURS_IN_YEAR).optional(),
+        cooldownHours: z.number().min(0).max(HOURS_IN_YEAR).optional(),
+      })
+      .prefault({})
+      .describe("Values set by hand. The others follow the agent's traffic"),
+    latencyTargetMs: z.number().positive().default(5000).describe("For P90"),
+    hexagram: z
+      .strictObject({
+        propose: z.boolean().default(true).describe("Whether the built-in strategy writes patches"),
+        explore: z.boolean().default(false).describe("Whether it may try a small change on a healthy agent"),
+      })
+      .prefault({}),
+    model: z
+      .strictObject({
+        editablePaths: z
+          .array(jsonPointer)
+          .max(100)
+          .default([])
+          .describe("The only texts that a model may edit: these, and those under them"),
+        automatic: z
+          .boolean()
+          .default(false)
+          .describe("Ask a model on a trigger, and for a tool that needs a rewrite"),
+        referenceNotes: z.string().max(50_000).default("").describe("What a review may cite"),
+      })
+      .prefault({}),
+    repository: z
+      .strictObject({
+        name: z
+          .string()
+          .regex(/^(?!\.+\/)[\w.-]+\/(?!\.+$)[\w.-]+$/, "must look like owner/repo")
+          .optional(),
+        branch: z.string().min(1).max(200).optional().describe("By default, the repository's own default"),
+      })
+      .prefault({}),
+    knobs: knobSettings.prefault({}),
+    guard: guardSettings.prefault({}),
+    checks: checkSettings.prefault({}),
+    budget: budgetSettings.prefault({}),
+  })
+  .meta({ id: "Settings" });
+
+export type Settings = z.output<typeof settingsSchema>;

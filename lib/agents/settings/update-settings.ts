@@ -1,0 +1,28 @@
+import { eq } from "drizzle-orm";
+import { agents } from "@/db";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { parseOrRefuse } from "@/lib/platform/core/errors";
+import { mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
+import { appendEvent } from "@/lib/platform/events/append-event";
+import { getAgentRow, toAgent } from "@/lib/agents/get-agent";
+import { settingsSchema, type Settings } from "./settings";
+
+/** `patch` is a merge patch, in which null returns a setting to its default. */
+export function updateSettings(context: Context, agentId: string, patch: JsonObject): Promise<Settings> {
+  return transact(context, async (write) => {
+    const row = await getAgentRow(write.tx, agentId);
+    const chosen = mergePatch(row.settings as JsonObject, patch);
+    const [before, after] = [toAgent(row).settings, parseOrRefuse(settingsSchema, chosen)];
+    await write.tx.update(agents).set({ settings: chosen }).where(eq(agents.id, agentId));
+
+    const changed = mergePatchBetween(before as JsonObject, after as JsonObject);
+    if (Object.keys(changed).length > 0) {
+      await appendEvent(write, "settings.changed", agentId, {
+        summary: `Changed the settings: ${Object.keys(changed).join(", ")}.`,
+        before: mergePatchBetween(after as JsonObject, before as JsonObject),
+        after: changed,
+      });
+    }
+    return after;
+  });
+}

@@ -1,0 +1,54 @@
+import { readConversation } from "@/lib/observe/traces/conversation";
+import type { Finding } from "@/lib/observe/traces/finding";
+import type { Budget } from "./budget";
+import type { CheckedRun } from "./checked-run";
+import { readContent } from "./content";
+import { newFinding } from "./new-finding";
+import { plainText } from "./reply";
+
+const MAX_MESSAGES = 10;
+const MAX_MESSAGE = 2000;
+const FILLERS = new Set(["please", "just", "no", "oh", "ok", "now", "it"]);
+
+function wordsOf(text: string): string[] {
+  return (
+    text
+      .toLowerCase()
+      .replace(/['’]/g, "")
+      .match(/[\p{L}\p{N}]+/gu) ?? []
+  );
+}
+
+/** A chat sends its history with every turn, so only what follows the last answer is new. */
+function newUserMessages(run: CheckedRun, budget: Budget): string[] {
+  const recorded = run.input ?? run.steps.find(({ kind }) => kind === "llm")?.input ?? run.task;
+  const { value } = readContent(recorded, budget);
+  const messages = readConversation(value);
+  if (!messages) return [plainText(value) ?? ""];
+  const answered = messages.findLastIndex(
+    ({ role, toolCalls }) => role === "assistant" && toolCalls.length === 0,
+  );
+  // Input that ends in an answer is a transcript, of which all is new.
+  const fresh = answered === messages.length - 1 ? messages : messages.slice(answered + 1);
+  return fresh.filter(({ role }) => role === "user").map(({ text }) => text);
+}
+
+function matches(sentence: string[], phrase: string[]): boolean {
+  if (phrase.length > 1) return ` ${sentence.join(" ")} `.includes(` ${phrase.join(" ")} `);
+  return sentence.includes(phrase[0]!) && sentence.every((word) => word === phrase[0] || FILLERS.has(word));
+}
+
+export function checkFrustration(run: CheckedRun, phrases: string[], budget: Budget): Finding[] {
+  const sought = phrases.map((phrase) => ({ phrase, words: wordsOf(phrase) }));
+  const messages = newUserMessages(run, budget).slice(-MAX_MESSAGES);
+  for (const sentence of new Set(messages.flatMap((text) => text.slice(0, MAX_MESSAGE).split(/[.!?\n]+/)))) {
+    const words = wordsOf(sentence);
+    const found = sought.find((phrase) => matches(words, phrase.words));
+    if (found) {
+      return [
+        newFinding("user_frustration", `The user said "${found.phrase}".`, { actual: sentence.trim() }),
+      ];
+    }
+  }
+  return [];
+}

@@ -1,0 +1,56 @@
+import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import type { Budget } from "./budget";
+import type { CheckedStep } from "./checked-run";
+import { parseJson, readContent, type Content } from "./content";
+
+export interface ToolCall {
+  step: number;
+  name: string;
+  input: Content;
+  output: Content;
+  /** What went wrong, from the step's error or from a result that reports one. */
+  failure: string | null;
+}
+
+const ERROR_TEXT = /^(?:\w{0,40}(?:error|exception):|Traceback \(most recent call last\))/i;
+
+/** The data inside an MCP result or a tool message. */
+export function resultData(result: Json): Json {
+  if (!isJsonObject(result)) return result;
+  if (isJsonObject(result.structuredContent)) return result.structuredContent;
+  const { content } = result;
+  if (typeof content === "string" && "tool_call_id" in result) return parseJson(content) ?? content;
+  const part = Array.isArray(content) && content.length === 1 ? content[0] : null;
+  if (!isJsonObject(part) || part.type !== "text" || typeof part.text !== "string") return result;
+  return parseJson(part.text) ?? part.text;
+}
+
+export function isEmpty(value: Json): boolean {
+  if (typeof value === "string") return value.trim() === "";
+  return typeof value === "object" && value !== null && Object.keys(value).length === 0;
+}
+
+export function asText(value: Json): string {
+  return typeof value === "string" ? value : JSON.stringify(value);
+}
+
+function reportedFailure(result: Json): string | null {
+  const data = resultData(result);
+  if (isJsonObject(result) && (result.isError === true || result.is_error === true)) return asText(data);
+  if (typeof data === "string") return ERROR_TEXT.test(data.trimStart()) ? data : null;
+  if (!isJsonObject(data) || data.success === true || data.ok === true) return null;
+  // A record that was looked up, such as a failed job, has an error that is not the tool's.
+  if ("id" in data && !("jsonrpc" in data)) return null;
+  if (data.error && typeof data.error !== "number" && !isEmpty(data.error)) {
+    return asText(data.error === true ? data : data.error);
+  }
+  return data.success === false || data.ok === false || data.status === "error" ? asText(data) : null;
+}
+
+export function readToolCalls(steps: CheckedStep[], budget: Budget): ToolCall[] {
+  return steps.flatMap(({ kind, name, input, output, error }, step) => {
+    if (kind !== "tool") return [];
+    const call = { step, name, input: readContent(input, budget), output: readContent(output, budget) };
+    return { ...call, failure: (error || reportedFailure(call.output.value))?.slice(0, 1000) ?? null };
+  });
+}

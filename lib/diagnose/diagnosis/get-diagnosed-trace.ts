@@ -1,0 +1,23 @@
+import { eq } from "drizzle-orm";
+import { diagnoses, revisedTraces, type Reader } from "@/db";
+import { getAgent } from "@/lib/agents/get-agent";
+import { scoreOf } from "@/lib/diagnose/checks/score";
+import type { Finding } from "@/lib/observe/traces/finding";
+import { getTrace } from "@/lib/observe/traces/get-trace";
+import type { Trace } from "@/lib/observe/traces/trace";
+import { diagnoserFor } from "./diagnoser";
+
+/** A run whose stored findings are not yet there, or out of date, is diagnosed on the spot. */
+export async function getDiagnosedTrace(db: Reader, id: string): Promise<Trace> {
+  const trace = await getTrace(db, id);
+  const agent = await getAgent(db, trace.agentId);
+  const [stored] = await db
+    .select({ findings: diagnoses.findings, revision: revisedTraces.id })
+    .from(diagnoses)
+    .leftJoin(revisedTraces, eq(revisedTraces.traceId, diagnoses.traceId))
+    .where(eq(diagnoses.traceId, id))
+    .limit(1);
+  const findings =
+    stored?.revision === null ? (stored.findings as Finding[]) : await (await diagnoserFor(db, agent))(trace);
+  return { ...trace, findings, score: scoreOf(findings, agent.settings.checks.strict) };
+}

@@ -1,0 +1,99 @@
+import type { Reader } from "@/db";
+import type { Agent } from "@/lib/agents/get-agent";
+import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
+import type { Range } from "@/lib/platform/core/time";
+import { latencyReport } from "./latency-report";
+import { readCounters } from "./read-counters";
+import { recurringProblems, worstFirst, type Problem } from "./recurring-problems";
+import { scorecards } from "./scorecards";
+import { feedbackSummary } from "@/lib/observe/feedback/list-feedback";
+import type { FeedbackSummary } from "@/lib/observe/feedback/summarize";
+import { LIMITS, limitsOf } from "@/lib/diagnose/latency/budget";
+
+const OF_THE_AGENT = {
+  heuristic: false,
+  runs: null,
+  share: null,
+  trend: null,
+  firstSeenAt: null,
+  lastSeenAt: null,
+  versions: [],
+  traceIds: [],
+};
+
+function feedbackProblems({ patterns, needsWork, successRate, entries: total }: FeedbackSummary): Problem[] {
+  const repeated = patterns.slice(0, 20).map(({ key, text, entries }): Problem => ({
+    ...OF_THE_AGENT,
+    key: `feedback:${key}`,
+    kind: "feedback",
+    severity: "medium",
+    title: `Corrected ${entries.length} times: ${text.slice(0, 160)}`,
+    detail: "",
+    advice: "Put the correction into the prompt or skill text.",
+    firstSeenAt: entries.at(-1)!.at,
+    lastSeenAt: entries[0]!.at,
+    traceIds: entries.flatMap((entry) => entry.traceId ?? []).slice(0, 5),
+  }));
+  const overall: Problem = {
+    ...OF_THE_AGENT,
+    key: "feedback",
+    kind: "feedback",
+    severity: "high",
+    title: "Feedback says that this agent needs work",
+    detail: `${formatPercent(successRate)} of ${plural(total, "entry", "entries")} call the run a success.`,
+    advice: "Read the corrections, under Feedback.",
+  };
+  return needsWork ? [overall, ...repeated] : repeated;
+}
+
+async function budgetProblems(db: Reader, agent: Agent, range: Range): Promise<Problem[]> {
+  if (Object.keys(limitsOf(agent.settings.budget)).length === 0) return [];
+  const { budget, bottlenecks } = await latencyReport(db, agent, range);
+  // Turns and sessions over their budget are findings of their own runs. Of the rest, the gravest speaks for all.
+  const broken = budget.checks.filter(
+    ({ status, limit }) => status === "violated" && limit !== "turn" && limit !== "session",
+  );
+  if (broken.length === 0) return [];
+  const problems = broken.map(({ severity }): Problem => ({
+    ...OF_THE_AGENT,
+    key: "budget",
+    kind: "budget",
+    severity,
+    title: "Over the latency budget",
+    detail: broken
+      .map(
+        ({ limit, actualMs, limitMs }) =>
+          `${LIMITS[limit].label} is ${formatDuration(actualMs)} against ${formatDuration(limitMs)}.`,
+      )
+      .join(" "),
+    advice: bottlenecks[0]?.advice ?? "See where the time goes, under Latency.",
+  }));
+  return problems.sort(worstFirst).slice(0, 1);
+}
+
+/** One list of what to fix first, from failures, findings, tools, budgets and feedback. */
+export async function rankedProblems(
+  db: Reader,
+  agent: Agent,
+  range: Range,
+  now: number,
+): Promise<Problem[]> {
+  const counters = await readCounters(db, agent.id, range);
+  const weakTools = scorecards(counters, [])
+    .filter((card) => card.needsRewrite)
+    .map(({ name, quality, successRate, calls }): Problem => ({
+      ...OF_THE_AGENT,
+      key: `tool:${name}`,
+      kind: "tool",
+      severity: "high",
+      title: `Rewrite the tool ${name}`,
+      detail: `Its quality is ${quality}: ${formatPercent(successRate)} of ${plural(calls, "call")} succeed.`,
+      advice: "Mend its code, or its description and schema.",
+    }));
+  return [
+    ...(await recurringProblems(db, agent.id, range, counters)),
+    ...weakTools,
+    ...(await budgetProblems(db, agent, range)),
+    ...feedbackProblems(await feedbackSummary(db, agent.id, now)),
+  ].sort(worstFirst);
+}

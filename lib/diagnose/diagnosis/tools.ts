@@ -1,0 +1,55 @@
+import { eq } from "drizzle-orm";
+import { z } from "zod";
+import { toolSets, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
+import { ensureAgent } from "@/lib/agents/ensure-agent";
+import { toolInput, type ToolSpec } from "@/lib/diagnose/checks/tool-spec";
+import { compileTools, type Toolbox } from "@/lib/diagnose/checks/toolbox";
+import { fingerprint } from "@/lib/agents/configs/change";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { plural } from "@/lib/platform/core/format";
+import { appendEvent } from "@/lib/platform/events/append-event";
+
+export const toolsInput = z.object({ tools: z.array(toolInput).max(500) });
+
+const CACHED_TOOLBOXES = 50;
+const compiled = new Map<string, Toolbox>();
+
+async function storedFingerprint(db: Reader, agentId: string): Promise<string | undefined> {
+  const [row] = await db
+    .select({ fingerprint: toolSets.fingerprint })
+    .from(toolSets)
+    .where(eq(toolSets.agentId, agentId));
+  return row?.fingerprint;
+}
+
+export async function toolsOf(db: Reader, agentId: string): Promise<ToolSpec[]> {
+  const row = await findRow(db, toolSets, "agentId", agentId);
+  return (row?.tools ?? []) as ToolSpec[];
+}
+
+export async function toolboxOf(db: Reader, agentId: string): Promise<Toolbox> {
+  const key = (await storedFingerprint(db, agentId)) ?? "";
+  const toolbox = compiled.get(key) ?? compileTools(await toolsOf(db, agentId));
+  compiled.set(key, toolbox);
+  if (compiled.size > CACHED_TOOLBOXES) compiled.delete(compiled.keys().next().value!);
+  return toolbox;
+}
+
+/** Every process of an agent sends its tools as it starts, so the same set again is no event. */
+export async function registerTools(context: Context, agentId: string, tools: ToolSpec[]): Promise<void> {
+  const row = { tools, fingerprint: fingerprint({ tools }) };
+  if ((await storedFingerprint(context.db.read, agentId)) === row.fingerprint) return;
+  compileTools(tools);
+  await transact(context, async (write) => {
+    await ensureAgent(write, agentId);
+    await write.tx
+      .insert(toolSets)
+      .values({ agentId, ...row })
+      .onConflictDoUpdate({ target: toolSets.agentId, set: row });
+    await appendEvent(write, "tools.registered", agentId, {
+      summary: `Registered ${plural(tools.length, "tool")}.`,
+      tools: tools.map((tool) => tool.name),
+    });
+  });
+}

@@ -1,0 +1,60 @@
+import { and, desc, eq, inArray, lt } from "drizzle-orm";
+import { diagnoses, feedback, rollouts, type Reader } from "@/db";
+import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
+import type { Hexagram } from "./hexagram";
+import type { Observations, ObservedRun } from "./lines";
+import { readHexagram, WINDOW_RUNS } from "./read-hexagram";
+
+interface Subject {
+  id: string;
+  settings: { latencyTargetMs: number };
+}
+
+/** What a state is read from, now or as it stood just before `to`. */
+export async function observe(db: Reader, agent: Subject, to?: number): Promise<Observations> {
+  const runs = await recentRuns(db, agent.id, { limit: WINDOW_RUNS, to });
+  const failing = runs[0]?.success === false;
+  return {
+    runs: await withConcerns(db, runs),
+    latencyTargetMs: agent.settings.latencyTargetMs,
+    respondedAt: failing ? await lastResponse(db, agent.id, to) : null,
+  };
+}
+
+/** The state is derived each time rather than stored, so traces that come late correct the timeline. */
+export async function agentHexagram(db: Reader, agent: Subject, to?: number): Promise<Hexagram> {
+  return readHexagram(await observe(db, agent, to));
+}
+
+async function withConcerns(db: Reader, runs: Run[]): Promise<ObservedRun[]> {
+  const rows = await db
+    .select({ id: diagnoses.traceId, concerns: diagnoses.concerns })
+    .from(diagnoses)
+    .where(
+      inArray(
+        diagnoses.traceId,
+        runs.map((run) => run.id),
+      ),
+    );
+  const concerns = new Map(rows.map((row) => [row.id, row.concerns]));
+  return runs.map((run) => ({ ...run, concerns: concerns.get(run.id) }));
+}
+
+/** The last time that a patch went on trial, or that someone gave feedback. */
+async function lastResponse(db: Reader, agentId: string, to: number | undefined): Promise<number | null> {
+  const latest = async (
+    table: typeof rollouts | typeof feedback,
+    at: typeof rollouts.startedAt | typeof feedback.at,
+  ) =>
+    db
+      .select({ at })
+      .from(table)
+      .where(and(eq(table.agentId, agentId), to === undefined ? undefined : lt(at, to)))
+      .orderBy(desc(at))
+      .limit(1);
+  const times = [
+    ...(await latest(rollouts, rollouts.startedAt)),
+    ...(await latest(feedback, feedback.at)),
+  ].map(({ at }) => at);
+  return times.length > 0 ? Math.max(...times) : null;
+}

@@ -1,0 +1,74 @@
+import { and, desc, eq, gte, isNull, lt, ne, or } from "drizzle-orm";
+import { z } from "zod";
+import { incidents, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
+import { Refusal } from "@/lib/platform/core/errors";
+import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
+import { clientId } from "@/lib/platform/core/text";
+import type { Range } from "@/lib/platform/core/time";
+import { incidentStatus, presentIncident, type Incident } from "./incident";
+
+export const incidentQuery = pageQuery.extend({
+  agentId: clientId.optional(),
+  status: incidentStatus.optional(),
+});
+
+export async function getIncident(db: Reader, id: string): Promise<Incident> {
+  const row = await findRow(db, incidents, "id", id);
+  if (!row) throw new Refusal("not_found", `There is no incident with the id "${id}".`);
+  return presentIncident(row);
+}
+
+export async function listIncidents(
+  db: Reader,
+  query: z.output<typeof incidentQuery>,
+): Promise<Page<Incident>> {
+  const before = decodeCursor(z.string(), query.cursor);
+  const rows = await db
+    .select()
+    .from(incidents)
+    .where(
+      and(
+        query.agentId === undefined ? undefined : eq(incidents.agentId, query.agentId),
+        query.status && eq(incidents.status, query.status),
+        before === undefined ? undefined : lt(incidents.id, before),
+      ),
+    )
+    .orderBy(desc(incidents.id))
+    .limit(query.limit + 1);
+  return toPage(rows, query.limit, (row) => row.id, presentIncident);
+}
+
+export async function unclosedIncident(
+  db: Reader,
+  agentId: string,
+  kind: Incident["kind"],
+): Promise<Incident | null> {
+  const [row] = await db
+    .select()
+    .from(incidents)
+    .where(and(eq(incidents.agentId, agentId), eq(incidents.kind, kind), ne(incidents.status, "closed")))
+    .orderBy(desc(incidents.id))
+    .limit(1);
+  return row ? presentIncident(row) : null;
+}
+
+export async function incidentsInRange(
+  db: Reader,
+  agentId: string,
+  { from, to }: Range,
+): Promise<Incident[]> {
+  const rows = await db
+    .select()
+    .from(incidents)
+    .where(
+      and(
+        eq(incidents.agentId, agentId),
+        lt(incidents.startedAt, to),
+        or(isNull(incidents.closedAt), gte(incidents.closedAt, from)),
+      ),
+    )
+    .orderBy(desc(incidents.id))
+    .limit(50);
+  return rows.map(presentIncident);
+}

@@ -1,0 +1,75 @@
+import { and, eq, max } from "drizzle-orm";
+import { z } from "zod";
+import { cases, suites } from "@/db";
+import { chunks } from "@/lib/platform/core/collections";
+import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
+import { plural } from "@/lib/platform/core/format";
+import { nestsDeeperThan } from "@/lib/platform/core/json";
+import { clientId, storable } from "@/lib/platform/core/text";
+import { appendEvent } from "@/lib/platform/events/append-event";
+import { getTrace } from "@/lib/observe/traces/get-trace";
+import { caseSchema, type Case } from "./case";
+import { caseFromTrace } from "./case-from-trace";
+
+export const suiteInput = z.object({
+  cases: z
+    .array(
+      caseSchema.refine(
+        ({ metadata }) => !nestsDeeperThan(metadata, 32),
+        "metadata must not nest deeper than 32 levels",
+      ),
+    )
+    .max(10_000)
+    .refine((all) => new Set(all.map(({ id }) => storable(id))).size === all.length, "has an id twice"),
+});
+
+export const newCaseInput = caseSchema
+  .pick({ hint: true, reference: true, failureLabels: true, requiredEvidence: true })
+  .extend({ traceId: clientId });
+
+async function changed(write: WriteContext, suite: string, summary: string): Promise<void> {
+  await write.tx.insert(suites).values({ name: suite, createdAt: write.now }).onConflictDoNothing();
+  await appendEvent(write, "suite.changed", null, { summary, suite });
+}
+
+export function replaceSuite(context: Context, suite: string, all: Case[]): Promise<void> {
+  return transact(context, async (write) => {
+    await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`);
+    await write.tx.delete(cases).where(eq(cases.suite, suite));
+    const rows = all.map((content, position) => ({ suite, id: storable(content.id), position, content }));
+    for (const chunk of chunks(rows, 500)) await write.tx.insert(cases).values(chunk);
+  });
+}
+
+/** The case has the trace's id, so adding a trace again only updates its case. */
+export function addCaseFromTrace(
+  context: Context,
+  suite: string,
+  { traceId, ...given }: z.output<typeof newCaseInput>,
+): Promise<Case> {
+  return transact(context, async (write) => {
+    const content = { ...caseFromTrace(await getTrace(write.tx, traceId)), ...given };
+    await changed(write, suite, `Made a case in "${suite}" from the trace ${traceId}.`);
+    const [last] = await write.tx
+      .select({ position: max(cases.position) })
+      .from(cases)
+      .where(eq(cases.suite, suite));
+    await write.tx
+      .insert(cases)
+      .values({ suite, id: content.id, position: (last?.position ?? -1) + 1, content })
+      .onConflictDoUpdate({ target: [cases.suite, cases.id], set: { content } });
+    return content;
+  });
+}
+
+export function removeCase(context: Context, suite: string, id: string): Promise<void> {
+  return transact(context, async (write) => {
+    const removed = await write.tx
+      .delete(cases)
+      .where(and(eq(cases.suite, suite), eq(cases.id, id)))
+      .returning({ id: cases.id });
+    if (removed.length === 0) throw new Refusal("not_found", `The suite "${suite}" has no case "${id}".`);
+    await changed(write, suite, `Removed the case "${id}" from "${suite}".`);
+  });
+}

@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { evalResults, evals } from "@/db";
+import { chunks, groupBy } from "@/lib/platform/core/collections";
+import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { newId } from "@/lib/platform/core/ids";
+import { nestsDeeperThan } from "@/lib/platform/core/json";
+import { clientId, cut, requiredText, storable } from "@/lib/platform/core/text";
+import { MAX_TEXT } from "@/lib/observe/traces/payload";
+import { gradeOf, resultSchema, type Result } from "./result";
+
+export const resultsInput = z
+  .array(resultSchema.refine((result) => !nestsDeeperThan(result, 64), "must not nest deeper than 64 levels"))
+  .max(20_000);
+
+export const evalInput = z.object({
+  suite: clientId,
+  agentId: clientId.nullish(),
+  label: requiredText(200).nullish(),
+  results: resultsInput,
+});
+
+type EvalInput = z.output<typeof evalInput> & { patchId?: string };
+
+const mean = (values: number[]): number | null =>
+  values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
+
+/** An eval is kept apart from traces, and so counts in no metric or rollout. */
+export function recordEval(context: Context, input: EvalInput): Promise<string> {
+  return transact(context, (write) => insertEval(write, input));
+}
+
+export async function insertEval(
+  { tx, now, actor }: WriteContext,
+  { results, ...about }: EvalInput,
+): Promise<string> {
+  const id = newId();
+  const trials = [
+    ...groupBy(
+      results.map((result) => ({ id: result.id, grade: gradeOf(result) })),
+      (result) => result.id,
+    ).values(),
+  ];
+  const isGraded = results.some((result) => result.score);
+  await tx.insert(evals).values({
+    ...about,
+    id,
+    createdAt: now,
+    actor,
+    cases: trials.length,
+    passRate: isGraded
+      ? mean(trials.map((own) => mean(own.map(({ grade }) => Number(grade === "passed")))!))
+      : null,
+    errored: trials.filter((own) => own.some(({ grade }) => grade === "errored")).length,
+    meanMs: mean(results.flatMap((result) => result.timing.total ?? [])),
+  });
+  const shortened = (result: Result): unknown =>
+    JSON.parse(
+      JSON.stringify(result, (_, value) =>
+        typeof value === "string" ? storable(cut(value, MAX_TEXT)) : value,
+      ),
+    );
+  const rows = results.map((result, position) => ({
+    evalId: id,
+    position,
+    caseId: storable(result.id),
+    grade: gradeOf(result),
+    result: shortened(result),
+  }));
+  for (const chunk of chunks(rows, 200)) await tx.insert(evalResults).values(chunk);
+  return id;
+}

@@ -1,0 +1,106 @@
+import { parse, type CsvError } from "csv-parse";
+import { Refusal } from "@/lib/platform/core/errors";
+import { checkHeader, CSV_DIALECT, type CsvHeader } from "./csv-header";
+import { MAX_RECORD_SIZE, TOO_LARGE, type Entry } from "./entry";
+import { fieldNamed } from "./fields";
+import type { Reading } from "./import-options";
+import { LINE_BREAK } from "./line-pieces";
+import { readCell } from "./read-cell";
+import type { NumberStyle } from "./read-number";
+
+interface Row {
+  record: string[];
+  raw: string;
+}
+
+export async function* readCsv(
+  chunks: AsyncIterable<string>,
+  header: CsvHeader,
+  reading: Reading,
+): AsyncGenerator<Entry> {
+  checkHeader(header, reading.agentId !== undefined);
+  const unknown = header.names.filter((name, index) => name.trim() !== "" && !header.fields[index]);
+  if (unknown.length > 0)
+    reading.notes.add(`These columns were left out: ${unknown.join(", ").slice(0, 500)}.`);
+  const style: NumberStyle = {
+    decimal: reading.decimal,
+    usual: header.delimiter === ";" ? "comma" : "point",
+  };
+
+  for await (const [row, line, lastLine] of readRows(chunks, header.delimiter)) {
+    const isHeader = header.fields.every(
+      (field, index) => !field || fieldNamed(row.record[index] ?? "") === field,
+    );
+    if (line <= header.line || isHeader || row.record.every(isBlank)) continue;
+    let value: unknown;
+    try {
+      value = toRecord(row, header, style);
+    } catch (error) {
+      const extent = lastLine > line ? ` (its quoted text runs on to line ${lastLine})` : "";
+      value = new Error((error as Error).message + extent);
+    }
+    yield { line, size: row.raw.length, value };
+  }
+}
+
+const isBlank = (cell: string): boolean => cell.trim() === "";
+
+function toRecord({ record: cells, raw }: Row, { fields }: CsvHeader, style: NumberStyle): object {
+  if (!cells.slice(fields.length).every(isBlank)) {
+    throw new Error(`has ${cells.length} cells, but the header has ${fields.length}`);
+  }
+  return Object.fromEntries(
+    fields.flatMap((field, index) => {
+      const cell = cells[index] ?? "";
+      // Space inside quotes is part of the text; outside them it is padding.
+      const text =
+        cell.trimEnd() === cell || raw.includes(`"${cell.replaceAll('"', '""')}"`) ? cell : cell.trimEnd();
+      const value = field && readCell(field, text, style);
+      return value === undefined ? [] : [[field, value]];
+    }),
+  );
+}
+
+async function* readRows(
+  chunks: AsyncIterable<string>,
+  delimiter: string,
+): AsyncGenerator<[row: Row, line: number, lastLine: number]> {
+  const ready: [Row, number, number][] = [];
+  let [line, size] = [1, 0];
+  const parser = parse({
+    ...CSV_DIALECT,
+    delimiter,
+    record_delimiter: ["\r\n", "\n", "\r"],
+    raw: true,
+    // Rows are taken here, since a stream drops those that it still holds when it fails.
+    on_record(record) {
+      const row = record as unknown as Row;
+      // The parser's own count takes a quoted CRLF for two lines.
+      const lastLine = row.record.reduce((sum, cell) => sum + cell.split(LINE_BREAK).length - 1, line);
+      ready.push([row, line, lastLine]);
+      [line, size] = [lastLine + 1, 0];
+      return null;
+    },
+  });
+  // The callbacks below get the same error.
+  parser.on("error", () => {});
+
+  async function* feed(
+    send: (done: (error?: Error | null) => void) => void,
+  ): AsyncGenerator<[Row, number, number]> {
+    const fault = (await new Promise(send)) as CsvError | undefined;
+    yield* ready.splice(0);
+    if (!fault) return;
+    const cause =
+      fault.code === "CSV_QUOTE_NOT_CLOSED" ? "a quote is never closed" : fault.message.slice(0, 200);
+    throw new Refusal("invalid", `Line ${line} is not valid CSV: ${cause}.`);
+  }
+
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > MAX_RECORD_SIZE)
+      throw new Refusal("too_large", `Line ${line}: ${TOO_LARGE}, or has an open quote.`);
+    yield* feed((done) => parser.write(chunk, done));
+  }
+  yield* feed((done) => parser.end(done));
+}

@@ -1,0 +1,81 @@
+import { DateTime } from "luxon";
+import { DAY, SECOND } from "@/lib/platform/core/time";
+import type { Reading } from "./import-options";
+
+const CLOCK =
+  /(?:T|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(Z|UTC|GMT)?([+-]\d\d(?::?\d\d)?)?$/i;
+const YEAR_FIRST = /^(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})$/;
+const YEAR_LAST = /^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)$/;
+const WITH_MONTH_NAME = ["d MMM yy", "d MMMM yy", "MMM d yy", "MMMM d yy"];
+const SPREADSHEET_DAY_OF_1970 = 25_569;
+const UNREADABLE = "is not a time; write it as 2026-01-31T09:30:00Z";
+
+type Day = [year: number, month: number, day: number];
+
+/** Reads a time as programs and spreadsheets write it, into milliseconds. Throws rather than guess. */
+export function readTime(written: string | number, reading: Reading): number {
+  const text = String(written).trim().replace(/\s+/g, " ");
+  if (text.length > 64) throw new Error(UNREADABLE);
+  if (/^\d+([.,]\d+)?$/.test(text)) return fromCount(Number(text.replace(",", ".")), reading);
+
+  const clock = CLOCK.exec(text);
+  const [, hours = "0", minute = 0, second = 0, fraction = "", half, utc, offset] = clock ?? [];
+  const [year, month, day] = readDay(text.slice(0, clock?.index), reading);
+  if (half && Number(hours) > 12) throw new Error(UNREADABLE);
+  const time = DateTime.fromObject(
+    {
+      year,
+      month,
+      day,
+      hour: half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours),
+      minute: Number(minute),
+      second: Number(second),
+      millisecond: Number(fraction.padEnd(3, "0").slice(0, 3)),
+    },
+    { zone: offset ? `UTC${offset.replace(/(\d\d):?(\d\d)/, "$1:$2")}` : utc ? "UTC" : assumeZone(reading) },
+  );
+  if (!time.isValid) throw new Error("is not a date and time that exists");
+  return time.toMillis();
+}
+
+function assumeZone({ timezone = "UTC", notes }: Reading): string {
+  notes.add(`Times with no zone were read as ${timezone}.`);
+  return timezone;
+}
+
+function readDay(text: string, { dateOrder }: Reading): Day {
+  const yearFirst = YEAR_FIRST.exec(text);
+  if (yearFirst) return yearFirst.slice(1).map(Number) as Day;
+
+  const yearLast = YEAR_LAST.exec(text);
+  if (!yearLast) return readNamedMonth(text);
+  const [first, second, digits] = [Number(yearLast[1]), Number(yearLast[3]), Number(yearLast[4])];
+  const year = digits < 100 ? 2000 + digits : digits;
+  // No country writes the month first with dots.
+  const isDayFirst = first > 12 || first === second || yearLast[2] === ".";
+  const order = dateOrder ?? (isDayFirst ? "dmy" : second > 12 ? "mdy" : undefined);
+  if (!order) throw new Error("could have the day or the month first; set the date order to dmy or mdy");
+  return order === "dmy" ? [year, second, first] : [year, first, second];
+}
+
+function readNamedMonth(text: string): Day {
+  const words = text.replace(/^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i, "").replace(/[-,. ]+/g, " ");
+  for (const format of WITH_MONTH_NAME) {
+    const { isValid, year, month, day } = DateTime.fromFormat(words, format, {
+      locale: "en-US",
+      zone: "UTC",
+    });
+    if (isValid) return [year, month, day];
+  }
+  throw new Error(UNREADABLE);
+}
+
+/** For the years in which an agent may have run, the units' ranges do not overlap. */
+function fromCount(count: number, reading: Reading): number {
+  if (count >= 1e9 && count < 1e10) return Math.round(count * SECOND);
+  if (count >= 1e12 && count < 1e13) return Math.round(count);
+  if (count < 36_526 || count >= 73_051) throw new Error(UNREADABLE);
+  return DateTime.fromMillis(Math.round((count - SPREADSHEET_DAY_OF_1970) * DAY), { zone: "UTC" })
+    .setZone(assumeZone(reading), { keepLocalTime: true })
+    .toMillis();
+}

@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { traces } from "@/db";
+import { agentsPastLimit, MAX_AGENTS } from "@/lib/agents/ensure-agent";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { listPrices } from "@/lib/observe/prices/list-prices";
+import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
+import { parseTrace } from "@/lib/observe/traces/trace-input";
+import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
+import { absorbChanges } from "@/lib/loop/absorb-changes";
+
+export const ingestResultSchema = z.object({
+  accepted: z.int(),
+  duplicates: z.int(),
+  rejected: z.array(z.object({ index: z.int(), message: z.string() })),
+});
+
+export type IngestResult = z.infer<typeof ingestResultSchema>;
+
+/**
+ * Stores the valid traces of a batch. Rollups, verdicts and triggers are in the same transaction, so they
+ * are true by the time the batch is acknowledged. An item that is an Error is rejected with its message.
+ * History counts in metrics only.
+ */
+export async function ingestTraces(
+  context: Context,
+  items: unknown[],
+  { history = false } = {},
+): Promise<IngestResult> {
+  const prices = await listPrices(context.db.read);
+  const rows: TraceRow[] = [];
+  const rejected: IngestResult["rejected"] = [];
+  const parsed = items.map((item) => (item instanceof Error ? item.message : parseTrace(item, context.now)));
+  const horizon = await retentionHorizon(context.db.read);
+  const unwelcome = await agentsPastLimit(
+    context.db.read,
+    new Set(parsed.flatMap((trace) => (typeof trace === "string" ? [] : trace.agentId))),
+  );
+  parsed.forEach((trace, index) => {
+    if (typeof trace === "string") rejected.push({ index, message: trace });
+    else if (unwelcome.has(trace.agentId))
+      rejected.push({ index, message: `agentId: is new, and there are ${MAX_AGENTS} agents already` });
+    else if ((trace.startedAt ?? Infinity) < horizon)
+      rejected.push({ index, message: `startedAt: ${pastHorizon(horizon)}` });
+    else rows.push(Object.assign(toTraceRow(trace, context.now, prices), { imported: history }));
+  });
+  if (rows.length === 0) return { accepted: 0, duplicates: 0, rejected };
+
+  const accepted = await transact(context, async (write) => {
+    const added = await write.tx.insertNew(traces, ["id"], rows);
+    await absorbChanges(
+      write,
+      added.map((after) => ({ before: null, after })),
+    );
+    return added.length;
+  });
+  return { accepted, duplicates: rows.length - accepted, rejected };
+}

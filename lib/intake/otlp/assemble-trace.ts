@@ -1,0 +1,98 @@
+import { eq, inArray } from "drizzle-orm";
+import { traces, type spanTraces } from "@/db";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { DAY, MINUTE } from "@/lib/platform/core/time";
+import type { Price } from "@/lib/observe/prices/price";
+import type { RunChange } from "@/lib/observe/traces/run-change";
+import { MAX_STEPS, type Outcome } from "@/lib/observe/traces/trace-input";
+import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
+import { findRuns, type SpanRun } from "./find-runs";
+import type { Span } from "./span";
+import { toTrace, UNKNOWN_SERVICE } from "./to-trace";
+
+/** With no new span for this long, an incomplete run is no longer taken to be under way. */
+const ABANDONED_AFTER = 10 * MINUTE;
+export const SPANS_KEPT_FOR = DAY;
+
+export type SpanTrace = typeof spanTraces.$inferSelect;
+type RunIds = Record<string, string>;
+
+export interface Assembly {
+  prices: Price[];
+  /** Set for spans from a file, where no more will come. */
+  history?: { agentId?: string };
+}
+
+const keyOf = (run: SpanRun): string => run.anchor?.id ?? "incomplete";
+
+/** A run keeps its id. The first has the trace's own, which passes from an incomplete run to the mended one. */
+function idsFor(traceId: string, runs: SpanRun[], known: RunIds): RunIds {
+  let isFree = !runs.some((run) => known[keyOf(run)] === traceId);
+  return Object.fromEntries(
+    runs.map(keyOf).map((key) => {
+      const id = known[key] ?? (isFree ? traceId : `${traceId}-${key}`);
+      if (id === traceId) isFree = false;
+      return [key, id];
+    }),
+  );
+}
+
+/** The runs that a trace's spans now make, and its record with them noted. */
+export function assemble(
+  trace: SpanTrace,
+  spans: Span[],
+  now: number,
+  { prices, history }: Assembly,
+): { trace: SpanTrace; rows: TraceRow[] } {
+  const runs = findRuns(spans);
+  const runIds = idsFor(trace.id, runs, (trace.runIds ?? {}) as RunIds);
+  const mayContinue = !history && now < trace.lastSpanAt + ABANDONED_AFTER;
+  const rows = runs.map((run): TraceRow => {
+    const input = toTrace(run, runIds[keyOf(run)]!);
+    const row = toTraceRow({ ...input, agentId: history?.agentId ?? input.agentId }, now, prices);
+    const incomplete = row.incomplete && (mayContinue ? "waiting" : "abandoned");
+    return { ...row, incomplete, imported: Boolean(history), steps: input.steps!.slice(0, MAX_STEPS) };
+  });
+  const isWaiting = rows.some((row) => row.incomplete === "waiting");
+  return {
+    rows,
+    trace: {
+      ...trace,
+      runIds,
+      setAsideFor: runs.length === 0 ? (spans[0]?.service ?? UNKNOWN_SERVICE) : null,
+      dueAt: trace.lastSpanAt + (isWaiting ? ABANDONED_AFTER : SPANS_KEPT_FOR),
+    },
+  };
+}
+
+/** Puts `rows` in the place of the runs that `previous` made. An outcome that was set on one stays. */
+export async function replaceRuns(
+  { tx }: WriteContext,
+  previous: SpanTrace,
+  rows: TraceRow[],
+): Promise<RunChange[]> {
+  const stored = await tx
+    .select()
+    .from(traces)
+    .where(inArray(traces.id, Object.values((previous.runIds ?? {}) as RunIds)));
+  const changes: RunChange[] = [];
+  for (const before of stored) {
+    const row = rows.find(({ id }) => id === before.id);
+    const outcome = before.outcome as Outcome | null;
+    const judged = outcome && {
+      success: outcome.success,
+      failureClass: before.failureClass,
+      outcome: { ...outcome, reportedSuccess: row?.success },
+    };
+    const after = row && { ...row, ...judged };
+    if (after) await tx.update(traces).set(after).where(eq(traces.id, before.id));
+    else await tx.delete(traces).where(eq(traces.id, before.id));
+    changes.push({ before, after: after ? { ...after, seq: before.seq } : null });
+  }
+  const added = await tx.insertNew(
+    traces,
+    ["id"],
+    rows.filter((row) => !stored.some(({ id }) => id === row.id)),
+  );
+  return [...changes, ...added.map((after) => ({ before: null, after }))];
+}

@@ -1,0 +1,42 @@
+import type { Context } from "@/lib/platform/core/context";
+import { ingestSpans } from "./ingest-spans";
+
+/** A trace's spans lie close together in a file, so only the latest traces need remembering. */
+const REMEMBERED_TRACES = 50_000;
+
+export interface SpanImport {
+  /** Resolves to a message for each rejected span. */
+  add(request: unknown): Promise<string[]>;
+  /** `accepted` counts runs, the others traces. */
+  finish(): Promise<{ accepted: number; duplicates: number; setAside: number }>;
+}
+
+/** Takes in the OTLP requests of a file, as history. */
+export function spanImport(context: Context, { agentId }: { agentId?: string }): SpanImport {
+  const totals = { accepted: 0, duplicates: 0, setAside: 0 };
+  const open = new Map<string, number | "resent">();
+
+  function tallyOldest(keep: number): void {
+    for (const [id, runs] of open) {
+      if (open.size <= keep) return;
+      open.delete(id);
+      if (runs === "resent") totals.duplicates += 1;
+      else if (runs === 0) totals.setAside += 1;
+      else totals.accepted += runs;
+    }
+  }
+
+  return {
+    async add(request) {
+      const { rejected, changed, resent } = await ingestSpans(context, request, { agentId });
+      for (const { id, runIds } of changed) open.set(id, Object.keys(runIds as object).length);
+      for (const id of resent) if (!open.has(id)) open.set(id, "resent");
+      tallyOldest(REMEMBERED_TRACES);
+      return rejected;
+    },
+    async finish() {
+      tallyOldest(0);
+      return totals;
+    },
+  };
+}

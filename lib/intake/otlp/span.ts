@@ -1,0 +1,206 @@
+import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { cut, storable } from "@/lib/platform/core/text";
+import { storablePayload } from "@/lib/observe/traces/payload";
+import { CONTROL_FLOW, CONVENTIONS, METADATA_PREFIXES, type Field, type Role } from "./conventions";
+import type { Attributes, RawSpan } from "./read-request";
+
+/** What `ratchet.*` attributes say. */
+export interface Overrides {
+  agentId?: string;
+  configVersion?: number;
+  success?: boolean;
+}
+
+/** What Ratchet keeps of a span, whichever convention it followed. Unknown values are left out. */
+export interface Span extends Pick<
+  RawSpan,
+  "id" | "parentId" | "name" | "isEntry" | "startedAt" | "durationMs"
+> {
+  /** Missing on a span that has nothing to do with AI. */
+  role?: Role;
+  /** A step inside a LangGraph graph, whatever its role claims. */
+  isGraphNode?: boolean;
+  agentName?: string;
+  service?: string;
+  model?: string;
+  sessionId?: string;
+  error?: string;
+  input?: Json;
+  output?: Json;
+  usage?: { inputTokens?: number; outputTokens?: number; costUsd?: number };
+  overrides: Overrides;
+  resourceOverrides: Overrides;
+}
+
+const ROLES = CONVENTIONS.flatMap(({ roles }) =>
+  Object.entries(roles).map(([name, values]) => [name, new Map(Object.entries(values))] as const),
+);
+const NAMES = new Map<Field, string[]>();
+for (const [field, names] of CONVENTIONS.flatMap(
+  ({ fields }) => Object.entries(fields) as [Field, string[]][],
+)) {
+  NAMES.set(field, [...(NAMES.get(field) ?? []), ...names]);
+}
+
+function roleOf(attributes: Attributes): Role | undefined {
+  const [name, values] = ROLES.find(([key]) => attributes.has(key)) ?? [];
+  return values && (values.get(label(attributes.get(name!)) ?? "") ?? values.get("*"));
+}
+
+/** Turns `prefix.0.message.role` and its like back into a list of objects. */
+function unflatten(attributes: Attributes, prefix: string): Json | undefined {
+  type Node = Map<string, Node | { leaf: Json }>;
+  const tree: Node = new Map();
+  for (const [key, leaf] of attributes) {
+    if (!key.startsWith(prefix)) continue;
+    const path = key
+      .slice(prefix.length)
+      .split(".", 12)
+      .filter((part) => !/^(message|message_content|tool_call)$/.test(part));
+    let node = tree;
+    for (const part of path.slice(0, -1)) {
+      if (!(node.get(part) instanceof Map)) node.set(part, new Map());
+      node = node.get(part) as Node;
+    }
+    node.set(path.at(-1) ?? "", { leaf });
+  }
+  const toJson = (node: Node): Json => {
+    const entries = [...node].map(([key, child]): [string, Json] => [
+      key,
+      child instanceof Map ? toJson(child) : child.leaf,
+    ]);
+    return entries.every(([key]) => /^\d+$/.test(key))
+      ? entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, value]) => value)
+      : Object.fromEntries(entries);
+  };
+  return tree.size > 0 ? toJson(tree) : undefined;
+}
+
+function find(attributes: Attributes, field: Field): Json | undefined {
+  for (const name of NAMES.get(field)!) {
+    const value = name.endsWith(".") ? unflatten(attributes, name) : attributes.get(name);
+    if (value != null && value !== "") return value;
+  }
+  return undefined;
+}
+
+function label(value: Json | undefined): string | undefined {
+  if ((typeof value !== "string" && typeof value !== "number") || /^\.{0,2}$/.test(String(value)))
+    return undefined;
+  return storable(String(value).slice(0, 200));
+}
+
+function amount(value: Json | undefined, max: number): number | undefined {
+  const number =
+    typeof value === "number" || (typeof value === "string" && value.trim()) ? Number(value) : NaN;
+  return number >= 0 && number <= max ? number : undefined;
+}
+
+/** Attributes cannot hold objects, so most arrive as JSON text. */
+function parsed(value: Json | undefined): Json | undefined {
+  if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    return value;
+  }
+}
+
+function readOverrides(attributes: Attributes, metadata: JsonObject = {}): Overrides {
+  const read = (name: string) =>
+    METADATA_PREFIXES.map((prefix) => attributes.get(prefix + name)).find((value) => value != null) ??
+    metadata[name];
+  const version = amount(label(read("ratchet.config_version"))?.replace(/^v/, ""), 2 ** 31 - 1);
+  const success = read("ratchet.success");
+  const word = typeof success === "object" ? "" : String(success).toLowerCase();
+  return {
+    agentId: label(read("ratchet.agent_id")),
+    configVersion: version && Number.isInteger(version) ? version : undefined,
+    success: word === "true" || word === "1" ? true : word === "false" || word === "0" ? false : undefined,
+  };
+}
+
+function errorOf({ failure, attributes, events }: RawSpan): string | undefined {
+  if (failure === null) return undefined;
+  const exception = events.findLast((event) => event.name === "exception")?.attributes;
+  const type = label(exception?.get("exception.type") ?? attributes.get("error.type"));
+  const thrown = exception?.get("exception.message");
+  const message = (typeof thrown === "string" && thrown) || failure;
+  if (CONTROL_FLOW.test(type ?? "") || CONTROL_FLOW.test(failure)) return undefined;
+  const status = amount(
+    attributes.get("http.response.status_code") ?? attributes.get("http.status_code"),
+    599,
+  );
+  const words =
+    [type && !message.startsWith(type) ? type : "", message].filter(Boolean).join(": ") ||
+    "The span ended in error";
+  return storable(cut(words, 8000)) + (status && status >= 400 ? ` (status ${status})` : "");
+}
+
+/** Older GenAI instrumentation puts content in events: whole, or an event for each message. */
+function eventContent({ events }: RawSpan, field: "input" | "output"): Json | undefined {
+  const whole = events.map(({ attributes }) => find(attributes, field)).find((value) => value !== undefined);
+  const messages = events.flatMap(({ name, attributes }) => {
+    const role =
+      field === "output"
+        ? name === "gen_ai.choice" && "assistant"
+        : /^gen_ai\.(\w+)\.message$/.exec(name)?.[1];
+    return role
+      ? [{ role, content: parsed(attributes.get("content") ?? attributes.get("message")) ?? null }]
+      : [];
+  });
+  return whole ?? (messages.length > 0 ? messages : undefined);
+}
+
+/** Evals never count in live metrics or rollouts. */
+export function isEval({ resource, attributes }: RawSpan): boolean {
+  return [resource, attributes].some(
+    (set) => set.get("ratchet.eval") === true || set.get("ratchet.eval") === "true",
+  );
+}
+
+export function toSpan(raw: RawSpan): Span {
+  const { id, parentId, isEntry, startedAt, durationMs, attributes, resource } = raw;
+  const role = roleOf(attributes);
+  const anyMetadata = parsed(attributes.get("metadata"));
+  const metadata = isJsonObject(anyMetadata) ? anyMetadata : {};
+  const content = (field: "input" | "output") => {
+    const value = parsed(find(attributes, field) ?? eventContent(raw, field));
+    return value === undefined ? undefined : storablePayload(value);
+  };
+  const tokens = (field: Field) => {
+    const count = amount(find(attributes, field), Number.MAX_SAFE_INTEGER);
+    return count === undefined ? undefined : Math.round(count);
+  };
+  const usage = {
+    inputTokens: tokens("inputTokens"),
+    outputTokens: tokens("outputTokens"),
+    costUsd: amount(find(attributes, "costUsd"), 1e9),
+  };
+  return {
+    id,
+    parentId,
+    isEntry,
+    startedAt,
+    durationMs,
+    role,
+    name: (role === "tool" && label(find(attributes, "toolName"))) || storable(cut(raw.name, 1000)),
+    isGraphNode:
+      "langgraph_node" in metadata ||
+      attributes.has("traceloop.association.properties.langgraph_node") ||
+      undefined,
+    agentName:
+      role === "agent"
+        ? label(find(attributes, "agentName"))
+        : label(attributes.get("gen_ai.agent.name") ?? attributes.get("ai.telemetry.functionId")),
+    service: label(resource.get("service.name")),
+    model: label(find(attributes, "model")),
+    sessionId: label(find(attributes, "sessionId") ?? metadata.thread_id),
+    error: errorOf(raw),
+    input: content("input"),
+    output: content("output"),
+    usage: Object.values(usage).some((value) => value !== undefined) ? usage : undefined,
+    overrides: readOverrides(attributes, metadata),
+    resourceOverrides: readOverrides(resource),
+  };
+}

@@ -1,0 +1,56 @@
+import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
+import { getAgent } from "@/lib/agents/get-agent";
+import { groupBy } from "@/lib/platform/core/collections";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
+import { watchRuns } from "@/lib/diagnose/incidents/watch-runs";
+import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
+import { advanceRollout } from "@/lib/release/rollouts/advance-rollout";
+import { runningRollout } from "@/lib/release/patches/find-patches";
+import { checkTrigger } from "@/lib/propose/check-trigger";
+import { confirmByRuns } from "@/lib/release/rollbacks/confirm-rollback";
+import { isLive, type RunChange } from "@/lib/observe/traces/run-change";
+
+/** Brings all that derives from runs up to date, after their rows have been written. */
+export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
+  await markRevised(
+    write.tx,
+    changes.flatMap(({ before }) => (before ? before.id : [])),
+  );
+  const perAgent = changes.flatMap(({ before, after }): RunChange[] =>
+    before && after && before.agentId !== after.agentId
+      ? [
+          { before, after: null },
+          { before: null, after },
+        ]
+      : [{ before, after }],
+  );
+  for (const [agentId, own] of groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId)) {
+    await absorb(write, agentId, own);
+  }
+}
+
+async function absorb(write: WriteContext, agentId: string, changes: RunChange[]): Promise<void> {
+  const { tx } = write;
+  const current = changes.flatMap(({ after }) => after ?? []);
+  await ensureAgent(write, agentId);
+  await addToRollups(
+    tx,
+    agentId,
+    changes.flatMap(({ before }) => before ?? []),
+    -1,
+  );
+  await addToRollups(tx, agentId, current, 1);
+
+  const fresh = changes.flatMap(({ before, after }) =>
+    after && isLive(after) && !(before && isLive(before)) ? after : [],
+  );
+  await confirmByRuns(write, agentId, fresh);
+  const rollout = await runningRollout(tx, agentId);
+  if (rollout) await advanceRollout(write, rollout, changes);
+  if (current.length === 0) return forgetIfUnused(write, agentId);
+
+  const agent = await getAgent(tx, agentId);
+  if (fresh.length > 0) await watchRuns(write, agent, fresh);
+  if (!rollout && current.some((run) => isLive(run) && !run.success)) await checkTrigger(write, agent);
+}

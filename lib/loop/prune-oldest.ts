@@ -1,0 +1,55 @@
+import { appendFileSync, mkdirSync } from "node:fs";
+import path from "node:path";
+import { gzipSync } from "node:zlib";
+import { and, eq, inArray, lt, lte, notExists } from "drizzle-orm";
+import { citedTraces, cursors, diagnoses, traces, type Reader } from "@/db";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { DAY, toIso } from "@/lib/platform/core/time";
+import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-next";
+import { HORIZON, retentionHorizon } from "@/lib/observe/traces/horizon";
+import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
+
+const TRACES_AT_ONCE = 200;
+
+type Row = typeof traces.$inferSelect;
+
+async function expired(db: Reader, before: number, limit: number): Promise<Row[]> {
+  const isCited = db.select({ id: citedTraces.id }).from(citedTraces).where(eq(citedTraces.id, traces.id));
+  return db
+    .select()
+    .from(traces)
+    .where(and(lt(traces.startedAt, before), lte(traces.seq, await diagnosedUpTo(db)), notExists(isCited)))
+    .orderBy(traces.startedAt)
+    .limit(limit);
+}
+
+/** On disk before the rows go. A crash in between repeats some lines, which an import counts once. */
+function archive(folder: string, rows: Row[], now: number): void {
+  const lines = rows.map(
+    (row) => `${JSON.stringify({ ...presentSummary(row), steps: presentSteps(row) })}\n`,
+  );
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  appendFileSync(path.join(folder, `traces-${toIso(now).slice(0, 10)}.jsonl.gz`), gzipSync(lines.join("")), {
+    flush: true,
+  });
+}
+
+/** Deletes a few of the oldest traces. Rollups, counters and events stay. False means that there were none. */
+export async function pruneOldest(context: Context, days: number, archiveDir?: string): Promise<boolean> {
+  const before = context.now - days * DAY;
+  if ((await expired(context.db.read, before, 1)).length === 0) return false;
+  await transact(context, async ({ tx, now }) => {
+    const rows = await expired(tx, before, TRACES_AT_ONCE);
+    if (rows.length === 0) return;
+    if (archiveDir) archive(archiveDir, rows, now);
+    const ids = rows.map((row) => row.id);
+    await tx.delete(diagnoses).where(inArray(diagnoses.traceId, ids));
+    await tx.delete(traces).where(inArray(traces.id, ids));
+    const position = Math.max(rows.at(-1)!.startedAt + 1, await retentionHorizon(tx));
+    await tx
+      .insert(cursors)
+      .values({ name: HORIZON, position })
+      .onConflictDoUpdate({ target: cursors.name, set: { position } });
+  });
+  return true;
+}

@@ -1,0 +1,43 @@
+import { desc, inArray } from "drizzle-orm";
+import { traces, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
+import { Refusal } from "@/lib/platform/core/errors";
+import { listPrices } from "@/lib/observe/prices/list-prices";
+import type { RecordedTrace, TraceSummary } from "./trace";
+import { presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
+import { runUsage, stepCost } from "./usage";
+
+export async function getTraceRow(db: Reader, id: string): Promise<typeof traces.$inferSelect> {
+  const row = await findRow(db, traces, "id", id);
+  if (!row) throw new Refusal("not_found", `There is no trace with the id "${id}".`);
+  return row;
+}
+
+export async function getTrace(db: Reader, id: string): Promise<RecordedTrace> {
+  const row = await getTraceRow(db, id);
+  // A price added since the run arrived still shows here.
+  const [summary, prices] = [presentSummary(row), await listPrices(db)];
+  const steps = presentSteps(row).map((step) => ({
+    ...step,
+    usage: step.usage && { ...step.usage, costUsd: stepCost(step, prices) },
+  }));
+  return {
+    ...summary,
+    usage: runUsage({ usage: summary.usage, steps }, prices),
+    steps,
+  };
+}
+
+export async function tracesById(db: Reader, ids: string[]): Promise<TraceSummary[]> {
+  const rows = await db
+    .select(SUMMARY_COLUMNS)
+    .from(traces)
+    .where(inArray(traces.id, ids))
+    .orderBy(desc(traces.startedAt));
+  return rows.map(presentSummary);
+}
+
+export async function tracesWithSteps(db: Reader, ids: string[]): Promise<RecordedTrace[]> {
+  const rows = await db.select().from(traces).where(inArray(traces.id, ids));
+  return rows.map((row) => ({ ...presentSummary(row), steps: presentSteps(row) }));
+}

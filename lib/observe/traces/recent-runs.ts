@@ -1,0 +1,59 @@
+import { and, desc, eq, gte, isNull, lt, ne, not, or, type SQL } from "drizzle-orm";
+import { traces, type Reader } from "@/db";
+import type { Range } from "@/lib/platform/core/time";
+import type { TraceRow } from "./trace-row";
+
+const RUN_COLUMNS = {
+  id: traces.id,
+  startedAt: traces.startedAt,
+  endedAt: traces.endedAt,
+  durationMs: traces.durationMs,
+  success: traces.success,
+  failureClass: traces.failureClass,
+  configVersion: traces.configVersion,
+  sessionId: traces.sessionId,
+  costUsd: traces.costUsd,
+  incomplete: traces.incomplete,
+};
+
+/** What the rules need to know of a trace. */
+export type Run = Pick<TraceRow, keyof typeof RUN_COLUMNS>;
+
+/** Written exactly as in the partial index of failures, or the planner would not use that. */
+export const isFailure: SQL = not(traces.success);
+
+/** A run that waits for its last spans may simply be under way, and says nothing about health. */
+const isSettled = or(isNull(traces.incomplete), ne(traces.incomplete, "waiting"));
+
+/**
+ * The runs that ended last, newest first. Going by their start would favour quick runs, since slow ones that
+ * started with them have not ended yet. It reads at most `limit` rows, however long the history.
+ */
+export function recentRuns(
+  db: Reader,
+  agentId: string,
+  { limit, from, to }: Partial<Range> & { limit: number },
+): Promise<Run[]> {
+  return db
+    .select(RUN_COLUMNS)
+    .from(traces)
+    .where(
+      and(
+        eq(traces.agentId, agentId),
+        isSettled,
+        from === undefined ? undefined : gte(traces.endedAt, from),
+        to === undefined ? undefined : lt(traces.endedAt, to),
+      ),
+    )
+    .orderBy(desc(traces.endedAt), desc(traces.seq))
+    .limit(limit);
+}
+
+export function recentFailures(db: Reader, agentId: string, from: number, limit: number): Promise<Run[]> {
+  return db
+    .select(RUN_COLUMNS)
+    .from(traces)
+    .where(and(eq(traces.agentId, agentId), isFailure, isSettled, gte(traces.startedAt, from)))
+    .orderBy(desc(traces.startedAt), desc(traces.seq))
+    .limit(limit);
+}

@@ -1,0 +1,111 @@
+import { z } from "zod";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { isJsonObject } from "@/lib/platform/core/json";
+import { clientId, cut, storable } from "@/lib/platform/core/text";
+import { DAY, isoTime, timeInput } from "@/lib/platform/core/time";
+import { MAX_TEXT, storablePayload } from "./payload";
+
+export const MAX_STEPS = 5000;
+const MAX_DURATION_MS = 365 * DAY;
+const MAX_INT32 = 2 ** 31 - 1;
+
+const text = (limit: number) => z.string().overwrite((value) => storable(cut(value, limit)));
+const payload = z.unknown().overwrite(storablePayload).optional();
+const duration = z.number().min(0).max(MAX_DURATION_MS);
+const tokens = z.int().min(0).nullish();
+
+/** Errors are kept as text. An error object keeps the parts that tell its class. */
+const errorText = z
+  .union([z.string(), z.record(z.string(), z.unknown())], "must be text or an error object")
+  .transform((error) => (typeof error === "string" ? error : flattenError(error)))
+  .pipe(text(8192));
+
+function flattenError(error: Record<string, unknown>): string {
+  const part = (...names: string[]) =>
+    names.map((name) => error[name]).find((value) => typeof value === "string" || typeof value === "number");
+  const [type, message] = [part("type", "name"), part("message")];
+  if (message === undefined) return JSON.stringify(storablePayload(error));
+  const [status, code] = [part("status", "statusCode"), part("code")];
+  return `${type ? `${type}: ` : ""}${message}${status ? ` (status ${status})` : ""}${code ? ` (code ${code})` : ""}`;
+}
+
+const usageInput = z.object({
+  inputTokens: tokens,
+  outputTokens: tokens,
+  costUsd: z.number().min(0).max(1e9).nullish(),
+});
+
+export const stepKind = z.enum(["llm", "tool", "other"]);
+
+const stepInput = z.object({
+  id: text(200).nullish(),
+  parentId: text(200).nullish(),
+  kind: stepKind,
+  // A tool call with no name is worth keeping: it is a finding.
+  name: text(1000)
+    .nullish()
+    .transform((name) => name ?? ""),
+  startedAt: timeInput.nullish(),
+  durationMs: duration.nullish(),
+  input: payload,
+  output: payload,
+  error: errorText.nullish(),
+  model: text(200).nullish(),
+  usage: usageInput.nullish(),
+});
+
+export const outcomeInput = z.object({
+  success: z.boolean(),
+  reason: text(8192).nullish(),
+  source: text(100).nullish().describe("Such as a judge, a test or a user"),
+});
+
+export const outcomeSchema = outcomeInput.extend({
+  at: isoTime,
+  actor: text(200),
+  reportedSuccess: z.boolean().describe("What the run itself reported"),
+});
+
+export type Outcome = z.infer<typeof outcomeSchema>;
+
+export const traceInput = z
+  .object({
+    id: clientId.nullish(),
+    agentId: clientId,
+    success: z.boolean(),
+    durationMs: duration,
+    startedAt: timeInput.nullish(),
+    task: text(MAX_TEXT).nullish(),
+    error: errorText.nullish(),
+    configVersion: z.int().min(1).max(MAX_INT32).nullish(),
+    sessionId: text(200).nullish(),
+    input: payload,
+    output: payload,
+    context: payload,
+    usage: usageInput.nullish(),
+    steps: z.array(stepInput).nullish(),
+    incomplete: z.boolean().nullish().describe("Its end is unknown, so it is no success"),
+    outcome: outcomeSchema.nullish().describe("As exported"),
+  })
+  .meta({ id: "TraceInput" });
+
+export type TraceInput = z.output<typeof traceInput>;
+export type StepInput = z.output<typeof stepInput>;
+
+const compiledInput = z.compile(traceInput);
+
+/** Reads one trace, or says in words what is wrong with it. */
+export function parseTrace(value: unknown, now: number): TraceInput | string {
+  if (!isJsonObject(value)) return "a trace must be a JSON object";
+  // Checked first, since the schema would read every step before it counted them.
+  if (Array.isArray(value.steps) && value.steps.length > MAX_STEPS) {
+    return `steps: a trace has at most ${MAX_STEPS} steps`;
+  }
+  const result = compiledInput.safeParse(value);
+  if (!result.success) return describeIssues(result.error);
+  // Such a run would stay the agent's newest, and so hold its state, until that time came.
+  if ((result.data.startedAt ?? -Infinity) + result.data.durationMs > now + DAY) {
+    return "startedAt: the run ends over a day in the future; check the sender's clock";
+  }
+  return result.data;
+}

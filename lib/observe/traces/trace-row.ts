@@ -1,0 +1,93 @@
+import { getTableColumns } from "drizzle-orm";
+import { traces } from "@/db";
+import { newId } from "@/lib/platform/core/ids";
+import { toIso } from "@/lib/platform/core/time";
+import type { Price } from "@/lib/observe/prices/price";
+import { classifyFailure, type FailureClass } from "./failure-class";
+import type { Step, TraceSummary } from "./trace";
+import type { Outcome, StepInput, TraceInput } from "./trace-input";
+import { runUsage } from "./usage";
+
+export type TraceRow = Omit<typeof traces.$inferSelect, "seq">;
+
+const { steps: _steps, ...columnsWithoutSteps } = getTableColumns(traces);
+export const SUMMARY_COLUMNS = columnsWithoutSteps;
+
+export function failureClassOf(
+  success: boolean,
+  { error, steps }: Pick<TraceInput, "error" | "steps">,
+): FailureClass | null {
+  return success ? null : classifyFailure(error ?? steps?.findLast((step) => step.error)?.error);
+}
+
+export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): TraceRow {
+  const success = trace.outcome?.success ?? (trace.success && !trace.incomplete);
+  const startedAt = trace.startedAt ?? now - Math.ceil(trace.durationMs);
+  const { inputTokens, outputTokens, costUsd } = runUsage(trace, prices);
+  return {
+    id: trace.id ?? newId(),
+    agentId: trace.agentId,
+    startedAt,
+    endedAt: startedAt + Math.ceil(trace.durationMs),
+    durationMs: trace.durationMs,
+    success,
+    failureClass: failureClassOf(success, trace),
+    incomplete: trace.incomplete ? "abandoned" : null,
+    imported: false,
+    outcome: trace.outcome ?? null,
+    configVersion: trace.configVersion ?? null,
+    sessionId: trace.sessionId ?? null,
+    inputTokens,
+    outputTokens,
+    costUsd,
+    task: trace.task ?? null,
+    error: trace.error ?? null,
+    context: trace.context ?? null,
+    input: trace.input ?? null,
+    output: trace.output ?? null,
+    steps: trace.steps?.length ? trace.steps : null,
+  };
+}
+
+export function presentSummary(row: Omit<TraceRow, "steps">): TraceSummary {
+  return {
+    id: row.id,
+    agentId: row.agentId,
+    success: row.success,
+    durationMs: row.durationMs,
+    startedAt: toIso(row.startedAt),
+    task: row.task,
+    error: row.error,
+    failureClass: row.failureClass as FailureClass | null,
+    incomplete: row.incomplete !== null,
+    outcome: row.outcome as Outcome | null,
+    configVersion: row.configVersion,
+    sessionId: row.sessionId,
+    input: row.input,
+    output: row.output,
+    context: row.context,
+    usage: { inputTokens: row.inputTokens, outputTokens: row.outputTokens, costUsd: row.costUsd },
+  };
+}
+
+export function presentSteps(row: Pick<TraceRow, "steps">): Step[] {
+  return ((row.steps ?? []) as StepInput[]).map(({ usage, ...step }) => ({
+    id: step.id ?? null,
+    parentId: step.parentId ?? null,
+    kind: step.kind,
+    name: step.name,
+    startedAt: toIso(step.startedAt ?? null),
+    durationMs: step.durationMs ?? null,
+    input: step.input ?? null,
+    output: step.output ?? null,
+    error: step.error ?? null,
+    model: step.model ?? null,
+    usage: usage
+      ? {
+          inputTokens: usage.inputTokens ?? null,
+          outputTokens: usage.outputTokens ?? null,
+          costUsd: usage.costUsd ?? null,
+        }
+      : null,
+  }));
+}

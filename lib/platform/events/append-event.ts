@@ -1,0 +1,34 @@
+import { desc } from "drizzle-orm";
+import { deliveries, destinations, events } from "@/db";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { newId } from "@/lib/platform/core/ids";
+import { toIso } from "@/lib/platform/core/time";
+import { hashOf } from "./chain";
+import type { Event, EventType } from "./event";
+import { NOTIFIED, type Topic } from "./topics";
+
+/** Takes a transaction, so that an event and its notifications cannot be written apart from their change. */
+export async function appendEvent(
+  { tx, actor, now }: WriteContext,
+  type: EventType,
+  agentId: string | null,
+  data: Event["data"],
+  { notify = true } = {},
+): Promise<void> {
+  const eventId = newId();
+  const { patchId, incidentId } = data;
+  const [last] = await tx.select({ hash: events.hash }).from(events).orderBy(desc(events.seq)).limit(1);
+  const event = { id: eventId, type, actor, agentId, data, previousHash: last?.hash ?? null };
+  await tx
+    .insert(events)
+    .values({ ...event, at: now, patchId, incidentId, hash: hashOf({ ...event, at: toIso(now) }) });
+
+  const topic = notify && NOTIFIED[type]?.topic;
+  if (!topic) return;
+  for (const { id: destinationId, topics } of await tx.select().from(destinations)) {
+    if (!(topics as Topic[]).includes(topic)) continue;
+    await tx
+      .insert(deliveries)
+      .values({ id: newId(), destinationId, eventId, status: "pending", createdAt: now, nextAttemptAt: now });
+  }
+}

@@ -1,0 +1,34 @@
+import { agentPath, incidentPath, patchPath } from "@/lib/platform/core/paths";
+import type { Event } from "@/lib/platform/events/event";
+import { NOTIFIED } from "@/lib/platform/events/topics";
+
+export interface Message {
+  /** The same on every attempt, so that a receiver can drop a repeat. */
+  id: string;
+  type: string;
+  at: string;
+  headline: string;
+  /** May hold text from traces. */
+  text: string;
+  link: string;
+  event: Event | null;
+}
+
+export function messageFor(id: string, event: Event, publicUrl: string): Message {
+  const { type, at, agentId, data } = event;
+  const path = data.patchId
+    ? patchPath(data.patchId)
+    : data.incidentId
+      ? incidentPath(data.incidentId)
+      : agentPath(agentId!);
+  const rationale = typeof data.rationale === "string" ? `\n${data.rationale}` : "";
+  return {
+    id,
+    type,
+    at,
+    headline: `${NOTIFIED[type]!.headline}: ${agentId}`,
+    text: data.summary + rationale,
+    link: publicUrl + path,
+    event,
+  };
+}

@@ -1,0 +1,67 @@
+import { storable } from "@/lib/platform/core/text";
+import { SECOND } from "@/lib/platform/core/time";
+import type { Target } from "./destination";
+import type { Message } from "./message";
+import { requestFor } from "./requests";
+
+export const SEND_TIMEOUT = 10 * SECOND;
+
+export interface Failure {
+  error: string;
+  isPassing: boolean;
+  retryAfterMs: number;
+}
+
+/** One attempt. Null means delivered. */
+export async function send(target: Target, message: Message, now: number): Promise<Failure | null> {
+  const { url, body, headers } = requestFor(target, message, now);
+  try {
+    const response = await fetch(url, {
+      method: "POST",
+      headers: { "content-type": "application/json; charset=utf-8", ...headers },
+      body,
+      redirect: "manual",
+      signal: AbortSignal.timeout(SEND_TIMEOUT),
+    });
+    const [{ status }, answer] = [response, await firstChunk(response)];
+    if (response.ok) return null;
+    return {
+      error:
+        status < 400
+          ? `HTTP ${status}: redirects are not followed`
+          : `HTTP ${status} ${withoutSecrets(answer, target).slice(0, 200)}`.trim(),
+      isPassing: status === 408 || status === 429 || status >= 500,
+      retryAfterMs: retryAfter(
+        response.headers.get("retry-after") ?? /"retry_after":\s*(\d+)/.exec(answer)?.[1],
+        now,
+      ),
+    };
+  } catch (error) {
+    const { name, cause } = error as Error & { cause?: { code?: string } };
+    const reason =
+      name === "TimeoutError"
+        ? `No answer within ${SEND_TIMEOUT / SECOND} s`
+        : `Could not connect (${cause?.code ?? name})`;
+    return { error: reason, isPassing: true, retryAfterMs: 0 };
+  }
+}
+
+/** A receiver's answer may be endless, and only its start is of use. */
+async function firstChunk({ body }: Response): Promise<string> {
+  const reader = body?.getReader();
+  const { value } = (await reader?.read().catch(() => null)) ?? {};
+  await reader?.cancel().catch(() => {});
+  return storable(new TextDecoder().decode(value));
+}
+
+/** An error page may echo the path, which holds the secret for Slack and Telegram. */
+function withoutSecrets(text: string, target: Target): string {
+  const secret = target.kind === "telegram" ? target.botToken : new URL(target.url).pathname;
+  return secret.length > 1 ? text.replaceAll(secret, "…") : text;
+}
+
+/** Seconds, or an HTTP date. */
+function retryAfter(value: string | undefined, now: number): number {
+  if (value === undefined) return 0;
+  return /^\d+$/.test(value) ? Number(value) * SECOND : Math.max(Date.parse(value) - now, 0) || 0;
+}

@@ -1,0 +1,93 @@
+import { agentProfile, isOnStable, type Agent } from "@/lib/agents/get-agent";
+import type { Profile } from "@/lib/diagnose/incidents/profile";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { plural } from "@/lib/platform/core/format";
+import { mergePatchBetween } from "@/lib/platform/core/json";
+import { HOUR } from "@/lib/platform/core/time";
+import { appendEvent } from "@/lib/platform/events/append-event";
+import { latestEvent } from "@/lib/platform/events/list-events";
+import { HEALTHY, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
+import { weakLines } from "@/lib/diagnose/hexagram/read-hexagram";
+import { startRollout } from "@/lib/release/rollouts/approve-patch";
+import { cooldownEnd } from "@/lib/release/patches/cooldown";
+import { isRepeat, openPatch } from "@/lib/release/patches/open-patch";
+import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
+import { CITED_TRACES } from "@/lib/observe/traces/horizon";
+import { recentFailures } from "@/lib/observe/traces/recent-runs";
+import { agentSituation } from "./agent-situation";
+import { planFor } from "./hexagram-strategy";
+import { suggestByItself, TRIGGER_SUBJECT } from "@/lib/propose/suggestions/request-suggestion";
+
+/** Failures are counted no further than this, or than the threshold if that is higher. */
+const COUNTED_FAILURES = 50;
+
+/** Runs the strategy if the agent has failed often enough. The caller sees to it that no rollout runs. */
+export async function checkTrigger(context: WriteContext, agent: Agent): Promise<void> {
+  const write = { ...context, actor: "hexagram" };
+  const { tx, now } = write;
+  const profile = await agentProfile(tx, agent, now);
+  if ((await cooldownEnd(tx, agent.id, "hexagram", profile, now)) !== null) return;
+
+  const limit = Math.max(profile.failureThreshold, COUNTED_FAILURES);
+  const recent = await recentFailures(tx, agent.id, now - profile.windowHours * HOUR, limit);
+  const failures = recent.filter((run) => isOnStable(agent, run));
+  if (failures.length < profile.failureThreshold) return;
+
+  const situation = await agentSituation(tx, agent);
+  if (!situation) return;
+  const { hexagram } = situation;
+  const { policy, patch } = planFor(situation);
+  const opens =
+    patch && agent.settings.hexagram.propose && !(await isRepeat(tx, agent.id, patch.config, now));
+  if (!opens && !(await isNews(write, agent, profile, hexagram))) return;
+
+  const counted = `${failures.length === limit ? "At least " : ""}${plural(failures.length, "failure")}`;
+  await appendEvent(write, "trigger.fired", agent.id, {
+    summary: `${counted} in ${profile.windowHours} h. ${hexagram.summary}${patch ? "" : ` ${policy.advice}`}`,
+    version: agent.stableVersion,
+    failures: failures.length,
+    profile,
+    hexagram,
+    ...(policy.action === "record" && { workingConfig: situation.config }),
+  });
+  await suggestByItself(write, agent, TRIGGER_SUBJECT);
+  if (!opens) return;
+
+  // In a dry run the guard would not take a harmful patch back, and a new patch has passed no gate.
+  const { approval, guard, requireGate } = agent.settings;
+  const isAutomatic = approval === "auto" && !policy.neverAutomatic && !guard.dryRun && !requireGate;
+  const opened = await openPatch(
+    write,
+    {
+      agentId: agent.id,
+      title: policy.title,
+      rationale: patch.rationale,
+      proposer: "hexagram",
+      proposedBy: "hexagram",
+      risk: policy.neverAutomatic ? "high" : "low",
+      baseVersion: agent.stableVersion!,
+      suggestedShare: policy.share,
+      evidence: { hexagram, traceIds: failures.slice(0, CITED_TRACES).map((run) => run.id) },
+      change: { set: mergePatchBetween(situation.config, patch.config) },
+      config: patch.config,
+    },
+    { waits: !isAutomatic },
+  );
+  if (isAutomatic) {
+    await startRollout({ ...write, actor: "auto-approval" }, opened, policy.share ?? DEFAULT_SHARE);
+  }
+}
+
+/** A trigger with no patch is recorded once a cooldown, or sooner when more lines have turned yin. */
+async function isNews(
+  { tx, now }: WriteContext,
+  agent: Agent,
+  profile: Profile,
+  hexagram: Hexagram,
+): Promise<boolean> {
+  // A busy agent reaches any count of failures while it is healthy. Only an operator's own threshold counts then.
+  if (hexagram.binary === HEALTHY && profile.kind !== "critical" && profile.kind !== "manual") return false;
+  const last = await latestEvent(tx, agent.id, "trigger.fired");
+  if (!last || now - Date.parse(last.at) >= profile.cooldownHours * HOUR) return true;
+  return weakLines(hexagram.lines).length > weakLines((last.data.hexagram as Hexagram).lines).length;
+}

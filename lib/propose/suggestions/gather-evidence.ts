@@ -1,0 +1,98 @@
+import type { Reader } from "@/db";
+import type { Agent } from "@/lib/agents/get-agent";
+import { cut } from "@/lib/platform/core/text";
+import { DAY } from "@/lib/platform/core/time";
+import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { listFeedback } from "@/lib/observe/feedback/list-feedback";
+import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
+import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
+import { listPatches } from "@/lib/release/patches/find-patches";
+import { partsOf } from "@/lib/release/patches/parts";
+import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
+
+const LOOK_BACK = 7 * DAY;
+const EXAMPLES = 3;
+
+const brief = (value: unknown): string | undefined =>
+  value == null ? undefined : cut(typeof value === "string" ? value : JSON.stringify(value), 600);
+
+export interface Gathered {
+  evidence: object;
+  problemKey?: string;
+  incidentId?: string;
+  traceIds: string[];
+  occurrences?: number;
+}
+
+/** What a model is shown of an agent's trouble, within a bounded size. */
+export async function gatherEvidence(
+  db: Reader,
+  agent: Agent,
+  subject: string,
+  now: number,
+): Promise<Gathered> {
+  const problems = await rankedProblems(db, agent, { from: now - LOOK_BACK, to: now + 1 }, now);
+  const incident = subject.startsWith("incident:")
+    ? await getIncident(db, subject.slice("incident:".length))
+    : null;
+  const focus =
+    problems.find(({ key }) => key === (incident?.problemKey ?? subject)) ??
+    (incident ? undefined : problems[0]);
+  // A tool's own entry has no runs of its own; those of its findings stand in.
+  const witness =
+    focus?.kind === "tool"
+      ? problems.find(({ key, kind }) => kind === "finding" && key.endsWith(focus.key.slice("tool".length)))
+      : focus;
+  const traceIds = incident?.evidence.traceIds ?? witness?.traceIds ?? [];
+
+  const describe = ({ kind, title, detail, runs, trend }: Problem) => ({
+    kind,
+    title,
+    detail: brief(detail),
+    runs,
+    trend,
+  });
+  const feedback = (await listFeedback(db, { agentId: agent.id, limit: 100 })).items.sort(
+    (a, b) => Number(b.fromPerson) - Number(a.fromPerson),
+  );
+  const patches = (await listPatches(db, { agentId: agent.id, limit: 10 })).items;
+  const evidence = {
+    problemToCure: incident
+      ? { title: incident.title, summary: brief(incident.summary), changes: incident.evidence.changes }
+      : focus && describe(focus),
+    exampleRuns: (await tracesWithSteps(db, traceIds.slice(0, EXAMPLES))).map(
+      ({ task, input, output, error, steps }) => ({
+        ...{ task: brief(task), input: brief(input), output: brief(output), error: brief(error) },
+        steps: steps.slice(-8).map((step) => ({
+          name: brief(step.name),
+          input: brief(step.input),
+          output: brief(step.output),
+          error: brief(step.error),
+        })),
+      }),
+    ),
+    otherProblems: problems
+      .filter((problem) => problem !== focus)
+      .slice(0, 8)
+      .map(describe),
+    feedback: feedback.slice(0, 15).map(({ fromPerson, outcome, corrections, suggestions }) => ({
+      ...{ from: fromPerson ? "person" : "agent", outcome },
+      ...{ corrections: brief(corrections), suggestions: brief(suggestions) },
+    })),
+    earlierPatches: patches.map((patch) => ({
+      title: patch.title,
+      fate: patch.status,
+      why: brief(patch.closedReason),
+      edits: brief(partsOf(patch)),
+      effect: patch.effects.at(-1)?.rating,
+    })),
+  };
+  const isMeasurable = witness?.kind === "failure" || witness?.kind === "finding";
+  return {
+    evidence,
+    traceIds,
+    problemKey: isMeasurable ? witness.key : undefined,
+    incidentId: incident?.id,
+    occurrences: witness?.runs ?? undefined,
+  };
+}

@@ -1,0 +1,104 @@
+import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
+import { count, countsOf, figuresOf, type ArmCounts } from "./arm-counts";
+import type { Arm, Guard, Trial, Verdict } from "./guard";
+
+/** A change of exactly the margin is not over it, whatever the rounding. */
+const EPSILON = 1e-9;
+const MIN_CONTROL_RUNS = 3;
+
+interface ClassicState {
+  candidate: ArmCounts;
+  concurrent: ArmCounts;
+  earlier: ArmCounts;
+  failuresInRow: number;
+}
+
+/** Earlier runs stand in until the concurrent control is large enough, and always at share 1. */
+function controlSource(
+  { share, settings }: Trial,
+  { concurrent, earlier }: ClassicState,
+): "concurrent" | "earlier" {
+  return share < 1 && concurrent.runs >= Math.min(settings.minRuns, earlier.runs) ? "concurrent" : "earlier";
+}
+
+function cause(trial: Trial, state: ClassicState): "streak" | "success" | "latency" | "held" | null {
+  const { settings } = trial;
+  if (state.failuresInRow >= settings.maxConsecutiveFailures) return "streak";
+  const candidate = figuresOf(state.candidate);
+  const control = figuresOf(state[controlSource(trial, state)]);
+  if (candidate.runs >= settings.minRuns && control.runs >= MIN_CONTROL_RUNS) {
+    if (control.successRate! - candidate.successRate! > settings.successMargin + EPSILON) return "success";
+    if (candidate.meanLatencyMs !== null && control.meanLatencyMs !== null) {
+      const allowedMs = control.meanLatencyMs * (1 + settings.latencyMargin + EPSILON);
+      if (candidate.meanLatencyMs > allowedMs) return "latency";
+    }
+  }
+  return candidate.runs >= settings.keepAfterRuns ? "held" : null;
+}
+
+function verdictOf(trial: Trial, state: ClassicState): Verdict | null {
+  const found = cause(trial, state);
+  return found && (found === "held" ? "keep" : "roll_back");
+}
+
+function countsFor({ share }: Trial, state: ClassicState, arm: Arm): ArmCounts {
+  return state[arm === "candidate" ? arm : share < 1 ? "concurrent" : "earlier"];
+}
+
+/** Fixed thresholds, checked after every run. Quick, and often fooled by noise. */
+export const classicGuard: Guard<ClassicState> = {
+  start: (_trial, earlier) => ({
+    candidate: countsOf([]),
+    concurrent: countsOf([]),
+    earlier: countsOf(earlier),
+    failuresInRow: 0,
+  }),
+
+  observe(trial, state, arm, run) {
+    if (arm === "candidate") state.failuresInRow = run.success ? 0 : state.failuresInRow + 1;
+    count(countsFor(trial, state, arm), run);
+    return verdictOf(trial, state);
+  },
+
+  revise(trial, state, arm, before, after) {
+    count(countsFor(trial, state, arm), before, -1);
+    if (after) count(countsFor(trial, state, arm), after);
+    if (arm === "candidate" && !before.success) state.failuresInRow = 0;
+    return verdictOf(trial, state);
+  },
+
+  assess(trial, state) {
+    const { settings } = trial;
+    const source = controlSource(trial, state);
+    const [candidate, control] = [figuresOf(state.candidate), figuresOf(state[source])];
+    const runs = plural(candidate.runs, "candidate run");
+    const success = `${formatPercent(candidate.successRate)} against ${formatPercent(control.successRate)}`;
+    const latency = `${formatDuration(candidate.meanLatencyMs)} against ${formatDuration(control.meanLatencyMs)}`;
+    const compared = control.runs >= MIN_CONTROL_RUNS;
+    const found = cause(trial, state);
+    const summaries = {
+      streak: `The candidate failed ${plural(state.failuresInRow, "consecutive run")}.`,
+      success: `Success fell past the margin: ${success} in the control, after ${runs}.`,
+      latency: `Mean latency rose past the margin: ${latency} in the control, after ${runs}.`,
+      held: compared
+        ? `The candidate held for ${plural(candidate.runs, "run")}: success ${success}, mean latency ${latency}.`
+        : `The candidate held for ${plural(candidate.runs, "run")} at ${formatPercent(candidate.successRate)} success, with no control to compare it with.`,
+    };
+    return {
+      summary: found
+        ? summaries[found]
+        : `No verdict after ${runs}; it is kept at ${settings.keepAfterRuns}.`,
+      candidate,
+      control,
+      controlSource: source,
+      readings: [],
+      runsNeeded: found ? null : settings.keepAfterRuns - candidate.runs,
+      warnings:
+        compared || candidate.runs < settings.minRuns
+          ? []
+          : [
+              "There are too few control runs to compare with, so only a streak of failures can stop this rollout.",
+            ],
+    };
+  },
+};

@@ -1,0 +1,13 @@
+import { classicGuard } from "./classic";
+import { evidenceGuard } from "./evidence";
+import type { Guard, Trial } from "./guard";
+import type { GuardSettings } from "@/lib/agents/settings/guard";
+
+const GUARDS: Record<GuardSettings["mode"], Guard<unknown>> = {
+  evidence: evidenceGuard,
+  classic: classicGuard,
+};
+
+export function guardFor({ settings }: Trial): Guard<unknown> {
+  return GUARDS[settings.mode];
+}

@@ -1,0 +1,76 @@
+import { eq } from "drizzle-orm";
+import { z } from "zod";
+import { patches } from "@/db";
+import { getAgent } from "@/lib/agents/get-agent";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
+import { clientId } from "@/lib/platform/core/text";
+import { toIso } from "@/lib/platform/core/time";
+import { judgeGate, type Gate } from "@/lib/evaluate/gate";
+import { insertEval, resultsInput } from "@/lib/evaluate/record-eval";
+import { getCases } from "@/lib/evaluate/suites";
+import { appendEvent } from "@/lib/platform/events/append-event";
+import { requireProposed } from "./close-patch";
+import { getPatchRow } from "./find-patches";
+
+const arms = z.object({ base: resultsInput, candidate: resultsInput });
+
+export const gateInput = z.object({
+  suite: clientId,
+  caseIds: z
+    .array(clientId)
+    .max(10_000)
+    .nullish()
+    .describe("By default, those of the suite kept on the server"),
+  fingerprint: z
+    .string()
+    .nullish()
+    .describe("From the configs that were run, in case the patch has been narrowed since"),
+  first: arms,
+  reruns: arms.default({ base: [], candidate: [] }),
+});
+
+/** The verdict is worked out here, from the results. It approves nothing. */
+export function attachGate(
+  context: Context,
+  id: string,
+  { suite, caseIds, fingerprint, first, reruns }: z.output<typeof gateInput>,
+): Promise<Gate> {
+  return transact(context, async (write) => {
+    const { tx, actor, now } = write;
+    const patch = await getPatchRow(tx, id);
+    requireProposed(patch);
+    if (patch.baseVersion === null || (fingerprint && fingerprint !== patch.fingerprint)) {
+      throw new Refusal("conflict", "These results are not for this patch's config. Run the gate again.");
+    }
+    const { agentId, baseVersion, title } = patch;
+    const ids = caseIds ?? (await getCases(tx, suite)).map((each) => each.id);
+    const verdict = judgeGate(ids, first, reruns, (await getAgent(tx, agentId)).settings.guard.latencyMargin);
+
+    const record = (arm: "base" | "candidate", label: string) =>
+      insertEval(write, { suite, agentId, patchId: id, label, results: [...first[arm], ...reruns[arm]] });
+    const gate = {
+      ...verdict,
+      suite,
+      actor,
+      at: toIso(now),
+      baseEvalId: await record("base", `v${baseVersion}`),
+      candidateEvalId: await record("candidate", title),
+    };
+    const others = ((patch.gates ?? []) as Gate[]).filter((other) => other.suite !== suite);
+    await tx
+      .update(patches)
+      .set({ gates: [...others, gate] })
+      .where(eq(patches.id, id));
+    await appendEvent(write, gate.passed ? "gate.passed" : "gate.failed", agentId, {
+      ...gate,
+      summary: [
+        `"${title}" ${gate.passed ? "passed" : "failed"} the suite "${suite}".`,
+        gate.summary,
+        ...gate.reasons,
+      ].join(" "),
+      patchId: id,
+    });
+    return gate;
+  });
+}

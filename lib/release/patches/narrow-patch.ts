@@ -1,0 +1,49 @@
+import { eq } from "drizzle-orm";
+import { z } from "zod";
+import { patches } from "@/db";
+import { fingerprint } from "@/lib/agents/configs/change";
+import { getVersion } from "@/lib/agents/configs/versions";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
+import { appendEvent } from "@/lib/platform/events/append-event";
+import { requireProposed } from "./close-patch";
+import { getPatch, getPatchRow } from "./find-patches";
+import { onlyParts, partsOf } from "./parts";
+import type { Patch, PatchChange } from "./patch";
+import { changedConfig } from "./propose-patch";
+
+export const narrowingInput = z.object({
+  keep: z
+    .array(z.string())
+    .min(1, "must name at least one part")
+    .describe('Parts such as "edits.0", "files.1" or "set.timeoutMs"'),
+});
+
+/** Drops some of a waiting patch's edits. Its gate and review were of another change, and go too. */
+export function narrowPatch(context: Context, id: string, keep: string[]): Promise<Patch> {
+  return transact(context, async (write) => {
+    const { tx } = write;
+    const row = await getPatchRow(tx, id);
+    requireProposed(row);
+    const parts = partsOf(row.change as PatchChange);
+    const unknown = keep.find((name) => !parts.some((part) => part.name === name));
+    if (unknown) throw new Refusal("invalid", `keep: this patch has no part "${unknown}"`);
+    const dropped = parts.filter((part) => !keep.includes(part.name));
+    if (dropped.length === 0) return getPatch(tx, id);
+
+    const change = onlyParts(row.change as PatchChange, keep);
+    const content = change.files
+      ? { config: { files: change.files } }
+      : changedConfig(await getVersion(tx, row.agentId, row.baseVersion!), change);
+    await tx
+      .update(patches)
+      .set({ ...content, change, fingerprint: fingerprint(content.config), gates: null, review: null })
+      .where(eq(patches.id, id));
+    await appendEvent(write, "patch.narrowed", row.agentId, {
+      summary: `Kept ${parts.length - dropped.length} of the ${parts.length} edits of "${row.title}".`,
+      patchId: id,
+      dropped,
+    });
+    return getPatch(tx, id);
+  });
+}

@@ -1,0 +1,102 @@
+import { and, eq, gte, inArray, or } from "drizzle-orm";
+import { patches, rollbacks, type Reader } from "@/db";
+import { fingerprint } from "@/lib/agents/configs/change";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { newId } from "@/lib/platform/core/ids";
+import type { JsonObject } from "@/lib/platform/core/json";
+import { DAY } from "@/lib/platform/core/time";
+import { appendEvent } from "@/lib/platform/events/append-event";
+import { getIntegration } from "@/lib/release/integrations";
+import { enqueueJob } from "@/lib/platform/jobs/jobs";
+import { citeTraces } from "@/lib/observe/traces/horizon";
+import { diagnosisEvidence } from "./diagnosis-evidence";
+import type { Evidence, PatchChange, PatchRow } from "./patch";
+
+/** How long a strategy leaves alone a change that was rejected or rolled back. */
+const REMEMBERED_FOR = 7 * DAY;
+
+export interface NewPatch extends Pick<
+  PatchRow,
+  "agentId" | "title" | "rationale" | "proposer" | "proposedBy" | "baseVersion"
+> {
+  risk?: PatchRow["risk"];
+  changeKind?: PatchRow["changeKind"];
+  rootCause?: string | null;
+  changesCode?: boolean;
+  suggestedShare?: number;
+  aimKey?: string | null;
+  evidence: Evidence;
+  change: PatchChange;
+  /** The base version with the change applied. */
+  config: JsonObject;
+}
+
+export async function openPatch(
+  write: WriteContext,
+  { aimKey, ...patch }: NewPatch,
+  { waits = true } = {},
+): Promise<PatchRow> {
+  const evidence = {
+    ...patch.evidence,
+    ...(await diagnosisEvidence(write, patch.agentId, patch.evidence.traceIds, aimKey)),
+  };
+  await citeTraces(write.tx, evidence.traceIds);
+  const [row] = await write.tx
+    .insert(patches)
+    .values({
+      ...patch,
+      evidence,
+      id: newId(),
+      status: "proposed",
+      fingerprint: fingerprint(patch.config),
+      createdAt: write.now,
+    })
+    .returning();
+  await appendEvent(
+    write,
+    "patch.proposed",
+    patch.agentId,
+    {
+      summary: `Proposed "${patch.title}" for ${patch.baseVersion === null ? "the repository" : `version ${patch.baseVersion}`}.`,
+      patchId: row!.id,
+      proposer: patch.proposer,
+      baseVersion: patch.baseVersion,
+      rationale: patch.rationale,
+      traceIds: patch.evidence.traceIds,
+      incidentId: patch.evidence.incidentId,
+    },
+    { notify: waits },
+  );
+  // The strategy's own patches only turn knobs, which leaves a reviewer nothing to read.
+  if (patch.risk === "high" && patch.proposer !== "hexagram" && (await getIntegration(write.tx, "model"))) {
+    await enqueueJob(write, "review", patch.agentId, row!.id);
+  }
+  return row!;
+}
+
+/** Whether a patch with the same result is waiting, or was lately rejected or rolled back. */
+export async function isRepeat(
+  db: Reader,
+  agentId: string,
+  config: JsonObject,
+  now: number,
+): Promise<boolean> {
+  const since = now - REMEMBERED_FOR;
+  const found = await db
+    .select({ id: patches.id })
+    .from(patches)
+    .leftJoin(rollbacks, eq(rollbacks.patchId, patches.id))
+    .where(
+      and(
+        eq(patches.agentId, agentId),
+        eq(patches.fingerprint, fingerprint(config)),
+        or(
+          eq(patches.status, "proposed"),
+          and(inArray(patches.status, ["rejected", "rolled_back"]), gte(patches.closedAt, since)),
+          gte(rollbacks.decidedAt, since),
+        ),
+      ),
+    )
+    .limit(1);
+  return found.length > 0;
+}

@@ -1,0 +1,33 @@
+import type { Json } from "@/lib/platform/core/json";
+import type { PatchChange } from "./patch";
+
+/** One edit of a patch, which an operator can keep or drop. */
+export interface Part {
+  name: string;
+  path: string;
+  before?: string;
+  after: Json;
+}
+
+export function partsOf({ set, edits, files }: PatchChange): Part[] {
+  const replacing = (list: string, items: PatchChange["edits"]) =>
+    (items ?? []).map(({ path, find, replace }, index) => ({
+      name: `${list}.${index}`,
+      path,
+      before: find,
+      after: replace,
+    }));
+  return [
+    ...Object.entries(set ?? {}).map(([key, after]) => ({ name: `set.${key}`, path: `/${key}`, after })),
+    ...replacing("edits", edits),
+    ...replacing("files", files),
+  ];
+}
+
+export function onlyParts({ set, edits, files }: PatchChange, names: string[]): PatchChange {
+  return {
+    set: set && Object.fromEntries(Object.entries(set).filter(([key]) => names.includes(`set.${key}`))),
+    edits: edits?.filter((_, index) => names.includes(`edits.${index}`)),
+    files: files?.filter((_, index) => names.includes(`files.${index}`)),
+  };
+}

@@ -1,0 +1,131 @@
+import { z } from "zod";
+import { patches, type rollouts } from "@/db";
+import { changeSchema, type Change } from "@/lib/agents/configs/change";
+import { isoTime, toIso } from "@/lib/platform/core/time";
+import { gateSchema, type Gate } from "@/lib/evaluate/gate";
+import type { FileEdit } from "@/lib/release/github/repository";
+import { assessmentSchema, verdict, type Assessment, type Trial } from "@/lib/release/guard/guard";
+import { guardFor } from "@/lib/release/guard/guards";
+import { guardSettings } from "@/lib/agents/settings/guard";
+import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
+import { effectSchema, type Effect } from "./effect";
+import { reviewSchema, type Review } from "./review";
+
+export type PatchRow = typeof patches.$inferSelect;
+export type RolloutRow = typeof rollouts.$inferSelect;
+
+export const patchStatus = z.enum(patches.status.enumValues);
+export const risk = z.enum(patches.risk.enumValues);
+export const changeKind = z.enum(patches.changeKind.enumValues);
+export const share = z.number().gt(0).max(1);
+export const DEFAULT_SHARE = 0.5;
+
+const evidenceSchema = z.object({
+  traceIds: z.array(z.string()).describe("Failing runs behind the patch"),
+  hexagram: hexagramSchema.optional(),
+  incidentId: z.string().optional(),
+  occurrences: z.int().optional().describe("How often its proposer saw the problem"),
+  aim: z
+    .object({ key: z.string(), title: z.string() })
+    .optional()
+    .describe("The problem that it is meant to cure. With none, any failure"),
+  findings: z
+    .array(z.object({ key: z.string(), title: z.string(), runs: z.int() }))
+    .optional()
+    .describe("The agent's worst problems then"),
+});
+
+const referralSchema = z.object({ verdict, reason: z.string(), at: isoTime });
+export type Referral = z.infer<typeof referralSchema>;
+
+const rolloutSchema = z
+  .object({
+    id: z.string(),
+    version: z.int(),
+    share: z.number(),
+    candidateRuns: z.int(),
+    controlRuns: z.int(),
+    reason: z.string().nullable().describe("Why it ended"),
+    startedAt: isoTime,
+    endedAt: isoTime.nullable(),
+    referral: referralSchema
+      .nullable()
+      .describe("What the guard left to an operator: at a limit, or in a dry run"),
+    guard: guardSettings,
+    assessment: assessmentSchema,
+  })
+  .meta({ id: "Rollout" });
+
+export const patchSchema = z
+  .object({
+    id: z.string(),
+    agentId: z.string(),
+    title: z.string(),
+    rationale: z.string(),
+    proposer: z.enum(patches.proposer.enumValues),
+    proposedBy: z.string().describe("The name of the key or strategy"),
+    risk: risk.nullable(),
+    changeKind: changeKind.nullable(),
+    rootCause: z.string().nullable(),
+    baseVersion: z.int().nullable().describe("Null for a patch that edits files"),
+    changesCode: z.boolean(),
+    status: patchStatus,
+    suggestedShare: z.number().nullable(),
+    createdAt: isoTime,
+    closedAt: isoTime.nullable(),
+    closedReason: z.string().nullable(),
+    ...changeSchema.shape,
+    files: z.array(z.object({ path: z.string(), find: z.string(), replace: z.string() })).nullable(),
+    review: reviewSchema.nullable(),
+    pullRequestUrl: z.string().nullable(),
+    issueUrl: z.string().nullable(),
+    evidence: evidenceSchema,
+    gates: z.array(gateSchema).describe("The latest verdict of each suite"),
+    effects: z.array(effectSchema).describe("Measured one and two weeks after it was kept"),
+    rollout: rolloutSchema.nullable(),
+  })
+  .meta({ id: "Patch" });
+
+export type PatchChange = Change & { files?: FileEdit[] | null };
+export type Evidence = z.infer<typeof evidenceSchema>;
+export type Rollout = z.infer<typeof rolloutSchema>;
+export type Patch = z.infer<typeof patchSchema>;
+
+export function trialOf(rollout: RolloutRow): Trial {
+  return { share: rollout.share, settings: guardSettings.parse(rollout.guardSettings) };
+}
+
+export function assess(rollout: RolloutRow): Assessment {
+  const trial = trialOf(rollout);
+  return guardFor(trial).assess(trial, rollout.guardState);
+}
+
+function presentRollout(row: RolloutRow): Rollout {
+  const { id, version, share, candidateRuns, controlRuns, reason } = row;
+  return {
+    ...{ id, version, share, candidateRuns, controlRuns, reason },
+    startedAt: toIso(row.startedAt),
+    endedAt: toIso(row.endedAt),
+    referral: row.referral as Referral | null,
+    guard: trialOf(row).settings,
+    assessment: assess(row),
+  };
+}
+
+export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
+  const { fingerprint: _, measureAt: __, change, ...shown } = row;
+  const { set = null, edits = null, files = null } = change as PatchChange;
+  return {
+    ...shown,
+    createdAt: toIso(row.createdAt),
+    closedAt: toIso(row.closedAt),
+    set,
+    edits,
+    files,
+    review: row.review as Review | null,
+    evidence: row.evidence as Evidence,
+    gates: (row.gates ?? []) as Gate[],
+    effects: (row.effects ?? []) as Effect[],
+    rollout: rollout && presentRollout(rollout),
+  };
+}

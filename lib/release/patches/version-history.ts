@@ -1,0 +1,35 @@
+import { inArray } from "drizzle-orm";
+import { patches, type Reader } from "@/db";
+import { getVersion, listVersions, type Version } from "@/lib/agents/configs/versions";
+import type { JsonObject } from "@/lib/platform/core/json";
+import type { Page, PageQuery } from "@/lib/platform/core/paging";
+import type { Patch } from "./patch";
+
+export interface VersionEntry extends Version {
+  baseConfig: JsonObject | null;
+  patchStatus: Patch["status"] | null;
+}
+
+export async function versionHistory(
+  db: Reader,
+  agentId: string,
+  query: PageQuery,
+): Promise<Page<VersionEntry>> {
+  const page = await listVersions(db, agentId, query);
+  const statuses = await db
+    .select({ id: patches.id, status: patches.status })
+    .from(patches)
+    .where(
+      inArray(
+        patches.id,
+        page.items.flatMap((version) => version.patchId ?? []),
+      ),
+    );
+  const items = page.items.map(async (version) => ({
+    ...version,
+    baseConfig:
+      version.baseVersion === null ? null : (await getVersion(db, agentId, version.baseVersion)).config,
+    patchStatus: statuses.find(({ id }) => id === version.patchId)?.status ?? null,
+  }));
+  return { ...page, items: await Promise.all(items) };
+}

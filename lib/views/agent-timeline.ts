@@ -1,0 +1,67 @@
+import type { Reader } from "@/db";
+import type { Agent } from "@/lib/agents/get-agent";
+import { giveWay } from "@/lib/platform/core/give-way";
+import type { Range } from "@/lib/platform/core/time";
+import type { Event } from "@/lib/platform/events/event";
+import { eventsInRange } from "@/lib/platform/events/list-events";
+import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
+import type { Hexagram } from "@/lib/diagnose/hexagram/hexagram";
+import { incidentsInRange } from "@/lib/diagnose/incidents/find-incidents";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
+import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics";
+import type { Figures } from "@/lib/observe/metrics/tally";
+
+export interface TimelinePoint extends Range, Figures {
+  /** The state at the point's end. Null where there were no runs. */
+  state: Pick<Hexagram, "binary" | "name" | "health" | "summary"> | null;
+}
+
+export interface Marker {
+  at: number;
+  kind: "trial" | "kept" | "rollback";
+  label: string;
+  summary: string;
+}
+
+export interface Timeline {
+  metrics: Metrics;
+  points: TimelinePoint[];
+  markers: Marker[];
+  incidents: Incident[];
+}
+
+function toMarker({ at, type, data }: Event): Marker {
+  const common = { at: Date.parse(at), summary: data.summary };
+  if (type === "patch.approved") return { ...common, kind: "trial", label: `v${data.version} on trial` };
+  if (type === "patch.kept") return { ...common, kind: "kept", label: `v${data.version} kept` };
+  return { ...common, kind: "rollback", label: `Back to v${data.toVersion}` };
+}
+
+/** Everything that an agent's charts draw on their one time axis. */
+export async function agentTimeline(db: Reader, agent: Agent, range: Range): Promise<Timeline> {
+  const metrics = await agentMetrics(db, agent.id, range);
+  const points: TimelinePoint[] = [];
+  for (const { at, ...figures } of metrics.series) {
+    const from = Date.parse(at);
+    const to = from + metrics.stepMs;
+    let state: TimelinePoint["state"] = null;
+    if (figures.runs > 0) {
+      const { binary, name, health, summary } = await agentHexagram(db, agent, Math.min(to, range.to));
+      state = { binary, name, health, summary };
+      await giveWay();
+    }
+    points.push({ from, to, ...figures, state });
+  }
+  const events = await eventsInRange(
+    db,
+    agent.id,
+    ["patch.approved", "patch.kept", "rollback.decided"],
+    range,
+  );
+  return {
+    metrics,
+    points,
+    markers: events.map(toMarker),
+    incidents: await incidentsInRange(db, agent.id, range),
+  };
+}
