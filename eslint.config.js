@@ -48,7 +48,8 @@ const config = [
   },
   {
     files: ["**/*.{ts,tsx}"],
-    ignores: TESTS,
+    // Drizzle infers a table's type from its columns.
+    ignores: [...TESTS, "db/tables/**"],
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
   },
   forbidImports(["lib/**"], ".", "Add this folder to STAGES in eslint.config.js."),

@@ -1,0 +1,97 @@
+import type { Builders } from "../sqlite/builders";
+import type { AgentTables } from "./agents";
+
+export function diagnoseTables(
+  { table, index, primaryKey, text, integer, real, json }: Builders,
+  { agents }: AgentTables,
+) {
+  const toolSets = table("tool_sets", {
+    agentId: text()
+      .primaryKey()
+      .references(() => agents.id),
+    fingerprint: text().notNull(),
+    tools: json().notNull(),
+  });
+
+  /** Only for runs with something to say: a step, a failure or a finding. */
+  const diagnoses = table("diagnoses", {
+    traceId: text().primaryKey(),
+    agentId: text().notNull(),
+    /** A bit for each line of the hexagram that its findings count against. */
+    concerns: integer().notNull(),
+    findings: json().notNull(),
+    /** What it added to the counters, so that a revision can take that back. */
+    contribution: json().notNull(),
+  });
+
+  /** Runs that changed after they may have been diagnosed. */
+  const revisedTraces = table("revised_traces", {
+    id: text().primaryKey(),
+    traceId: text().notNull(),
+  });
+
+  const counters = table(
+    "counters",
+    {
+      agentId: text().notNull(),
+      hour: integer().notNull(),
+      key: text().notNull(),
+      version: integer().notNull(),
+      count: integer().notNull(),
+      total: real().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.agentId, t.hour, t.key, t.version] })],
+  );
+
+  /** A failure or finding that recurs. Its counts are in `counters`, under its key. */
+  const problems = table(
+    "problems",
+    {
+      agentId: text().notNull(),
+      key: text().notNull(),
+      firstSeenAt: integer().notNull(),
+      lastSeenAt: integer().notNull(),
+      example: json().notNull(),
+      traceIds: json().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.agentId, t.key] })],
+  );
+
+  const monitors = table("monitors", {
+    agentId: text()
+      .primaryKey()
+      .references(() => agents.id),
+    /** When the agent will count as silent, unless it runs before. */
+    silentAt: integer(),
+    state: json().notNull(),
+  });
+
+  const incidents = table(
+    "incidents",
+    {
+      id: text().primaryKey(),
+      agentId: text()
+        .notNull()
+        .references(() => agents.id),
+      kind: text({ enum: ["success", "latency", "silence", "manual"] }).notNull(),
+      status: text({ enum: ["open", "deferred", "closed"] }).notNull(),
+      /** An estimate, and earlier than `openedAt`. */
+      startedAt: integer().notNull(),
+      openedAt: integer().notNull(),
+      closedAt: integer(),
+      closedReason: text(),
+      rootCause: text(),
+      problemKey: text(),
+      patchId: text(),
+      title: text().notNull(),
+      summary: text().notNull(),
+      evidence: json().notNull(),
+    },
+    (t) => [
+      index("incidents_by_agent").on(t.agentId, t.id),
+      index("incidents_by_status").on(t.status, t.agentId),
+    ],
+  );
+
+  return { toolSets, diagnoses, revisedTraces, counters, problems, monitors, incidents };
+}

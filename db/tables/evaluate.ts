@@ -1,0 +1,53 @@
+import type { Builders } from "../sqlite/builders";
+
+export function evaluateTables({ table, index, primaryKey, text, integer, real, json }: Builders) {
+  const suites = table("suites", { name: text().primaryKey(), createdAt: integer().notNull() });
+
+  const cases = table(
+    "cases",
+    {
+      suite: text()
+        .notNull()
+        .references(() => suites.name, { onDelete: "cascade" }),
+      id: text().notNull(),
+      position: integer().notNull(),
+      content: json().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.suite, t.id] })],
+  );
+
+  /** One pass over a suite. The suite need not be kept here. */
+  const evals = table(
+    "evals",
+    {
+      id: text().primaryKey(),
+      suite: text().notNull(),
+      agentId: text(),
+      patchId: text(),
+      label: text(),
+      createdAt: integer().notNull(),
+      actor: text().notNull(),
+      cases: integer().notNull(),
+      passRate: real(),
+      errored: integer().notNull(),
+      meanMs: real(),
+    },
+    (t) => [index("evals_by_suite").on(t.suite, t.id)],
+  );
+
+  const evalResults = table(
+    "eval_results",
+    {
+      evalId: text()
+        .notNull()
+        .references(() => evals.id),
+      position: integer().notNull(),
+      caseId: text().notNull(),
+      grade: text({ enum: ["passed", "failed", "errored", "ungraded"] }).notNull(),
+      result: json().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.evalId, t.position] })],
+  );
+
+  return { suites, cases, evals, evalResults };
+}

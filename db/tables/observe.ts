@@ -1,0 +1,123 @@
+import { sql } from "drizzle-orm";
+import type { Builders } from "../sqlite/builders";
+import type { AgentTables } from "./agents";
+
+export function observeTables(
+  { table, index, primaryKey, text, integer, serial, real, flag, json }: Builders,
+  { agents }: AgentTables,
+) {
+  const traces = table(
+    "traces",
+    {
+      /** Order of arrival. Never used again, since other records hold a place in it. */
+      seq: serial(),
+      id: text().notNull().unique(),
+      agentId: text().notNull(),
+      startedAt: integer().notNull(),
+      endedAt: integer().notNull(),
+      durationMs: real().notNull(),
+      success: flag().notNull(),
+      failureClass: text(),
+      /** Set when the run's own end never came: `waiting` while it still may, and then `abandoned`. */
+      incomplete: text({ enum: ["waiting", "abandoned"] }),
+      imported: flag().notNull().default(false),
+      configVersion: integer(),
+      sessionId: text(),
+      inputTokens: integer(),
+      outputTokens: integer(),
+      costUsd: real(),
+      // Large values come last, so that reading the columns above touches no overflow page.
+      outcome: json(),
+      task: text(),
+      error: text(),
+      context: json(),
+      input: json(),
+      output: json(),
+      steps: json(),
+    },
+    (t) => [
+      index("traces_by_time").on(t.startedAt),
+      index("traces_by_agent").on(t.agentId, t.startedAt),
+      index("traces_by_end").on(t.agentId, t.endedAt),
+      index("traces_by_session")
+        .on(t.sessionId, t.startedAt)
+        .where(sql`session_id is not null`),
+      index("traces_failed_by_agent")
+        .on(t.agentId, t.startedAt)
+        .where(sql`not success`),
+    ],
+  );
+
+  /** OpenTelemetry traces whose spans are still kept, because more of them may come. */
+  const spanTraces = table(
+    "span_traces",
+    {
+      id: text().primaryKey(),
+      lastSpanAt: integer().notNull(),
+      /** When to look at it again if no span comes. */
+      dueAt: integer().notNull(),
+      spanCount: integer().notNull(),
+      rooted: flag().notNull(),
+      /** The service of a trace that gave no run. */
+      setAsideFor: text(),
+      /** The ids of its runs, by the span that each starts from. Null until it is first assembled. */
+      runIds: json(),
+    },
+    (t) => [
+      index("span_traces_by_due").on(t.dueAt),
+      index("span_traces_set_aside")
+        .on(t.setAsideFor)
+        .where(sql`set_aside_for is not null`),
+    ],
+  );
+
+  const spans = table(
+    "spans",
+    { traceId: text().notNull(), id: text().notNull(), span: json().notNull() },
+    (t) => [primaryKey({ columns: [t.traceId, t.id] })],
+  );
+
+  const prices = table("prices", {
+    model: text().primaryKey(),
+    inputUsdPerMillion: real().notNull(),
+    outputUsdPerMillion: real().notNull(),
+  });
+
+  /** Traces that a patch or an incident rests on, which retention leaves. */
+  const citedTraces = table("cited_traces", { id: text().primaryKey() });
+
+  const rollups = table(
+    "rollups",
+    {
+      agentId: text().notNull(),
+      widthMs: integer().notNull(),
+      start: integer().notNull(),
+      /** 0 for runs that name no version. */
+      version: integer().notNull(),
+      runs: integer().notNull(),
+      successes: integer().notNull(),
+      latencySumMs: real().notNull(),
+      histogram: text().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.agentId, t.widthMs, t.start, t.version] })],
+  );
+
+  const feedback = table(
+    "feedback",
+    {
+      id: text().primaryKey(),
+      agentId: text()
+        .notNull()
+        .references(() => agents.id),
+      traceId: text(),
+      at: integer().notNull(),
+      actor: text().notNull(),
+      fromPerson: flag().notNull(),
+      outcome: text({ enum: ["success", "partial", "failed"] }).notNull(),
+      notes: json().notNull(),
+    },
+    (t) => [index("feedback_by_agent").on(t.agentId, t.at), index("feedback_by_trace").on(t.traceId)],
+  );
+
+  return { traces, spanTraces, spans, prices, citedTraces, rollups, feedback };
+}
