@@ -52,6 +52,11 @@ const config = [
     ignores: [...TESTS, "db/tables/**"],
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
   },
+  {
+    files: ["{cli,db,lib}/**/*.ts"],
+    ignores: TESTS,
+    rules: { "import/no-cycle": ["error", { ignoreExternal: true }] },
+  },
   forbidImports(["lib/**"], ".", "Add this folder to STAGES in eslint.config.js."),
   ...STAGES.map((stage, index) =>
     forbidImports(

@@ -1,26 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
-import {
-  addGraderOptions,
-  addTargetOptions,
-  CASES_HELP,
-  positiveInteger,
-  type GraderOptions,
-  type TargetOptions,
-} from "../eval/run/options";
+import { addGraderOptions, addTargetOptions, CASES_HELP, positiveInteger } from "../eval/run/options";
+import type { OptimizeOptions } from "./options";
 
 /** At five edits each, this fills the hundred that a patch may hold. */
 const MOST_ITERATIONS = 20;
-
-export interface OptimizeOptions extends TargetOptions, GraderOptions {
-  agent?: string;
-  path?: string;
-  file?: string;
-  write?: boolean;
-  targetJudge?: string;
-  maxIterations: number;
-  holdBack: number;
-  json?: boolean;
-}
 
 function iterations(text: string): number {
   const count = positiveInteger(text);

@@ -1,11 +1,11 @@
-import { cut } from "@/lib/platform/core/text";
 import type { Result, Score } from "@/lib/evaluate/result";
+import { cut } from "@/lib/platform/core/text";
 import { missingEvidence } from "../eval/graders/evidence";
 import { verdict, type Grader } from "../eval/graders/grader";
 import { loadGrader } from "../eval/graders/load-grader";
 import { readScore } from "../eval/graders/read-score";
 import { UsageError } from "../eval/run/usage-error";
-import type { OptimizeOptions } from ".";
+import type { OptimizeOptions } from "./options";
 
 const MAX_REASON = 1000;
 

@@ -1,13 +1,13 @@
+import type { Case } from "@/lib/evaluate/case";
 import { plural } from "@/lib/platform/core/format";
 import type { JsonObject } from "@/lib/platform/core/json";
-import type { Case } from "@/lib/evaluate/case";
-import type { OptimizeOptions } from ".";
 import { readCases } from "../eval/jsonl";
 import { createRunner } from "../eval/run/runner";
 import { readModel } from "../model-options";
 import { deliver, NOTHING_DELIVERED, type Delivery } from "./deliver";
 import { improve } from "./improve";
 import { loadJudges, type Judges } from "./judges";
+import type { OptimizeOptions } from "./options";
 import { describeReport, tally, type Report, type Tally } from "./report";
 import { splitCases } from "./split-cases";
 import { loadSubject, type Subject } from "./subject";

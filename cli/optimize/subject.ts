@@ -1,17 +1,17 @@
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import path from "node:path";
+import type { Case } from "@/lib/evaluate/case";
+import type { Result } from "@/lib/evaluate/result";
 import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer, jsonPointer } from "@/lib/platform/core/json-pointer";
 import { agentPath } from "@/lib/platform/core/paths";
-import type { Case } from "@/lib/evaluate/case";
-import type { Result } from "@/lib/evaluate/result";
 import { editableTexts } from "@/lib/propose/suggestions/ask-for-edits";
-import type { OptimizeOptions } from ".";
 import { request } from "../client";
 import type { Runner } from "../eval/run/runner";
 import { UsageError } from "../eval/run/usage-error";
 import { withEditedStrings } from "./config-text";
+import type { OptimizeOptions } from "./options";
 import { checkNoBackup, withText } from "./swap-file";
 
 /** What is optimized. A file is held as a config with one text, so that both are edited alike. */

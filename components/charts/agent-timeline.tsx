@@ -3,12 +3,12 @@
 import clsx from "clsx";
 import { useRouter } from "next/navigation";
 import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
-import { withQuery } from "@/lib/platform/core/paths";
 import { useIsBrowser } from "@/components/use-is-browser";
+import type { Limits } from "@/lib/agents/settings/budget";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
+import { withQuery } from "@/lib/platform/core/paths";
 import { toIso } from "@/lib/platform/core/time";
 import type { Marker, TimelinePoint } from "@/lib/views/agent-timeline";
-import type { Incident } from "@/lib/diagnose/incidents/incident";
-import type { Limits } from "@/lib/diagnose/latency/budget";
 import { IncidentBands } from "./incident-bands";
 import { GUTTER, LinePanel } from "./line-panel";
 import { PointReadout } from "./point-readout";

@@ -2,10 +2,10 @@
 
 import { memo, type ReactNode } from "react";
 import { CartesianGrid, Line, LineChart, ReferenceLine, XAxis, YAxis } from "recharts";
+import type { Limits } from "@/lib/agents/settings/budget";
 import { formatDuration, formatPercent } from "@/lib/platform/core/format";
 import type { Range } from "@/lib/platform/core/time";
 import type { TimelinePoint } from "@/lib/views/agent-timeline";
-import type { Limits } from "@/lib/diagnose/latency/budget";
 
 /** The width left of the plot. Every panel has the same, which is what lines their time axes up. */
 export const GUTTER = 76;

@@ -1,6 +1,7 @@
+import { LIMIT_NAMES } from "@/lib/agents/settings/budget";
+import { KNOB_NAMES } from "@/lib/agents/settings/knobs";
+import { LIMITS } from "@/lib/diagnose/latency/budget";
 import { capitalize } from "@/lib/platform/core/format";
-import { KNOB_NAMES } from "@/lib/diagnose/hexagram/knobs";
-import { LIMIT_NAMES, LIMITS } from "@/lib/diagnose/latency/budget";
 
 export interface SettingField {
   /** A JSON Pointer into the settings. */

@@ -1,7 +1,7 @@
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
+import { KNOB_NAMES } from "@/lib/agents/settings/knobs";
 import { HEALTHY } from "@/lib/diagnose/hexagram/hexagram";
-import { KNOB_NAMES } from "@/lib/diagnose/hexagram/knobs";
 import { agentSituation } from "./agent-situation";
 import { planFor } from "./hexagram-strategy";
 

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { agentProfile } from "@/lib/agents/get-agent";
+import { agentProfile } from "@/lib/diagnose/incidents/profile";
 import { DAY, HOUR } from "@/lib/platform/core/time";
 import { rejectPatch } from "@/lib/release/patches/reject-patch";
-import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { rollBackAgent } from "@/lib/release/rollouts/roll-back-agent";
+import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { agentAdvice } from "./agent-advice";
 import { openTrigger } from "./open-trigger";
 

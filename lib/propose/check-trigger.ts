@@ -1,22 +1,22 @@
-import { agentProfile, isOnStable, type Agent } from "@/lib/agents/get-agent";
-import type { Profile } from "@/lib/diagnose/incidents/profile";
+import { isOnStable, type Agent } from "@/lib/agents/get-agent";
+import { HEALTHY, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
+import { weakLines } from "@/lib/diagnose/hexagram/read-hexagram";
+import { agentProfile, type Profile } from "@/lib/diagnose/incidents/profile";
+import { CITED_TRACES } from "@/lib/observe/traces/horizon";
+import { recentFailures } from "@/lib/observe/traces/recent-runs";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
 import { mergePatchBetween } from "@/lib/platform/core/json";
 import { HOUR } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { latestEvent } from "@/lib/platform/events/list-events";
-import { HEALTHY, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
-import { weakLines } from "@/lib/diagnose/hexagram/read-hexagram";
-import { startRollout } from "@/lib/release/rollouts/approve-patch";
+import { suggestByItself, TRIGGER_SUBJECT } from "@/lib/propose/suggestions/request-suggestion";
 import { cooldownEnd } from "@/lib/release/patches/cooldown";
 import { isRepeat, openPatch } from "@/lib/release/patches/open-patch";
 import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
-import { CITED_TRACES } from "@/lib/observe/traces/horizon";
-import { recentFailures } from "@/lib/observe/traces/recent-runs";
+import { startRollout } from "@/lib/release/rollouts/approve-patch";
 import { agentSituation } from "./agent-situation";
 import { planFor } from "./hexagram-strategy";
-import { suggestByItself, TRIGGER_SUBJECT } from "@/lib/propose/suggestions/request-suggestion";
 
 /** Failures are counted no further than this, or than the threshold if that is higher. */
 const COUNTED_FAILURES = 50;

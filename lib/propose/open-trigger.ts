@@ -1,11 +1,12 @@
 import { z } from "zod";
 import type { Reader } from "@/db";
-import { agentProfile, type Agent } from "@/lib/agents/get-agent";
 import { jsonObject } from "@/lib/agents/configs/config";
 import { getStableVersion } from "@/lib/agents/configs/versions";
+import type { Agent } from "@/lib/agents/get-agent";
+import { hexagramSchema, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
+import { agentProfile } from "@/lib/diagnose/incidents/profile";
 import { HOUR, isoTime } from "@/lib/platform/core/time";
 import { latestEvent } from "@/lib/platform/events/list-events";
-import { hexagramSchema, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
 import { cooldownEnd } from "@/lib/release/patches/cooldown";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 

@@ -1,18 +1,18 @@
 import { desc, lt, sql } from "drizzle-orm";
 import { z } from "zod";
 import { agents, type Reader } from "@/db";
-import { agentProfile, toAgent, type Agent } from "@/lib/agents/get-agent";
-import { profileSchema } from "@/lib/diagnose/incidents/profile";
+import { toAgent, type Agent } from "@/lib/agents/get-agent";
 import { settingsSchema } from "@/lib/agents/settings/settings";
-import { decodeCursor, toPage, type Page, type PageQuery } from "@/lib/platform/core/paging";
-import { isoTime, toIso } from "@/lib/platform/core/time";
 import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
 import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
 import { listIncidents } from "@/lib/diagnose/incidents/find-incidents";
 import { incidentSchema } from "@/lib/diagnose/incidents/incident";
+import { agentProfile, profileSchema } from "@/lib/diagnose/incidents/profile";
+import { recentRuns } from "@/lib/observe/traces/recent-runs";
+import { decodeCursor, toPage, type Page, type PageQuery } from "@/lib/platform/core/paging";
+import { isoTime, toIso } from "@/lib/platform/core/time";
 import { countWaiting, runningRollout } from "@/lib/release/patches/find-patches";
 import { latestRollback, presentRollback, rollbackSchema } from "@/lib/release/rollbacks/rollback";
-import { recentRuns } from "@/lib/observe/traces/recent-runs";
 
 export const agentOverviewSchema = z
   .object({

@@ -1,12 +1,6 @@
 import { Option, type Command } from "commander";
-import { addRunnerOptions, type RunnerOptions } from "../run/options";
-
-export interface GateOptions extends RunnerOptions {
-  patch?: string;
-  watch?: boolean;
-  agent?: string;
-  json?: boolean;
-}
+import { addRunnerOptions } from "../run/options";
+import type { GateOptions } from "./run-gate";
 
 export function gateCommand(parent: Command): void {
   const command = parent

@@ -1,15 +1,22 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { RunnerOptions } from "@/cli/eval/run/options";
+import type { Gate } from "@/lib/evaluate/gate";
 import type { Page } from "@/lib/platform/core/paging";
 import { withQuery } from "@/lib/platform/core/paths";
-import type { Gate } from "@/lib/evaluate/gate";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { PatchConfigs } from "@/lib/release/patches/patch-configs";
-import type { GateOptions } from ".";
 import { request } from "../../client";
 import { readCases } from "../jsonl";
 import { createRunner, type Runner } from "../run/runner";
 import { runArms } from "./run-arms";
+
+export interface GateOptions extends RunnerOptions {
+  patch?: string;
+  watch?: boolean;
+  agent?: string;
+  json?: boolean;
+}
 
 const POLL_MS = 2000;
 const RETRY_MS = 60_000;

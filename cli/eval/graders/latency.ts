@@ -1,4 +1,5 @@
-import { budgetSettings, checkBudget, limitsOf, type Limits } from "@/lib/diagnose/latency/budget";
+import { budgetSettings, limitsOf, type Limits } from "@/lib/agents/settings/budget";
+import { checkBudget } from "@/lib/diagnose/latency/budget";
 import { UsageError } from "../run/usage-error";
 import { verdict, type Grader } from "./grader";
 

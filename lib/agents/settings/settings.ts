@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { checkSettings } from "./checks";
 import { jsonPointer } from "@/lib/platform/core/json-pointer";
+import { budgetSettings } from "./budget";
+import { checkSettings } from "./checks";
 import { guardSettings } from "./guard";
-import { knobSettings } from "@/lib/diagnose/hexagram/knobs";
-import { budgetSettings } from "@/lib/diagnose/latency/budget";
+import { knobSettings } from "./knobs";
 
 const HOURS_IN_YEAR = 8760;
 

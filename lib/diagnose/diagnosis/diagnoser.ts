@@ -1,13 +1,13 @@
 import { and, desc, eq, lte, ne, sum } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
+import { limitsOf } from "@/lib/agents/settings/budget";
 import { checkRun } from "@/lib/diagnose/checks/check-run";
-import { DAY, floorTo } from "@/lib/platform/core/time";
-import { limitsOf } from "@/lib/diagnose/latency/budget";
 import { latencyFindings } from "@/lib/diagnose/latency/latency-findings";
 import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
 import type { Finding } from "@/lib/observe/traces/finding";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
+import { DAY, floorTo } from "@/lib/platform/core/time";
 import { failureFinding } from "./problem";
 import { toolboxOf } from "./tools";
 

@@ -1,13 +1,14 @@
 import { z } from "zod";
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
-import { groupBy } from "@/lib/platform/core/collections";
-import { giveWay } from "@/lib/platform/core/give-way";
-import type { Range } from "@/lib/platform/core/time";
-import { budgetReportSchema, checkBudget, limitsOf } from "@/lib/diagnose/latency/budget";
+import { limitsOf } from "@/lib/agents/settings/budget";
+import { budgetReportSchema, checkBudget } from "@/lib/diagnose/latency/budget";
 import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics";
 import { figuresSchema } from "@/lib/observe/metrics/tally";
 import { recentRuns } from "@/lib/observe/traces/recent-runs";
+import { groupBy } from "@/lib/platform/core/collections";
+import { giveWay } from "@/lib/platform/core/give-way";
+import type { Range } from "@/lib/platform/core/time";
 import { bottlenecks, bottleneckSchema } from "./bottlenecks";
 import { KEYS } from "./contribution";
 import { readCounters, under } from "./read-counters";

@@ -1,14 +1,15 @@
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
+import { limitsOf } from "@/lib/agents/settings/budget";
+import { LIMITS } from "@/lib/diagnose/latency/budget";
+import { feedbackSummary } from "@/lib/observe/feedback/list-feedback";
+import type { FeedbackSummary } from "@/lib/observe/feedback/summarize";
 import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
 import type { Range } from "@/lib/platform/core/time";
 import { latencyReport } from "./latency-report";
 import { readCounters } from "./read-counters";
 import { recurringProblems, worstFirst, type Problem } from "./recurring-problems";
 import { scorecards } from "./scorecards";
-import { feedbackSummary } from "@/lib/observe/feedback/list-feedback";
-import type { FeedbackSummary } from "@/lib/observe/feedback/summarize";
-import { LIMITS, limitsOf } from "@/lib/diagnose/latency/budget";
 
 const OF_THE_AGENT = {
   heuristic: false,

@@ -1,25 +1,6 @@
-import { z } from "zod";
+import { KNOB_NAMES, type KnobName, type KnobSettings } from "@/lib/agents/settings/knobs";
 import type { JsonObject } from "@/lib/platform/core/json";
-import { jsonPointer, valueAt } from "@/lib/platform/core/json-pointer";
-
-const knobName = z.enum(["timeoutMs", "retryLimit", "maxToolFanout", "contextBudget", "fallbackEnabled"]);
-export type KnobName = z.infer<typeof knobName>;
-export const KNOB_NAMES = knobName.options;
-
-export const knobSettings = z.partialRecord(
-  knobName,
-  z
-    .strictObject({
-      path: jsonPointer
-        .optional()
-        .describe("Where the config keeps this knob, if not at the top under its name"),
-      min: z.number().min(0).optional(),
-      max: z.number().min(0).optional(),
-    })
-    .refine(({ min = 0, max = Infinity }) => min <= max, "min must not be over max"),
-);
-
-export type KnobSettings = z.output<typeof knobSettings>;
+import { valueAt } from "@/lib/platform/core/json-pointer";
 
 /** Bounds come from a knob's first value, which no patch changes, so repeated patches cannot pass them. */
 const DEFAULT_BOUNDS: Record<Exclude<KnobName, "fallbackEnabled">, (first: number) => [number, number]> = {

@@ -1,5 +1,5 @@
+import type { KnobName } from "@/lib/agents/settings/knobs";
 import type { Dimension, Hexagram } from "./hexagram";
-import type { KnobName } from "./knobs";
 import { weakLines } from "./read-hexagram";
 
 /** From a knob's value to the wanted one. A switch reads as 0 or 1. */

@@ -1,5 +1,9 @@
 import { z } from "zod";
+import type { Reader } from "@/db";
+import type { Agent } from "@/lib/agents/get-agent";
 import type { Settings } from "@/lib/agents/settings/settings";
+import { recentRuns } from "@/lib/observe/traces/recent-runs";
+import { DAY } from "@/lib/platform/core/time";
 
 export const profileSchema = z.object({
   kind: z.enum(["high", "medium", "low", "critical", "manual"]),
@@ -17,7 +21,7 @@ const PROFILES = {
   critical: { failureThreshold: 1, windowHours: 24, cooldownHours: 6 },
 };
 
-export const HIGH_FROM_RUNS = 11;
+const HIGH_FROM_RUNS = 11;
 const MEDIUM_FROM_RUNS = 3;
 
 export function profileFor(runsInLastDay: number, settings: Pick<Settings, "critical" | "profile">): Profile {
@@ -26,4 +30,9 @@ export function profileFor(runsInLastDay: number, settings: Pick<Settings, "crit
   const kind = settings.critical ? "critical" : byTraffic;
   const isManual = Object.keys(settings.profile).length > 0;
   return { kind: isManual ? "manual" : kind, ...PROFILES[kind], ...settings.profile };
+}
+
+export async function agentProfile(db: Reader, agent: Agent, now: number): Promise<Profile> {
+  const runs = await recentRuns(db, agent.id, { from: now - DAY, limit: HIGH_FROM_RUNS });
+  return profileFor(runs.length, agent.settings);
 }

@@ -1,7 +1,7 @@
+import { limitsOf, type BudgetSettings } from "@/lib/agents/settings/budget";
+import type { Finding } from "@/lib/observe/traces/finding";
 import { formatDuration } from "@/lib/platform/core/format";
 import { SECOND } from "@/lib/platform/core/time";
-import type { Finding } from "@/lib/observe/traces/finding";
-import { limitsOf, type BudgetSettings } from "./budget";
 
 export const LATENCY_FINDING_TYPES: Record<string, { title: string; advice: string }> = {
   slow_turn: {

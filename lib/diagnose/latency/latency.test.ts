@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { budgetSettings, checkBudget, limitsOf } from "./budget";
+import { budgetSettings, limitsOf } from "@/lib/agents/settings/budget";
+import { checkBudget } from "./budget";
 import { latencyFindings } from "./latency-findings";
 import { savingsIn } from "./savings";
 import { splitTime } from "./time-split";

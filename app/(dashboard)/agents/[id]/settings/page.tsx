@@ -3,7 +3,7 @@ import { SETTING_SECTIONS } from "@/components/settings/setting-fields";
 import { SettingsForm } from "@/components/settings/settings-form";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import { agentProfile } from "@/lib/agents/get-agent";
+import { agentProfile } from "@/lib/diagnose/incidents/profile";
 import { plural } from "@/lib/platform/core/format";
 import { toIso } from "@/lib/platform/core/time";
 import { cooldownEnd } from "@/lib/release/patches/cooldown";
