@@ -1,5 +1,5 @@
 import { randomLcg } from "d3-random";
-import type { Arm, GuardRun, Trial, Verdict } from "@/lib/release/guard/guard";
+import type { Arm, GuardRun, RolloutPlan, Verdict } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { guardSettings, type GuardSettings } from "@/lib/agents/settings/guard";
 import { median } from "../median";
@@ -17,7 +17,7 @@ export interface Outcome {
 }
 
 function runTrial(
-  trial: Trial,
+  trial: RolloutPlan,
   scenario: Scenario,
   model: LatencyModel,
   random: () => number,

@@ -10,9 +10,9 @@ import { printableLine } from "../printable";
 import { askForAttempt } from "./ask-for-attempt";
 import { failuresOf, type Judges } from "./judges";
 import type { Subject } from "./subject";
-import { tryConfig, type Trial } from "./try-config";
+import { tryConfig, type ConfigComparison } from "./try-config";
 
-export interface Attempt extends Suggestion, Pick<Trial, "fixed" | "broken" | "flaky"> {
+export interface Attempt extends Suggestion, Pick<ConfigComparison, "fixed" | "broken" | "flaky"> {
   kept: boolean;
   reason: string;
 }
@@ -34,9 +34,15 @@ interface Task {
   maxIterations: number;
 }
 
-const REPEAT: Trial = { results: [], faults: ["It was tried before."], fixed: [], broken: [], flaky: [] };
+const REPEAT: ConfigComparison = {
+  results: [],
+  faults: ["It was tried before."],
+  fixed: [],
+  broken: [],
+  flaky: [],
+};
 
-function decide({ faults, fixed }: Trial, targets: string[]): Pick<Attempt, "kept" | "reason"> {
+function decide({ faults, fixed }: ConfigComparison, targets: string[]): Pick<Attempt, "kept" | "reason"> {
   if (faults.length > 0) return { kept: false, reason: faults.join(" ") };
   const count = fixed.filter(({ judge }) => targets.includes(judge)).length;
   return { kept: count > 0, reason: `It fixes ${count > 0 ? plural(count, "failure") : "nothing"}.` };

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { Case } from "@/lib/evaluate/case";
 import { plural } from "@/lib/platform/core/format";
 import type { JsonObject } from "@/lib/platform/core/json";
@@ -9,9 +10,10 @@ import { improve } from "./improve";
 import { loadJudges, type Judges } from "./judges";
 import type { OptimizeOptions } from "./options";
 import { describeReport, tally, type Report, type Tally } from "./report";
-import { splitCases } from "./split-cases";
 import { loadSubject, type Subject } from "./subject";
 import { tryConfig } from "./try-config";
+
+const MIN_HELD_BACK = 2;
 
 /** Runs only once the edits are chosen, so that nothing about these cases can steer them. */
 async function checkHeldBack(
@@ -78,4 +80,15 @@ export async function optimize(source: string, options: OptimizeOptions): Promis
   else process.stdout.write(`${describeReport(report)}\n\n${describeDelivery(delivery, subject.name)}`);
   if (delivery.error) console.error(`ratchet: The edits were not delivered. ${delivery.error}`);
   return passed && !delivery.error;
+}
+
+/** By a hash of the id, so that neither a rerun nor a new order shows the model what was hidden before. */
+function splitCases(cases: Case[], share: number): { shown: Case[]; heldBack: Case[] } {
+  const count = Math.floor(cases.length * share);
+  const hashOf = ({ id }: Case): string => createHash("sha256").update(id).digest("hex");
+  const hidden = new Set(count < MIN_HELD_BACK ? [] : cases.map(hashOf).sort().slice(0, count));
+  return {
+    shown: cases.filter((each) => !hidden.has(hashOf(each))),
+    heldBack: cases.filter((each) => hidden.has(hashOf(each))),
+  };
 }

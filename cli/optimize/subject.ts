@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { Case } from "@/lib/evaluate/case";
 import type { Result } from "@/lib/evaluate/result";
 import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
@@ -10,7 +11,6 @@ import { editableTexts } from "@/lib/propose/suggestions/ask-for-edits";
 import { request } from "../client";
 import type { Runner } from "../eval/run/runner";
 import { UsageError } from "../eval/run/usage-error";
-import { withEditedStrings } from "./config-text";
 import type { OptimizeOptions } from "./options";
 import { checkNoBackup, withText } from "./swap-file";
 
@@ -90,4 +90,25 @@ export async function loadSubject(options: OptimizeOptions, runner: Runner): Pro
     throw new UsageError(`The config has no text at or under ${pointer}.`);
   }
   return { ...source, path: pointer, run: (config, cases, trials) => runner.run(cases, { config, trials }) };
+}
+
+/** The JSON file `text` with only its edited strings replaced, so that its layout stays. */
+function withEditedStrings(text: string, config: JsonObject): string {
+  const parse = (json: string): JsonObject => JSON.parse(json.trimStart());
+  const stringsOf = (json: string): Record<string, string> => editableTexts(parse(json), [""]);
+  const [before, after] = [stringsOf(text), editableTexts(config, [""])];
+
+  return Object.entries(after)
+    .filter(([path, value]) => before[path] !== value)
+    .reduce((json, [path, value]) => {
+      const wanted = { ...stringsOf(json), [path]: value };
+      // The same string may stand elsewhere too, so each place is tried.
+      return [...json.matchAll(/"(?:[^"\\]|\\.)*"/g)]
+        .filter(([literal]) => JSON.parse(literal) === before[path])
+        .map(
+          ({ 0: old, index }) =>
+            json.slice(0, index) + JSON.stringify(value) + json.slice(index + old.length),
+        )
+        .find((candidate) => isDeepStrictEqual(stringsOf(candidate), wanted))!;
+    }, text);
 }

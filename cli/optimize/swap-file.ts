@@ -45,7 +45,8 @@ export async function withText<Value>(
     watcher.kill("SIGKILL");
     rmSync(backup, { force: true });
   }
-  const forget = onExit(restore);
+  // Last, so that the targets that read the file have been ended.
+  const forget = onExit(restore, { alwaysLast: true });
   try {
     writeFileSync(file, text);
     return await work();

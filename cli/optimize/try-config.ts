@@ -17,7 +17,7 @@ export interface Check {
   caseId: string;
 }
 
-export interface Trial {
+export interface ConfigComparison {
   /** One pass over the cases under the candidate. */
   results: Result[];
   /** Why the candidate is worse, if it is. */
@@ -66,10 +66,10 @@ export async function tryConfig(
   cases: Case[],
   base: { config: JsonObject; results: Result[] },
   candidate: JsonObject,
-): Promise<Trial> {
+): Promise<ConfigComparison> {
   const newReader = sharedRuns(subject, { base: base.config, candidate });
   const results = await newReader()("candidate", cases, 1);
-  const trial: Trial = { results, faults: [], fixed: [], broken: [], flaky: [] };
+  const trial: ConfigComparison = { results, faults: [], fixed: [], broken: [], flaky: [] };
   const ids = cases.map(({ id }) => id);
   const seemFixed: { run: RunSuite; judge: string; fixed: string[] }[] = [];
   const checks = (judge: string, some: string[]): Check[] => some.map((caseId) => ({ judge, caseId }));

@@ -1,12 +1,13 @@
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type Server } from "node:http";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setFlagsFromString } from "node:v8";
 import type { Database } from "@/db";
 import { setCurrentDatabase } from "@/db/current";
-import { packageRoot } from "../environment";
+import { PAGE_URL_HEADER } from "@/lib/http/local-path";
 import { startBackground } from "@/lib/loop/background";
-import { setSecurityHeaders } from "./security-headers";
+import { packageRoot } from "../environment";
 
 const UPLOAD_MS = 3_600_000;
 const DRAIN_MS = 10_000;
@@ -75,4 +76,24 @@ async function drain(server: Server): Promise<void> {
   await once(server.close(), "close");
   clearInterval(sweep);
   clearTimeout(giveUp);
+}
+
+function setSecurityHeaders(request: IncomingMessage, response: ServerResponse, dev: boolean): void {
+  response.setHeader("x-content-type-options", "nosniff");
+  if (/^\/(api|v1|ofrep)\//.test(request.url ?? "")) return;
+
+  const policy = [
+    "default-src 'self'",
+    `script-src 'self' 'nonce-${randomBytes(16).toString("base64")}'${dev ? " 'unsafe-eval'" : ""}`,
+    "style-src 'self' 'unsafe-inline'",
+    "img-src 'self' data:",
+    "base-uri 'none'",
+    "form-action 'self'",
+    "frame-ancestors 'none'",
+  ].join("; ");
+  // Next takes the nonce for its own scripts from the request's header.
+  request.headers["content-security-policy"] = policy;
+  request.headers[PAGE_URL_HEADER] = request.url;
+  response.setHeader("content-security-policy", policy);
+  response.setHeader("referrer-policy", "same-origin");
 }

@@ -1,6 +1,8 @@
 "use client";
 
 import clsx from "clsx";
+import { scaleTime } from "d3-scale";
+import { Siren } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
 import { useIsBrowser } from "@/components/use-is-browser";
@@ -9,11 +11,9 @@ import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { withQuery } from "@/lib/platform/core/paths";
 import { toIso } from "@/lib/platform/core/time";
 import type { Marker, TimelinePoint } from "@/lib/views/agent-timeline";
-import { IncidentBands } from "./incident-bands";
 import { GUTTER, LinePanel } from "./line-panel";
 import { PointReadout } from "./point-readout";
 import { StatePanel } from "./state-panel";
-import { formatTick, timeTicks } from "./time-ticks";
 import { TimelineMarkers } from "./timeline-markers";
 
 interface Props {
@@ -73,7 +73,9 @@ export function AgentTimeline({ agentId, points, markers, incidents, limits }: P
         <IncidentBands incidents={incidents} position={position} />
         <TimelineMarkers markers={markers} position={position} />
         {isBrowser &&
-          timeTicks({ from, to }, 8)
+          scaleTime([from, to], [0, 1])
+            .ticks(6)
+            .map(Number)
             .filter((at) => position(at) < 0.97)
             .map((at, index) => (
               <span
@@ -100,4 +102,37 @@ export function AgentTimeline({ agentId, points, markers, incidents, limits }: P
       </div>
     </div>
   );
+}
+
+/** `position` maps a time to a fraction of the plot's width. */
+function IncidentBands({
+  incidents,
+  position,
+}: {
+  incidents: Incident[];
+  position: (at: number) => number;
+}): ReactNode {
+  return incidents.map(({ id, title, startedAt, closedAt }) => {
+    const left = Math.max(position(Date.parse(startedAt)), 0);
+    const right = closedAt ? Math.min(position(Date.parse(closedAt)), 1) : 1;
+    return (
+      <div
+        key={id}
+        style={{ left: `${left * 100}%`, width: `${(right - left) * 100}%` }}
+        className="@container absolute top-5 bottom-0 min-w-1 border-t-2 border-bad bg-bad/6"
+      >
+        <span className="flex items-center gap-1 px-1 text-[11px]/5 font-medium whitespace-nowrap text-bad">
+          <Siren aria-hidden className="size-3 shrink-0 @max-[1.25rem]:hidden" />
+          <span className="@max-[7rem]:sr-only">{title}</span>
+        </span>
+      </div>
+    );
+  });
+}
+
+function formatTick(at: number): string {
+  const date = new Date(at);
+  return date.getHours() === 0 && date.getMinutes() === 0
+    ? date.toLocaleDateString(undefined, { month: "short", day: "numeric" })
+    : date.toLocaleTimeString(undefined, { hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
 }

@@ -2,6 +2,7 @@ import Sqlite from "better-sqlite3";
 import { getTableColumns, getTableName } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
 import { drizzle, type SqliteRemoteDatabase } from "drizzle-orm/sqlite-proxy";
+import { LRUCache } from "lru-cache";
 import type { Database, Transaction } from "..";
 import { createWriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
@@ -68,14 +69,11 @@ export function connect(file: string, options: Sqlite.Options = {}): Sqlite.Data
 }
 
 function cachingPrepare(connection: Sqlite.Database): Prepare {
-  const statements = new Map<string, Sqlite.Statement>();
-  return (sql) => {
-    const statement = statements.get(sql) ?? connection.prepare(sql);
-    statements.delete(sql);
-    statements.set(sql, statement);
-    if (statements.size > MAX_CACHED_STATEMENTS) statements.delete(statements.keys().next().value!);
-    return statement;
-  };
+  const statements = new LRUCache<string, Sqlite.Statement>({
+    max: MAX_CACHED_STATEMENTS,
+    memoMethod: (sql) => connection.prepare(sql),
+  });
+  return (sql) => statements.memo(sql);
 }
 
 // Drizzle's own better-sqlite3 driver cannot run an async transaction, and the queries in `lib` are async.

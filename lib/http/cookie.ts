@@ -1,3 +1,4 @@
+import { parseCookie, stringifySetCookie } from "cookie";
 import { LOGIN_LIFETIME } from "@/lib/platform/access/logins";
 
 /** Browsers share cookies between ports, and two Ratchets on one host must not sign each other out. */
@@ -7,12 +8,18 @@ function cookieName(headers: Headers): string {
 }
 
 export function readLoginCookie(headers: Headers): string | undefined {
-  return new RegExp(`(?:^|;\\s*)${cookieName(headers)}=(\\w+)`).exec(headers.get("cookie") ?? "")?.[1];
+  return parseCookie(headers.get("cookie") ?? "")[cookieName(headers)] || undefined;
 }
 
 /** The Set-Cookie value that signs a browser in or, with null, out. */
 export function loginCookie(headers: Headers, token: string | null): string {
-  const maxAge = token === null ? 0 : LOGIN_LIFETIME.cookie / 1000;
-  const secure = headers.get("x-forwarded-proto") === "https" ? "; Secure" : "";
-  return `${cookieName(headers)}=${token ?? ""}; Path=/; Max-Age=${maxAge}; HttpOnly; SameSite=Lax${secure}`;
+  return stringifySetCookie({
+    name: cookieName(headers),
+    value: token ?? "",
+    path: "/",
+    maxAge: token === null ? 0 : LOGIN_LIFETIME.cookie / 1000,
+    httpOnly: true,
+    sameSite: "lax",
+    secure: headers.get("x-forwarded-proto") === "https",
+  });
 }

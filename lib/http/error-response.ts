@@ -1,4 +1,4 @@
-import { isPassingFault } from "@/db/faults";
+import { isTransientError } from "@/db/faults";
 import { isRefusal, STATUS_BY_CODE } from "@/lib/platform/core/errors";
 import { logFault } from "@/lib/platform/core/log";
 
@@ -12,7 +12,7 @@ function answer(status: number, code: string, message: string): Response {
 export function errorResponse(error: unknown): Response {
   if (isRefusal(error)) return answer(STATUS_BY_CODE[error.code], error.code, error.message);
   logFault(error, "A request failed");
-  return isPassingFault(error)
+  return isTransientError(error)
     ? answer(
         503,
         "unavailable",

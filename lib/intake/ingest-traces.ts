@@ -31,13 +31,13 @@ export async function ingestTraces(
   const rejected: IngestResult["rejected"] = [];
   const parsed = items.map((item) => (item instanceof Error ? item.message : parseTrace(item, context.now)));
   const horizon = await retentionHorizon(context.db.read);
-  const unwelcome = await agentsPastLimit(
+  const overLimit = await agentsPastLimit(
     context.db.read,
     new Set(parsed.flatMap((trace) => (typeof trace === "string" ? [] : trace.agentId))),
   );
   parsed.forEach((trace, index) => {
     if (typeof trace === "string") rejected.push({ index, message: trace });
-    else if (unwelcome.has(trace.agentId))
+    else if (overLimit.has(trace.agentId))
       rejected.push({ index, message: `agentId: is new, and there are ${MAX_AGENTS} agents already` });
     else if ((trace.startedAt ?? Infinity) < horizon)
       rejected.push({ index, message: `startedAt: ${pastHorizon(horizon)}` });

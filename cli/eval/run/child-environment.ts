@@ -21,7 +21,7 @@ export async function withConfigFile<Value>(
 ): Promise<Value> {
   const folder = mkdtempSync(path.join(tmpdir(), "ratchet-eval-"));
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
-  const forget = onExit(remove);
+  const forget = onExit(remove, { alwaysLast: true });
   try {
     const file = path.join(folder, "config.json");
     writeFileSync(file, JSON.stringify(config));

@@ -1,9 +1,10 @@
+import { callModule, findFunction } from "../run/call-module";
 import type { TargetOptions } from "../run/options";
 import { UsageError } from "../run/usage-error";
 import { cliTarget } from "./cli-target";
 import { httpTarget } from "./http-target";
 import { loadAdapter } from "./load-adapter";
-import { moduleTarget } from "./module-target";
+import { readAnswer } from "./read-answer";
 import type { Target } from "./target";
 
 export async function loadTarget({ schema, module, url, header }: TargetOptions): Promise<Target> {
@@ -14,4 +15,13 @@ export async function loadTarget({ schema, module, url, header }: TargetOptions)
     if (url) return httpTarget(url, header);
   }
   throw new UsageError("Name one target: --schema, --module or --url.");
+}
+
+function moduleTarget(spec: string): Target {
+  const agent = findFunction(spec, ["default", "run"]);
+  return {
+    read: readAnswer,
+    ask: ({ input, config, history, caseId, ...call }) =>
+      callModule(agent, [input, { config, turn: history.length + 1, history, caseId }], call),
+  };
 }

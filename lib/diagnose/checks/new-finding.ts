@@ -2,11 +2,11 @@ import { cut, storable } from "@/lib/platform/core/text";
 import type { Finding } from "@/lib/observe/traces/finding";
 import { FINDING_TYPES, type FindingType } from "./finding-types";
 
-export type Evidence = Pick<Finding, "step" | "tool" | "path" | "expected" | "actual">;
+export type FindingDetails = Pick<Finding, "step" | "tool" | "path" | "expected" | "actual">;
 
 const brief = (text: string, limit: number) => storable(cut(text, limit));
 
-export function newFinding(type: FindingType, message: string, evidence: Evidence): Finding {
+export function newFinding(type: FindingType, message: string, evidence: FindingDetails): Finding {
   const { family, severity } = FINDING_TYPES[type];
   const finding: Finding = {
     type,

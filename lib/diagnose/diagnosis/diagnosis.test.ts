@@ -1,19 +1,19 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR } from "@/lib/platform/core/time";
-import { addFeedback } from "@/lib/intake/add-feedback";
-import { feedbackInput } from "@/lib/observe/feedback/feedback";
-import { rankedProblems } from "./ranked-problems";
 import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
+import { addFeedback } from "@/lib/intake/add-feedback";
 import { setOutcome } from "@/lib/intake/set-outcome";
-import { keepPatch } from "@/lib/release/rollouts/keep-patch";
+import { feedbackInput } from "@/lib/observe/feedback/feedback";
+import { DAY, HOUR } from "@/lib/platform/core/time";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
+import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { diagnoseNext } from "./diagnose-next";
 import { getDiagnosedTrace } from "./get-diagnosed-trace";
 import { latencyReport } from "./latency-report";
+import { signatureOf } from "./problem";
+import { rankedProblems } from "./ranked-problems";
 import { readCounters } from "./read-counters";
 import { scorecards } from "./scorecards";
-import { signatureOf } from "./signature";
 import { registerTools, toolsInput } from "./tools";
 
 const TOOLS = [

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Reader } from "@/db";
+import { severity, SEVERITY_WEIGHTS } from "@/lib/observe/traces/finding";
 import { floorTo, HOUR, isoTime, toIso, type Range } from "@/lib/platform/core/time";
-import { severity, type Severity } from "@/lib/observe/traces/finding";
 import { describeProblem, isFailureFinding, isProblemKey } from "./problem";
 import { problemRecords } from "./problem-records";
 import { readCounters, wholeHours, type Counters } from "./read-counters";
@@ -31,14 +31,15 @@ export const problemSchema = z
 export type Problem = z.infer<typeof problemSchema>;
 
 const MAX_PROBLEMS = 100;
-const WEIGHTS: Record<Severity, number> = { critical: 1, high: 0.7, medium: 0.4, low: 0.1 };
 /** A problem of the agent as a whole ranks like one of this share of its runs. */
 const ASSUMED_SHARE = 0.05;
 
 /** How many runs it touches, times how much it matters. A failed run counts in full, and a guess half. */
 export function worstFirst(a: Problem, b: Problem): number {
   const weight = ({ kind, severity, heuristic, share }: Problem) =>
-    (share ?? ASSUMED_SHARE) * (kind === "failure" ? 1 : WEIGHTS[severity]) * (heuristic ? 0.5 : 1);
+    (share ?? ASSUMED_SHARE) *
+    (kind === "failure" ? 100 : SEVERITY_WEIGHTS[severity].finding) *
+    (heuristic ? 0.5 : 1);
   return weight(b) - weight(a) || a.key.localeCompare(b.key);
 }
 

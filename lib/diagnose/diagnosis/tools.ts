@@ -1,4 +1,5 @@
 import { eq } from "drizzle-orm";
+import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { toolSets, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
@@ -12,8 +13,7 @@ import { appendEvent } from "@/lib/platform/events/append-event";
 
 export const toolsInput = z.object({ tools: z.array(toolInput).max(500) });
 
-const CACHED_TOOLBOXES = 50;
-const compiled = new Map<string, Toolbox>();
+const compiled = new LRUCache<string, Toolbox>({ max: 50 });
 
 async function storedFingerprint(db: Reader, agentId: string): Promise<string | undefined> {
   const [row] = await db
@@ -32,7 +32,6 @@ export async function toolboxOf(db: Reader, agentId: string): Promise<Toolbox> {
   const key = (await storedFingerprint(db, agentId)) ?? "";
   const toolbox = compiled.get(key) ?? compileTools(await toolsOf(db, agentId));
   compiled.set(key, toolbox);
-  if (compiled.size > CACHED_TOOLBOXES) compiled.delete(compiled.keys().next().value!);
   return toolbox;
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { LIMIT_NAMES, type LimitName, type Limits } from "@/lib/agents/settings/budget";
-import { severity, type Severity } from "@/lib/observe/traces/finding";
+import { severity, SEVERITY_WEIGHTS } from "@/lib/observe/traces/finding";
 
 export const LIMITS = {
   p50: { label: "P50", severity: "medium" },
@@ -14,7 +14,6 @@ export const LIMITS = {
 } as const satisfies Record<LimitName, unknown>;
 
 const WARN_FROM = 0.8;
-const PENALTIES: Record<Severity, number> = { critical: 0.4, high: 0.25, medium: 0.1, low: 0.05 };
 
 export const budgetReportSchema = z.object({
   score: z.number().nullable().describe("Null with no limit that could be checked"),
@@ -46,9 +45,9 @@ export function checkBudget(limits: Limits, actual: Record<LimitName, number | n
     return [{ limit, limitMs, actualMs, status, severity: LIMITS[limit].severity }];
   });
   const lost = checks.reduce(
-    (sum, check) => sum + (check.status === "violated" ? PENALTIES[check.severity] : 0),
+    (sum, check) => sum + (check.status === "violated" ? SEVERITY_WEIGHTS[check.severity].budget : 0),
     0,
   );
   const isKnown = checks.some((check) => check.status !== "unknown");
-  return { checks, score: isKnown ? Math.max(Math.round((1 - lost) * 100) / 100, 0) : null };
+  return { checks, score: isKnown ? Math.max(100 - lost, 0) / 100 : null };
 }

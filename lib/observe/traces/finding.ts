@@ -4,6 +4,17 @@ import { z } from "zod";
 export const severity = z.enum(["critical", "high", "medium", "low"]);
 export type Severity = z.infer<typeof severity>;
 
+/**
+ * What a severity costs, in hundredths so that sums stay exact. `finding` scores runs and ranks problems.
+ * `budget` is milder, since one slow agent violates several limits at once.
+ */
+export const SEVERITY_WEIGHTS: Record<Severity, { finding: number; budget: number }> = {
+  critical: { finding: 100, budget: 40 },
+  high: { finding: 70, budget: 25 },
+  medium: { finding: 40, budget: 10 },
+  low: { finding: 10, budget: 5 },
+};
+
 export const findingSchema = z
   .object({
     type: z.string(),

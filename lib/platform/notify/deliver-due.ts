@@ -19,7 +19,7 @@ function afterAttempt(
 ): Partial<Delivery> {
   if (!failure) return { status: "delivered", error: null };
   const nextAttemptAt = now + Math.max(failure.retryAfterMs, Math.min(SECOND * 2 ** attempts, MAX_BACKOFF));
-  const goesOn = failure.isPassing && nextAttemptAt <= createdAt + GIVE_UP_AFTER;
+  const goesOn = failure.isTransient && nextAttemptAt <= createdAt + GIVE_UP_AFTER;
   return goesOn ? { nextAttemptAt, error: failure.error } : { status: "failed", error: failure.error };
 }
 

@@ -8,7 +8,7 @@ export const SEND_TIMEOUT = 10 * SECOND;
 
 export interface Failure {
   error: string;
-  isPassing: boolean;
+  isTransient: boolean;
   retryAfterMs: number;
 }
 
@@ -30,7 +30,7 @@ export async function send(target: Target, message: Message, now: number): Promi
         status < 400
           ? `HTTP ${status}: redirects are not followed`
           : `HTTP ${status} ${withoutSecrets(answer, target).slice(0, 200)}`.trim(),
-      isPassing: status === 408 || status === 429 || status >= 500,
+      isTransient: status === 408 || status === 429 || status >= 500,
       retryAfterMs: retryAfter(
         response.headers.get("retry-after") ?? /"retry_after":\s*(\d+)/.exec(answer)?.[1],
         now,
@@ -42,7 +42,7 @@ export async function send(target: Target, message: Message, now: number): Promi
       name === "TimeoutError"
         ? `No answer within ${SEND_TIMEOUT / SECOND} s`
         : `Could not connect (${cause?.code ?? name})`;
-    return { error: reason, isPassing: true, retryAfterMs: 0 };
+    return { error: reason, isTransient: true, retryAfterMs: 0 };
   }
 }
 

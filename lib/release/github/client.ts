@@ -82,7 +82,7 @@ export function malformed(action: string): Refusal {
   );
 }
 
-/** Octokit reads a body that breaks off as an empty one, which would make a passing fault look permanent. */
+/** Octokit reads a body that breaks off as an empty one, which would make a temporary error look permanent. */
 async function fetchWhole(url: string, init: RequestInit): Promise<Response> {
   const response = await fetch(url, init);
   let size = 0;

@@ -3,7 +3,7 @@ import { figuresOf } from "./arm-counts";
 import { busiestCounts } from "./busy-sessions";
 import { describeChange, describeLevels, METRIC_WORDS } from "./describe-reading";
 import { compare, guardedMetrics, type EvidenceState } from "./evidence-state";
-import type { Assessment, MetricName, Reading, Trial } from "./guard";
+import type { Assessment, MetricName, Reading, RolloutPlan } from "./guard";
 import { growthNeeded, intervalOf } from "./readings";
 
 const MIN_RUNS_TO_WARN = 30;
@@ -14,10 +14,10 @@ const FEW_SESSIONS = 5;
 
 const list = (items: string[]): string => new Intl.ListFormat("en-GB").format(items);
 
-export function assessEvidence(trial: Trial, state: EvidenceState): Assessment {
-  const metrics = guardedMetrics(trial, state);
+export function assessEvidence(plan: RolloutPlan, state: EvidenceState): Assessment {
+  const metrics = guardedMetrics(plan, state);
   const readings = metrics.flatMap((metric): Reading[] => {
-    const comparison = compare(trial, state, metric);
+    const comparison = compare(plan, state, metric);
     if (!comparison) return [];
     const interval = intervalOf(comparison);
     const isCleared = state.cleared.includes(metric) && interval.harm <= comparison.margin;
@@ -28,17 +28,22 @@ export function assessEvidence(trial: Trial, state: EvidenceState): Assessment {
     (metric) => readings.find((reading) => reading.metric === metric)?.status !== "cleared",
   );
   return {
-    summary: summarize(trial, state, readings, open),
+    summary: summarize(plan, state, readings, open),
     candidate: figuresOf(state.candidate),
     control: figuresOf(state.control),
-    controlSource: trial.share === 1 ? "earlier" : "concurrent",
+    controlSource: plan.share === 1 ? "earlier" : "concurrent",
     readings,
-    runsNeeded: state.cause === null || state.cause === "limit" ? runsNeeded(trial, state, open) : null,
-    warnings: [...controlWarnings(trial, state), ...sessionWarnings(trial, state)],
+    runsNeeded: state.cause === null || state.cause === "limit" ? runsNeeded(plan, state, open) : null,
+    warnings: [...controlWarnings(plan, state), ...sessionWarnings(plan, state)],
   };
 }
 
-function summarize({ share }: Trial, state: EvidenceState, readings: Reading[], open: MetricName[]): string {
+function summarize(
+  { share }: RolloutPlan,
+  state: EvidenceState,
+  readings: Reading[],
+  open: MetricName[],
+): string {
   const { cause, candidate, control, history, streak } = state;
   const after = `after ${plural(candidate.runs, "candidate run")} and ${plural(control.runs, share === 1 ? "earlier run" : "control run")}`;
   const unsettled = list(open.map((metric) => METRIC_WORDS[metric].name));
@@ -73,9 +78,9 @@ function summarize({ share }: Trial, state: EvidenceState, readings: Reading[], 
 }
 
 /** To the first rollback if an estimate is past its margin, and otherwise to the last clearance. */
-function runsNeeded(trial: Trial, state: EvidenceState, open: MetricName[]): number | null {
+function runsNeeded(plan: RolloutPlan, state: EvidenceState, open: MetricName[]): number | null {
   if (state.candidate.runs < MIN_RUNS_TO_ESTIMATE) return null;
-  const comparisons = open.map((metric) => compare(trial, state, metric));
+  const comparisons = open.map((metric) => compare(plan, state, metric));
   const failing = comparisons.filter(
     (comparison) => comparison && comparison.evidence(comparison.margin).z > 0,
   );
@@ -89,7 +94,7 @@ function runsNeeded(trial: Trial, state: EvidenceState, open: MetricName[]): num
   return growth === Infinity ? null : Number(Math.ceil(state.candidate.runs * (growth - 1)).toPrecision(2));
 }
 
-function controlWarnings({ share }: Trial, { candidate, control }: EvidenceState): string[] {
+function controlWarnings({ share }: RolloutPlan, { candidate, control }: EvidenceState): string[] {
   if (share === 1) {
     return [
       control.runs === 0
@@ -107,7 +112,7 @@ function controlWarnings({ share }: Trial, { candidate, control }: EvidenceState
     : [];
 }
 
-function sessionWarnings({ share }: Trial, { candidate, control, sessions }: EvidenceState): string[] {
+function sessionWarnings({ share }: RolloutPlan, { candidate, control, sessions }: EvidenceState): string[] {
   const runs = candidate.runs + (share === 1 ? 0 : control.runs);
   const busiest = busiestCounts(sessions, FEW_SESSIONS);
   const part = Math.min(busiest.reduce((sum, count) => sum + count, 0) / runs, 1);

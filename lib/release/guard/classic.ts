@@ -1,6 +1,6 @@
 import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
 import { count, countsOf, figuresOf, type ArmCounts } from "./arm-counts";
-import type { Arm, Guard, Trial, Verdict } from "./guard";
+import type { Arm, Guard, RolloutPlan, Verdict } from "./guard";
 
 /** A change of exactly the margin is not over it, whatever the rounding. */
 const EPSILON = 1e-9;
@@ -15,17 +15,17 @@ interface ClassicState {
 
 /** Earlier runs stand in until the concurrent control is large enough, and always at share 1. */
 function controlSource(
-  { share, settings }: Trial,
+  { share, settings }: RolloutPlan,
   { concurrent, earlier }: ClassicState,
 ): "concurrent" | "earlier" {
   return share < 1 && concurrent.runs >= Math.min(settings.minRuns, earlier.runs) ? "concurrent" : "earlier";
 }
 
-function cause(trial: Trial, state: ClassicState): "streak" | "success" | "latency" | "held" | null {
-  const { settings } = trial;
+function cause(plan: RolloutPlan, state: ClassicState): "streak" | "success" | "latency" | "held" | null {
+  const { settings } = plan;
   if (state.failuresInRow >= settings.maxConsecutiveFailures) return "streak";
   const candidate = figuresOf(state.candidate);
-  const control = figuresOf(state[controlSource(trial, state)]);
+  const control = figuresOf(state[controlSource(plan, state)]);
   if (candidate.runs >= settings.minRuns && control.runs >= MIN_CONTROL_RUNS) {
     if (control.successRate! - candidate.successRate! > settings.successMargin + EPSILON) return "success";
     if (candidate.meanLatencyMs !== null && control.meanLatencyMs !== null) {
@@ -36,12 +36,12 @@ function cause(trial: Trial, state: ClassicState): "streak" | "success" | "laten
   return candidate.runs >= settings.keepAfterRuns ? "held" : null;
 }
 
-function verdictOf(trial: Trial, state: ClassicState): Verdict | null {
-  const found = cause(trial, state);
+function verdictOf(plan: RolloutPlan, state: ClassicState): Verdict | null {
+  const found = cause(plan, state);
   return found && (found === "held" ? "keep" : "roll_back");
 }
 
-function countsFor({ share }: Trial, state: ClassicState, arm: Arm): ArmCounts {
+function countsFor({ share }: RolloutPlan, state: ClassicState, arm: Arm): ArmCounts {
   return state[arm === "candidate" ? arm : share < 1 ? "concurrent" : "earlier"];
 }
 
@@ -54,28 +54,28 @@ export const classicGuard: Guard<ClassicState> = {
     failuresInRow: 0,
   }),
 
-  observe(trial, state, arm, run) {
+  observe(plan, state, arm, run) {
     if (arm === "candidate") state.failuresInRow = run.success ? 0 : state.failuresInRow + 1;
-    count(countsFor(trial, state, arm), run);
-    return verdictOf(trial, state);
+    count(countsFor(plan, state, arm), run);
+    return verdictOf(plan, state);
   },
 
-  revise(trial, state, arm, before, after) {
-    count(countsFor(trial, state, arm), before, -1);
-    if (after) count(countsFor(trial, state, arm), after);
+  revise(plan, state, arm, before, after) {
+    count(countsFor(plan, state, arm), before, -1);
+    if (after) count(countsFor(plan, state, arm), after);
     if (arm === "candidate" && !before.success) state.failuresInRow = 0;
-    return verdictOf(trial, state);
+    return verdictOf(plan, state);
   },
 
-  assess(trial, state) {
-    const { settings } = trial;
-    const source = controlSource(trial, state);
+  assess(plan, state) {
+    const { settings } = plan;
+    const source = controlSource(plan, state);
     const [candidate, control] = [figuresOf(state.candidate), figuresOf(state[source])];
     const runs = plural(candidate.runs, "candidate run");
     const success = `${formatPercent(candidate.successRate)} against ${formatPercent(control.successRate)}`;
     const latency = `${formatDuration(candidate.meanLatencyMs)} against ${formatDuration(control.meanLatencyMs)}`;
     const compared = control.runs >= MIN_CONTROL_RUNS;
-    const found = cause(trial, state);
+    const found = cause(plan, state);
     const summaries = {
       streak: `The candidate failed ${plural(state.failuresInRow, "consecutive run")}.`,
       success: `Success fell past the margin: ${success} in the control, after ${runs}.`,

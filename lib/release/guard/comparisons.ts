@@ -3,7 +3,7 @@ import type { MetricName, Reading } from "./guard";
 import { bucketAt, countAbove, rankEvidence } from "./latencies";
 import { rateEvidence } from "./rate-test";
 import type { Sample } from "./sample";
-import type { Evidence, Question } from "./sequential";
+import type { TestStatistic, Question } from "./sequential";
 import type { GuardSettings } from "@/lib/agents/settings/guard";
 
 /** A metric's two arms, ready to be tested. Harm is positive when the candidate is worse. */
@@ -15,7 +15,7 @@ export interface Comparison {
   within: Question;
   /** The least and greatest harm that there can be. */
   limits: [number, number];
-  evidence(harm: number): Evidence;
+  evidence(harm: number): TestStatistic;
   levels(): Pick<Reading, "candidate" | "control" | "slowFromMs">;
 }
 

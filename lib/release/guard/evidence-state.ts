@@ -1,7 +1,7 @@
 import type { ArmCounts } from "./arm-counts";
 import type { BusySessions } from "./busy-sessions";
 import { carriesCost, COMPARISONS, type Comparison } from "./comparisons";
-import type { MetricName, Trial } from "./guard";
+import type { MetricName, RolloutPlan } from "./guard";
 import type { Sample } from "./sample";
 import { boundary } from "./sequential";
 import type { Streak } from "./streak";
@@ -23,13 +23,17 @@ export interface EvidenceState {
 /** With fewer successful control runs than this, there are no latencies to compare with. */
 const MIN_CONTROL_SUCCESSES = 20;
 
-export function compare({ settings }: Trial, state: EvidenceState, metric: MetricName): Comparison | null {
+export function compare(
+  { settings }: RolloutPlan,
+  state: EvidenceState,
+  metric: MetricName,
+): Comparison | null {
   return COMPARISONS[metric](state.candidate, state.control, settings);
 }
 
 /** The metrics that must be cleared before a patch is kept. */
-export function guardedMetrics(trial: Trial, state: EvidenceState): MetricName[] {
-  if (curesOutage(trial, state)) return ["success"];
+export function guardedMetrics(plan: RolloutPlan, state: EvidenceState): MetricName[] {
+  if (curesOutage(plan, state)) return ["success"];
   return [
     "success",
     "latency",
@@ -39,14 +43,14 @@ export function guardedMetrics(trial: Trial, state: EvidenceState): MetricName[]
 }
 
 /** A control that hardly ever succeeds must not hold back the patch that mends it. */
-function curesOutage(trial: Trial, state: EvidenceState): boolean {
+function curesOutage(plan: RolloutPlan, state: EvidenceState): boolean {
   const { candidate, control } = state;
   if (
     control.successes >= Math.min(MIN_CONTROL_SUCCESSES, control.runs / 4) ||
     candidate.successes < MIN_CONTROL_SUCCESSES
   )
     return false;
-  const success = compare(trial, state, "success")!;
+  const success = compare(plan, state, "success")!;
   const { z, standardError } = success.evidence(0);
   return -z >= boundary(success.worse, standardError);
 }

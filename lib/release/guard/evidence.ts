@@ -2,17 +2,17 @@ import { count, countsOf } from "./arm-counts";
 import { assessEvidence } from "./assess-evidence";
 import { countSession } from "./busy-sessions";
 import { compare, guardedMetrics, type EvidenceState } from "./evidence-state";
-import type { Arm, Guard, GuardRun, Trial, Verdict } from "./guard";
+import type { Arm, Guard, GuardRun, RolloutPlan, Verdict } from "./guard";
 import { addToSample, sampleOf } from "./sample";
 import { boundary } from "./sequential";
 import { extendStreak, isImplausible } from "./streak";
 
-function judge(trial: Trial, state: EvidenceState): EvidenceState["cause"] {
-  if (isImplausible(state, trial)) return "streak";
+function judge(plan: RolloutPlan, state: EvidenceState): EvidenceState["cause"] {
+  if (isImplausible(state, plan)) return "streak";
 
   let allCleared = true;
-  for (const metric of guardedMetrics(trial, state)) {
-    const comparison = compare(trial, state, metric);
+  for (const metric of guardedMetrics(plan, state)) {
+    const comparison = compare(plan, state, metric);
     if (!comparison) {
       allCleared = false;
       continue;
@@ -32,11 +32,11 @@ function judge(trial: Trial, state: EvidenceState): EvidenceState["cause"] {
     if (isPastMargin || !state.cleared.includes(metric)) allCleared = false;
   }
   if (allCleared) return "cleared";
-  return state.candidate.runs >= trial.settings.maxRuns ? "limit" : null;
+  return state.candidate.runs >= plan.settings.maxRuns ? "limit" : null;
 }
 
-function verdictOf(trial: Trial, state: EvidenceState): Verdict | null {
-  const cause = (state.cause = judge(trial, state));
+function verdictOf(plan: RolloutPlan, state: EvidenceState): Verdict | null {
+  const cause = (state.cause = judge(plan, state));
   return cause && (cause === "cleared" ? "keep" : cause === "limit" ? "inconclusive" : "roll_back");
 }
 
@@ -57,14 +57,14 @@ export const evidenceGuard: Guard<EvidenceState> = {
     cause: null,
   }),
 
-  observe(trial, state, arm, run) {
+  observe(plan, state, arm, run) {
     add(state, arm, run, 1);
     if (run.sessionId !== null) state.sessions = countSession(state.sessions, run.sessionId);
     state.streak = extendStreak(state.streak, arm, run.success);
-    return verdictOf(trial, state);
+    return verdictOf(plan, state);
   },
 
-  revise(trial, state, arm, before, after) {
+  revise(plan, state, arm, before, after) {
     add(state, arm, before, -1);
     if (after) add(state, arm, after, 1);
     if (before.success !== after?.success) {
@@ -72,7 +72,7 @@ export const evidenceGuard: Guard<EvidenceState> = {
       state.cleared = [];
       if (arm === "candidate" && !before.success) state.streak = null;
     }
-    return verdictOf(trial, state);
+    return verdictOf(plan, state);
   },
 
   assess: assessEvidence,

@@ -11,7 +11,7 @@ export interface GuardRun {
 }
 
 /** What is fixed when a rollout starts. */
-export interface Trial {
+export interface RolloutPlan {
   share: number;
   settings: GuardSettings;
 }
@@ -63,11 +63,11 @@ export type Assessment = z.infer<typeof assessmentSchema>;
  */
 export interface Guard<State> {
   /** `earlier` holds the base version's runs from before the rollout, oldest first. */
-  start(trial: Trial, earlier: GuardRun[]): State;
+  start(plan: RolloutPlan, earlier: GuardRun[]): State;
   /** Adds a run to `state`, in constant time. Null means go on. */
-  observe(trial: Trial, state: State, arm: Arm, run: GuardRun): Verdict | null;
+  observe(plan: RolloutPlan, state: State, arm: Arm, run: GuardRun): Verdict | null;
   /** Replaces a run that was observed before, or with null takes it back. Streaks go by first reports only. */
-  revise(trial: Trial, state: State, arm: Arm, before: GuardRun, after: GuardRun | null): Verdict | null;
+  revise(plan: RolloutPlan, state: State, arm: Arm, before: GuardRun, after: GuardRun | null): Verdict | null;
   /** The state in words and figures. This may be slower, and is not called for each run. */
-  assess(trial: Trial, state: State): Assessment;
+  assess(plan: RolloutPlan, state: State): Assessment;
 }

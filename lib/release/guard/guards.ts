@@ -1,6 +1,6 @@
 import { classicGuard } from "./classic";
 import { evidenceGuard } from "./evidence";
-import type { Guard, Trial } from "./guard";
+import type { Guard, RolloutPlan } from "./guard";
 import type { GuardSettings } from "@/lib/agents/settings/guard";
 
 const GUARDS: Record<GuardSettings["mode"], Guard<unknown>> = {
@@ -8,6 +8,6 @@ const GUARDS: Record<GuardSettings["mode"], Guard<unknown>> = {
   classic: classicGuard,
 };
 
-export function guardFor({ settings }: Trial): Guard<unknown> {
+export function guardFor({ settings }: RolloutPlan): Guard<unknown> {
   return GUARDS[settings.mode];
 }

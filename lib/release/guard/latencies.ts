@@ -1,5 +1,5 @@
 import { bucketOf, bucketsApart } from "@/lib/observe/metrics/histogram";
-import type { Evidence } from "./sequential";
+import type { TestStatistic } from "./sequential";
 
 /** A count for each bucket from `first` on. Its size follows the range of latencies, not the number of runs. */
 export interface Latencies {
@@ -38,7 +38,7 @@ export function countAbove({ first, counts }: Latencies, bucket: number): number
  * Evidence that the candidate is more than `factor` times as slow: a Mann-Whitney test of it against the
  * control slowed by that factor. Going by ranks, it gives a 100-second run no more weight than any slow one.
  */
-export function rankEvidence(candidate: Latencies, control: Latencies, factor: number): Evidence {
+export function rankEvidence(candidate: Latencies, control: Latencies, factor: number): TestStatistic {
   const { counts } = candidate;
   // Once slowed, a bucket of the control stands level with the candidate's that is `offset` further on.
   const offset = (control.first + bucketsApart(factor) - candidate.first) | 0;

@@ -1,4 +1,4 @@
-import { bisect, type Evidence } from "./sequential";
+import { bisect, type TestStatistic } from "./sequential";
 
 /** Bad outcomes out of all. */
 export interface Count {
@@ -19,7 +19,7 @@ function slope({ bad, all }: Count, rate: number): number {
  * Evidence that the candidate's rate of bad outcomes is more than `harm` above the control's. It is the signed
  * root of the likelihood ratio, which unlike a difference over its error stays near normal with few failures.
  */
-export function rateEvidence(candidate: Count, control: Count, harm: number): Evidence {
+export function rateEvidence(candidate: Count, control: Count, harm: number): TestStatistic {
   const rate = bisect(
     Math.max(0, -harm),
     Math.min(1, 1 - harm),

@@ -1,5 +1,5 @@
 /** Evidence that the true harm is above a stated one: `z` standard errors of it, negative if below. */
-export interface Evidence {
+export interface TestStatistic {
   z: number;
   standardError: number;
 }

@@ -1,5 +1,5 @@
 import type { ArmCounts } from "./arm-counts";
-import type { Arm, Trial } from "./guard";
+import type { Arm, RolloutPlan } from "./guard";
 
 /** The candidate's failures in a row, and what the control did meanwhile. */
 export interface Streak {
@@ -43,7 +43,7 @@ function controlWasSpared({ length, controlRuns, controlFailures }: Streak, shar
 /** `history` is every run known of the base version, earlier and concurrent. */
 export function isImplausible(
   { streak, history, control }: { streak: Streak | null; history: ArmCounts; control: ArmCounts },
-  { share, settings }: Trial,
+  { share, settings }: RolloutPlan,
 ): boolean {
   if (!streak || streak.length < settings.maxConsecutiveFailures) return false;
   if (history.runs < MIN_CONTROL && streak.controlFailures === 0) return true;

@@ -1,16 +1,21 @@
 import { and, eq, gte, inArray, or } from "drizzle-orm";
 import { patches, rollbacks, type Reader } from "@/db";
 import { fingerprint } from "@/lib/agents/configs/change";
+import { commonestFailure } from "@/lib/diagnose/diagnosis/commonest-failure";
+import { describeProblem } from "@/lib/diagnose/diagnosis/problem";
+import { getProblemRecord } from "@/lib/diagnose/diagnosis/problem-records";
+import { recurringProblems } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { citeTraces } from "@/lib/observe/traces/horizon";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import type { JsonObject } from "@/lib/platform/core/json";
 import { DAY } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { getIntegration } from "@/lib/release/integrations";
 import { enqueueJob } from "@/lib/platform/jobs/jobs";
-import { citeTraces } from "@/lib/observe/traces/horizon";
-import { diagnosisEvidence } from "./diagnosis-evidence";
-import type { Evidence, PatchChange, PatchRow } from "./patch";
+import { getIntegration } from "@/lib/release/integrations";
+import type { PatchChange, PatchEvidence, PatchRow } from "./patch";
+
+const ATTACHED = 5;
 
 /** How long a strategy leaves alone a change that was rejected or rolled back. */
 const REMEMBERED_FOR = 7 * DAY;
@@ -25,7 +30,7 @@ export interface NewPatch extends Pick<
   changesCode?: boolean;
   suggestedShare?: number;
   aimKey?: string | null;
-  evidence: Evidence;
+  evidence: PatchEvidence;
   change: PatchChange;
   /** The base version with the change applied. */
   config: JsonObject;
@@ -99,4 +104,20 @@ export async function isRepeat(
     )
     .limit(1);
   return found.length > 0;
+}
+
+/** What a new patch aims at, and the agent's worst problems of the last day. */
+async function diagnosisEvidence(
+  { tx, now }: WriteContext,
+  agentId: string,
+  traceIds: string[],
+  aimKey: string | null | undefined,
+): Promise<Pick<PatchEvidence, "aim" | "findings">> {
+  const problems = await recurringProblems(tx, agentId, { from: now - DAY, to: now + 1 });
+  return {
+    aim: aimKey
+      ? { key: aimKey, title: describeProblem((await getProblemRecord(tx, agentId, aimKey)).example).title }
+      : await commonestFailure(tx, traceIds),
+    findings: problems.slice(0, ATTACHED).map(({ key, title, runs }) => ({ key, title, runs: runs! })),
+  };
 }

@@ -4,7 +4,7 @@ import { changeSchema, type Change } from "@/lib/agents/configs/change";
 import { isoTime, toIso } from "@/lib/platform/core/time";
 import { gateSchema, type Gate } from "@/lib/evaluate/gate";
 import type { FileEdit } from "@/lib/release/github/repository";
-import { assessmentSchema, verdict, type Assessment, type Trial } from "@/lib/release/guard/guard";
+import { assessmentSchema, verdict, type Assessment, type RolloutPlan } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { guardSettings } from "@/lib/agents/settings/guard";
 import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
@@ -87,17 +87,17 @@ export const patchSchema = z
   .meta({ id: "Patch" });
 
 export type PatchChange = Change & { files?: FileEdit[] | null };
-export type Evidence = z.infer<typeof evidenceSchema>;
+export type PatchEvidence = z.infer<typeof evidenceSchema>;
 export type Rollout = z.infer<typeof rolloutSchema>;
 export type Patch = z.infer<typeof patchSchema>;
 
-export function trialOf(rollout: RolloutRow): Trial {
+export function planOf(rollout: RolloutRow): RolloutPlan {
   return { share: rollout.share, settings: guardSettings.parse(rollout.guardSettings) };
 }
 
 export function assess(rollout: RolloutRow): Assessment {
-  const trial = trialOf(rollout);
-  return guardFor(trial).assess(trial, rollout.guardState);
+  const plan = planOf(rollout);
+  return guardFor(plan).assess(plan, rollout.guardState);
 }
 
 function presentRollout(row: RolloutRow): Rollout {
@@ -107,7 +107,7 @@ function presentRollout(row: RolloutRow): Rollout {
     startedAt: toIso(row.startedAt),
     endedAt: toIso(row.endedAt),
     referral: row.referral as Referral | null,
-    guard: trialOf(row).settings,
+    guard: planOf(row).settings,
     assessment: assess(row),
   };
 }
@@ -123,7 +123,7 @@ export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow 
     edits,
     files,
     review: row.review as Review | null,
-    evidence: row.evidence as Evidence,
+    evidence: row.evidence as PatchEvidence,
     gates: (row.gates ?? []) as Gate[],
     effects: (row.effects ?? []) as Effect[],
     rollout: rollout && presentRollout(rollout),

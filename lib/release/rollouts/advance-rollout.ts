@@ -2,11 +2,11 @@ import { eq } from "drizzle-orm";
 import { rollouts } from "@/db";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { MINUTE } from "@/lib/platform/core/time";
-import type { Arm, Trial, Verdict } from "@/lib/release/guard/guard";
+import type { Arm, RolloutPlan, Verdict } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/run-change";
 import { keepRollout, rollBackRollout } from "./end-rollout";
-import { assess, trialOf, type Referral, type RolloutRow } from "@/lib/release/patches/patch";
+import { assess, planOf, type Referral, type RolloutRow } from "@/lib/release/patches/patch";
 import { referRollout } from "./refer-rollout";
 import { isPlotted, recordPoint } from "./rollout-points";
 
@@ -14,7 +14,7 @@ import { isPlotted, recordPoint } from "./rollout-points";
 const CLOCK_SLACK = MINUTE;
 
 /** A run counts for the version that it names. A late trace from before the rollout is no control. */
-function armOf(rollout: RolloutRow, { settings }: Trial, run: ChangedRun | null): Arm | null {
+function armOf(rollout: RolloutRow, { settings }: RolloutPlan, run: ChangedRun | null): Arm | null {
   if (!run || !isLive(run) || (settings.awaitOutcomes && run.outcome === null)) return null;
   if (run.seq !== undefined && run.seq <= rollout.afterSeq) return null;
   if (run.configVersion === rollout.version) return "candidate";
@@ -24,18 +24,18 @@ function armOf(rollout: RolloutRow, { settings }: Trial, run: ChangedRun | null)
     : null;
 }
 
-function show(rollout: RolloutRow, trial: Trial, { before, after }: RunChange): Verdict | null {
-  const guard = guardFor(trial);
-  const [was, is] = [armOf(rollout, trial, before), armOf(rollout, trial, after)];
-  if (was && was === is) return guard.revise(trial, rollout.guardState, was, before!, after);
+function show(rollout: RolloutRow, plan: RolloutPlan, { before, after }: RunChange): Verdict | null {
+  const guard = guardFor(plan);
+  const [was, is] = [armOf(rollout, plan, before), armOf(rollout, plan, after)];
+  if (was && was === is) return guard.revise(plan, rollout.guardState, was, before!, after);
   let verdict: Verdict | null = null;
   if (was) {
     rollout[`${was}Runs`] -= 1;
-    verdict = guard.revise(trial, rollout.guardState, was, before!, null);
+    verdict = guard.revise(plan, rollout.guardState, was, before!, null);
   }
   if (is) {
     rollout[`${is}Runs`] += 1;
-    verdict = guard.observe(trial, rollout.guardState, is, after!);
+    verdict = guard.observe(plan, rollout.guardState, is, after!);
   }
   return verdict;
 }
@@ -47,11 +47,11 @@ export async function advanceRollout(
   changes: RunChange[],
 ): Promise<void> {
   const write = { ...context, actor: "guard" };
-  const trial = trialOf(rollout);
+  const plan = planOf(rollout);
   let decision: Verdict | null = null;
   for (const change of changes) {
     const counted = rollout.candidateRuns;
-    const verdict = show(rollout, trial, change);
+    const verdict = show(rollout, plan, change);
     if (rollout.candidateRuns > counted && isPlotted(rollout.candidateRuns))
       await recordPoint(write.tx, rollout, assess(rollout).readings);
     if (!verdict) continue;
@@ -60,7 +60,7 @@ export async function advanceRollout(
     // Once asked, the operator decides on keeping. The guard still protects the runs that get the candidate.
     const isNews = referred === undefined || (referred === "inconclusive" && verdict === "roll_back");
     if (!isNews) continue;
-    if (verdict === "inconclusive" || trial.settings.dryRun) {
+    if (verdict === "inconclusive" || plan.settings.dryRun) {
       await referRollout(write, rollout, verdict, assess(rollout).summary);
     } else {
       decision = verdict;

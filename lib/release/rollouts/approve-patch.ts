@@ -1,7 +1,8 @@
 import { eq, max } from "drizzle-orm";
 import { patches, rollouts, traces, type Reader } from "@/db";
-import { getAgent } from "@/lib/agents/get-agent";
 import { addVersion, publishConfig } from "@/lib/agents/configs/add-version";
+import { getAgent } from "@/lib/agents/get-agent";
+import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { formatPercent } from "@/lib/platform/core/format";
@@ -9,10 +10,10 @@ import { newId } from "@/lib/platform/core/ids";
 import type { JsonObject } from "@/lib/platform/core/json";
 import { HOUR } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
+import { enqueueJob } from "@/lib/platform/jobs/jobs";
 import { guardFor } from "@/lib/release/guard/guards";
-import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
+import { requireRepository } from "@/lib/release/integrations";
 import { requireProposed } from "@/lib/release/patches/close-patch";
-import { startDelivery } from "@/lib/release/patches/start-delivery";
 import { getPatch, getPatchRow, runningRollout } from "@/lib/release/patches/find-patches";
 import { passGate } from "@/lib/release/patches/pass-gate";
 import type { Patch, PatchRow } from "@/lib/release/patches/patch";
@@ -50,7 +51,7 @@ export async function startRollout(write: WriteContext, patch: PatchRow, share: 
     );
   }
 
-  const trial = { share, settings: (await getAgent(tx, agentId)).settings.guard };
+  const plan = { share, settings: (await getAgent(tx, agentId)).settings.guard };
   const earlier = await earlierRuns(tx, agentId, baseVersion);
   const version = await addVersion(write, { agentId, baseVersion, patchId, title, config });
   const [last] = await tx.select({ seq: max(traces.seq) }).from(traces);
@@ -58,24 +59,36 @@ export async function startRollout(write: WriteContext, patch: PatchRow, share: 
   await tx.insert(rollouts).values({
     ...{ id: rolloutId, patchId, agentId, version, baseVersion, share },
     startedAt: write.now,
-    dueAt: write.now + Math.round(trial.settings.maxHours * HOUR),
+    dueAt: write.now + Math.round(plan.settings.maxHours * HOUR),
     runningFor: agentId,
     afterSeq: last?.seq ?? 0,
     candidateRuns: 0,
     controlRuns: share === 1 ? earlier.length : 0,
-    guardSettings: trial.settings,
-    guardState: guardFor(trial).start(trial, earlier),
+    guardSettings: plan.settings,
+    guardState: guardFor(plan).start(plan, earlier),
   });
   await tx.update(patches).set({ status: "verifying" }).where(eq(patches.id, patchId));
   await publishConfig(write, agentId);
   await appendEvent(write, "patch.approved", agentId, {
     summary: `Approved "${title}": version ${version} is on trial for ${formatPercent(share)} of runs.`,
     ...{ patchId, rolloutId, version, baseVersion, share },
-    guard: trial.settings,
+    guard: plan.settings,
   });
 }
 
 async function earlierRuns(db: Reader, agentId: string, baseVersion: number): Promise<Run[]> {
   const runs = await recentRuns(db, agentId, { limit: EARLIER_RUNS });
   return runs.filter((run) => run.configVersion === baseVersion).reverse();
+}
+
+/** Approval of a patch to files. There is no rollout: the repository's own review takes over. */
+async function startDelivery(write: WriteContext, { id, agentId, title }: PatchRow): Promise<void> {
+  const { name } = await requireRepository(write.tx, await getAgent(write.tx, agentId));
+  await write.tx.update(patches).set({ status: "delivering" }).where(eq(patches.id, id));
+  await enqueueJob(write, "pull_request", agentId, id);
+  await appendEvent(write, "patch.approved", agentId, {
+    summary: `Approved "${title}", for a draft pull request in ${name}.`,
+    patchId: id,
+    repository: name,
+  });
 }

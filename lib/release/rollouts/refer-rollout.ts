@@ -5,7 +5,7 @@ import { plural } from "@/lib/platform/core/format";
 import { toIso } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import type { Verdict } from "@/lib/release/guard/guard";
-import { assess, trialOf, type RolloutRow } from "@/lib/release/patches/patch";
+import { assess, planOf, type RolloutRow } from "@/lib/release/patches/patch";
 
 const PREFIX: Record<Verdict, string> = {
   keep: "Dry run: the guard would have kept this patch. ",
@@ -47,7 +47,7 @@ export function referOverdueRollouts(context: Context): Promise<void> {
       write,
       rollout,
       "inconclusive",
-      `Inconclusive after ${trialOf(rollout).settings.maxHours} h, with ${runs}.`,
+      `Inconclusive after ${planOf(rollout).settings.maxHours} h, with ${runs}.`,
     );
   });
 }

@@ -21,7 +21,7 @@ test("traces leave by themselves, in order, in batches of at most 1,000", async 
   expect(posts()[0].headers.authorization).toBe("Bearer test-key");
 });
 
-test("passing faults are retried with the same id, and not before Retry-After", async () => {
+test("temporary errors are retried with the same id, and not before Retry-After", async () => {
   const { server, ratchet, echo, posts } = await setUp();
   server.fault = inTurn(
     "POST traces",
