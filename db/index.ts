@@ -23,6 +23,7 @@ export const {
   versions,
   integrations,
   jobs,
+  backgroundFailures,
   suites,
   cases,
   evals,
@@ -46,7 +47,8 @@ export type Reader = Pick<SqliteRemoteDatabase, "select">;
 export interface Transaction extends Pick<SqliteRemoteDatabase, "select" | "insert" | "update" | "delete"> {
   /**
    * Inserts the rows that clash with none, and returns those in their order. `key` names the unique columns,
-   * and all rows have the same members. For many rows it is far quicker than `insert`.
+   * and all rows have the same members. Where the table has a `seq`, each row that is added gets its own.
+   * For many rows it is far quicker than `insert`.
    */
   insertNew<T extends SQLiteTable, Row extends T["$inferInsert"]>(
     table: T,

@@ -62,18 +62,24 @@ function withDrizzle(client: pg.Pool | pg.PoolClient): Transaction {
   const db = drizzle(client, { casing: "snake_case" }) as unknown as Transaction;
   const insertNew: Transaction["insertNew"] = async (table, key, rows) => {
     const keyOf = (row: object) => JSON.stringify(key.map((name) => (row as Record<string, unknown>)[name]));
-    const columns = Object.fromEntries(key.map((name) => [name, (table as never)[name]]));
-    const added = new Set<string>();
+    const columns = Object.fromEntries(
+      [...key, ...("seq" in table ? ["seq"] : [])].map((name) => [name, (table as never)[name]]),
+    );
+    const added = new Map<string, { seq?: number }>();
     for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
       const stored = await db
         .insert(table)
         .values(rows.slice(start, start + ROWS_AT_ONCE))
         .onConflictDoNothing()
         .returning(columns);
-      for (const row of stored) added.add(keyOf(row));
+      for (const row of stored) added.set(keyOf(row), row);
     }
     // Deleting, rather than looking up, passes only the first of two rows that share a key.
-    return rows.filter((row) => added.delete(keyOf(row)));
+    return rows.filter((row) => {
+      const seq = added.get(keyOf(row))?.seq;
+      if (seq !== undefined) Object.assign(row, { seq });
+      return added.delete(keyOf(row));
+    });
   };
   return Object.assign(db, { insertNew });
 }

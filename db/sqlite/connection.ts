@@ -107,6 +107,10 @@ function insertNewWith(prepare: Prepare): Transaction["insertNew"] {
         return value == null ? null : encode(value);
       };
     });
-    return rows.filter((row) => insert.run(...readers.map((read) => read(row))).changes > 0);
+    return rows.filter((row) => {
+      const { changes, lastInsertRowid } = insert.run(...readers.map((read) => read(row)));
+      if (changes > 0 && "seq" in table) (row as { seq?: number }).seq = Number(lastInsertRowid);
+      return changes > 0;
+    });
   };
 }

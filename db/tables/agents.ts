@@ -9,6 +9,8 @@ export function agentTables({ table, primaryKey, text, integer, flag, json }: Bu
     stableVersion: integer(),
     /** Rises whenever what the agent should run changes, even when it changes back. */
     configRevision: integer().notNull().default(0),
+    /** What is known of its senders' clocks. Null while all have been right. */
+    clocks: json(),
     simulated: flag().notNull().default(false),
   });
 

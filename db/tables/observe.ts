@@ -14,6 +14,7 @@ export function observeTables(
       id: text().notNull().unique(),
       agentId: text().notNull(),
       startedAt: integer().notNull(),
+      /** On the server's clock, where `startedAt` is as the sender stamped it. */
       endedAt: integer().notNull(),
       durationMs: real().notNull(),
       success: flag().notNull(),
@@ -42,6 +43,9 @@ export function observeTables(
       index("traces_by_session")
         .on(t.sessionId, t.startedAt)
         .where(sql`session_id is not null`),
+      index("traces_failed_by_end")
+        .on(t.agentId, t.endedAt)
+        .where(sql`not success`),
       index("traces_failed_by_agent")
         .on(t.agentId, t.startedAt)
         .where(sql`not success`),

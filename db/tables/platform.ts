@@ -1,6 +1,6 @@
 import type { Builders } from "../sqlite/builders";
 
-export function platformTables({ table, index, text, integer, serial, json }: Builders) {
+export function platformTables({ table, index, primaryKey, text, integer, serial, json }: Builders) {
   /** How far each reader of the traces has come. */
   const cursors = table("cursors", { name: text().primaryKey(), position: integer().notNull() });
 
@@ -104,5 +104,20 @@ export function platformTables({ table, index, text, integer, serial, json }: Bu
     expiresAt: integer().notNull(),
   });
 
-  return { cursors, integrations, jobs, events, destinations, deliveries, keys, logins };
+  /** Background work that threw. It is set aside until `retryAt`, so that it holds up nothing else. */
+  const backgroundFailures = table(
+    "background_failures",
+    {
+      task: text().notNull(),
+      /** Empty when the task failed as a whole. */
+      itemId: text().notNull(),
+      error: text().notNull(),
+      attempts: integer().notNull(),
+      firstFailedAt: integer().notNull(),
+      retryAt: integer().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.task, t.itemId] })],
+  );
+
+  return { backgroundFailures, cursors, integrations, jobs, events, destinations, deliveries, keys, logins };
 }

@@ -37,6 +37,8 @@ export function releaseTables(
       createdAt: integer().notNull(),
       closedAt: integer(),
       closedReason: text(),
+      /** When a kept patch's change was taken out of use again. */
+      revertedAt: integer(),
       /** When its effect is next measured. */
       measureAt: integer(),
       effects: json(),
@@ -89,6 +91,8 @@ export function releaseTables(
       /** The guard's settings at approval: the rules of a trial do not change while it runs. */
       guardSettings: json().notNull(),
       guardState: json().notNull(),
+      /** As it stood at the end, so that a later guard cannot change the record. */
+      assessment: json(),
     },
     (t) => [index("rollouts_by_agent").on(t.agentId, t.startedAt)],
   );
@@ -123,6 +127,11 @@ export function releaseTables(
       share: real().notNull(),
       /** Runs in a row on the restored version since the decision. */
       restoredRuns: integer().notNull().default(0),
+      /** Runs that started on the withdrawn version after it should have been gone, and when the last came. */
+      strayRuns: integer().notNull().default(0),
+      lastStrayAt: integer(),
+      /** When people were last told of them. */
+      reopenedAt: integer(),
     },
     (t) => [index("rollbacks_by_agent").on(t.agentId, t.id), index("rollbacks_by_patch").on(t.patchId)],
   );

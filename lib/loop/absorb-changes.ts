@@ -1,15 +1,14 @@
 import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
 import { getAgent } from "@/lib/agents/get-agent";
+import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
+import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
+import { isLive, type RunChange } from "@/lib/observe/traces/run-change";
 import { groupBy } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
-import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
-import { watchRuns } from "@/lib/diagnose/incidents/watch-runs";
-import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
-import { advanceRollout } from "@/lib/release/rollouts/advance-rollout";
 import { runningRollout } from "@/lib/release/patches/find-patches";
-import { checkTrigger } from "@/lib/propose/check-trigger";
 import { confirmByRuns } from "@/lib/release/rollbacks/confirm-rollback";
-import { isLive, type RunChange } from "@/lib/observe/traces/run-change";
+import { advanceRollout } from "@/lib/release/rollouts/advance-rollout";
+import { noticeDegradation } from "./notice-degradation";
 
 /** Brings all that derives from runs up to date, after their rows have been written. */
 export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
@@ -50,7 +49,8 @@ async function absorb(write: WriteContext, agentId: string, changes: RunChange[]
   if (rollout) await advanceRollout(write, rollout, changes);
   if (current.length === 0) return forgetIfUnused(write, agentId);
 
-  const agent = await getAgent(tx, agentId);
-  if (fresh.length > 0) await watchRuns(write, agent, fresh);
-  if (!rollout && current.some((run) => isLive(run) && !run.success)) await checkTrigger(write, agent);
+  await noticeDegradation(write, await getAgent(tx, agentId), changes, {
+    isRunning: rollout !== null,
+    judges: (run) => run.configVersion === rollout?.version,
+  });
 }

@@ -1,8 +1,8 @@
 import type { Run } from "./recent-runs";
 import type { TraceRow } from "./trace-row";
 
-/** `seq` is missing on a run that has only just arrived. */
-export type ChangedRun = Run & Pick<TraceRow, "agentId" | "imported" | "outcome"> & { seq?: number };
+/** `seq` is there once the run is stored. */
+export type ChangedRun = Run & Pick<TraceRow, "agentId" | "task" | "imported" | "outcome"> & { seq?: number };
 
 /** A run arrived (no `before`), was revised, or turned out to be part of another (no `after`). */
 export interface RunChange {

@@ -113,7 +113,7 @@ function presentRollout(row: RolloutRow): Rollout {
 }
 
 export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
-  const { fingerprint: _, measureAt: __, change, ...shown } = row;
+  const { fingerprint: _, measureAt: __, revertedAt: ___, change, ...shown } = row;
   const { set = null, edits = null, files = null } = change as PatchChange;
   return {
     ...shown,
