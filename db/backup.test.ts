@@ -56,7 +56,10 @@ test.each(FORMATS)("data of format %i opens whole, and its rollout goes on to a 
   const { store, open } = await installation();
   await restore(store, storedFile(format), false);
   const db = await open();
-  expect(await viewsOf(db.read)).toMatchObject(JSON.parse(stored(format, "json")));
+  const expected = JSON.parse(stored(format, "json"));
+  // The state is derived, and the first release wrongly read it from a withdrawn candidate's runs too.
+  if (format === 1) expected.agent.hexagram = { binary: "111111", runs: 50 };
+  expect(await viewsOf(db.read)).toMatchObject(expected);
 
   const context = { db, actor: "tester", now: START + 3_600_000 };
   await ingestTraces(context, times(10, [ok({ configVersion: 2 }), failed({ configVersion: 4 })]).flat());

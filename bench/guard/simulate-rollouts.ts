@@ -1,5 +1,5 @@
 import { randomLcg } from "d3-random";
-import type { Arm, GuardRun, RolloutPlan, Verdict } from "@/lib/release/guard/guard";
+import type { Arm, GuardRun, RolloutPlan, Decision } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { guardSettings, type GuardSettings } from "@/lib/agents/settings/guard";
 import { median } from "../median";
@@ -21,7 +21,7 @@ function runTrial(
   scenario: Scenario,
   model: LatencyModel,
   random: () => number,
-): { verdict: Verdict | null; runs: number } {
+): { verdict: Decision | null; runs: number } {
   const latency = model(random);
   const draw = (arm: Arm, rate = scenario.success[arm]): GuardRun => {
     const success = random() < rate;
@@ -64,7 +64,7 @@ export function simulateRollouts(
   const random = randomLcg(seed);
   const trial = { share: 0.5, settings: guardSettings.parse({ mode }) };
   const results = Array.from({ length: trials }, () => runTrial(trial, scenario, model, random));
-  const shareOf = (verdict: Verdict) =>
+  const shareOf = (verdict: Decision) =>
     results.filter((result) => result.verdict === verdict).length / trials;
   return {
     rolledBack: shareOf("roll_back"),

@@ -2,7 +2,8 @@ import { formatPercent } from "@/lib/platform/core/format";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { Review } from "@/lib/release/patches/review";
 
-export function describeStatus({ status, rollout, closedReason }: Patch): string {
+export function describeStatus({ status, rollout, closedReason, revertedAt }: Patch): string {
+  if (revertedAt) return `kept, then reverted at ${revertedAt}.`;
   if (status === "verifying" && rollout) {
     return `verifying: version ${rollout.version} is on trial for ${formatPercent(rollout.share)} of runs.`;
   }

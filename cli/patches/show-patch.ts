@@ -1,8 +1,9 @@
 import { diffConfigs, diffLines, type Difference } from "@/lib/agents/configs/diff";
 import type { Gate } from "@/lib/evaluate/gate";
 import { partsOf } from "@/lib/release/patches/parts";
-import type { Patch, Rollout } from "@/lib/release/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
 import type { PatchConfigs } from "@/lib/release/patches/patch-configs";
+import type { Rollout } from "@/lib/release/rollouts/rollout";
 import { call, patchRoute } from "./call";
 import { describeReview, describeStatus } from "./describe";
 import { printResult, table, type JsonFlag } from "./terminal";

@@ -15,10 +15,12 @@ interface Props {
   agentId: string;
   entry: VersionEntry;
   isStable: boolean;
+  /** The version that a rollback would withdraw. */
+  inUse: number;
   canOperate: boolean;
 }
 
-export function VersionCard({ agentId, entry, isStable, canOperate }: Props): ReactNode {
+export function VersionCard({ agentId, entry, isStable, inUse, canOperate }: Props): ReactNode {
   const { version, title, patchId, patchStatus, baseConfig, config } = entry;
   const whole = (
     <CodeBlock label={`Config of version ${version}`}>{JSON.stringify(config, null, 2)}</CodeBlock>
@@ -46,18 +48,20 @@ export function VersionCard({ agentId, entry, isStable, canOperate }: Props): Re
           ) : (
             patchStatus && <Badge {...PATCH_STATUS[patchStatus]} />
           )}
-          {canOperate && !isStable && (patchStatus === null || patchStatus === "kept") && (
-            <ActionDialog
-              label={`Roll back to v${version}`}
-              title={`Roll back to version ${version}?`}
-              description={`Every run gets it at once, with no trial. A running rollout ends, and waiting patches go stale.`}
-              confirm="Roll back"
-              path={`${agentPath(agentId)}/rollback`}
-              body={{ toVersion: version }}
-            >
-              <ReasonField />
-            </ActionDialog>
-          )}
+          {canOperate &&
+            !isStable &&
+            (patchStatus === null || patchStatus === "kept" || patchStatus === "reverted") && (
+              <ActionDialog
+                label={`Roll back to v${version}`}
+                title={`Roll back to version ${version}?`}
+                description={`Version ${inUse} is withdrawn, and every run gets version ${version} at once, with no trial. A running rollout ends, and waiting patches go stale.`}
+                confirm="Roll back"
+                path={`${agentPath(agentId)}/rollback`}
+                body={{ fromVersion: inUse, toVersion: version }}
+              >
+                <ReasonField />
+              </ActionDialog>
+            )}
         </>
       }
     >

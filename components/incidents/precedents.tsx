@@ -5,8 +5,9 @@ import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { formatDuration } from "@/lib/platform/core/format";
 import { incidentPath, patchPath } from "@/lib/platform/core/paths";
-import type { Precedent } from "@/lib/views/similar-incidents";
 import { describeEffect } from "@/lib/release/patches/effect";
+import { shownStatus } from "@/lib/release/patches/shown-status";
+import type { Precedent } from "@/lib/views/similar-incidents";
 
 export function Precedents({ precedents }: { precedents: Precedent[] }): ReactNode {
   if (precedents.length === 0) return null;
@@ -27,12 +28,13 @@ export function Precedents({ precedents }: { precedents: Precedent[] }): ReactNo
             {rootCause ? `Root cause: ${rootCause}` : "No root cause was recorded."}{" "}
             {tried.length === 0 && "No patch was tried."}
           </p>
-          {tried.map(({ id: patchId, title: patchTitle, status, effects }) => (
+          {tried.map(({ id: patchId, title: patchTitle, status, revertedAt, effects }) => (
             <p key={patchId} className="text-muted">
               <Link href={patchPath(patchId)} className="link">
                 {patchTitle}
               </Link>
-              : {PATCH_STATUS[status].label.toLowerCase()}. {effects.slice(-1).map(describeEffect)}
+              : {PATCH_STATUS[shownStatus({ status, revertedAt })].label.toLowerCase()}.{" "}
+              {effects.slice(-1).map(describeEffect)}
             </p>
           ))}
         </div>

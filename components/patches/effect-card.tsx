@@ -6,8 +6,12 @@ import type { Patch } from "@/lib/release/patches/patch";
 
 const TONES = { keep: "good", refine: "warn", replace: "bad" } as const;
 
-export function EffectCard({ patch: { status, effects, evidence } }: { patch: Patch }): ReactNode {
-  if (status !== "kept") return null;
+export function EffectCard({
+  patch: { status, revertedAt, effects, evidence },
+}: {
+  patch: Patch;
+}): ReactNode {
+  if (status !== "kept" || revertedAt) return null;
   return (
     <Card title="Did the fix hold?">
       <p className="text-muted wrap-anywhere">

@@ -1,10 +1,11 @@
 import type { ReactNode } from "react";
 import { AGENT_COLUMN } from "@/components/fleet/agent-column";
-import { patchPath } from "@/lib/platform/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
+import { patchPath } from "@/lib/platform/core/paths";
 import type { Patch } from "@/lib/release/patches/patch";
+import { shownStatus } from "@/lib/release/patches/shown-status";
 import { describeProposer, PATCH_STATUS } from "./status";
 
 export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {
@@ -14,7 +15,7 @@ export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {
       rows={patches}
       rowKey={(patch) => patch.id}
       columns={[
-        { header: "Status", cell: (patch) => <Badge {...PATCH_STATUS[patch.status]} /> },
+        { header: "Status", cell: (patch) => <Badge {...PATCH_STATUS[shownStatus(patch)]} /> },
         {
           header: "Patch",
           grow: true,

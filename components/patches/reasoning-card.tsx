@@ -6,7 +6,7 @@ import { Card } from "@/components/ui/card";
 import { capitalize, formatDuration } from "@/lib/platform/core/format";
 import { describeChange, describeLevels, METRIC_WORDS } from "@/lib/release/guard/describe-reading";
 import type { Reading } from "@/lib/release/guard/guard";
-import type { Rollout } from "@/lib/release/patches/patch";
+import type { Rollout } from "@/lib/release/rollouts/rollout";
 import type { RolloutPoint } from "@/lib/release/rollouts/rollout-points";
 
 const STATUS: Record<Reading["status"], Look> = {

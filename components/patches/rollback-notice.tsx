@@ -1,7 +1,8 @@
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import type { Rollback } from "@/lib/release/rollbacks/rollback";
+import { plural } from "@/lib/platform/core/format";
+import type { Rollback } from "@/lib/release/rollouts/rollback";
 
 /** Keeps apart what Ratchet decided and what the agent has confirmed. */
 export function RollbackNotice({
@@ -11,7 +12,7 @@ export function RollbackNotice({
   rollback: Rollback;
   subject?: ReactNode;
 }): ReactNode {
-  const { status, fromVersion, toVersion, confirmedAt, error } = rollback;
+  const { status, fromVersion, toVersion, confirmedAt, error, strayRuns } = rollback;
   switch (status) {
     case "confirmed":
       return (
@@ -26,7 +27,12 @@ export function RollbackNotice({
         </Notice>
       );
     case "decided":
-      return (
+      return strayRuns > 0 ? (
+        <Notice tone="bad" title={<>A withdrawn version is still running{subject}.</>}>
+          {plural(strayRuns, "run")} started on version {fromVersion} after its rollback. Restart the
+          processes that have not followed it.
+        </Notice>
+      ) : (
         <Notice tone="warn" title={<>Rollback decided{subject}, not yet confirmed.</>}>
           Until the agent reports version {toVersion}, it may still run version {fromVersion}.
         </Notice>

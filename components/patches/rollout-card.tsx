@@ -1,11 +1,12 @@
 import type { ReactNode } from "react";
-import { withQuery } from "@/lib/platform/core/paths";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
 import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
-import type { Patch, Rollout } from "@/lib/release/patches/patch";
+import { withQuery } from "@/lib/platform/core/paths";
+import type { Patch } from "@/lib/release/patches/patch";
+import type { Rollout } from "@/lib/release/rollouts/rollout";
 
 interface Props {
   patch: Patch;

@@ -3,7 +3,8 @@ import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Notice } from "@/components/ui/notice";
 import { plural } from "@/lib/platform/core/format";
 import { agentPath, patchPath } from "@/lib/platform/core/paths";
-import type { Patch, Rollout } from "@/lib/release/patches/patch";
+import type { Patch } from "@/lib/release/patches/patch";
+import type { Rollout } from "@/lib/release/rollouts/rollout";
 
 interface Props {
   patch: Patch;
@@ -32,6 +33,7 @@ export function RolloutStatus({ patch, rollout, canOperate }: Props): ReactNode 
         description={`Every run goes back to version ${patch.baseVersion}, without waiting for the guard.`}
         confirm="Roll back"
         path={`${agentPath(patch.agentId)}/rollback`}
+        body={{ fromVersion: version }}
       >
         <ReasonField />
       </ActionDialog>
@@ -40,6 +42,9 @@ export function RolloutStatus({ patch, rollout, canOperate }: Props): ReactNode 
   return referral ? (
     <Notice tone="warn" title="Your decision." action={actions}>
       {referral.reason} The rollout goes on until you end it.
+      {!referral.reason.endsWith(assessment.summary) && (
+        <span className="mt-1 block">Now: {assessment.summary}</span>
+      )}
     </Notice>
   ) : (
     <Notice tone="info" title={guard.dryRun ? "On trial, as a dry run." : "On trial."} action={actions}>

@@ -1,12 +1,14 @@
 import { Archive, Ban, Check, Clock, FlaskConical, GitPullRequestDraft, Undo2 } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
 import type { Patch } from "@/lib/release/patches/patch";
+import type { ShownStatus } from "@/lib/release/patches/shown-status";
 
-export const PATCH_STATUS: Record<Patch["status"], Required<Look>> = {
+export const PATCH_STATUS: Record<ShownStatus, Required<Look>> = {
   proposed: { label: "Waiting", tone: "warn", icon: Clock },
   verifying: { label: "On trial", tone: "info", icon: FlaskConical },
   kept: { label: "Kept", tone: "good", icon: Check },
   rolled_back: { label: "Rolled back", tone: "bad", icon: Undo2 },
+  reverted: { label: "Reverted", tone: "neutral", icon: Undo2 },
   delivering: { label: "Delivering", tone: "info", icon: GitPullRequestDraft },
   delivered: { label: "Delivered", tone: "neutral", icon: GitPullRequestDraft },
   rejected: { label: "Rejected", tone: "neutral", icon: Ban },

@@ -36,16 +36,18 @@ export function ActionDialog({
   lists = [],
   children,
 }: Props): ReactNode {
-  const [open, setOpen] = useState(false);
+  // Pages refresh under an open dialog. What is confirmed must be what the operator read on opening it.
+  const [asked, setAsked] = useState<Pick<Props, "description" | "body"> | null>(null);
+  const setOpen = (open: boolean) => setAsked(open ? { description, body } : null);
   const { send, pending, error } = useAction();
 
   async function submit(values: Values): Promise<void> {
     const split = lists.map((name) => [name, linesOf(values[name] ?? "")]);
-    if (await send(method, path, { ...body, ...values, ...Object.fromEntries(split) })) setOpen(false);
+    if (await send(method, path, { ...asked?.body, ...values, ...Object.fromEntries(split) })) setOpen(false);
   }
 
   return (
-    <Dialog.Root open={open} onOpenChange={setOpen}>
+    <Dialog.Root open={asked !== null} onOpenChange={setOpen}>
       <Dialog.Trigger asChild>
         <Button variant={variant}>{label}</Button>
       </Dialog.Trigger>
@@ -53,7 +55,7 @@ export function ActionDialog({
         <Dialog.Overlay className="fixed inset-0 z-20 bg-[#000]/45" />
         <Dialog.Content className="fixed top-[12vh] left-1/2 z-20 max-h-[80vh] w-[min(28rem,100vw-2rem)] -translate-x-1/2 overflow-y-auto rounded-xl border bg-surface p-5 shadow-xl">
           <Dialog.Title className="text-base font-semibold wrap-anywhere">{title}</Dialog.Title>
-          <Dialog.Description className="mt-1 text-muted">{description}</Dialog.Description>
+          <Dialog.Description className="mt-1 text-muted">{asked?.description}</Dialog.Description>
           <Form onValues={submit} className="mt-4 flex flex-col gap-3">
             {children}
             <FormError error={error} />

@@ -1,12 +1,13 @@
 import { z } from "zod";
 import { traces } from "@/db";
 import { agentsPastLimit, MAX_AGENTS } from "@/lib/agents/ensure-agent";
-import { transact, type Context } from "@/lib/platform/core/context";
+import { absorbChanges } from "@/lib/loop/absorb-changes";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
 import { parseTrace } from "@/lib/observe/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
-import { absorbChanges } from "@/lib/loop/absorb-changes";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { correctClocks } from "./correct-clocks";
 
 export const ingestResultSchema = z.object({
   accepted: z.int(),
@@ -46,6 +47,7 @@ export async function ingestTraces(
   if (rows.length === 0) return { accepted: 0, duplicates: 0, rejected };
 
   const accepted = await transact(context, async (write) => {
+    await correctClocks(write, rows);
     const added = await write.tx.insertNew(traces, ["id"], rows);
     await absorbChanges(
       write,

@@ -2,12 +2,13 @@ import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
 import { getAgent } from "@/lib/agents/get-agent";
 import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
 import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
-import { isLive, type RunChange } from "@/lib/observe/traces/run-change";
+import type { RunChange } from "@/lib/observe/traces/run-change";
+import { startedAfterSwitch } from "@/lib/observe/traces/runs-in-use";
 import { groupBy } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
-import { runningRollout } from "@/lib/release/patches/find-patches";
-import { confirmByRuns } from "@/lib/release/rollbacks/confirm-rollback";
-import { advanceRollout } from "@/lib/release/rollouts/advance-rollout";
+import { withdrawalOf } from "@/lib/release/rollouts/follow-rollback";
+import { runningIn } from "@/lib/release/rollouts/release";
+import { updateRelease } from "@/lib/release/rollouts/update-release";
 import { noticeDegradation } from "./notice-degradation";
 
 /** Brings all that derives from runs up to date, after their rows have been written. */
@@ -41,16 +42,17 @@ async function absorb(write: WriteContext, agentId: string, changes: RunChange[]
   );
   await addToRollups(tx, agentId, current, 1);
 
-  const fresh = changes.flatMap(({ before, after }) =>
-    after && isLive(after) && !(before && isLive(before)) ? after : [],
-  );
-  await confirmByRuns(write, agentId, fresh);
-  const rollout = await runningRollout(tx, agentId);
-  if (rollout) await advanceRollout(write, rollout, changes);
+  const release = await updateRelease(write, agentId, { type: "runs", changes });
   if (current.length === 0) return forgetIfUnused(write, agentId);
 
+  const rollout = runningIn(release);
   await noticeDegradation(write, await getAgent(tx, agentId), changes, {
     isRunning: rollout !== null,
-    judges: (run) => run.configVersion === rollout?.version,
+    judges(run) {
+      const withdrawal = withdrawalOf(release, run);
+      return withdrawal
+        ? !startedAfterSwitch(run, withdrawal.decidedAt)
+        : run.configVersion === rollout?.version;
+    },
   });
 }

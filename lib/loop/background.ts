@@ -1,20 +1,19 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { readEnvironment } from "@/cli/environment";
 import type { Database } from "@/db";
+import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
+import { noticeSilence } from "@/lib/diagnose/incidents/notice-silence";
+import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import type { Context } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { logFault } from "@/lib/platform/core/log";
-import { MINUTE, SECOND } from "@/lib/platform/core/time";
-import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { publicUrl } from "@/lib/platform/core/public-url";
-import { noticeSilence } from "@/lib/diagnose/incidents/notice-silence";
+import { MINUTE, SECOND } from "@/lib/platform/core/time";
 import { deliverDue } from "@/lib/platform/notify/deliver-due";
-import { settleSpans } from "@/lib/intake/otlp/settle-spans";
-import { measureEffects } from "@/lib/release/patches/measure-effects";
-import { referOverdueRollouts } from "@/lib/release/rollouts/refer-rollout";
 import { suggestRewrites } from "@/lib/propose/suggestions/request-suggestion";
+import { measureEffects } from "@/lib/release/patches/measure-effects";
+import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { pruneOldest } from "./prune-oldest";
-import { flagOverdueRollbacks } from "@/lib/release/rollbacks/flag-overdue";
-import { readEnvironment } from "@/cli/environment";
 import { runNextJob } from "./run-jobs";
 
 interface Chore {
@@ -38,8 +37,7 @@ async function applyRetention(context: Context): Promise<void> {
 }
 
 const CHORES: Chore[] = [
-  { run: referOverdueRollouts },
-  { run: flagOverdueRollbacks },
+  { run: advanceDueReleases },
   { run: settleSpans },
   { run: diagnoseBacklog },
   { run: measureEffects },

@@ -8,17 +8,22 @@ import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
 import { listIncidents } from "@/lib/diagnose/incidents/find-incidents";
 import { incidentSchema } from "@/lib/diagnose/incidents/incident";
 import { agentProfile, profileSchema } from "@/lib/diagnose/incidents/profile";
+import { clockSkew, clocksSchema } from "@/lib/observe/traces/clocks";
 import { recentRuns } from "@/lib/observe/traces/recent-runs";
 import { decodeCursor, toPage, type Page, type PageQuery } from "@/lib/platform/core/paging";
 import { isoTime, toIso } from "@/lib/platform/core/time";
 import { countWaiting, runningRollout } from "@/lib/release/patches/find-patches";
-import { latestRollback, presentRollback, rollbackSchema } from "@/lib/release/rollbacks/rollback";
+import { latestRollback, presentRollback, rollbackSchema } from "@/lib/release/rollouts/rollback";
 
 export const agentOverviewSchema = z
   .object({
     id: z.string(),
     createdAt: isoTime,
     lastRunAt: isoTime.nullable(),
+    clockSkewMs: z
+      .number()
+      .nullable()
+      .describe("How far a sender's clock was ahead in the last hour, negative if behind"),
     simulated: z.boolean(),
     stableVersion: z.int().nullable(),
     profile: profileSchema,
@@ -42,7 +47,8 @@ export async function agentOverview(db: Reader, agent: Agent, now: number): Prom
   return {
     id,
     createdAt: toIso(agent.createdAt),
-    lastRunAt: toIso(lastRun?.startedAt ?? null),
+    lastRunAt: toIso(lastRun ? Math.min(lastRun.startedAt, lastRun.endedAt) : null),
+    clockSkewMs: clockSkew(clocksSchema.parse(agent.clocks), now),
     simulated,
     stableVersion,
     profile: await agentProfile(db, agent, now),

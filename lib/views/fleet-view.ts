@@ -4,7 +4,7 @@ import { giveWay } from "@/lib/platform/core/give-way";
 import type { Range } from "@/lib/platform/core/time";
 import type { Health } from "@/lib/diagnose/hexagram/hexagram";
 import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics";
-import { isOpen } from "@/lib/release/rollbacks/rollback";
+import { isOpen } from "@/lib/release/rollouts/rollback";
 import { agentOverview, type AgentOverview } from "./agent-overview";
 
 export const FLEET_PAGE = 25;

@@ -3,7 +3,7 @@ import { listIncidents } from "@/lib/diagnose/incidents/find-incidents";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { listPatches } from "@/lib/release/patches/find-patches";
 import type { Patch } from "@/lib/release/patches/patch";
-import { openRollbacks, type Rollback } from "@/lib/release/rollbacks/rollback";
+import { openRollbacks, type Rollback } from "@/lib/release/rollouts/rollback";
 
 const SHOWN = 4;
 

@@ -6,31 +6,32 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { openDatabase, storeAt } from "@/cli/open-database";
+import { backgroundFailures } from "@/db";
 import { backUp } from "@/db/backup";
 import { connect } from "@/db/sqlite/connection";
 import { formatVersion } from "@/db/sqlite/migrate";
-import { createKey } from "@/lib/platform/access/create-key";
-import { startLogin } from "@/lib/platform/access/logins";
-import { updateSettings } from "@/lib/agents/settings/update-settings";
 import { registerConfig } from "@/lib/agents/configs/register-config";
+import { updateSettings } from "@/lib/agents/settings/update-settings";
 import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { registerTools, toolsInput } from "@/lib/diagnose/diagnosis/tools";
 import { replaceSuite } from "@/lib/evaluate/edit-suite";
 import { resultSchema } from "@/lib/evaluate/result";
 import { addFeedback } from "@/lib/intake/add-feedback";
-import { feedbackInput } from "@/lib/observe/feedback/feedback";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
-import { setIntegration } from "@/lib/release/integrations";
+import { ingestSpans } from "@/lib/intake/otlp/ingest-spans";
+import { feedbackInput } from "@/lib/observe/feedback/feedback";
+import { setPrices } from "@/lib/observe/prices/set-prices";
+import { createKey } from "@/lib/platform/access/create-key";
+import { startLogin } from "@/lib/platform/access/logins";
 import { modelSettings } from "@/lib/platform/models/settings";
 import { addDestination } from "@/lib/platform/notify/add-destination";
 import { destinationInput } from "@/lib/platform/notify/destination";
-import { ingestSpans } from "@/lib/intake/otlp/ingest-spans";
-import { approvePatch } from "@/lib/release/rollouts/approve-patch";
+import { requestSuggestion } from "@/lib/propose/suggestions/request-suggestion";
+import { setIntegration } from "@/lib/release/integrations";
 import { attachGate } from "@/lib/release/patches/attach-gate";
 import { proposePatch } from "@/lib/release/patches/propose-patch";
 import { rejectPatch } from "@/lib/release/patches/reject-patch";
-import { setPrices } from "@/lib/observe/prices/set-prices";
-import { requestSuggestion } from "@/lib/propose/suggestions/request-suggestion";
+import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { otlpRequest, span } from "../otlp";
 import { AGENT, CONFIG, failed, ok, START, times } from "../runs";
 import { viewsOf } from "./views";
@@ -102,6 +103,11 @@ await addFeedback(
   at(),
   true,
   feedbackInput.parse({ traceId: "detailed", outcome: "failed", corrections: ["Pass the id"] }),
+);
+await db.write((tx) =>
+  tx
+    .insert(backgroundFailures)
+    .values({ task: "spans", itemId: "a", error: "No room", attempts: 1, firstFailedAt: now, retryAt: now }),
 );
 await requestSuggestion(at(), AGENT, "trigger");
 

@@ -1,6 +1,7 @@
 import { and, desc, eq, inArray, lt } from "drizzle-orm";
 import { diagnoses, feedback, rollouts, type Reader } from "@/db";
-import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
+import type { Run } from "@/lib/observe/traces/recent-runs";
+import { runsInUse } from "@/lib/observe/traces/runs-in-use";
 import type { Hexagram } from "./hexagram";
 import type { Observations, ObservedRun } from "./lines";
 import { readHexagram, WINDOW_RUNS } from "./read-hexagram";
@@ -12,7 +13,7 @@ interface Subject {
 
 /** What a state is read from, now or as it stood just before `to`. */
 export async function observe(db: Reader, agent: Subject, to?: number): Promise<Observations> {
-  const runs = await recentRuns(db, agent.id, { limit: WINDOW_RUNS, to });
+  const runs = await runsInUse(db, agent.id, WINDOW_RUNS, to);
   const failing = runs[0]?.success === false;
   return {
     runs: await withConcerns(db, runs),

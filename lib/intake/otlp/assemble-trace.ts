@@ -1,11 +1,12 @@
 import { eq, inArray } from "drizzle-orm";
 import { traces, type spanTraces } from "@/db";
-import type { WriteContext } from "@/lib/platform/core/context";
-import { DAY, MINUTE } from "@/lib/platform/core/time";
+import { correctClocks } from "@/lib/intake/correct-clocks";
 import type { Price } from "@/lib/observe/prices/price";
 import type { RunChange } from "@/lib/observe/traces/run-change";
 import { MAX_STEPS, type Outcome } from "@/lib/observe/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
+import type { WriteContext } from "@/lib/platform/core/context";
+import { DAY, MINUTE } from "@/lib/platform/core/time";
 import { findRuns, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
 import { toTrace, UNKNOWN_SERVICE } from "./to-trace";
@@ -67,10 +68,11 @@ export function assemble(
 
 /** Puts `rows` in the place of the runs that `previous` made. An outcome that was set on one stays. */
 export async function replaceRuns(
-  { tx }: WriteContext,
+  write: WriteContext,
   previous: SpanTrace,
   rows: TraceRow[],
 ): Promise<RunChange[]> {
+  const { tx, now } = write;
   const stored = await tx
     .select()
     .from(traces)
@@ -84,15 +86,15 @@ export async function replaceRuns(
       failureClass: before.failureClass,
       outcome: { ...outcome, reportedSuccess: row?.success },
     };
-    const after = row && { ...row, ...judged };
+    // The correction for the sender's clock stays as it was first made.
+    const correction = before.endedAt - before.startedAt - Math.ceil(before.durationMs);
+    const after = row && { ...row, ...judged, endedAt: Math.min(row.endedAt + correction, now) };
     if (after) await tx.update(traces).set(after).where(eq(traces.id, before.id));
     else await tx.delete(traces).where(eq(traces.id, before.id));
     changes.push({ before, after: after ? { ...after, seq: before.seq } : null });
   }
-  const added = await tx.insertNew(
-    traces,
-    ["id"],
-    rows.filter((row) => !stored.some(({ id }) => id === row.id)),
-  );
+  const fresh = rows.filter((row) => !stored.some(({ id }) => id === row.id));
+  await correctClocks(write, fresh);
+  const added = await tx.insertNew(traces, ["id"], fresh);
   return [...changes, ...added.map((after) => ({ before: null, after }))];
 }

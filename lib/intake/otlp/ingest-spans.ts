@@ -1,12 +1,13 @@
 import { spans as spanRows, traces } from "@/db";
-import { groupBy } from "@/lib/platform/core/collections";
-import { transact, type Context } from "@/lib/platform/core/context";
-import { SECOND } from "@/lib/platform/core/time";
+import { correctClocks } from "@/lib/intake/correct-clocks";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
 import type { RunChange } from "@/lib/observe/traces/run-change";
 import type { TraceRow } from "@/lib/observe/traces/trace-row";
+import { groupBy } from "@/lib/platform/core/collections";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { SECOND } from "@/lib/platform/core/time";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { readRequest } from "./read-request";
 import { isEval, toSpan } from "./span";
@@ -94,6 +95,7 @@ export async function ingestSpans(
     }
 
     await saveSpanTraces(tx, changed);
+    await correctClocks(write, newRuns);
     await absorbChanges(write, [
       ...changes,
       ...(await tx.insertNew(traces, ["id"], newRuns)).map((after) => ({ before: null, after })),

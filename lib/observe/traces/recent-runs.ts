@@ -53,7 +53,7 @@ export function recentFailures(db: Reader, agentId: string, from: number, limit:
   return db
     .select(RUN_COLUMNS)
     .from(traces)
-    .where(and(eq(traces.agentId, agentId), isFailure, isSettled, gte(traces.startedAt, from)))
-    .orderBy(desc(traces.startedAt), desc(traces.seq))
+    .where(and(eq(traces.agentId, agentId), isFailure, isSettled, gte(traces.endedAt, from)))
+    .orderBy(desc(traces.endedAt), desc(traces.seq))
     .limit(limit);
 }

@@ -14,3 +14,10 @@ export interface RunChange {
 export function isLive(run: ChangedRun): boolean {
   return !run.imported && run.incomplete !== "waiting";
 }
+
+/** The runs that have become live with these changes. */
+export function arrivedRuns(changes: RunChange[]): ChangedRun[] {
+  return changes.flatMap(({ before, after }) =>
+    after && isLive(after) && !(before && isLive(before)) ? after : [],
+  );
+}

@@ -103,7 +103,7 @@ export function parseTrace(value: unknown, now: number): TraceInput | string {
   }
   const result = compiledInput.safeParse(value);
   if (!result.success) return describeIssues(result.error);
-  // Such a run would stay the agent's newest, and so hold its state, until that time came.
+  // No time zone explains this much, and the run would be missing from the charts until that time came.
   if ((result.data.startedAt ?? -Infinity) + result.data.durationMs > now + DAY) {
     return "startedAt: the run ends over a day in the future; check the sender's clock";
   }

@@ -12,6 +12,7 @@ export const NOTIFIED: Partial<Record<EventType, { topic: Topic; headline: strin
   "delivery.failed": { topic: "patch_waiting", headline: "A pull request could not be opened" },
   "rollout.referred": { topic: "verdict", headline: "A rollout needs a decision" },
   "rollback.overdue": { topic: "rollback_unconfirmed", headline: "Rollback not confirmed" },
+  "rollback.reopened": { topic: "rollback_unconfirmed", headline: "A withdrawn version is still running" },
   "rollback.failed": { topic: "rollback_unconfirmed", headline: "Rollback failed" },
   "incident.opened": { topic: "incident", headline: "Incident opened" },
   "incident.closed": { topic: "incident", headline: "Incident closed" },

@@ -1,8 +1,8 @@
 import { Webhook } from "standardwebhooks";
 import { expect, onTestFinished, test } from "vitest";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
+import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { rollBackAgent } from "@/lib/release/rollouts/roll-back-agent";
-import { flagOverdueRollbacks } from "@/lib/release/rollbacks/flag-overdue";
 import { AGENT, failed, ok, openFixture, times } from "@/test/fixture";
 import { startReceiver } from "@/test/receiver";
 import { addDestination } from "./add-destination";
@@ -141,7 +141,7 @@ test("each topic is told in order, and a patch that approves itself is not said 
   await rollBackAgent(fixture.context, AGENT, { reason: "No better" });
   for (const minutes of [4, 2, 2]) {
     fixture.now += minutes * MINUTE;
-    await flagOverdueRollbacks(fixture.context);
+    await advanceDueReleases(fixture.context);
   }
   await fixture.ingest(times(100, ok()));
   while ((await fixture.deliver()).pending > 0);

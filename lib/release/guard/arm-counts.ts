@@ -1,10 +1,8 @@
+import { z } from "zod";
 import type { ArmFigures, GuardRun } from "./guard";
 
-export interface ArmCounts {
-  runs: number;
-  successes: number;
-  latencySumMs: number;
-}
+export const armCounts = z.object({ runs: z.int(), successes: z.int(), latencySumMs: z.number() });
+export type ArmCounts = z.infer<typeof armCounts>;
 
 export function countsOf(runs: GuardRun[]): ArmCounts {
   const counts = { runs: 0, successes: 0, latencySumMs: 0 };

@@ -1,17 +1,22 @@
+import { z } from "zod";
 import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
-import { count, countsOf, figuresOf, type ArmCounts } from "./arm-counts";
-import type { Arm, Guard, RolloutPlan, Verdict } from "./guard";
+import { armCounts, count, countsOf, figuresOf, type ArmCounts } from "./arm-counts";
+import type { Arm, Decision, Guard, RolloutPlan } from "./guard";
 
 /** A change of exactly the margin is not over it, whatever the rounding. */
 const EPSILON = 1e-9;
 const MIN_CONTROL_RUNS = 3;
 
-interface ClassicState {
-  candidate: ArmCounts;
-  concurrent: ArmCounts;
-  earlier: ArmCounts;
-  failuresInRow: number;
-}
+const classicState = z.object({
+  /** Format 1 stored none. */
+  version: z.literal(1).default(1),
+  candidate: armCounts,
+  concurrent: armCounts,
+  earlier: armCounts,
+  failuresInRow: z.int(),
+});
+
+type ClassicState = z.infer<typeof classicState>;
 
 /** Earlier runs stand in until the concurrent control is large enough, and always at share 1. */
 function controlSource(
@@ -36,7 +41,7 @@ function cause(plan: RolloutPlan, state: ClassicState): "streak" | "success" | "
   return candidate.runs >= settings.keepAfterRuns ? "held" : null;
 }
 
-function verdictOf(plan: RolloutPlan, state: ClassicState): Verdict | null {
+function decisionOf(plan: RolloutPlan, state: ClassicState): Decision | null {
   const found = cause(plan, state);
   return found && (found === "held" ? "keep" : "roll_back");
 }
@@ -47,7 +52,10 @@ function countsFor({ share }: RolloutPlan, state: ClassicState, arm: Arm): ArmCo
 
 /** Fixed thresholds, checked after every run. Quick, and often fooled by noise. */
 export const classicGuard: Guard<ClassicState> = {
-  start: (_trial, earlier) => ({
+  storedState: classicState,
+
+  start: (_plan, earlier) => ({
+    version: 1,
     candidate: countsOf([]),
     concurrent: countsOf([]),
     earlier: countsOf(earlier),
@@ -57,14 +65,14 @@ export const classicGuard: Guard<ClassicState> = {
   observe(plan, state, arm, run) {
     if (arm === "candidate") state.failuresInRow = run.success ? 0 : state.failuresInRow + 1;
     count(countsFor(plan, state, arm), run);
-    return verdictOf(plan, state);
+    return decisionOf(plan, state);
   },
 
   revise(plan, state, arm, before, after) {
     count(countsFor(plan, state, arm), before, -1);
     if (after) count(countsFor(plan, state, arm), after);
     if (arm === "candidate" && !before.success) state.failuresInRow = 0;
-    return verdictOf(plan, state);
+    return decisionOf(plan, state);
   },
 
   assess(plan, state) {

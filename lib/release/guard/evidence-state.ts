@@ -1,24 +1,31 @@
-import type { ArmCounts } from "./arm-counts";
-import type { BusySessions } from "./busy-sessions";
+import { z } from "zod";
+import { armCounts } from "./arm-counts";
 import { carriesCost, COMPARISONS, type Comparison } from "./comparisons";
-import type { MetricName, RolloutPlan } from "./guard";
-import type { Sample } from "./sample";
+import { metricName, type MetricName, type RolloutPlan } from "./guard";
 import { boundary } from "./sequential";
-import type { Streak } from "./streak";
 
-export interface EvidenceState {
-  candidate: Sample;
+const sample = armCounts.extend({
+  latencies: z.object({ total: z.int(), first: z.int(), counts: z.array(z.int()) }),
+  costs: z.object({ count: z.int(), sum: z.number(), sumOfSquares: z.number() }),
+});
+
+export const evidenceState = z.object({
+  /** Format 1 stored none. */
+  version: z.literal(1).default(1),
+  candidate: sample,
   /** Concurrent runs or, at share 1, the earlier ones. */
-  control: Sample;
+  control: sample,
   /** Every run known of the base version. */
-  history: ArmCounts;
-  streak: Streak | null;
+  history: armCounts,
+  streak: z.object({ length: z.int(), controlRuns: z.int(), controlFailures: z.int() }).nullable(),
   /** Metrics shown to be within their margin. The tests hold at all times at once, so later runs do not undo this. */
-  cleared: MetricName[];
-  sessions: BusySessions;
+  cleared: z.array(metricName),
+  sessions: z.array(z.tuple([z.string(), z.int()])),
   /** What the last run led to. */
-  cause: MetricName | "streak" | "cleared" | "limit" | null;
-}
+  cause: z.enum([...metricName.options, "streak", "cleared", "limit"]).nullable(),
+});
+
+export type EvidenceState = z.infer<typeof evidenceState>;
 
 /** With fewer successful control runs than this, there are no latencies to compare with. */
 const MIN_CONTROL_SUCCESSES = 20;

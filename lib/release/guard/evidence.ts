@@ -1,8 +1,8 @@
 import { count, countsOf } from "./arm-counts";
 import { assessEvidence } from "./assess-evidence";
 import { countSession } from "./busy-sessions";
-import { compare, guardedMetrics, type EvidenceState } from "./evidence-state";
-import type { Arm, Guard, GuardRun, RolloutPlan, Verdict } from "./guard";
+import { compare, evidenceState, guardedMetrics, type EvidenceState } from "./evidence-state";
+import type { Arm, Decision, Guard, GuardRun, RolloutPlan } from "./guard";
 import { addToSample, sampleOf } from "./sample";
 import { boundary } from "./sequential";
 import { extendStreak, isImplausible } from "./streak";
@@ -35,7 +35,7 @@ function judge(plan: RolloutPlan, state: EvidenceState): EvidenceState["cause"] 
   return state.candidate.runs >= plan.settings.maxRuns ? "limit" : null;
 }
 
-function verdictOf(plan: RolloutPlan, state: EvidenceState): Verdict | null {
+function decisionOf(plan: RolloutPlan, state: EvidenceState): Decision | null {
   const cause = (state.cause = judge(plan, state));
   return cause && (cause === "cleared" ? "keep" : cause === "limit" ? "inconclusive" : "roll_back");
 }
@@ -47,7 +47,10 @@ function add(state: EvidenceState, arm: Arm, run: GuardRun, weight: 1 | -1): voi
 
 /** Sequential tests that stay valid when looked at after every run. docs/guard.md has the method. */
 export const evidenceGuard: Guard<EvidenceState> = {
+  storedState: evidenceState,
+
   start: ({ share }, earlier) => ({
+    version: 1,
     candidate: sampleOf([]),
     control: sampleOf(share === 1 ? earlier : []),
     history: countsOf(earlier),
@@ -61,7 +64,7 @@ export const evidenceGuard: Guard<EvidenceState> = {
     add(state, arm, run, 1);
     if (run.sessionId !== null) state.sessions = countSession(state.sessions, run.sessionId);
     state.streak = extendStreak(state.streak, arm, run.success);
-    return verdictOf(plan, state);
+    return decisionOf(plan, state);
   },
 
   revise(plan, state, arm, before, after) {
@@ -72,7 +75,7 @@ export const evidenceGuard: Guard<EvidenceState> = {
       state.cleared = [];
       if (arm === "candidate" && !before.success) state.streak = null;
     }
-    return verdictOf(plan, state);
+    return decisionOf(plan, state);
   },
 
   assess: assessEvidence,

@@ -16,8 +16,8 @@ export interface RolloutPlan {
   settings: GuardSettings;
 }
 
-export const verdict = z.enum(["keep", "roll_back", "inconclusive"]);
-export type Verdict = z.infer<typeof verdict>;
+export const decision = z.enum(["keep", "roll_back", "inconclusive"]);
+export type Decision = z.infer<typeof decision>;
 
 export const metricName = z.enum(["success", "latency", "tail", "cost"]);
 export type MetricName = z.infer<typeof metricName>;
@@ -62,12 +62,20 @@ export type Assessment = z.infer<typeof assessmentSchema>;
  * runs one at a time, so neither a restart nor batching can change a verdict.
  */
 export interface Guard<State> {
+  /** Validates a stored state, and brings one of an earlier version up to date. */
+  storedState: z.ZodType<State>;
   /** `earlier` holds the base version's runs from before the rollout, oldest first. */
   start(plan: RolloutPlan, earlier: GuardRun[]): State;
   /** Adds a run to `state`, in constant time. Null means go on. */
-  observe(plan: RolloutPlan, state: State, arm: Arm, run: GuardRun): Verdict | null;
+  observe(plan: RolloutPlan, state: State, arm: Arm, run: GuardRun): Decision | null;
   /** Replaces a run that was observed before, or with null takes it back. Streaks go by first reports only. */
-  revise(plan: RolloutPlan, state: State, arm: Arm, before: GuardRun, after: GuardRun | null): Verdict | null;
+  revise(
+    plan: RolloutPlan,
+    state: State,
+    arm: Arm,
+    before: GuardRun,
+    after: GuardRun | null,
+  ): Decision | null;
   /** The state in words and figures. This may be slower, and is not called for each run. */
   assess(plan: RolloutPlan, state: State): Assessment;
 }

@@ -2,7 +2,11 @@ import type { Reader } from "@/db";
 import { diffConfigs } from "@/lib/agents/configs/diff";
 import { versionHistory } from "./version-history";
 
-const FATES: Record<string, string> = { verifying: " (on trial)", rolled_back: " (rolled back)" };
+const FATES: Record<string, string> = {
+  verifying: " (on trial)",
+  rolled_back: " (rolled back)",
+  reverted: " (kept, then reverted)",
+};
 
 /** Keeps users' text from being read as Markdown or HTML. */
 const plain = (text: string): string => text.replace(/\s+/g, " ").replace(/[\\`*_[\]<>#|!~&]/g, "\\$&");

@@ -3,14 +3,11 @@ import { patches } from "@/db";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { FIRST_MEASURE_AFTER } from "./effect";
 import type { PatchRow } from "./patch";
 
 const VERBS = {
   rejected: "Rejected",
   stale: "Set aside",
-  kept: "Kept",
-  rolled_back: "Rolled back",
   delivered: "Delivered",
 };
 
@@ -20,7 +17,7 @@ export function requireProposed(patch: PatchRow): void {
   throw new Refusal("conflict", `This patch is ${state}, and no longer waits for a decision.`);
 }
 
-/** Gives a patch its final status, with the event of that name. */
+/** Gives a patch that had no rollout its final status, with the event of that name. */
 export async function closePatch(
   write: WriteContext,
   patch: Pick<PatchRow, "id" | "agentId" | "title">,
@@ -34,7 +31,6 @@ export async function closePatch(
       status,
       closedAt: write.now,
       closedReason: reason,
-      measureAt: status === "kept" ? write.now + FIRST_MEASURE_AFTER : null,
     })
     .where(eq(patches.id, patch.id));
   await appendEvent(write, `patch.${status}`, patch.agentId, {

@@ -6,7 +6,8 @@ import { Refusal } from "@/lib/platform/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId } from "@/lib/platform/core/text";
 import type { Range } from "@/lib/platform/core/time";
-import { patchStatus, presentPatch, type Patch, type PatchRow, type RolloutRow } from "./patch";
+import type { RolloutRow } from "@/lib/release/rollouts/rollout";
+import { patchStatus, presentPatch, type Patch, type PatchRow } from "./patch";
 
 export const patchQuery = pageQuery.extend({ agentId: clientId.optional(), status: patchStatus.optional() });
 

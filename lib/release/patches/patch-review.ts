@@ -5,7 +5,7 @@ import type { JsonObject } from "@/lib/platform/core/json";
 import type { Event } from "@/lib/platform/events/event";
 import { listEvents } from "@/lib/platform/events/list-events";
 import { latestJobs, type Job } from "@/lib/platform/jobs/jobs";
-import { latestRollback, presentRollback, type Rollback } from "@/lib/release/rollbacks/rollback";
+import { latestRollback, presentRollback, type Rollback } from "@/lib/release/rollouts/rollback";
 import { tracesById } from "@/lib/observe/traces/get-trace";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 import { cautionsFor } from "./cautions";

@@ -1,18 +1,15 @@
 import { z } from "zod";
-import { patches, type rollouts } from "@/db";
+import { patches } from "@/db";
 import { changeSchema, type Change } from "@/lib/agents/configs/change";
-import { isoTime, toIso } from "@/lib/platform/core/time";
-import { gateSchema, type Gate } from "@/lib/evaluate/gate";
-import type { FileEdit } from "@/lib/release/github/repository";
-import { assessmentSchema, verdict, type Assessment, type RolloutPlan } from "@/lib/release/guard/guard";
-import { guardFor } from "@/lib/release/guard/guards";
-import { guardSettings } from "@/lib/agents/settings/guard";
 import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
+import { gateSchema, type Gate } from "@/lib/evaluate/gate";
+import { isoTime, toIso } from "@/lib/platform/core/time";
+import type { FileEdit } from "@/lib/release/github/repository";
+import { presentRollout, rolloutSchema, type RolloutRow } from "@/lib/release/rollouts/rollout";
 import { effectSchema, type Effect } from "./effect";
 import { reviewSchema, type Review } from "./review";
 
 export type PatchRow = typeof patches.$inferSelect;
-export type RolloutRow = typeof rollouts.$inferSelect;
 
 export const patchStatus = z.enum(patches.status.enumValues);
 export const risk = z.enum(patches.risk.enumValues);
@@ -35,27 +32,6 @@ const evidenceSchema = z.object({
     .describe("The agent's worst problems then"),
 });
 
-const referralSchema = z.object({ verdict, reason: z.string(), at: isoTime });
-export type Referral = z.infer<typeof referralSchema>;
-
-const rolloutSchema = z
-  .object({
-    id: z.string(),
-    version: z.int(),
-    share: z.number(),
-    candidateRuns: z.int(),
-    controlRuns: z.int(),
-    reason: z.string().nullable().describe("Why it ended"),
-    startedAt: isoTime,
-    endedAt: isoTime.nullable(),
-    referral: referralSchema
-      .nullable()
-      .describe("What the guard left to an operator: at a limit, or in a dry run"),
-    guard: guardSettings,
-    assessment: assessmentSchema,
-  })
-  .meta({ id: "Rollout" });
-
 export const patchSchema = z
   .object({
     id: z.string(),
@@ -74,6 +50,7 @@ export const patchSchema = z
     createdAt: isoTime,
     closedAt: isoTime.nullable(),
     closedReason: z.string().nullable(),
+    revertedAt: isoTime.nullable().describe("When a kept patch's change was taken out of use again"),
     ...changeSchema.shape,
     files: z.array(z.object({ path: z.string(), find: z.string(), replace: z.string() })).nullable(),
     review: reviewSchema.nullable(),
@@ -88,37 +65,16 @@ export const patchSchema = z
 
 export type PatchChange = Change & { files?: FileEdit[] | null };
 export type PatchEvidence = z.infer<typeof evidenceSchema>;
-export type Rollout = z.infer<typeof rolloutSchema>;
 export type Patch = z.infer<typeof patchSchema>;
 
-export function planOf(rollout: RolloutRow): RolloutPlan {
-  return { share: rollout.share, settings: guardSettings.parse(rollout.guardSettings) };
-}
-
-export function assess(rollout: RolloutRow): Assessment {
-  const plan = planOf(rollout);
-  return guardFor(plan).assess(plan, rollout.guardState);
-}
-
-function presentRollout(row: RolloutRow): Rollout {
-  const { id, version, share, candidateRuns, controlRuns, reason } = row;
-  return {
-    ...{ id, version, share, candidateRuns, controlRuns, reason },
-    startedAt: toIso(row.startedAt),
-    endedAt: toIso(row.endedAt),
-    referral: row.referral as Referral | null,
-    guard: planOf(row).settings,
-    assessment: assess(row),
-  };
-}
-
 export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
-  const { fingerprint: _, measureAt: __, revertedAt: ___, change, ...shown } = row;
+  const { fingerprint: _, measureAt: __, change, ...shown } = row;
   const { set = null, edits = null, files = null } = change as PatchChange;
   return {
     ...shown,
     createdAt: toIso(row.createdAt),
     closedAt: toIso(row.closedAt),
+    revertedAt: toIso(row.revertedAt),
     set,
     edits,
     files,

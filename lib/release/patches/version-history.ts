@@ -3,11 +3,11 @@ import { patches, type Reader } from "@/db";
 import { getVersion, listVersions, type Version } from "@/lib/agents/configs/versions";
 import type { JsonObject } from "@/lib/platform/core/json";
 import type { Page, PageQuery } from "@/lib/platform/core/paging";
-import type { Patch } from "./patch";
+import { shownStatus, type ShownStatus } from "./shown-status";
 
 export interface VersionEntry extends Version {
   baseConfig: JsonObject | null;
-  patchStatus: Patch["status"] | null;
+  patchStatus: ShownStatus | null;
 }
 
 export async function versionHistory(
@@ -17,7 +17,7 @@ export async function versionHistory(
 ): Promise<Page<VersionEntry>> {
   const page = await listVersions(db, agentId, query);
   const statuses = await db
-    .select({ id: patches.id, status: patches.status })
+    .select({ id: patches.id, status: patches.status, revertedAt: patches.revertedAt })
     .from(patches)
     .where(
       inArray(
@@ -29,7 +29,7 @@ export async function versionHistory(
     ...version,
     baseConfig:
       version.baseVersion === null ? null : (await getVersion(db, agentId, version.baseVersion)).config,
-    patchStatus: statuses.find(({ id }) => id === version.patchId)?.status ?? null,
+    patchStatus: statuses.filter(({ id }) => id === version.patchId).map(shownStatus)[0] ?? null,
   }));
   return { ...page, items: await Promise.all(items) };
 }

@@ -1,22 +1,18 @@
 import { eq, max } from "drizzle-orm";
-import { patches, rollouts, traces, type Reader } from "@/db";
-import { addVersion, publishConfig } from "@/lib/agents/configs/add-version";
+import { patches, traces, type Reader } from "@/db";
+import { addVersion } from "@/lib/agents/configs/add-version";
 import { getAgent } from "@/lib/agents/get-agent";
 import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
-import { Refusal } from "@/lib/platform/core/errors";
-import { formatPercent } from "@/lib/platform/core/format";
-import { newId } from "@/lib/platform/core/ids";
 import type { JsonObject } from "@/lib/platform/core/json";
-import { HOUR } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { enqueueJob } from "@/lib/platform/jobs/jobs";
-import { guardFor } from "@/lib/release/guard/guards";
 import { requireRepository } from "@/lib/release/integrations";
 import { requireProposed } from "@/lib/release/patches/close-patch";
-import { getPatch, getPatchRow, runningRollout } from "@/lib/release/patches/find-patches";
+import { getPatch, getPatchRow } from "@/lib/release/patches/find-patches";
 import { passGate } from "@/lib/release/patches/pass-gate";
 import type { Patch, PatchRow } from "@/lib/release/patches/patch";
+import { updateRelease } from "./update-release";
 
 const EARLIER_RUNS = 1000;
 
@@ -39,40 +35,17 @@ export function approvePatch(
   });
 }
 
-/** A waiting patch's base is always stable, since moving the pointer makes the others stale. */
 export async function startRollout(write: WriteContext, patch: PatchRow, share: number): Promise<void> {
   const { tx } = write;
   const { id: patchId, agentId, title } = patch;
   const [baseVersion, config] = [patch.baseVersion!, patch.config as JsonObject];
-  if (await runningRollout(tx, agentId)) {
-    throw new Refusal(
-      "conflict",
-      "Another patch is on trial for this agent. Wait for its verdict, or end it.",
-    );
-  }
-
-  const plan = { share, settings: (await getAgent(tx, agentId)).settings.guard };
-  const earlier = await earlierRuns(tx, agentId, baseVersion);
-  const version = await addVersion(write, { agentId, baseVersion, patchId, title, config });
   const [last] = await tx.select({ seq: max(traces.seq) }).from(traces);
-  const rolloutId = newId();
-  await tx.insert(rollouts).values({
-    ...{ id: rolloutId, patchId, agentId, version, baseVersion, share },
-    startedAt: write.now,
-    dueAt: write.now + Math.round(plan.settings.maxHours * HOUR),
-    runningFor: agentId,
+  await updateRelease(write, agentId, {
+    ...{ type: "approve", patchId, title, share },
+    settings: (await getAgent(tx, agentId)).settings.guard,
+    version: await addVersion(write, { agentId, baseVersion, patchId, title, config }),
     afterSeq: last?.seq ?? 0,
-    candidateRuns: 0,
-    controlRuns: share === 1 ? earlier.length : 0,
-    guardSettings: plan.settings,
-    guardState: guardFor(plan).start(plan, earlier),
-  });
-  await tx.update(patches).set({ status: "verifying" }).where(eq(patches.id, patchId));
-  await publishConfig(write, agentId);
-  await appendEvent(write, "patch.approved", agentId, {
-    summary: `Approved "${title}": version ${version} is on trial for ${formatPercent(share)} of runs.`,
-    ...{ patchId, rolloutId, version, baseVersion, share },
-    guard: plan.settings,
+    earlier: await earlierRuns(tx, agentId, baseVersion),
   });
 }
 

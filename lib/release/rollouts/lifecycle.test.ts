@@ -1,8 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
 import { HOUR } from "@/lib/platform/core/time";
+import { changelog } from "@/lib/release/patches/changelog";
+import { measureEffects } from "@/lib/release/patches/measure-effects";
+import { rejectPatch } from "@/lib/release/patches/reject-patch";
 import { AGENT, CONFIG, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { approvePatch } from "./approve-patch";
-import { rejectPatch } from "@/lib/release/patches/reject-patch";
 import { rollBackAgent } from "./roll-back-agent";
 
 const open = () => openFixture({ settings: { guard: { mode: "classic" }, hexagram: { propose: false } } });
@@ -139,6 +142,60 @@ describe("a manual rollback", () => {
     await expect(back({ toVersion: 1 })).rejects.toMatchObject(conflict);
     await expect(back({ toVersion: 9 })).rejects.toMatchObject({ code: "not_found" });
     expect((await fixture.startRollout()).rollout.version).toBe(4);
+  });
+
+  test("that comes a moment after the guard's is refused, and leaves the good version alone", async () => {
+    const fixture = await open();
+    await keep(fixture, { retryLimit: 2 });
+    await fixture.startRollout();
+    await fixture.ingest(times(5, failed({ configVersion: 3 })));
+    await expect(
+      rollBackAgent(fixture.context, AGENT, { reason: "Late", fromVersion: 3 }),
+    ).rejects.toMatchObject({
+      ...conflict,
+      message: expect.stringContaining("version 2 is stable"),
+    });
+    expect((await fixture.served()).stable.version).toBe(2);
+  });
+
+  test.each([
+    ["by hand", (fixture) => rollBackAgent(fixture.context, AGENT, { reason: "Undo" })],
+    ["by a patch that goes back", (fixture) => keep(fixture, { retryLimit: CONFIG.retryLimit })],
+  ])("of a kept patch %s shows it as reverted, and it is not measured", async (_, undo) => {
+    const fixture = await open();
+    await keep(fixture, { retryLimit: 2 });
+    const [patch] = await fixture.patches();
+    await undo(fixture);
+    fixture.now += 8 * 24 * HOUR;
+    await measureEffects(fixture.context);
+    expect(await fixture.patch(patch)).toMatchObject({
+      status: "kept",
+      revertedAt: expect.any(String),
+      effects: [],
+    });
+    let text = "";
+    for await (const part of changelog(fixture.db.read, AGENT)) text += part;
+    expect(text.match(/\(v\d\).*reverted/g)).toEqual([expect.stringContaining("(v2)")]);
+
+    await rollBackAgent(fixture.context, AGENT, { reason: "It was good", toVersion: 2 });
+    expect((await fixture.patch(patch)).revertedAt).toBeNull();
+  });
+
+  test("leaves a state that is read from what is in use, and the past as it was", async () => {
+    const fixture = await open();
+    await fixture.ingest(times(30, ok({ configVersion: 1 })));
+    await fixture.set({ guard: { dryRun: true } });
+    await fixture.startRollout();
+    await fixture.ingest(times(200, failed({ configVersion: 2 })));
+    const health = async (to) => (await agentHexagram(fixture.db.read, await fixture.agent(), to)).health;
+    const during = (fixture.now += 1000);
+    await rollBackAgent(fixture.context, AGENT, { reason: "Worse" });
+    await fixture.ingest(times(20, failed({ configVersion: 2, durationMs: 3000 })));
+    expect([await health(during), await health()]).toEqual(["degraded", "healthy"]);
+
+    fixture.now += HOUR;
+    await fixture.ingest(times(20, failed({ configVersion: 2 })));
+    expect(await health()).toBe("degraded");
   });
 
   test("to a named version also ends the rollout", async () => {

@@ -1,7 +1,6 @@
 import { asc, eq } from "drizzle-orm";
 import { rolloutPoints, type Reader, type Transaction } from "@/db";
 import type { Reading } from "@/lib/release/guard/guard";
-import type { RolloutRow } from "@/lib/release/patches/patch";
 
 export interface RolloutPoint {
   candidateRuns: number;
@@ -15,13 +14,12 @@ export function isPlotted(candidateRuns: number): boolean {
 
 export async function recordPoint(
   tx: Transaction,
-  { id, candidateRuns }: RolloutRow,
-  readings: Reading[],
+  rolloutId: string,
+  { candidateRuns, readings }: RolloutPoint,
 ): Promise<void> {
-  if (readings.length === 0) return;
   await tx
     .insert(rolloutPoints)
-    .values({ rolloutId: id, candidateRuns, readings })
+    .values({ rolloutId, candidateRuns, readings })
     .onConflictDoUpdate({
       target: [rolloutPoints.rolloutId, rolloutPoints.candidateRuns],
       set: { readings },

@@ -1,12 +1,14 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { agentLook } from "@/components/hexagram/health";
-import { agentPath, withQuery } from "@/lib/platform/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { LinkTabs } from "@/components/ui/tabs";
 import { Time } from "@/components/ui/time";
+import { formatDuration } from "@/lib/platform/core/format";
+import { agentPath, withQuery } from "@/lib/platform/core/paths";
 import { agentOverview } from "@/lib/views/agent-overview";
 import { pathId, type PageProps } from "../../visit";
 import { visitAgent } from "./visit-agent";
@@ -20,7 +22,7 @@ export async function generateMetadata(props: Props): Promise<Metadata> {
 export default async function AgentLayout(props: Props): Promise<ReactNode> {
   const { db, now, agent, canOperate } = await visitAgent(props);
   const overview = await agentOverview(db, agent, now);
-  const { id, hexagram, stableVersion, simulated, lastRunAt } = overview;
+  const { id, hexagram, stableVersion, simulated, lastRunAt, clockSkewMs } = overview;
   const path = agentPath(id);
   return (
     <>
@@ -60,6 +62,15 @@ export default async function AgentLayout(props: Props): Promise<ReactNode> {
           { href: `${path}/settings`, label: "Settings" },
         ]}
       />
+      {clockSkewMs !== null && (
+        <Notice
+          tone="warn"
+          title={`A sender's clock is ${formatDuration(Math.abs(clockSkewMs))} ${clockSkewMs > 0 ? "ahead" : "behind"}.`}
+        >
+          Ratchet judges its runs by when they arrive, but charts and lists show the times that it sent. Check
+          its clock and time zone{clockSkewMs < 0 && ", or what delays its traces"}.
+        </Notice>
+      )}
       {props.children}
     </>
   );

@@ -1,18 +1,17 @@
 import type { ReactNode } from "react";
+import { RunningVersions } from "@/components/configs/running-versions";
 import { GateCard } from "@/components/evals/gate-card";
 import { EventList } from "@/components/events/event-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { JobNotices } from "@/components/jobs/job-notices";
 import { ChangeCard } from "@/components/patches/change-card";
+import { DecisionForm } from "@/components/patches/decision-form";
 import { EffectCard } from "@/components/patches/effect-card";
 import { ReasoningCard } from "@/components/patches/reasoning-card";
 import { ReviewCard } from "@/components/patches/review-card";
-import { RolloutStatus } from "@/components/patches/rollout-status";
-import { getAgent } from "@/lib/agents/get-agent";
-import { agentPath } from "@/lib/platform/core/paths";
-import { DecisionForm } from "@/components/patches/decision-form";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { RolloutCard } from "@/components/patches/rollout-card";
+import { RolloutStatus } from "@/components/patches/rollout-status";
 import { describeProposer, PATCH_STATUS } from "@/components/patches/status";
 import { TraceTable } from "@/components/traces/trace-table";
 import { Badge } from "@/components/ui/badge";
@@ -21,10 +20,16 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
+import { getAgent } from "@/lib/agents/get-agent";
+import { runningVersions } from "@/lib/observe/traces/runs-in-use";
 import { capitalize, plural } from "@/lib/platform/core/format";
+import { agentPath, incidentPath } from "@/lib/platform/core/paths";
 import { getIntegration } from "@/lib/release/integrations";
+import { runningRollout } from "@/lib/release/patches/find-patches";
 import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
 import { patchReview } from "@/lib/release/patches/patch-review";
+import { shownStatus } from "@/lib/release/patches/shown-status";
+import { isOpen } from "@/lib/release/rollouts/rollback";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Patch" };
@@ -33,13 +38,14 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
   const { db, now, canOperate } = await visit();
   const review = await orNotFound(patchReview(db, await pathId(props)));
   const { patch, traces, points, events, rollback, runningPatchId, gateObstacle, cautions, jobs } = review;
+  const agent = await getAgent(db, patch.agentId);
   const can = {
     operate: canOperate,
     askModel: canOperate && (await getIntegration(db, "model")) !== null,
-    fileIssue: canOperate && (await getAgent(db, patch.agentId)).settings.repository.name !== undefined,
+    fileIssue: canOperate && agent.settings.repository.name !== undefined,
   };
   const { rollout, risk, evidence } = patch;
-  const status = PATCH_STATUS[patch.status];
+  const status = PATCH_STATUS[shownStatus(patch)];
   return (
     <>
       <PageHeader
@@ -56,6 +62,14 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           {patch.agentId}
         </Link>
         , by {describeProposer(patch)} · <Time at={patch.createdAt} />
+        {evidence.incidentId && (
+          <>
+            {" · "}
+            <Link href={incidentPath(evidence.incidentId)} className="link">
+              Its incident
+            </Link>
+          </>
+        )}
       </PageHeader>
       {rollout && !rollout.endedAt && (
         <RolloutStatus patch={patch} rollout={rollout} canOperate={canOperate} />
@@ -63,10 +77,24 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
       {patch.closedReason && (
         <div className="flex flex-col gap-2">
           <Notice tone={status.tone} title={`${status.label}.`}>
+            {patch.revertedAt && (
+              <>
+                Its change went out of use at <Time at={patch.revertedAt} />, so its effect is not measured.
+                It had been kept:{" "}
+              </>
+            )}
             {patch.closedReason}
           </Notice>
           {rollback && <RollbackNotice rollback={rollback} />}
         </div>
+      )}
+      {rollback && isOpen(rollback) && (
+        <RunningVersions
+          agentId={agent.id}
+          running={await runningVersions(db, agent.id)}
+          stableVersion={agent.stableVersion!}
+          candidateVersion={(await runningRollout(db, agent.id))?.version}
+        />
       )}
       <EffectCard patch={patch} />
       {rollout && <RolloutCard patch={patch} rollout={rollout} />}

@@ -1,12 +1,15 @@
 import type { ReactNode } from "react";
+import { RunningVersions } from "@/components/configs/running-versions";
 import { VersionCard } from "@/components/configs/version-card";
-import { agentPath } from "@/lib/platform/core/paths";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { buttonClass, ButtonLink } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Pager } from "@/components/ui/pager";
+import { runningVersions } from "@/lib/observe/traces/runs-in-use";
+import { agentPath } from "@/lib/platform/core/paths";
+import { runningRollout } from "@/lib/release/patches/find-patches";
 import { versionHistory } from "@/lib/release/patches/version-history";
-import { latestRollback, presentRollback } from "@/lib/release/rollbacks/rollback";
+import { latestRollback, presentRollback } from "@/lib/release/rollouts/rollback";
 import { readSearch } from "../../../search";
 import { orNotFound, type PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";
@@ -24,15 +27,24 @@ export default async function VersionsPage(props: PageProps): Promise<ReactNode>
   const search = await readSearch(props);
   const history = await orNotFound(versionHistory(db, agent.id, { limit: 10, cursor: search.cursor }));
   const rollback = await latestRollback(db, { agentId: agent.id });
+  const candidateVersion = (await runningRollout(db, agent.id))?.version;
+  const inUse = candidateVersion ?? agent.stableVersion;
   return (
     <>
       {rollback?.toVersion === agent.stableVersion && <RollbackNotice rollback={presentRollback(rollback)} />}
+      <RunningVersions
+        agentId={agent.id}
+        running={await runningVersions(db, agent.id)}
+        stableVersion={agent.stableVersion}
+        candidateVersion={candidateVersion}
+      />
       {history.items.map((entry) => (
         <VersionCard
           key={entry.version}
           agentId={agent.id}
           entry={entry}
           isStable={entry.version === agent.stableVersion}
+          inUse={inUse}
           canOperate={canOperate}
         />
       ))}

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { route } from "@/lib/http/route";
-import { confirmByReport, reportInput } from "@/lib/release/rollbacks/confirm-rollback";
+import { reportInput, reportVersion } from "@/lib/release/rollouts/report-version";
 
 export const POST = route({
   summary: "Report which version an agent runs, which confirms a rollback",
@@ -8,7 +8,7 @@ export const POST = route({
   body: reportInput,
   answer: z.object({}),
   async handle({ context, id, body }) {
-    await confirmByReport(context, id, body);
+    await reportVersion(context, id, body);
     return {};
   },
 });

@@ -19,15 +19,16 @@ export const rollbackSchema = z
     error: z.string().nullable(),
     decidedAt: isoTime,
     confirmedAt: isoTime.nullable(),
+    strayRuns: z.int().describe("Runs that started on the withdrawn version after the decision"),
   })
   .meta({ id: "Rollback" });
 
 export type Rollback = z.infer<typeof rollbackSchema>;
 
 export function presentRollback(row: RollbackRow): Rollback {
-  const { id, agentId, patchId, fromVersion, toVersion, status, reason, error } = row;
+  const { id, agentId, patchId, fromVersion, toVersion, status, reason, error, strayRuns } = row;
   const times = { decidedAt: toIso(row.decidedAt), confirmedAt: toIso(row.confirmedAt) };
-  return { id, agentId, patchId, fromVersion, toVersion, status, reason, error, ...times };
+  return { id, agentId, patchId, fromVersion, toVersion, status, reason, error, strayRuns, ...times };
 }
 
 const OPEN: Rollback["status"][] = ["decided", "failed"];

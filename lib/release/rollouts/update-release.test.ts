@@ -1,9 +1,11 @@
 import { randomLcg } from "d3-random";
 import { expect, test } from "vitest";
+import { rollouts } from "@/db";
+import { setOutcome } from "@/lib/intake/set-outcome";
 import { DAY } from "@/lib/platform/core/time";
 import { failed, ok, openFixture, times } from "@/test/fixture";
+import { advanceDueReleases } from "./advance-due-releases";
 import { keepPatch } from "./keep-patch";
-import { referOverdueRollouts } from "./refer-rollout";
 import { pointsOf } from "./rollout-points";
 
 const open = (guard = {}) => openFixture({ settings: { guard, hexagram: { propose: false } } });
@@ -72,7 +74,7 @@ test("time with no traffic is no verdict: the operator is asked, once", async ()
       fixture.now - Date.parse(patch.createdAt) >= 7 * DAY ? 1 : 0,
     );
     fixture.now += days * DAY;
-    await referOverdueRollouts(fixture.context);
+    await advanceDueReleases(fixture.context);
   }
   expect(await fixture.events("rollout.referred")).toHaveLength(1);
   expect(await fixture.patch(patch)).toMatchObject({
@@ -88,4 +90,36 @@ test("once inconclusive, the guard no longer keeps, and still rolls back", async
   expect((await fixture.patch(patch)).status).toBe("verifying");
   await fixture.ingest(pairs(10, failed));
   expect((await fixture.patch(patch)).status).toBe("rolled_back");
+});
+
+test("a dry run goes on judging, and tells when its verdict changes", async () => {
+  const fixture = await open({ dryRun: true });
+  const patch = await fixture.startRollout();
+  await fixture.ingest(pairs(300, ok));
+  await fixture.ingest(pairs(500, failed));
+  expect((await fixture.events("rollout.referred")).map(({ data }) => data.verdict)).toEqual([
+    "keep",
+    "roll_back",
+  ]);
+  expect((await fixture.patch(patch)).rollout.referral.reason).toContain("would now have rolled");
+});
+
+test("a stored state that is not valid starts again, and the agent's traces are still taken", async () => {
+  const fixture = await open();
+  const patch = await fixture.startRollout();
+  await fixture.db.write((tx) => tx.update(rollouts).set({ guardState: { version: 99 } }));
+  expect(await fixture.ingest(pairs(10, failed))).toMatchObject({ accepted: 20 });
+  expect((await fixture.patch(patch)).status).toBe("rolled_back");
+});
+
+test("a revised outcome undoes what the guard had cleared", async () => {
+  const fixture = await open({ dryRun: true });
+  const patch = await fixture.startRollout();
+  const success = async () => (await fixture.patch(patch)).rollout.assessment.readings[0];
+  let count = 0;
+  while ((await success())?.status !== "cleared")
+    await fixture.ingest(ok({ configVersion: 1 }), ok({ id: `run-${count++}`, configVersion: 2 }));
+  await setOutcome(fixture.context, "run-0", { success: false });
+  const { status, harm, margin } = await success();
+  expect([status, harm < margin]).toEqual(["open", true]);
 });

@@ -1,0 +1,25 @@
+import { eq } from "drizzle-orm";
+import { agents } from "@/db";
+import { findRow } from "@/db/find-row";
+import { ensureAgent } from "@/lib/agents/ensure-agent";
+import { clocksSchema, correctEnds } from "@/lib/observe/traces/clocks";
+import type { TraceRow } from "@/lib/observe/traces/trace-row";
+import { groupBy } from "@/lib/platform/core/collections";
+import type { WriteContext } from "@/lib/platform/core/context";
+
+/** Puts the ends of runs that have just arrived on the server's clock. Call it before they are stored. */
+export async function correctClocks(write: WriteContext, rows: TraceRow[]): Promise<void> {
+  const { tx, now } = write;
+  // History says nothing of any clock.
+  for (const row of rows) if (row.imported) row.endedAt = Math.min(row.endedAt, now);
+  const live = rows.filter((row) => !row.imported);
+  for (const [agentId, own] of groupBy(live, (row) => row.agentId)) {
+    const stored = (await findRow(tx, agents, "id", agentId))?.clocks;
+    const clocks = stored ? clocksSchema.parse(stored) : { ahead: null, lags: [] };
+    const before = JSON.stringify(clocks);
+    correctEnds(clocks, own, now);
+    if (JSON.stringify(clocks) === before) continue;
+    await ensureAgent(write, agentId);
+    await tx.update(agents).set({ clocks }).where(eq(agents.id, agentId));
+  }
+}
