@@ -4,6 +4,7 @@ import { RangePicker } from "@/components/charts/range-picker";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { FleetTable } from "@/components/fleet/fleet-table";
 import { SetAsideNotice } from "@/components/fleet/set-aside-notice";
+import { StuckWorkNotices } from "@/components/fleet/stuck-work-notices";
 import { Notice } from "@/components/ui/notice";
 import { withQuery } from "@/lib/platform/core/paths";
 import { ButtonLink } from "@/components/ui/button";
@@ -14,6 +15,7 @@ import { FLEET_PAGE, fleetView, hasAgents, type FleetView } from "@/lib/views/fl
 import { needsAttention } from "@/lib/views/needs-attention";
 import { listDestinations } from "@/lib/platform/notify/find-destinations";
 import { setAsideTraces } from "@/lib/intake/otlp/set-aside";
+import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import ConnectPage from "./connect/page";
 import { parseSearch, rangeOf, readSearch } from "./search";
 import { visit, type PageProps } from "./visit";
@@ -34,7 +36,14 @@ function headline({ total, byHealth }: FleetView): string {
 
 export default async function FleetPage(props: PageProps): Promise<ReactNode> {
   const { db, now, canOperate } = await visit();
-  if (!(await hasAgents(db))) return <ConnectPage />;
+  const stuckWork = <StuckWorkNotices work={await listStuckWork(db, now)} />;
+  if (!(await hasAgents(db)))
+    return (
+      <>
+        {stuckWork}
+        <ConnectPage />
+      </>
+    );
 
   const search = await readSearch(props);
   const [{ page }, range] = [parseSearch(pageNumber, search), rangeOf(search, now)];
@@ -45,6 +54,7 @@ export default async function FleetPage(props: PageProps): Promise<ReactNode> {
       <PageHeader title="Fleet" actions={<ButtonLink href="/connect">Connect an agent</ButtonLink>}>
         {headline(fleet)}
       </PageHeader>
+      {stuckWork}
       {failing.map(({ id, name, problem }) => (
         <Notice
           key={id}

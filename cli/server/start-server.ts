@@ -6,8 +6,9 @@ import { setFlagsFromString } from "node:v8";
 import type { Database } from "@/db";
 import { setCurrentDatabase } from "@/db/current";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
+import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import { startBackground } from "@/lib/loop/background";
-import { packageRoot } from "../environment";
+import { packageRoot, readEnvironment } from "../environment";
 
 const UPLOAD_MS = 3_600_000;
 const DRAIN_MS = 10_000;
@@ -52,7 +53,8 @@ export async function startServer(
     host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host.includes(":") ? `[${host}]` : host;
   const url = `http://${shownHost}:${(server.address() as AddressInfo).port}`;
   process.env.RATCHET_PUBLIC_URL ||= url;
-  const stopBackground = startBackground(db);
+  const { RATCHET_RETENTION_DAYS: days, RATCHET_ARCHIVE_DIR: archiveDir } = readEnvironment();
+  const stopBackground = startBackground(db, { retention: { days, archiveDir }, settleSpans });
   return { url, close: async () => void (await Promise.all([drain(server), stopBackground()])) };
 }
 

@@ -71,6 +71,8 @@ test("gauges follow the database", async ({ launch }) => {
       ratchet_outbox_pending: 1,
       ratchet_traces_stored: 3,
       ratchet_diagnosis_backlog: 0,
+      ratchet_background_items_set_aside: 0,
+      ratchet_background_tasks_stuck: 0,
     });
   receiver.close();
 });

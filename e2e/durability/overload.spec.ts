@@ -17,7 +17,7 @@ for (const [name, count, padding] of [
       retryAfter: "1",
       body: { error: { code: "overloaded" } },
     });
-    expect(await api.get("/health")).toEqual({ status: "ok" });
+    expect(await api.get("/health")).toEqual({ status: "ok", itemsSetAside: 0, stuckTasks: [] });
 
     const answers = await Promise.all(requests.map(({ finish }) => finish()));
     expect(answers.filter(({ status }) => status === 200)).toHaveLength(count - 1);

@@ -1,13 +1,17 @@
 import { count, eq, inArray } from "drizzle-orm";
 import { agents, counters, events, feedback, monitors, problems, rollups, traces, type Reader } from "@/db";
+import { findRow } from "@/db/find-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 
 export const MAX_AGENTS = 2000;
 
+const countAgents = async (db: Reader): Promise<number> =>
+  (await db.select({ all: count() }).from(agents))[0]!.all;
+
 export async function ensureAgent({ tx, now }: WriteContext, id: string, simulated = false): Promise<void> {
   const added = await tx.insertNew(agents, ["id"], [{ id, createdAt: now, settings: {}, simulated }]);
-  if (added.length > 0 && (await tx.select({ all: count() }).from(agents))[0]!.all > MAX_AGENTS) {
+  if (added.length > 0 && (await countAgents(tx)) > MAX_AGENTS) {
     throw new Refusal(
       "conflict",
       `agentId: "${id}" would be past the limit of ${MAX_AGENTS} agents. An id names an agent, not a run or a user.`,
@@ -26,11 +30,29 @@ export async function agentsPastLimit(db: Reader, ids: Set<string>): Promise<Set
     ).map(({ id }) => id),
   );
   const fresh = [...ids].filter((id) => !known.has(id));
-  return new Set(
-    fresh.length === 0
-      ? []
-      : fresh.slice(Math.max(MAX_AGENTS - (await db.select({ all: count() }).from(agents))[0]!.all, 0)),
-  );
+  return new Set(fresh.length === 0 ? [] : fresh.slice(Math.max(MAX_AGENTS - (await countAgents(db)), 0)));
+}
+
+/**
+ * For a write that learns its agents bit by bit, and adds them at its end. The function that it gives says
+ * whether all of these agents fit, and if so holds their places.
+ */
+export function agentRoom(db: Reader): (ids: string[]) => Promise<boolean> {
+  const placed = new Set<string>();
+  let room: number | undefined;
+  return async (ids) => {
+    const fresh: string[] = [];
+    for (const id of new Set(ids)) {
+      if (placed.has(id) || (await findRow(db, agents, "id", id))) placed.add(id);
+      else fresh.push(id);
+    }
+    if (fresh.length === 0) return true;
+    room ??= MAX_AGENTS - (await countAgents(db));
+    if (fresh.length > room) return false;
+    room -= fresh.length;
+    for (const id of fresh) placed.add(id);
+    return true;
+  };
 }
 
 /** Stray spans are first filed under their service. Once their agent is known, nothing is left under that name. */

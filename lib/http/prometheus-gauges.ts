@@ -2,6 +2,7 @@ import { and, count, eq, inArray, isNotNull, max } from "drizzle-orm";
 import { Gauge, Registry } from "prom-client";
 import { agents, deliveries, destinations, incidents, patches, rollouts, traces, type Reader } from "@/db";
 import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-next";
+import { countStuckWork } from "@/lib/platform/jobs/stuck-work";
 
 /** The state of the whole installation, in Prometheus's text format. No figure scans a table that runs fill. */
 export async function databaseMetrics(db: Reader): Promise<string> {
@@ -47,5 +48,17 @@ export async function databaseMetrics(db: Reader): Promise<string> {
   const stored = Math.max(diagnosed, await valueOf(db.select({ value: max(traces.seq) }).from(traces)));
   gauge("traces_stored", "The highest sequence number given to a trace", stored);
   gauge("diagnosis_backlog", "Traces not yet diagnosed, by sequence number", stored - diagnosed);
+
+  const { itemsSetAside, stuckTasks } = await countStuckWork(db);
+  gauge(
+    "background_items_set_aside",
+    "Items that failed in background work, and wait for another try",
+    itemsSetAside,
+  );
+  gauge(
+    "background_tasks_stuck",
+    "Background tasks that fail as a whole, or do not return",
+    stuckTasks.length,
+  );
   return registry.metrics();
 }

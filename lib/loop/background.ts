@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { readEnvironment } from "@/cli/environment";
 import type { Database } from "@/db";
 import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { noticeSilence } from "@/lib/diagnose/incidents/notice-silence";
-import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import type { Context } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
-import { logFault } from "@/lib/platform/core/log";
 import { publicUrl } from "@/lib/platform/core/public-url";
 import { MINUTE, SECOND } from "@/lib/platform/core/time";
+import { JOB_LEASE } from "@/lib/platform/jobs/jobs";
+import { schedule, type Task } from "@/lib/platform/jobs/scheduler";
 import { deliverDue } from "@/lib/platform/notify/deliver-due";
 import { suggestRewrites } from "@/lib/propose/suggestions/request-suggestion";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
@@ -16,12 +15,11 @@ import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases"
 import { pruneOldest } from "./prune-oldest";
 import { runNextJob } from "./run-jobs";
 
-interface Chore {
-  run(context: Context): Promise<void>;
-  /** A chore that waits on other hosts starts again while it still runs, so that a slow one holds up no other. */
-  overlaps?: boolean;
-  startsAfterMs?: number;
-  everyMs?: number;
+export interface BackgroundOptions {
+  /** Without `days`, nothing is deleted. */
+  retention: { days?: number; archiveDir?: string };
+  /** Passed in, since intake is a later stage than the loop. */
+  settleSpans: Task["run"];
 }
 
 /** It ends within its second, so that a backlog holds up no shutdown. */
@@ -29,51 +27,42 @@ async function diagnoseBacklog(context: Context): Promise<void> {
   while (Date.now() < context.now + 0.9 * SECOND && (await diagnoseNext(context))) await giveWay();
 }
 
-async function applyRetention(context: Context): Promise<void> {
-  const { RATCHET_RETENTION_DAYS: days, RATCHET_ARCHIVE_DIR: archiveDir } = readEnvironment();
+async function applyRetention(
+  context: Context,
+  { days, archiveDir }: BackgroundOptions["retention"],
+): Promise<void> {
   // The pause after each step leaves most of the time, and the write lock, to ingest.
   while (days && Date.now() < context.now + 4 * SECOND && (await pruneOldest(context, days, archiveDir)))
     await sleep(20);
 }
 
-const CHORES: Chore[] = [
-  { run: advanceDueReleases },
-  { run: settleSpans },
-  { run: diagnoseBacklog },
-  { run: measureEffects },
-  { run: applyRetention, everyMs: 5 * SECOND },
-  { run: suggestRewrites, everyMs: 10 * SECOND },
-  { run: runNextJob, overlaps: true },
+const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
+  { name: "rollouts", run: advanceDueReleases },
+  { name: "spans", run: settleSpans },
+  { name: "diagnosis", run: diagnoseBacklog },
+  { name: "effects", run: measureEffects },
+  { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
+  { name: "rewrites", run: suggestRewrites, everyMs: 10 * SECOND },
+  { name: "jobs", run: runNextJob, overlaps: true, stuckAfterMs: JOB_LEASE },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
-  { run: noticeSilence, startsAfterMs: MINUTE },
-  { run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },
+  { name: "silence", run: noticeSilence, startsAfterMs: MINUTE },
+  { name: "notifications", run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },
 ];
 
 /** Does the work that time makes due, each second, until the returned function is called. */
-export function startBackground(db: Database): () => Promise<void> {
-  const startedAt = Date.now();
-  const running = new Map<Promise<void>, Chore>();
-  const lastRuns = new Map<Chore, number>();
+export function startBackground(db: Database, options: BackgroundOptions): () => Promise<void> {
+  const schedules = tasksFor(options).map((task) => schedule(db, task, Date.now()));
+  const running = new Set<Promise<void>>();
   const timer = setInterval(() => {
     const now = Date.now();
-    for (const chore of CHORES) {
-      if (
-        now < startedAt + (chore.startsAfterMs ?? 0) ||
-        (!chore.overlaps && [...running.values()].includes(chore))
-      )
-        continue;
-      if (now < (lastRuns.get(chore) ?? 0) + (chore.everyMs ?? 0)) continue;
-      lastRuns.set(chore, now);
-      const run: Promise<void> = chore
-        .run({ db, actor: "server", now })
-        .catch((error: Error) => logFault(error, "Background work failed"))
-        .finally(() => running.delete(run));
-      running.set(run, chore);
+    for (const { tick } of schedules) {
+      const run: Promise<void> = tick(now).finally(() => running.delete(run));
+      running.add(run);
     }
   }, SECOND);
 
   return async () => {
     clearInterval(timer);
-    await Promise.all(running.keys());
+    await Promise.all(running);
   };
 }

@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
+import { eq } from "drizzle-orm";
 import { expect, test } from "vitest";
+import { traces } from "@/db";
 import { DAY } from "@/lib/platform/core/time";
 import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { openIncident } from "@/lib/diagnose/incidents/open-incident";
@@ -51,6 +53,25 @@ test("old traces go in small steps, into an archive that imports; rollups, event
   const elsewhere = await openFixture();
   expect((await elsewhere.ingest(archived)).accepted).toBe(448);
   expect(await getTrace(elsewhere.db.read, "t0")).toEqual(first);
+});
+
+test("a run stays until it is diagnosed, also when its diagnosis was set aside", async () => {
+  const fixture = await open();
+  const prune = async () => {
+    while (await pruneOldest(fixture.context, 30));
+    return fixture.ids();
+  };
+  await fixture.ingest(old(450), old(451));
+  expect(await prune()).toEqual(["recent", "t451", "t450"]);
+
+  await fixture.db.write((tx) =>
+    tx
+      .update(traces)
+      .set({ steps: [null] })
+      .where(eq(traces.id, "t450")),
+  );
+  while (await diagnoseNext(fixture.context));
+  expect(await prune()).toEqual(["recent", "t450"]);
 });
 
 test("nothing is deleted if the archive cannot be written", async () => {

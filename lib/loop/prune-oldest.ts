@@ -1,8 +1,8 @@
 import { appendFileSync, mkdirSync } from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
-import { and, eq, inArray, lt, lte, notExists } from "drizzle-orm";
-import { citedTraces, cursors, diagnoses, traces, type Reader } from "@/db";
+import { and, eq, inArray, lt, lte, notExists, notInArray } from "drizzle-orm";
+import { citedTraces, cursors, diagnoses, revisedTraces, traces, type Reader } from "@/db";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { DAY, toIso } from "@/lib/platform/core/time";
 import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-next";
@@ -15,10 +15,15 @@ type Row = typeof traces.$inferSelect;
 
 async function expired(db: Reader, before: number, limit: number): Promise<Row[]> {
   const isCited = db.select({ id: citedTraces.id }).from(citedTraces).where(eq(citedTraces.id, traces.id));
+  // A run's findings outlast it in the counters, so it stays until they are there.
+  const isDiagnosed = and(
+    lte(traces.seq, await diagnosedUpTo(db)),
+    notInArray(traces.id, db.select({ id: revisedTraces.traceId }).from(revisedTraces)),
+  );
   return db
     .select()
     .from(traces)
-    .where(and(lt(traces.startedAt, before), lte(traces.seq, await diagnosedUpTo(db)), notExists(isCited)))
+    .where(and(lt(traces.startedAt, before), isDiagnosed, notExists(isCited)))
     .orderBy(traces.startedAt)
     .limit(limit);
 }

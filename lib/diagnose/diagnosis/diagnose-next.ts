@@ -1,18 +1,27 @@
 import { gt, inArray } from "drizzle-orm";
-import { cursors, revisedTraces, traces, type Reader } from "@/db";
+import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { findRow } from "@/db/find-row";
 import { getAgent } from "@/lib/agents/get-agent";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
-import { logFault } from "@/lib/platform/core/log";
+import { activeItems, clearFailures, setAside, throwIfTransient } from "@/lib/platform/jobs/failures";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 import { contributionOf } from "./contribution";
 import { diagnoserFor } from "./diagnoser";
-import { storeDiagnoses, type Diagnosis } from "./store-diagnoses";
+import { markRevised, storeDiagnoses, type Diagnosis } from "./store-diagnoses";
 
 const CURSOR = "diagnosis";
+const TASK = "diagnosis";
 const RUNS_AT_ONCE = 100;
+
+/** Runs to diagnose together. Doing so moves the cursor from `from` to `to`, and uses up the revisions. */
+interface Batch {
+  traceIds: string[];
+  from: number;
+  to: number;
+  revisionIds: string[];
+}
 
 export async function diagnosedUpTo(db: Reader): Promise<number> {
   const row = await findRow(db, cursors, "name", CURSOR);
@@ -27,17 +36,61 @@ async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): P
     for (const row of own) {
       await giveWay();
       const trace = { ...presentSummary(row), steps: presentSteps(row) };
-      // A run that breaks a check must not stop the diagnosis of all those after it.
-      const findings = await diagnose(trace).catch((error: Error) => {
-        if (error.cause) throw error;
-        logFault(error, "A check failed on a run");
-        return [];
-      });
+      const findings = await diagnose(trace);
       const contribution = contributionOf(trace, findings, agent.settings.checks.strict);
       results.push({ traceId: row.id, agentId, startedAt: row.startedAt, findings, contribution });
     }
   }
   return results;
+}
+
+/** False means that another server has stored this batch meanwhile, and perhaps newer ones after it. */
+async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise<boolean> {
+  const revisions = inArray(revisedTraces.id, revisionIds);
+  if (
+    (await diagnosedUpTo(tx)) !== from ||
+    (await tx.select().from(revisedTraces).where(revisions)).length < revisionIds.length
+  )
+    return false;
+  await tx.delete(revisedTraces).where(revisions);
+  await tx
+    .insert(cursors)
+    .values({ name: CURSOR, position: to })
+    .onConflictDoUpdate({ target: cursors.name, set: { position: to } });
+  return true;
+}
+
+async function diagnoseBatch({ db }: Context, batch: Batch): Promise<void> {
+  const rows = await db.read
+    .select()
+    .from(traces)
+    .where(inArray(traces.id, batch.traceIds))
+    .orderBy(traces.seq);
+  const fresh = await diagnoseRows(db.read, rows);
+  await db.write(async (tx) => {
+    if (!(await claim(tx, batch))) return;
+    await storeDiagnoses(tx, batch.traceIds, fresh);
+    await clearFailures(tx, TASK, batch.traceIds);
+  });
+}
+
+/** The cursor passes a run that throws. It waits for its next try among the revised runs. */
+async function diagnoseAlone(
+  context: Context,
+  traceId: string,
+  place: Omit<Batch, "traceIds">,
+): Promise<void> {
+  const batch = { ...place, traceIds: [traceId] };
+  try {
+    await diagnoseBatch(context, batch);
+  } catch (error) {
+    throwIfTransient(error);
+    await transact(context, async (write) => {
+      if (!(await claim(write.tx, batch))) return;
+      await markRevised(write.tx, [traceId]);
+      await setAside(write, TASK, traceId, error);
+    });
+  }
 }
 
 /**
@@ -47,45 +100,32 @@ async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): P
 export async function diagnoseNext(context: Context): Promise<boolean> {
   const db = context.db.read;
   const from = await diagnosedUpTo(db);
-  const revised = await db.select().from(revisedTraces).limit(RUNS_AT_ONCE);
-  const arrived = await db
+  const revised = await db
     .select()
+    .from(revisedTraces)
+    .where(activeItems(TASK, context.now)(revisedTraces.traceId))
+    .limit(RUNS_AT_ONCE);
+  const arrived = await db
+    .select({ id: traces.id, seq: traces.seq })
     .from(traces)
     .where(gt(traces.seq, from))
     .orderBy(traces.seq)
     .limit(RUNS_AT_ONCE);
   if (revised.length + arrived.length === 0) return false;
 
-  const again = await db
-    .select()
-    .from(traces)
-    .where(
-      inArray(
-        traces.id,
-        revised.map((row) => row.traceId),
-      ),
-    );
-  const rows = [...new Map([...arrived, ...again].map((row) => [row.id, row])).values()];
-  const fresh = await diagnoseRows(db, rows);
-
-  await transact(context, async ({ tx }) => {
-    // Another server may have stored these meanwhile, and newer ones after them.
-    const claims = inArray(
-      revisedTraces.id,
-      revised.map((row) => row.id),
-    );
-    if (
-      (await diagnosedUpTo(tx)) !== from ||
-      (await tx.select().from(revisedTraces).where(claims)).length < revised.length
-    )
-      return;
-    await tx.delete(revisedTraces).where(claims);
-    const position = arrived.at(-1)?.seq ?? from;
-    await tx
-      .insert(cursors)
-      .values({ name: CURSOR, position })
-      .onConflictDoUpdate({ target: cursors.name, set: { position } });
-    await storeDiagnoses(tx, [...rows.map((row) => row.id), ...revised.map((row) => row.traceId)], fresh);
-  });
+  try {
+    await diagnoseBatch(context, {
+      traceIds: [...arrived.map((row) => row.id), ...revised.map((row) => row.traceId)],
+      from,
+      to: arrived.at(-1)?.seq ?? from,
+      revisionIds: revised.map((row) => row.id),
+    });
+  } catch (error) {
+    throwIfTransient(error);
+    for (const [traceId, own] of groupBy(revised, (row) => row.traceId))
+      await diagnoseAlone(context, traceId, { from, to: from, revisionIds: own.map((row) => row.id) });
+    for (const [index, { id, seq }] of arrived.entries())
+      await diagnoseAlone(context, id, { from: arrived[index - 1]?.seq ?? from, to: seq, revisionIds: [] });
+  }
   return true;
 }

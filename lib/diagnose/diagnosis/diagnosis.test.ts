@@ -1,9 +1,12 @@
+import { eq, sql } from "drizzle-orm";
 import { expect, test } from "vitest";
+import { traces } from "@/db";
 import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
 import { addFeedback } from "@/lib/intake/add-feedback";
 import { setOutcome } from "@/lib/intake/set-outcome";
 import { feedbackInput } from "@/lib/observe/feedback/feedback";
-import { DAY, HOUR } from "@/lib/platform/core/time";
+import { DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
+import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
@@ -104,6 +107,29 @@ test("a revised run is counted as it now is, once, even with two diagnosers at w
   expect(scorecards(await readCounters(fixture.db.read, AGENT, fixture.lastDay()), [])).toMatchObject([
     { calls: 2 },
   ]);
+});
+
+test.each([
+  ["cannot be read", sql`'[private'`],
+  ["breaks the diagnosis", [{ kind: "tool", name: null }]],
+])("a run that %s is set aside, holds up no other, and counts once it works", async (_, broken) => {
+  const fixture = await open();
+  const setSteps = (steps) =>
+    fixture.db.write((tx) => tx.update(traces).set({ steps }).where(eq(traces.id, "t1")));
+  const state = async () => [
+    (await readCounters(fixture.db.read, AGENT, fixture.lastDay())).byKey.get("calls:find").count,
+    await listStuckWork(fixture.db.read, fixture.now),
+  ];
+  await fixture.ingest(times(3, (index) => ok({ id: `t${index}`, steps: [call()] })));
+  await setSteps(broken);
+  for (let attempt = 0; attempt < 2; attempt++) {
+    while (await diagnoseNext(fixture.context));
+    expect(await state()).toMatchObject([2, [{ task: "diagnosis", items: { count: 1, oldestId: "t1" } }]]);
+    fixture.now += 2 * MINUTE;
+  }
+  await setSteps([call()]);
+  while (await diagnoseNext(fixture.context));
+  expect(await state()).toEqual([3, []]);
 });
 
 test("a failing tool is marked for a rewrite only with enough calls", async () => {

@@ -1,14 +1,21 @@
-import { eq, lte } from "drizzle-orm";
+import { and, eq, lte } from "drizzle-orm";
 import { monitors, type Reader } from "@/db";
-import { forEachDue, type Context } from "@/lib/platform/core/context";
+import type { Context } from "@/lib/platform/core/context";
 import { formatDuration } from "@/lib/platform/core/format";
+import type { IsActive } from "@/lib/platform/jobs/failures";
+import { forEachDue } from "@/lib/platform/jobs/for-each-due";
 import { unclosedIncident } from "./find-incidents";
 import type { Monitor } from "./monitor";
 import { insertIncident } from "./open-incident";
 
-export function noticeSilence(context: Context): Promise<void> {
-  const silent = (db: Reader) => db.select().from(monitors).where(lte(monitors.silentAt, context.now));
-  return forEachDue({ ...context, actor: "detector" }, silent, async (write, { agentId, state }) => {
+export function noticeSilence(context: Context): Promise<boolean> {
+  const silent = (db: Reader, isActive: IsActive) =>
+    db
+      .select({ id: monitors.agentId, state: monitors.state })
+      .from(monitors)
+      .where(and(lte(monitors.silentAt, context.now), isActive(monitors.agentId)));
+  const detector = { ...context, actor: "detector" };
+  return forEachDue(detector, "silence", silent, async (write, { id: agentId, state }) => {
     await write.tx.update(monitors).set({ silentAt: null }).where(eq(monitors.agentId, agentId));
     if (await unclosedIncident(write.tx, agentId, "silence")) return;
     const { lastAt, longestPauses } = (state as Monitor).habit!;

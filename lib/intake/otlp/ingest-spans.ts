@@ -1,4 +1,5 @@
 import { spans as spanRows, traces } from "@/db";
+import { agentRoom, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
 import { listPrices } from "@/lib/observe/prices/list-prices";
@@ -11,11 +12,12 @@ import { SECOND } from "@/lib/platform/core/time";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { readRequest } from "./read-request";
 import { isEval, toSpan } from "./span";
-import { findSpanTraces, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
+import { findSpanTraces, forgetSpans, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
 const WAIT_FOR_PARENT = 7 * SECOND;
 const MAX_TRACE_SPANS = 20_000;
+const NO_ROOM = `the trace's agent is new, and there are ${MAX_AGENTS} agents already`;
 
 export interface SpanResult {
   /** A message for each span that was not kept. */
@@ -65,6 +67,7 @@ export async function ingestSpans(
     const assembly = { prices: await listPrices(tx), history };
     const [changed, changes, newRuns] = [[] as SpanTrace[], [] as RunChange[], [] as TraceRow[]];
     const added = groupBy(await tx.insertNew(spanRows, ["traceId", "id"], admitted), (row) => row.traceId);
+    const hasRoomFor = agentRoom(tx);
     for (const [id, rows] of added) {
       const before = known.get(id);
       const spanCount = (before?.spanCount ?? 0) + rows.length;
@@ -89,6 +92,11 @@ export async function ingestSpans(
         now,
         assembly,
       );
+      if (!(await hasRoomFor(made.rows.map((row) => row.agentId)))) {
+        await forgetSpans(tx, id, rows);
+        rejected.push(...rows.map(() => NO_ROOM));
+        continue;
+      }
       changed.push(made.trace);
       if (before?.runIds) changes.push(...(await replaceRuns(write, before, made.rows)));
       else newRuns.push(...made.rows);

@@ -1,4 +1,4 @@
-import { eq, inArray, sql } from "drizzle-orm";
+import { and, eq, inArray, sql } from "drizzle-orm";
 import { spans, spanTraces, traces, type Reader, type Transaction } from "@/db";
 import { chunks } from "@/lib/platform/core/collections";
 import type { SpanTrace } from "./assemble-trace";
@@ -41,6 +41,12 @@ export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promis
   const known = rows.filter((row) => !added.has(row));
   for (const chunk of chunks(known, 500))
     await tx.insert(spanTraces).values(chunk).onConflictDoUpdate({ target: spanTraces.id, set });
+}
+
+export async function forgetSpans(tx: Transaction, traceId: string, rows: SpanRow[]): Promise<void> {
+  const ids = rows.map((row) => row.id);
+  for (const some of chunks(ids, 500))
+    await tx.delete(spans).where(and(eq(spans.traceId, traceId), inArray(spans.id, some)));
 }
 
 export async function forgetSpanTraces(tx: Transaction, ids: string[]): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Database, Reader, Transaction } from "@/db";
+import type { Database, Transaction } from "@/db";
 
 /** Who acts, and when. Every verb takes one. */
 export interface Context {
@@ -18,19 +18,4 @@ export function transact<T>(
   work: (write: WriteContext) => Promise<T>,
 ): Promise<T> {
   return db.write((tx) => work({ tx, actor, now }));
-}
-
-/**
- * For work that time makes due. It looks without the write lock first, since mostly nothing is, and again
- * inside the transaction, so that each item is handled once however many servers look.
- */
-export async function forEachDue<Item>(
-  context: Context,
-  findDue: (db: Reader) => PromiseLike<Item[]>,
-  handle: (write: WriteContext, item: Item) => Promise<unknown>,
-): Promise<void> {
-  if ((await findDue(context.db.read)).length === 0) return;
-  await transact(context, async (write) => {
-    for (const item of await findDue(write.tx)) await handle(write, item);
-  });
 }

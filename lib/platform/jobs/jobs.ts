@@ -7,7 +7,7 @@ import { MINUTE } from "@/lib/platform/core/time";
 export type Job = typeof jobs.$inferSelect;
 
 /** Longer than any attempt takes. If its server dies, another takes the job up after this. */
-const LEASE = 10 * MINUTE;
+export const JOB_LEASE = 10 * MINUTE;
 
 /** Gives the job's id. If the same job is pending, or was added after `unlessSince`, that one stands for it. */
 export async function enqueueJob(
@@ -49,7 +49,7 @@ export async function claimJob(db: Database, now: number): Promise<Job | undefin
   const [claimed] = await db.write(async (tx) =>
     tx
       .update(jobs)
-      .set({ attempts: due.attempts + 1, nextAttemptAt: now + LEASE })
+      .set({ attempts: due.attempts + 1, nextAttemptAt: now + JOB_LEASE })
       .where(and(eq(jobs.id, due.id), eq(jobs.attempts, due.attempts)))
       .returning(),
   );

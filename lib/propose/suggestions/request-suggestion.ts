@@ -11,6 +11,7 @@ import { scorecards } from "@/lib/diagnose/diagnosis/scorecards";
 import { getIntegration, requireModel } from "@/lib/release/integrations";
 import { enqueueJob, latestJobs } from "@/lib/platform/jobs/jobs";
 import { runningRollout } from "@/lib/release/patches/find-patches";
+import { tryEach } from "@/lib/platform/jobs/failures";
 
 export const TRIGGER_SUBJECT = "trigger";
 const ASK_AGAIN_AFTER = DAY;
@@ -46,17 +47,18 @@ export async function suggestByItself(write: WriteContext, agent: Agent, subject
 /** Asks for a rewrite of each agent's worst tool, if that needs one on the stable version. */
 export async function suggestRewrites(context: Context): Promise<void> {
   const [db, { now }] = [context.db.read, context];
-  if (!(await getIntegration(db, "model"))) return;
-  for (const agent of (await db.select().from(agents)).map(toAgent).filter(asksByItself)) {
-    if (await runningRollout(db, agent.id)) continue;
+  const rows = (await getIntegration(db, "model")) ? await db.select().from(agents) : [];
+  await tryEach(context, "rewrites", rows, async (row) => {
+    const agent = toAgent(row);
+    if (!asksByItself(agent) || (await runningRollout(db, agent.id))) return;
     const [worst] = scorecards(
       await readCounters(db, agent.id, { from: now - DAY, to: now + 1 }, agent.stableVersion!),
       [],
     );
-    if (!worst?.needsRewrite) continue;
+    if (!worst?.needsRewrite) return;
     const subject = `tool:${worst.name}`;
     if ((await latestJobs(db, agent.id, subject)).some((job) => job.createdAt >= now - ASK_AGAIN_AFTER))
-      continue;
+      return;
     await transact(context, (write) => suggestByItself(write, agent, subject));
-  }
+  });
 }

@@ -1,10 +1,14 @@
+import { eq } from "drizzle-orm";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { agents } from "@/db";
 import { runNextJob } from "@/lib/loop/run-jobs";
 import { nextLabel, sizeOfChange } from "@/lib/agents/configs/label";
 import { checkChangedCode } from "@/lib/agents/configs/tool-source";
 import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { setIntegration } from "@/lib/release/integrations";
 import { latestJobs } from "@/lib/platform/jobs/jobs";
+import { MINUTE } from "@/lib/platform/core/time";
+import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import { modelSettings } from "@/lib/platform/models/settings";
 import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { changelog } from "@/lib/release/patches/changelog";
@@ -137,6 +141,25 @@ test("a weak tool is rewritten by itself, once; the code must parse, and no over
   await expect(approvePatch(fixture.context, patch.id, 0.5, "Trust me")).rejects.toThrow(
     "Rewritten code requires a passing eval gate",
   );
+});
+
+test("an agent that throws is set aside, and the others' tools are still rewritten", async () => {
+  const fixture = await open(() => GOOD, { model: { automatic: true } });
+  const stuck = () => listStuckWork(fixture.db.read, fixture.now);
+  await fixture.ingest(
+    times(10, ok({ configVersion: 1, steps: [{ kind: "tool", name: "add", error: "Wrong sum" }] })),
+  );
+  while (await diagnoseNext(fixture.context));
+  await fixture.db.write((tx) => tx.insert(agents).values({ id: "a", createdAt: 0, settings: { model: 1 } }));
+  await suggestRewrites(fixture.context);
+  expect(await latestJobs(fixture.db.read, AGENT, "tool:add")).toHaveLength(1);
+
+  await fixture.db.write((tx) => tx.update(agents).set({ settings: {} }).where(eq(agents.id, "a")));
+  await suggestRewrites(fixture.context);
+  expect(await stuck()).toMatchObject([{ task: "rewrites", items: { oldestId: "a" } }]);
+  fixture.now += MINUTE;
+  await suggestRewrites(fixture.context);
+  expect(await stuck()).toEqual([]);
 });
 
 test("a high-risk patch gets three passes, as advice; narrowing it drops an edit and the review", async () => {

@@ -1,9 +1,11 @@
-import { eq, lte } from "drizzle-orm";
+import { and, eq, lte } from "drizzle-orm";
 import { patches, type Reader } from "@/db";
-import { forEachDue, type Context } from "@/lib/platform/core/context";
+import type { Context } from "@/lib/platform/core/context";
 import { ceilTo, HOUR } from "@/lib/platform/core/time";
 import { readCounters } from "@/lib/diagnose/diagnosis/read-counters";
 import { appendEvent } from "@/lib/platform/events/append-event";
+import type { IsActive } from "@/lib/platform/jobs/failures";
+import { forEachDue } from "@/lib/platform/jobs/for-each-due";
 import { describeEffect, effectOf, FIRST_MEASURE_AFTER, WEEK, type Period } from "./effect";
 import { getPatch } from "./find-patches";
 
@@ -11,10 +13,14 @@ const WEEKS_MEASURED = 2;
 const NEAR_BEFORE = 24 * HOUR;
 
 /** Measures the problem that each kept patch aimed at, one and two weeks on. */
-export function measureEffects(context: Context): Promise<void> {
-  const due = (db: Reader) =>
-    db.select({ id: patches.id }).from(patches).where(lte(patches.measureAt, context.now)).limit(20);
-  return forEachDue(context, due, async (write, { id }) => {
+export function measureEffects(context: Context): Promise<boolean> {
+  const due = (db: Reader, isActive: IsActive) =>
+    db
+      .select({ id: patches.id })
+      .from(patches)
+      .where(and(lte(patches.measureAt, context.now), isActive(patches.id)))
+      .limit(20);
+  return forEachDue(context, "effects", due, async (write, { id }) => {
     const { agentId, title, evidence, effects, rollout, closedAt } = await getPatch(write.tx, id);
     const period = async (from: number, length: number): Promise<Period> => {
       const { runs, failures, byKey } = await readCounters(write.tx, agentId, { from, to: from + length });
