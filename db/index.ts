@@ -30,6 +30,7 @@ export const {
   evalResults,
   patches,
   rollouts,
+  guardRecords,
   rolloutPoints,
   rollbacks,
   monitors,

@@ -14,6 +14,7 @@ import * as agentProblems from "./v1/agents/[id]/problems/route";
 import * as agentReports from "./v1/agents/[id]/reports/route";
 import * as agentRollback from "./v1/agents/[id]/rollback/route";
 import * as agent from "./v1/agents/[id]/route";
+import * as agentRunStarts from "./v1/agents/[id]/run-starts/route";
 import * as agentSettings from "./v1/agents/[id]/settings/route";
 import * as agentSuggestions from "./v1/agents/[id]/suggestions/route";
 import * as agentTools from "./v1/agents/[id]/tools/route";
@@ -72,6 +73,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/reports": agentReports,
   "/api/v1/agents/{id}/rollback": agentRollback,
   "/api/v1/agents/{id}": agent,
+  "/api/v1/agents/{id}/run-starts": agentRunStarts,
   "/api/v1/agents/{id}/settings": agentSettings,
   "/api/v1/agents/{id}/suggestions": agentSuggestions,
   "/api/v1/agents/{id}/tools": agentTools,

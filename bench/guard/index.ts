@@ -1,66 +1,52 @@
 import { parseArgs } from "node:util";
+import { formatDuration } from "@/lib/platform/core/format";
 import { printTable } from "../markdown-table";
-import { logNormal, recorded, type LatencyModel } from "./latency-models";
+import { logNormal, recorded } from "./latency-models";
 import { SCENARIOS } from "./scenarios";
-import { falseIncidents, runsToDetect } from "./simulate-incidents";
-import { missedTargets, simulateRollouts, type Outcome } from "./simulate-rollouts";
+import { checkTargets, simulateRollouts } from "./simulate-rollouts";
 
 const { values, positionals: files } = parseArgs({
   allowPositionals: true,
-  options: { trials: { type: "string", default: "2000" }, seed: { type: "string", default: "1" } },
+  options: {
+    trials: { type: "string", default: "1000" },
+    seed: { type: "string", default: "1" },
+    sigma: { type: "string", default: "0.3" },
+    only: { type: "string", default: "" },
+    classic: { type: "boolean", default: false },
+  },
 });
-const [trials, seed] = [Number(values.trials), Number(values.seed)];
-if (!Number.isInteger(trials) || trials < 1 || !Number.isInteger(seed)) {
-  console.error("Usage: npm run bench:guard -- [--trials N] [--seed N] [FILE...]");
+const [trials, seed, sigma] = [Number(values.trials), Number(values.seed), Number(values.sigma)];
+if (!Number.isInteger(trials) || trials < 1 || !Number.isInteger(seed) || !(sigma >= 0)) {
+  console.error(
+    "Usage: npm run bench:guard -- [--trials N] [--seed N] [--sigma S] [--only WORDS] [--classic] [FILE...]",
+  );
   process.exit(2);
 }
 
-const models: [string, LatencyModel][] =
-  files.length > 0
-    ? [[`latencies from ${files.length} recordings`, recorded(files)]]
-    : [0.3, 0.6].map((sigma) => [`log-normal latencies, sigma ${sigma}`, logNormal(sigma)]);
-
+const model = files.length > 0 ? recorded(files) : logNormal(sigma);
+const mode = values.classic ? "classic" : "evidence";
 const percent = (share: number): string => `${(share * 100).toFixed(1)}%`;
-const cells = ({ rolledBack, kept, medianRuns }: Outcome) => [percent(rolledBack), percent(kept), medianRuns];
 
-for (const [name, model] of models) {
-  console.log(
-    `Simulated with ${name}: ${trials} trials a row, seed ${seed}. Runs are the median to a verdict.\n`,
-  );
-  printTable(
-    ["Scenario", "Evidence: rolled back", "kept", "runs", "Classic: rolled back", "kept", "runs", "Target"],
-    SCENARIOS.map((scenario, row) => {
-      const [evidence, classic] = (["evidence", "classic"] as const).map((mode) =>
-        simulateRollouts(mode, scenario, model, trials, seed * 1000 + row),
-      );
-      const misses = missedTargets(scenario, evidence!);
-      return [
-        scenario.name,
-        ...cells(evidence!),
-        ...cells(classic!),
-        misses.length > 0 ? `MISSED: ${misses.join("; ")}` : "met",
-      ];
-    }),
-  );
-
-  const fall = runsToDetect({ success: 0.6, slowdown: 1 }, model, trials, seed);
-  printTable(
-    ["Incident detector", "Result", "Target"],
-    [
-      ...[0.99, 0.9, 0.42].map((rate) => {
-        const count = falseIncidents(rate, model, Math.ceil(trials / 10), seed);
-        return [
-          `False incidents per 10,000 runs, at ${rate * 100}% success`,
-          count.toFixed(2),
-          count < 1 ? "met" : "MISSED: under 1",
-        ];
-      }),
-      ["Median runs to find a fall from 90% to 60%", fall, fall <= 50 ? "met" : "MISSED: at most 50"],
+console.log(
+  `The ${mode} guard, simulated with ${files.length > 0 ? `latencies from ${files.length} recordings` : `log-normal latencies, sigma ${sigma}`}: ${trials} trials a row, seed ${seed}.\n`,
+);
+printTable(
+  ["Scenario", "Rolled back", "Kept", "Better", "Trade-off", "Median runs", "Median time", "Target"],
+  SCENARIOS.flatMap((scenario, row) => {
+    if (!scenario.name.includes(values.only)) return [];
+    const outcome = simulateRollouts(mode, scenario, model, trials, seed * 1000 + row);
+    const { rolledBack, kept, better, tradeOff, medianRuns, medianMs } = outcome;
+    const targets = checkTargets(scenario, outcome).map(({ words, isMet }) =>
+      isMet ? words : `MISSED ${words}`,
+    );
+    return [
       [
-        "Median runs to find latency ×1.5",
-        runsToDetect({ success: 0.9, slowdown: 1.5 }, model, trials, seed),
-        "none",
+        scenario.name,
+        ...[rolledBack, kept, better, tradeOff].map(percent),
+        medianRuns,
+        formatDuration(medianMs),
+        targets.join(", ") || "none",
       ],
-    ],
-  );
-}
+    ];
+  }),
+);

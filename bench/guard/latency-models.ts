@@ -1,12 +1,13 @@
 import { readFileSync } from "node:fs";
 import { randomLogNormal } from "d3-random";
 import { z } from "zod";
+import { median } from "../median";
 
-/** Gives one trial its source of latencies, in ms. */
+/** Gives one trial its source of latencies, as multiples of their median. */
 export type LatencyModel = (random: () => number) => () => number;
 
 export function logNormal(sigma: number): LatencyModel {
-  return (random) => randomLogNormal.source(random)(Math.log(2000), sigma);
+  return (random) => randomLogNormal.source(random)(0, sigma);
 }
 
 const recording = z.union([
@@ -35,6 +36,7 @@ export function recorded(files: string[]): LatencyModel {
   const pick = <T>(items: T[], random: () => number): T => items[Math.floor(random() * items.length)]!;
   return (random) => {
     const latencies = pick(recordings, random);
-    return () => pick(latencies, random);
+    const typical = median(latencies);
+    return () => pick(latencies, random) / typical;
   };
 }

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { logNormal } from "./latency-models";
 import { SCENARIOS } from "./scenarios";
 import { falseIncidents, runsToDetect } from "./simulate-incidents";
-import { missedTargets, simulateRollouts } from "./simulate-rollouts";
+import { simulateRollouts } from "./simulate-rollouts";
 
 const TRIALS = 400;
 const model = logNormal(0.3);

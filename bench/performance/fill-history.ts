@@ -4,12 +4,12 @@ import { eq } from "drizzle-orm";
 import { openDatabase, storeAt } from "@/cli/open-database";
 import { rollups } from "@/db";
 import { connect } from "@/db/sqlite/connection";
-import { groupBy } from "@/lib/platform/core/collections";
-import { DAY, floorTo, HOUR } from "@/lib/platform/core/time";
-import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
+import { diagnoseNext } from "@/lib/loop/diagnose-next";
 import { encodeHistogram } from "@/lib/observe/metrics/histogram";
 import { addTally, emptyTally } from "@/lib/observe/metrics/tally";
+import { groupBy } from "@/lib/platform/core/collections";
+import { DAY, floorTo, HOUR } from "@/lib/platform/core/time";
 import { BATCH_RUNS } from "./live-traffic";
 import { simulatedRun } from "./simulated-runs";
 

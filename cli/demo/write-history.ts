@@ -1,20 +1,20 @@
 import { randomLcg } from "d3-random";
 import type { Database } from "@/db";
-import { ensureAgent } from "@/lib/agents/ensure-agent";
-import { updateSettings } from "@/lib/agents/settings/update-settings";
 import { registerConfig } from "@/lib/agents/configs/register-config";
 import { getPointers, servedConfig } from "@/lib/agents/configs/served-config";
+import { ensureAgent } from "@/lib/agents/ensure-agent";
+import { updateSettings } from "@/lib/agents/settings/update-settings";
+import { registerTools, toolsInput } from "@/lib/diagnose/diagnosis/tools";
+import { addFeedback } from "@/lib/intake/add-feedback";
+import { ingestTraces } from "@/lib/intake/ingest-traces";
+import { diagnoseNext } from "@/lib/loop/diagnose-next";
+import { feedbackInput } from "@/lib/observe/feedback/feedback";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { DAY, HOUR, MINUTE, toIso, type Range } from "@/lib/platform/core/time";
-import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
-import { registerTools, toolsInput } from "@/lib/diagnose/diagnosis/tools";
-import { addFeedback } from "@/lib/intake/add-feedback";
-import { feedbackInput } from "@/lib/observe/feedback/feedback";
-import { ingestTraces } from "@/lib/intake/ingest-traces";
-import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { proposePatch } from "@/lib/release/patches/propose-patch";
+import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { CAST } from "./cast";
 import { pickTask, type CastMember, type SimulatedStep } from "./scene";
 

@@ -1,25 +1,52 @@
-import { Check, CircleDashed, X } from "lucide-react";
+import { Check, CircleDashed, LifeBuoy, X } from "lucide-react";
 import type { ReactNode } from "react";
 import { ReadingChart } from "@/components/charts/reading-chart";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import { capitalize, formatDuration } from "@/lib/platform/core/format";
-import { describeChange, describeLevels, METRIC_WORDS } from "@/lib/release/guard/describe-reading";
-import type { Reading } from "@/lib/release/guard/guard";
+import { Table } from "@/components/ui/table";
+import { capitalize, formatDuration, formatPercent } from "@/lib/platform/core/format";
+import {
+  describeChange,
+  describeGain,
+  describeLevels,
+  formatChange,
+  METRIC_WORDS,
+} from "@/lib/release/guard/describe-reading";
+import type { Gain, Reading } from "@/lib/release/guard/guard";
 import type { Rollout } from "@/lib/release/rollouts/rollout";
 import type { RolloutPoint } from "@/lib/release/rollouts/rollout-points";
 
 const STATUS: Record<Reading["status"], Look> = {
   worse: { label: "Worse", tone: "bad", icon: X },
   cleared: { label: "Within the margin", tone: "good", icon: Check },
+  explained: { label: "Explained by rescued runs", tone: "info", icon: LifeBuoy },
   open: { label: "Not settled", icon: CircleDashed },
 };
 
+function gainLook({ status, sought }: Gain): Look {
+  if (status === "shown") return { label: "Gain shown", tone: "good", icon: Check };
+  if (status === "open") return { label: "No gain shown", icon: CircleDashed };
+  return { label: `A gain of ${formatChange(sought).slice(1)} points is ruled out`, icon: X };
+}
+
 export function ReasoningCard({ rollout, points }: { rollout: Rollout; points: RolloutPoint[] }): ReactNode {
-  const { readings } = rollout.assessment;
+  const { readings, tasks, gains } = rollout.assessment;
   if (readings.length === 0) return null;
   return (
     <Card title="The guard's reasoning">
+      {gains
+        .filter(({ status }) => rollout.prove || status === "shown")
+        .map((gain) => (
+          <p
+            key={gain.problem}
+            className="flex flex-wrap items-center justify-between gap-x-4 gap-y-1 border-b pb-3 wrap-anywhere"
+          >
+            <span>
+              <span className="font-medium">Did it help?</span> {capitalize(describeGain(gain))}.
+            </span>
+            <Badge {...gainLook(gain)} />
+          </p>
+        ))}
       <div className="grid gap-x-8 gap-y-5 md:grid-cols-2">
         {readings.map((reading) => (
           <figure key={reading.metric} className="flex min-w-0 flex-col justify-between gap-1">
@@ -41,7 +68,26 @@ export function ReasoningCard({ rollout, points }: { rollout: Rollout; points: R
         The line is the candidate&apos;s change from the control, by candidate runs, and the band is what the
         runs have not ruled out. A patch is rolled back when a line is past its margin and its band has left
         zero. It is kept once every band has cleared its margin.
+        {tasks.length > 0 && " Latency and cost are compared within each task."}
       </p>
+      {tasks.length > 0 && (
+        <div className="-mx-4 -mb-4 border-t">
+          <Table
+            label="Success by task"
+            rows={tasks}
+            rowKey={({ task }) => task!}
+            columns={[
+              { header: "Success by task", grow: true, cell: ({ task }) => task },
+              { header: "Candidate", numeric: true, cell: ({ candidate }) => formatPercent(candidate) },
+              { header: "Control", numeric: true, cell: ({ control }) => formatPercent(control) },
+              {
+                header: `Margin of ${formatChange(tasks[0]!.margin).slice(1)} points`,
+                cell: ({ status }) => <Badge {...STATUS[status]} />,
+              },
+            ]}
+          />
+        </div>
+      )}
     </Card>
   );
 }

@@ -5,6 +5,7 @@ import { Notice } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
 import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
 import { withQuery } from "@/lib/platform/core/paths";
+import type { ArmFigures } from "@/lib/release/guard/guard";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { Rollout } from "@/lib/release/rollouts/rollout";
 
@@ -50,6 +51,24 @@ export function RolloutCard({ patch: { agentId, baseVersion }, rollout }: Props)
             ),
           },
           { header: "Runs", numeric: true, cell: (arm) => formatCount(arm.runs) },
+          ...(arms.some((arm) => arm.sessions)
+            ? [
+                {
+                  header: "Sessions",
+                  numeric: true,
+                  cell: (arm: ArmFigures) => formatCount(arm.sessions ?? arm.runs),
+                },
+              ]
+            : []),
+          ...(arms.some((arm) => arm.overdue)
+            ? [
+                {
+                  header: "Never reported",
+                  numeric: true,
+                  cell: (arm: ArmFigures) => formatCount(arm.overdue ?? 0),
+                },
+              ]
+            : []),
           { header: "Success", numeric: true, cell: (arm) => formatPercent(arm.successRate) },
           { header: "Mean", numeric: true, cell: (arm) => formatDuration(arm.meanLatencyMs) },
         ]}

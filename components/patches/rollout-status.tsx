@@ -42,7 +42,7 @@ export function RolloutStatus({ patch, rollout, canOperate }: Props): ReactNode 
   return referral ? (
     <Notice tone="warn" title="Your decision." action={actions}>
       {referral.reason} The rollout goes on until you end it.
-      {!referral.reason.endsWith(assessment.summary) && (
+      {!referral.reason.includes(assessment.summary) && (
         <span className="mt-1 block">Now: {assessment.summary}</span>
       )}
     </Notice>

@@ -83,10 +83,13 @@ export function releaseTables(
       afterSeq: integer().notNull(),
       candidateRuns: integer().notNull(),
       controlRuns: integer().notNull(),
+      /** Whether it goes on until a gain is shown or ruled out. */
+      prove: flag().notNull().default(false),
+      verdict: text({ enum: ["better", "no_worse", "worse", "trade_off", "unverified", "inconclusive"] }),
       reason: text(),
       /** Set when the guard leaves the decision to an operator: at a limit, or in a dry run. */
       referral: json(),
-      /** When it is referred for want of a verdict. Null once it has been, or has ended. */
+      /** When the passing of time next matters to it. */
       dueAt: integer(),
       /** The guard's settings at approval: the rules of a trial do not change while it runs. */
       guardSettings: json().notNull(),
@@ -95,6 +98,13 @@ export function releaseTables(
       assessment: json(),
     },
     (t) => [index("rollouts_by_agent").on(t.agentId, t.startedAt)],
+  );
+
+  /** What the guard has counted of each run and session of a running rollout, so that it can take that back. */
+  const guardRecords = table(
+    "guard_records",
+    { rolloutId: text().notNull(), key: text().notNull(), record: json().notNull() },
+    (t) => [primaryKey({ columns: [t.rolloutId, t.key] })],
   );
 
   const rolloutPoints = table(
@@ -136,5 +146,5 @@ export function releaseTables(
     (t) => [index("rollbacks_by_agent").on(t.agentId, t.id), index("rollbacks_by_patch").on(t.patchId)],
   );
 
-  return { patches, rollouts, rolloutPoints, rollbacks };
+  return { patches, rollouts, guardRecords, rolloutPoints, rollbacks };
 }

@@ -31,6 +31,7 @@ const ALLOWED = {
   "GET /api/v1/agents/{id}/versions": READERS,
   "POST /api/v1/agents/{id}/rollback": OPERATORS,
   "POST /api/v1/agents/{id}/reports": SENDERS,
+  "POST /api/v1/agents/{id}/run-starts": SENDERS,
   "GET /api/v1/agents/{id}/trigger": SENDERS,
   "GET /api/v1/patches": REVIEWERS,
   "POST /api/v1/patches": ["eval", ...SENDERS],

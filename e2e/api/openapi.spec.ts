@@ -77,6 +77,10 @@ async function sendRuns({ call }, id) {
   await call("PUT /api/v1/agents/{id}/config", { id, body: { config: { prompt: "Be brief.", retries: 0 } } });
   await call("PUT /api/v1/agents/{id}/tools", { id, body: { tools: [{ name: "find_order" }] } });
   await call("POST /api/v1/agents/{id}/reports", { id, body: { version: 1 } });
+  await call("POST /api/v1/agents/{id}/run-starts", {
+    id,
+    body: { runs: [{ id: "slow", configVersion: 1, startedAt: new Date().toISOString(), ageMs: 200 }] },
+  });
   const run = { agentId: id, success: true, durationMs: 5, input: "Where is my order?" };
   await call("POST /api/v1/traces", { body: { traces: [{ ...run, id: "run" }] } });
   await call("PUT /api/v1/traces/{id}/outcome", {

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { agents, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { settingsSchema, type Settings } from "@/lib/agents/settings/settings";
@@ -7,10 +8,20 @@ type AgentRow = typeof agents.$inferSelect;
 
 export interface Agent extends AgentRow {
   settings: Settings;
+  /** Settings that Ratchet learns from the agent's runs, since no operator has set them. */
+  learns: { latencyTarget: boolean; successMargin: boolean };
 }
 
 export function toAgent(row: AgentRow): Agent {
-  return { ...row, settings: settingsSchema.parse(row.settings) };
+  const chosen = row.settings as z.input<typeof settingsSchema>;
+  return {
+    ...row,
+    settings: settingsSchema.parse(chosen),
+    learns: {
+      latencyTarget: chosen.latencyTargetMs === undefined,
+      successMargin: chosen.guard?.successMargin === undefined,
+    },
+  };
 }
 
 export async function getAgentRow(db: Reader, id: string): Promise<AgentRow> {

@@ -102,7 +102,7 @@ test("a required gate blocks approval until it passes or is overridden, and appr
   await expect(approvePatch(fixture.context, id, 0.5)).rejects.toThrow('failed the suite "strict"');
   expect((await fixture.patch({ id })).status).toBe("proposed");
 
-  await approvePatch(fixture.context, id, 0.5, "That case is out of date");
+  await approvePatch(fixture.context, id, 0.5, { overrideReason: "That case is out of date" });
   expect(await fixture.events("gate.overridden")).toMatchObject([
     { agentId: AGENT, actor: "tester", data: { reason: "That case is out of date" } },
   ]);

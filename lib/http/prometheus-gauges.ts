@@ -1,7 +1,7 @@
 import { and, count, eq, inArray, isNotNull, max } from "drizzle-orm";
 import { Gauge, Registry } from "prom-client";
 import { agents, deliveries, destinations, incidents, patches, rollouts, traces, type Reader } from "@/db";
-import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-next";
+import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { countStuckWork } from "@/lib/platform/jobs/stuck-work";
 
 /** The state of the whole installation, in Prometheus's text format. No figure scans a table that runs fill. */

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@/db";
-import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { noticeSilence } from "@/lib/diagnose/incidents/notice-silence";
 import type { Context } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
@@ -12,6 +11,7 @@ import { deliverDue } from "@/lib/platform/notify/deliver-due";
 import { suggestRewrites } from "@/lib/propose/suggestions/request-suggestion";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
+import { diagnoseNext } from "./diagnose-next";
 import { pruneOldest } from "./prune-oldest";
 import { runNextJob } from "./run-jobs";
 

@@ -3,13 +3,13 @@ import { gunzipSync } from "node:zlib";
 import { eq } from "drizzle-orm";
 import { expect, test } from "vitest";
 import { traces } from "@/db";
-import { DAY } from "@/lib/platform/core/time";
-import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
 import { openIncident } from "@/lib/diagnose/incidents/open-incident";
 import { agentMetrics } from "@/lib/observe/metrics/agent-metrics";
 import { getTrace } from "@/lib/observe/traces/get-trace";
 import { listTraces } from "@/lib/observe/traces/list-traces";
+import { DAY } from "@/lib/platform/core/time";
 import { AGENT, ok, openFixture, scratchFolder, START, times } from "@/test/fixture";
+import { diagnoseNext } from "./diagnose-next";
 import { pruneOldest } from "./prune-oldest";
 
 const old = (index) =>

@@ -5,7 +5,7 @@ import { and, eq, inArray, lt, lte, notExists, notInArray } from "drizzle-orm";
 import { citedTraces, cursors, diagnoses, revisedTraces, traces, type Reader } from "@/db";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { DAY, toIso } from "@/lib/platform/core/time";
-import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-next";
+import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { HORIZON, retentionHorizon } from "@/lib/observe/traces/horizon";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 

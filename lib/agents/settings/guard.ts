@@ -7,7 +7,18 @@ export const guardSettings = z.strictObject({
     .boolean()
     .default(false)
     .describe("Count a run only once a later call has set its outcome"),
-  successMargin: z.number().min(0.01).max(0.9).default(0.1).describe("The fall in success rate to tolerate"),
+  successMargin: z
+    .number()
+    .min(0.01)
+    .max(0.9)
+    .default(0.1)
+    .describe(
+      "The fall in success rate to tolerate. Unless it is set, the evidence guard uses the base version's failure rate, between 0.02 and this",
+    ),
+  requireBetter: z
+    .boolean()
+    .default(false)
+    .describe("Evidence: withdraw a patch that is not shown to be better"),
   latencyMargin: z
     .number()
     .min(0.02)
@@ -26,7 +37,7 @@ export const guardSettings = z.strictObject({
     .min(1)
     .max(1_000_000)
     .default(1000)
-    .describe("Evidence: candidate runs before it is inconclusive"),
+    .describe("Evidence: candidate runs, a session counting as one, before it is inconclusive"),
   maxHours: z.number().positive().max(8760).default(168).describe("Hours before it is inconclusive"),
   minRuns: z.int().min(1).max(100_000).default(10).describe("Classic: candidate runs before any comparison"),
   keepAfterRuns: z

@@ -3,7 +3,7 @@ import { traces, type Reader } from "@/db";
 import type { Range } from "@/lib/platform/core/time";
 import type { TraceRow } from "./trace-row";
 
-const RUN_COLUMNS = {
+export const RUN_COLUMNS = {
   id: traces.id,
   startedAt: traces.startedAt,
   endedAt: traces.endedAt,
@@ -25,6 +25,17 @@ export const isFailure: SQL = not(traces.success);
 /** A run that waits for its last spans may simply be under way, and says nothing about health. */
 const isSettled = or(isNull(traces.incomplete), ne(traces.incomplete, "waiting"));
 
+export const LATEST_FIRST = [desc(traces.endedAt), desc(traces.seq)];
+
+export function endedWithin(agentId: string, { from, to }: Partial<Range>): SQL | undefined {
+  return and(
+    eq(traces.agentId, agentId),
+    isSettled,
+    from === undefined ? undefined : gte(traces.endedAt, from),
+    to === undefined ? undefined : lt(traces.endedAt, to),
+  );
+}
+
 /**
  * The runs that ended last, newest first. Going by their start would favour quick runs, since slow ones that
  * started with them have not ended yet. It reads at most `limit` rows, however long the history.
@@ -37,15 +48,8 @@ export function recentRuns(
   return db
     .select(RUN_COLUMNS)
     .from(traces)
-    .where(
-      and(
-        eq(traces.agentId, agentId),
-        isSettled,
-        from === undefined ? undefined : gte(traces.endedAt, from),
-        to === undefined ? undefined : lt(traces.endedAt, to),
-      ),
-    )
-    .orderBy(desc(traces.endedAt), desc(traces.seq))
+    .where(endedWithin(agentId, { from, to }))
+    .orderBy(...LATEST_FIRST)
     .limit(limit);
 }
 
@@ -53,7 +57,7 @@ export function recentFailures(db: Reader, agentId: string, from: number, limit:
   return db
     .select(RUN_COLUMNS)
     .from(traces)
-    .where(and(eq(traces.agentId, agentId), isFailure, isSettled, gte(traces.endedAt, from)))
-    .orderBy(desc(traces.endedAt), desc(traces.seq))
+    .where(and(endedWithin(agentId, { from }), isFailure))
+    .orderBy(...LATEST_FIRST)
     .limit(limit);
 }

@@ -1,23 +1,23 @@
 import { eq } from "drizzle-orm";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { agents } from "@/db";
-import { runNextJob } from "@/lib/loop/run-jobs";
 import { nextLabel, sizeOfChange } from "@/lib/agents/configs/label";
 import { checkChangedCode } from "@/lib/agents/configs/tool-source";
-import { diagnoseNext } from "@/lib/diagnose/diagnosis/diagnose-next";
-import { setIntegration } from "@/lib/release/integrations";
-import { latestJobs } from "@/lib/platform/jobs/jobs";
+import { diagnoseNext } from "@/lib/loop/diagnose-next";
+import { runNextJob } from "@/lib/loop/run-jobs";
 import { MINUTE } from "@/lib/platform/core/time";
+import { latestJobs } from "@/lib/platform/jobs/jobs";
 import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import { modelSettings } from "@/lib/platform/models/settings";
-import { approvePatch } from "@/lib/release/rollouts/approve-patch";
+import { setIntegration } from "@/lib/release/integrations";
 import { changelog } from "@/lib/release/patches/changelog";
 import { narrowPatch } from "@/lib/release/patches/narrow-patch";
 import { patchReview } from "@/lib/release/patches/patch-review";
-import { requestSuggestion, suggestRewrites } from "./request-suggestion";
+import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { AGENT, failed, ok, openFixture, times } from "@/test/fixture";
 import { startGithub } from "@/test/github";
 import { startModel, suggestion } from "@/test/model";
+import { requestSuggestion, suggestRewrites } from "./request-suggestion";
 
 const CONFIG = {
   prompt: "Be brief. Be kind.",
@@ -138,7 +138,7 @@ test("a weak tool is rewritten by itself, once; the code must parse, and no over
   expect(fixture.calls[1].messages.at(-1).text).toContain("does not parse");
   const [patch] = await fixture.patches();
   expect(patch).toMatchObject({ changesCode: true, evidence: { aim: { key: "finding:error_result:add" } } });
-  await expect(approvePatch(fixture.context, patch.id, 0.5, "Trust me")).rejects.toThrow(
+  await expect(approvePatch(fixture.context, patch.id, 0.5, { overrideReason: "Trust me" })).rejects.toThrow(
     "Rewritten code requires a passing eval gate",
   );
 });

@@ -4,14 +4,16 @@ import type { ArmFigures, GuardRun } from "./guard";
 export const armCounts = z.object({ runs: z.int(), successes: z.int(), latencySumMs: z.number() });
 export type ArmCounts = z.infer<typeof armCounts>;
 
-export function countsOf(runs: GuardRun[]): ArmCounts {
+type Counted = Pick<GuardRun, "success" | "durationMs">;
+
+export function countsOf(runs: Counted[]): ArmCounts {
   const counts = { runs: 0, successes: 0, latencySumMs: 0 };
   for (const run of runs) count(counts, run);
   return counts;
 }
 
 /** A weight of -1 takes a run back out. */
-export function count(counts: ArmCounts, run: GuardRun, weight = 1): void {
+export function count(counts: ArmCounts, run: Counted, weight = 1): void {
   counts.runs += weight;
   if (!run.success) return;
   counts.successes += weight;

@@ -1,20 +1,26 @@
 import { z } from "zod";
 import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
+import { MINUTE } from "@/lib/platform/core/time";
 import { armCounts, count, countsOf, figuresOf, type ArmCounts } from "./arm-counts";
-import type { Arm, Decision, Guard, RolloutPlan } from "./guard";
+import { arm, type Arm, type Guard, type GuardContext, type GuardRun, type RolloutPlan } from "./guard";
+import { runKey } from "./ledger";
 
 /** A change of exactly the margin is not over it, whatever the rounding. */
 const EPSILON = 1e-9;
 const MIN_CONTROL_RUNS = 3;
+const CLOCK_SLACK = MINUTE;
 
 const classicState = z.object({
-  /** Format 1 stored none. */
-  version: z.literal(1).default(1),
+  version: z.literal(2),
   candidate: armCounts,
   concurrent: armCounts,
   earlier: armCounts,
   failuresInRow: z.int(),
+  /** The rollout's start, or the first candidate run's end if a slow clock puts that earlier. */
+  from: z.number(),
 });
+
+const countedRun = z.object({ arm, success: z.boolean(), durationMs: z.number(), isCounted: z.boolean() });
 
 type ClassicState = z.infer<typeof classicState>;
 
@@ -41,39 +47,62 @@ function cause(plan: RolloutPlan, state: ClassicState): "streak" | "success" | "
   return candidate.runs >= settings.keepAfterRuns ? "held" : null;
 }
 
-function decisionOf(plan: RolloutPlan, state: ClassicState): Decision | null {
-  const found = cause(plan, state);
-  return found && (found === "held" ? "keep" : "roll_back");
-}
-
 function countsFor({ share }: RolloutPlan, state: ClassicState, arm: Arm): ArmCounts {
   return state[arm === "candidate" ? arm : share < 1 ? "concurrent" : "earlier"];
+}
+
+/** Puts `run` in the place of what was counted under its id. Streaks go by first reports only. */
+function replace(
+  { plan, state, ledger }: GuardContext<ClassicState>,
+  id: string,
+  run: GuardRun | null,
+): void {
+  const before = ledger.get(runKey(id), countedRun);
+  if (before?.isCounted) count(countsFor(plan, state, before.arm), before, -1);
+  if (before?.isCounted && before.arm === "candidate" && !before.success && run?.success !== false)
+    state.failuresInRow = 0;
+  if (!run?.arm) return before ? ledger.set(runKey(id), null) : undefined;
+
+  const { arm, success, durationMs } = run;
+  const isCounted = run.isJudged || !plan.settings.awaitOutcomes;
+  ledger.set(runKey(id), { arm, success, durationMs, isCounted });
+  if (!isCounted) return;
+  count(countsFor(plan, state, arm), run);
+  if (arm === "candidate" && !before?.isCounted) state.failuresInRow = success ? 0 : state.failuresInRow + 1;
 }
 
 /** Fixed thresholds, checked after every run. Quick, and often fooled by noise. */
 export const classicGuard: Guard<ClassicState> = {
   storedState: classicState,
 
-  start: (_plan, earlier) => ({
-    version: 1,
-    candidate: countsOf([]),
-    concurrent: countsOf([]),
-    earlier: countsOf(earlier),
-    failuresInRow: 0,
-  }),
-
-  observe(plan, state, arm, run) {
-    if (arm === "candidate") state.failuresInRow = run.success ? 0 : state.failuresInRow + 1;
-    count(countsFor(plan, state, arm), run);
-    return decisionOf(plan, state);
+  start(plan, { earlier }, ledger) {
+    const state: ClassicState = {
+      ...{ version: 2, failuresInRow: 0, from: plan.startedAt },
+      ...{ candidate: countsOf([]), concurrent: countsOf([]), earlier: countsOf([]) },
+    };
+    if (plan.share < 1)
+      state.earlier = countsOf(earlier.filter((run) => run.isJudged || !plan.settings.awaitOutcomes));
+    else for (const run of earlier) replace({ plan, state, ledger, now: plan.startedAt }, run.id, run);
+    return state;
   },
 
-  revise(plan, state, arm, before, after) {
-    count(countsFor(plan, state, arm), before, -1);
-    if (after) count(countsFor(plan, state, arm), after);
-    if (arm === "candidate" && !before.success) state.failuresInRow = 0;
-    return decisionOf(plan, state);
+  observe(context, observation) {
+    const { plan, state, ledger } = context;
+    if (observation.type === "gone") replace(context, observation.id, null);
+    else if (observation.type !== "run") return null;
+    else {
+      const { run, isEarlier } = observation;
+      if (run.arm === "candidate") state.from = Math.min(state.from, run.endedAt);
+      const isOutside = isEarlier || (plan.share < 1 && run.endedAt < state.from - CLOCK_SLACK);
+      if (!isOutside || ledger.get(runKey(run.id), countedRun)) replace(context, run.id, run);
+    }
+    const found = cause(plan, state);
+    return found && (found === "held" ? "no_worse" : "worse");
   },
+
+  dueAt: () => null,
+
+  countsOf: (plan, state) => ({ candidate: state.candidate, control: countsFor(plan, state, "control") }),
 
   assess(plan, state) {
     const { settings } = plan;
@@ -99,7 +128,7 @@ export const classicGuard: Guard<ClassicState> = {
       candidate,
       control,
       controlSource: source,
-      readings: [],
+      ...{ readings: [], tasks: [], gains: [] },
       runsNeeded: found ? null : settings.keepAfterRuns - candidate.runs,
       warnings:
         compared || candidate.runs < settings.minRuns

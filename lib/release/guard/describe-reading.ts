@@ -1,5 +1,5 @@
 import { formatCost, formatDuration, formatPercent } from "@/lib/platform/core/format";
-import type { MetricName, Reading } from "./guard";
+import type { Gain, MetricName, Reading } from "./guard";
 
 export const METRIC_WORDS: Record<
   MetricName,
@@ -34,4 +34,11 @@ export function describeChange({ metric, harm, lower, upper, margin }: Reading):
   const [from, to] = metric === "success" ? [upper, lower] : [lower, upper];
   const range = upper > 100 ? `at least ${say(lower)}` : `between ${say(from)} and ${say(to)}`;
   return `${say(harm)}${unit === "%" ? "" : unit} (${range}; margin ${say(margin)})`;
+}
+
+export function describeGain({ problem, candidate, control }: Gain): string {
+  const levels = `${formatPercent(candidate)} against ${formatPercent(control)}`;
+  return problem === null
+    ? `success ${levels}`
+    : `"${problem}" in ${formatPercent(candidate)} of runs against ${formatPercent(control)}`;
 }

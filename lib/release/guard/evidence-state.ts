@@ -1,63 +1,61 @@
 import { z } from "zod";
 import { armCounts } from "./arm-counts";
-import { carriesCost, COMPARISONS, type Comparison } from "./comparisons";
-import { metricName, type MetricName, type RolloutPlan } from "./guard";
-import { boundary } from "./sequential";
+import { guardRun, metricName, type GuardContext } from "./guard";
+import { latenciesSchema } from "./latencies";
+import { streakSchema } from "./streak";
+import { tallySchema } from "./tally";
 
-const sample = armCounts.extend({
-  latencies: z.object({ total: z.int(), first: z.int(), counts: z.array(z.int()) }),
-  costs: z.object({ count: z.int(), sum: z.number(), sumOfSquares: z.number() }),
+/** Times are milliseconds into the rollout, on the guard's own clock. */
+const timing = z.object({
+  elapsed: z.number(),
+  /** How far that clock is ahead of the server's, as it is when runs are replayed. */
+  lead: z.number(),
+  /** The latest end stamped on a run, and how far into the rollout the stamps put it. */
+  stamps: z.object({ latest: z.number(), elapsed: z.number() }).nullable(),
+  /** When the rollout began on the agent's clock. */
+  origin: z.number(),
+  /** When the first candidate run started, on the agent's clock and on the guard's. */
+  first: z.object({ startedAt: z.number(), elapsed: z.number() }).nullable(),
+  /** Runs that have no start time, and are longer than the rollout is old, can only be taken in their order. */
+  isUntimed: z.boolean(),
+  /** Of every run known, failed ones too. The two percentiles are as of the last look. */
+  durations: latenciesSchema,
+  medianMs: z.number(),
+  p99Ms: z.number(),
 });
 
+const waiting = z.array(z.tuple([z.string(), z.number()]));
+
 export const evidenceState = z.object({
-  /** Format 1 stored none. */
-  version: z.literal(1).default(1),
-  candidate: sample,
+  version: z.literal(2),
+  learnsMargin: z.boolean(),
+  aim: z.string().nullable(),
+  candidate: tallySchema,
   /** Concurrent runs or, at share 1, the earlier ones. */
-  control: sample,
-  /** Every run known of the base version. */
-  history: armCounts,
-  streak: z.object({ length: z.int(), controlRuns: z.int(), controlFailures: z.int() }).nullable(),
-  /** Metrics shown to be within their margin. The tests hold at all times at once, so later runs do not undo this. */
-  cleared: z.array(metricName),
-  sessions: z.array(z.tuple([z.string(), z.int()])),
-  /** What the last run led to. */
-  cause: z.enum([...metricName.options, "streak", "cleared", "limit"]).nullable(),
+  control: tallySchema,
+  /** The base version's runs from before the rollout, where they are not the control. */
+  earlier: armCounts,
+  /** The tasks that are told apart. A task's number is its place here, from 1. */
+  tasks: z.array(z.string()),
+  timing,
+  /** Control runs from just before the origin, in case that turns out to be earlier. */
+  early: z.array(guardRun),
+  /** Quick failures, each with when it will count. */
+  held: waiting,
+  /** Runs that an SDK has told of, each with when it started. */
+  underWay: waiting,
+  hearsOfStarts: z.boolean(),
+  /** Units heard of since the first candidate run started. */
+  split: z.object({ candidate: z.int(), control: z.int() }),
+  streak: streakSchema.nullable(),
+  /** Findings that later runs do not undo, since the tests hold at all times at once. */
+  settled: z.array(z.string()),
+  sinceLook: z.int(),
+  /** What the last look led to. */
+  cause: z
+    .enum([...metricName.options, "task", "streak", "trade_off", "cleared", "split", "limit"])
+    .nullable(),
 });
 
 export type EvidenceState = z.infer<typeof evidenceState>;
-
-/** With fewer successful control runs than this, there are no latencies to compare with. */
-const MIN_CONTROL_SUCCESSES = 20;
-
-export function compare(
-  { settings }: RolloutPlan,
-  state: EvidenceState,
-  metric: MetricName,
-): Comparison | null {
-  return COMPARISONS[metric](state.candidate, state.control, settings);
-}
-
-/** The metrics that must be cleared before a patch is kept. */
-export function guardedMetrics(plan: RolloutPlan, state: EvidenceState): MetricName[] {
-  if (curesOutage(plan, state)) return ["success"];
-  return [
-    "success",
-    "latency",
-    "tail",
-    ...(carriesCost(state.candidate, state.control) ? ["cost" as const] : []),
-  ];
-}
-
-/** A control that hardly ever succeeds must not hold back the patch that mends it. */
-function curesOutage(plan: RolloutPlan, state: EvidenceState): boolean {
-  const { candidate, control } = state;
-  if (
-    control.successes >= Math.min(MIN_CONTROL_SUCCESSES, control.runs / 4) ||
-    candidate.successes < MIN_CONTROL_SUCCESSES
-  )
-    return false;
-  const success = compare(plan, state, "success")!;
-  const { z, standardError } = success.evidence(0);
-  return -z >= boundary(success.worse, standardError);
-}
+export type EvidenceContext = GuardContext<EvidenceState>;

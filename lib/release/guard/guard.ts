@@ -1,30 +1,72 @@
 import { z } from "zod";
 import type { GuardSettings } from "@/lib/agents/settings/guard";
+import type { ArmCounts } from "./arm-counts";
+import { Ledger } from "./ledger";
 
-export type Arm = "candidate" | "control";
+export const arm = z.enum(["candidate", "control"]);
+export type Arm = z.infer<typeof arm>;
 
-export interface GuardRun {
-  success: boolean;
-  durationMs: number;
-  costUsd: number | null;
-  sessionId: string | null;
+export const guardRun = z.object({
+  id: z.string(),
+  /** Null for a run of any other version. */
+  arm: arm.nullable(),
+  success: z.boolean(),
+  /** Whether a later call has set its outcome. */
+  isJudged: z.boolean(),
+  /** As its sender stamped it, where `endedAt` is on the server's clock. */
+  startedAt: z.number(),
+  endedAt: z.number(),
+  durationMs: z.number(),
+  costUsd: z.number().nullable(),
+  sessionId: z.string().nullable(),
+  task: z.string().nullable(),
+});
+
+export type GuardRun = z.infer<typeof guardRun>;
+
+/** An SDK's notice of a run that is under way. */
+export interface RunStart extends Pick<GuardRun, "id" | "startedAt" | "sessionId" | "task"> {
+  arm: Arm;
+  ageMs: number;
 }
+
+export type Observation =
+  /** A run arrived or changed. One from before the rollout matters only if the guard started with it. */
+  | { type: "run"; run: GuardRun; isEarlier?: boolean }
+  | { type: "gone"; id: string }
+  | { type: "start"; run: RunStart }
+  /** What became known of a run after it arrived, each from 0 to 1. */
+  | { type: "rates"; id: string; rates: Record<string, number> }
+  | { type: "time" };
 
 /** What is fixed when a rollout starts. */
 export interface RolloutPlan {
   share: number;
+  startedAt: number;
+  prove: boolean;
   settings: GuardSettings;
 }
 
-export const decision = z.enum(["keep", "roll_back", "inconclusive"]);
-export type Decision = z.infer<typeof decision>;
+export interface Baseline {
+  /** The base version's runs from before the rollout, oldest first. */
+  earlier: GuardRun[];
+  /** False when an operator has set the success margin. */
+  learnsMargin: boolean;
+  /** The title of the problem that the patch aims at. */
+  aim: string | null;
+}
+
+export type Verdict = "better" | "no_worse" | "worse" | "trade_off" | "unverified" | "inconclusive";
 
 export const metricName = z.enum(["success", "latency", "tail", "cost"]);
 export type MetricName = z.infer<typeof metricName>;
 
 export const readingSchema = z.object({
   metric: metricName,
-  status: z.enum(["worse", "cleared", "open"]),
+  task: z.string().optional().describe("Set on a reading of one task"),
+  status: z
+    .enum(["worse", "cleared", "explained", "open"])
+    .describe("`explained` is slowness that comes from runs which would otherwise have failed"),
   margin: z.number(),
   harm: z
     .number()
@@ -38,10 +80,20 @@ export const readingSchema = z.object({
 
 export type Reading = z.infer<typeof readingSchema>;
 
+const gainSchema = z.object({
+  problem: z.string().nullable().describe("The problem whose rate this is, or null for success"),
+  status: z.enum(["shown", "ruled_out", "open"]),
+  candidate: z.number(),
+  control: z.number(),
+  sought: z.number().describe("The gain that is ruled out when none is shown"),
+});
+
 const armFigures = z.object({
   runs: z.int(),
   successRate: z.number().nullable(),
   meanLatencyMs: z.number().nullable(),
+  sessions: z.int().optional().describe("Units of evidence, where runs share sessions"),
+  overdue: z.int().optional().describe("Runs that started and have not reported, which count as failed"),
 });
 
 export const assessmentSchema = z.object({
@@ -50,32 +102,33 @@ export const assessmentSchema = z.object({
   control: armFigures,
   controlSource: z.enum(["concurrent", "earlier"]),
   readings: z.array(readingSchema).describe("Each metric that there are enough runs to compare"),
+  tasks: z.array(readingSchema).default([]).describe("Success in each task, for an agent with a few"),
+  gains: z.array(gainSchema).default([]),
   runsNeeded: z.int().nullable().describe("Further candidate runs to a verdict, estimated"),
   warnings: z.array(z.string()),
 });
 
+export type Gain = z.infer<typeof gainSchema>;
 export type ArmFigures = z.infer<typeof armFigures>;
 export type Assessment = z.infer<typeof assessmentSchema>;
 
-/**
- * A rule that gives a rollout its verdict. Its state is plain JSON, stored after each batch, and it sees
- * runs one at a time, so neither a restart nor batching can change a verdict.
- */
+/** All that a guard works on. It changes `state` and `ledger` in place. */
+export interface GuardContext<State> {
+  plan: RolloutPlan;
+  state: State;
+  ledger: Ledger;
+  now: number;
+}
+
+/** A rule that gives a rollout its verdict. Its state is plain JSON of bounded size, stored after each batch. */
 export interface Guard<State> {
-  /** Validates a stored state, and brings one of an earlier version up to date. */
   storedState: z.ZodType<State>;
-  /** `earlier` holds the base version's runs from before the rollout, oldest first. */
-  start(plan: RolloutPlan, earlier: GuardRun[]): State;
-  /** Adds a run to `state`, in constant time. Null means go on. */
-  observe(plan: RolloutPlan, state: State, arm: Arm, run: GuardRun): Decision | null;
-  /** Replaces a run that was observed before, or with null takes it back. Streaks go by first reports only. */
-  revise(
-    plan: RolloutPlan,
-    state: State,
-    arm: Arm,
-    before: GuardRun,
-    after: GuardRun | null,
-  ): Decision | null;
+  start(plan: RolloutPlan, baseline: Baseline, ledger: Ledger): State;
+  /** Takes constant time. Null means go on. */
+  observe(context: GuardContext<State>, observation: Observation): Verdict | null;
+  /** When it should be shown the time, if nothing else happens first. */
+  dueAt(context: GuardContext<State>): number | null;
+  countsOf(plan: RolloutPlan, state: State): Record<Arm, ArmCounts>;
   /** The state in words and figures. This may be slower, and is not called for each run. */
   assess(plan: RolloutPlan, state: State): Assessment;
 }

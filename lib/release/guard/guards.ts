@@ -8,6 +8,6 @@ const GUARDS: Record<GuardSettings["mode"], Guard<unknown>> = {
   classic: classicGuard,
 };
 
-export function guardFor({ settings }: RolloutPlan): Guard<unknown> {
+export function guardFor({ settings }: Pick<RolloutPlan, "settings">): Guard<unknown> {
   return GUARDS[settings.mode];
 }

@@ -1,4 +1,5 @@
 import { bisect, type TestStatistic } from "./sequential";
+import type { Moments } from "./tally";
 
 /** Bad outcomes out of all. */
 export interface Count {
@@ -32,4 +33,25 @@ export function rateEvidence(candidate: Count, control: Count, harm: number): Te
     z: Math.sign(excess) * Math.sqrt(2 * logRatio),
     standardError: Math.sqrt(variance(rate, control) + variance(rate + harm, candidate)),
   };
+}
+
+/** Until there are about this many bad outcomes, sessions are taken to be all good or all bad. */
+const SPREAD_PRIOR = 2;
+
+/**
+ * Two arms' units as counts of independent runs. A session's mean varies less than a single run does, so it is
+ * worth more than one, by as much as the spread among the sessions shows.
+ */
+export function effectiveCounts(candidate: Moments, control: Moments): [Count, Count] {
+  let [spread, widest] = [SPREAD_PRIOR, SPREAD_PRIOR];
+  for (const { count, sum, sumOfSquares } of [candidate, control]) {
+    spread += sumOfSquares - sum ** 2 / count;
+    widest += sum - sum ** 2 / count;
+  }
+  const worth = Math.max(widest / spread, 1);
+  const scale = ({ count, sum }: Moments) => ({
+    bad: Math.min(Math.max(sum, 0), count) * worth,
+    all: count * worth,
+  });
+  return [scale(candidate), scale(control)];
 }

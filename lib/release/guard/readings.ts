@@ -6,7 +6,7 @@ import { bisect, boundary, type Question } from "./sequential";
 export function intervalOf(comparison: Comparison): Pick<Reading, "harm" | "lower" | "upper"> {
   const where = (reached: (standardError: number) => number): number => {
     const harm = bisect(...comparison.limits, (x) => {
-      const { z, standardError } = comparison.evidence(x);
+      const { z, standardError } = comparison.statistic(x);
       return z > reached(standardError);
     });
     return Math.round(harm * 1e4) / 1e4;
@@ -30,7 +30,7 @@ const MAX_GROWTH = 1000;
 
 /** How many times the present runs a test needs, if its estimate stays where it is. */
 export function growthNeeded(comparison: Comparison, toward: "worse" | "within"): number {
-  const { z, standardError } = comparison.evidence(toward === "worse" ? 0 : comparison.margin);
+  const { z, standardError } = comparison.statistic(toward === "worse" ? 0 : comparison.margin);
   const question: Question = comparison[toward];
   const isShort = (growth: number) =>
     Math.abs(z) * Math.sqrt(growth) < boundary(question, standardError / Math.sqrt(growth));

@@ -34,3 +34,7 @@ export function bisect(low: number, high: number, isBelow: (x: number) => boolea
   }
   return (low + high) / 2;
 }
+
+export function isShown(question: Question, { z, standardError }: TestStatistic): boolean {
+  return z >= boundary(question, standardError);
+}

@@ -1,9 +1,9 @@
-import type { RunChange } from "@/lib/observe/traces/run-change";
 import { Refusal } from "@/lib/platform/core/errors";
 import { formatPercent, plural } from "@/lib/platform/core/format";
 import { HOUR, toIso } from "@/lib/platform/core/time";
-import type { Assessment, Decision } from "@/lib/release/guard/guard";
+import type { Assessment, GuardContext, Verdict } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
+import { Ledger } from "@/lib/release/guard/ledger";
 import {
   confirmByReport,
   confirmByRuns,
@@ -11,6 +11,7 @@ import {
   flagOverdue,
   supersedeOpenRollbacks,
 } from "./follow-rollback";
+import { observationsOf, toGuardRun } from "./observations";
 import {
   runningIn,
   type Approval,
@@ -21,9 +22,20 @@ import {
   type Step,
   type Transition,
 } from "./release";
-import { assess } from "./rollout";
+import { assess, planOf, type Decision } from "./rollout";
 import { isPlotted } from "./rollout-points";
-import { showToGuard } from "./show-to-guard";
+
+/**
+ * What may replace each referral. Once an operator has been asked to weigh a patch, the guard no longer keeps
+ * it, and still protects the runs that get it. A dry run goes on judging.
+ */
+const MAY_FOLLOW: Record<Decision, Decision[]> = {
+  keep: ["roll_back", "trade_off", "unverified"],
+  roll_back: ["keep", "trade_off"],
+  inconclusive: ["roll_back", "trade_off"],
+  trade_off: ["roll_back"],
+  unverified: ["keep", "roll_back", "trade_off"],
+};
 
 /**
  * The life of a rollout, and of the rollback after it. This is pure: `release` is left as it is, and an input
@@ -32,16 +44,19 @@ import { showToGuard } from "./show-to-guard";
 export function advanceRelease(
   release: Release,
   input: ReleaseInput,
-  { now, newId }: Pick<Step, "now" | "newId">,
+  { now, newId, readRecord }: Pick<Step, "now" | "newId"> & { readRecord(key: string): unknown },
 ): Transition {
-  const step: Step = { release: structuredClone(release), events: [], points: [], now, newId };
+  const ledger = new Ledger(readRecord);
+  const step: Step = { release: structuredClone(release), events: [], points: [], ledger, now, newId };
   switch (input.type) {
     case "approve":
       approve(step, input);
       break;
     case "runs":
       confirmByRuns(step, input.changes);
-      judge(step, input.changes);
+      break;
+    case "recount":
+      startGuard(step, { ...input, learnsMargin: false, aim: null });
       break;
     case "report":
       confirmByReport(step, input);
@@ -56,78 +71,110 @@ export function advanceRelease(
       break;
     case "time":
       flagOverdue(step);
-      referIfOverdue(step);
   }
-  return { release: step.release, events: step.events, points: step.points };
+  judge(step, input);
+  if (input.type === "time") referIfOverdue(step);
+  schedule(step);
+  return { release: step.release, events: step.events, points: step.points, ledger };
 }
 
-function approve(
-  step: Step,
-  { patchId, title, version, afterSeq, earlier, share, settings }: Approval,
-): void {
+function approve(step: Step, approval: Approval): void {
   const { release, now } = step;
+  const { patchId, title, version, afterSeq, share, prove, settings } = approval;
   if (runningIn(release))
     throw new Refusal(
       "conflict",
       "Another patch is on trial for this agent. Wait for its verdict, or end it.",
     );
   // A waiting patch's base is always stable, since moving the pointer makes the others stale.
-  const [id, agentId, baseVersion, plan] = [
-    step.newId(),
-    release.agentId,
-    release.stableVersion!,
-    { share, settings },
-  ];
+  const [id, agentId, baseVersion] = [step.newId(), release.agentId, release.stableVersion!];
   release.rollout = {
-    ...{ id, patchId, title, agentId, version, baseVersion, share, afterSeq },
-    ...{ startedAt: now, endedAt: null, runningFor: agentId, reason: null, referral: null, assessment: null },
-    dueAt: now + Math.round(settings.maxHours * HOUR),
-    candidateRuns: 0,
-    controlRuns: share === 1 ? earlier.length : 0,
-    guardSettings: settings,
-    guardState: guardFor(plan).start(plan, earlier),
+    ...{ id, patchId, title, agentId, version, baseVersion, share, prove, afterSeq },
+    ...{ startedAt: now, endedAt: null, dueAt: null, runningFor: agentId },
+    ...{ verdict: null, reason: null, referral: null, assessment: null },
+    ...{ candidateRuns: 0, controlRuns: 0, guardSettings: settings, guardState: null },
   };
+  startGuard(step, approval);
   step.events.push({
     type: "patch.approved",
     data: {
       summary: `Approved "${title}": version ${version} is on trial for ${formatPercent(share)} of runs.`,
-      ...{ patchId, rolloutId: id, version, baseVersion, share },
+      ...{ patchId, rolloutId: id, version, baseVersion, share, prove },
       guard: settings,
     },
   });
 }
 
-/** Shows new and changed runs to the guard in order, and stops at the one that decides. */
-function judge(step: Step, changes: RunChange[]): void {
+function startGuard(
+  step: Step,
+  { earlier, learnsMargin, aim }: Pick<Approval, "earlier" | "learnsMargin" | "aim">,
+): void {
+  const rollout = step.release.rollout!;
+  const plan = planOf(rollout);
+  const baseline = { earlier: earlier.map((run) => toGuardRun(rollout, run)), learnsMargin, aim };
+  Object.assign(rollout, { assessment: null, guardState: guardFor(plan).start(plan, baseline, step.ledger) });
+  copyCounts(rollout);
+}
+
+function copyCounts(rollout: RolloutState): void {
+  const plan = planOf(rollout);
+  const { candidate, control } = guardFor(plan).countsOf(plan, rollout.guardState);
+  Object.assign(rollout, { candidateRuns: candidate.runs, controlRuns: control.runs });
+}
+
+function guardContext({ ledger, now }: Step, rollout: RolloutState): GuardContext<unknown> {
+  return { plan: planOf(rollout), state: rollout.guardState, ledger, now };
+}
+
+/** Shows the guard what happened, one thing at a time, and stops at the one that decides. */
+function judge(step: Step, input: ReleaseInput): void {
   const rollout = runningIn(step.release);
   if (!rollout) return;
-  for (const change of changes) {
+  const context = guardContext(step, rollout);
+  for (const observation of observationsOf(rollout, input)) {
     const counted = rollout.candidateRuns;
-    const decision = showToGuard(rollout, change);
+    const verdict = guardFor(context.plan).observe(context, observation);
+    copyCounts(rollout);
     if (rollout.candidateRuns > counted && isPlotted(rollout.candidateRuns)) plot(step, assess(rollout));
-    if (decision) actOn(step, rollout, decision);
+    if (verdict) actOn(step, rollout, verdict);
     if (rollout.endedAt !== null) return;
   }
 }
 
-function actOn(step: Step, rollout: RolloutState, decision: Decision): void {
+function actOn(step: Step, rollout: RolloutState, verdict: Verdict): void {
+  const { dryRun, requireBetter } = rollout.guardSettings;
+  const fallsShort = verdict === "no_worse" && requireBetter && rollout.prove;
+  const decision =
+    verdict === "worse" || fallsShort
+      ? "roll_back"
+      : verdict === "better" || verdict === "no_worse"
+        ? "keep"
+        : verdict;
   const referred = rollout.referral?.verdict;
-  // Once it is inconclusive the operator decides on keeping. The guard still protects the candidate's runs.
-  const isNews = { inconclusive: !referred, keep: referred !== "inconclusive", roll_back: true }[decision];
-  if (!isNews || decision === referred) return;
-  const { summary } = assess(rollout);
+  if (referred && !MAY_FOLLOW[referred].includes(decision)) return;
+
+  const summary =
+    assess(rollout).summary +
+    (fallsShort ? " This agent keeps only patches that are shown to be better." : "");
   const first = step.events.length;
-  if (decision === "inconclusive" || rollout.guardSettings.dryRun) refer(step, rollout, decision, summary);
+  const isFinal = decision === "keep" || decision === "roll_back";
+  rollout.verdict = isFinal && dryRun ? null : verdict;
+  if (!isFinal || dryRun) refer(step, rollout, decision, summary);
   else if (decision === "keep") keep(step, summary);
   else withdrawCandidate(step, summary, rollout.baseVersion);
   for (const event of step.events.slice(first)) event.actor = "guard";
 }
 
-/** Time passing is never a verdict, only a reason to ask. */
+function deadlineOf({ referral, startedAt, guardSettings }: RolloutState): number {
+  return referral ? Infinity : startedAt + Math.ceil(guardSettings.maxHours * HOUR);
+}
+
+/** Time alone never keeps a patch or takes it back. It is only a reason to ask. */
 function referIfOverdue(step: Step): void {
   const rollout = runningIn(step.release);
-  if (!rollout || rollout.dueAt === null || rollout.dueAt > step.now) return;
+  if (!rollout || deadlineOf(rollout) > step.now) return;
   const runs = `${plural(rollout.candidateRuns, "candidate run")} and ${plural(rollout.controlRuns, "control run")}`;
+  rollout.verdict = "inconclusive";
   refer(
     step,
     rollout,
@@ -136,22 +183,30 @@ function referIfOverdue(step: Step): void {
   );
 }
 
+function schedule(step: Step): void {
+  const rollout = runningIn(step.release);
+  if (!rollout) return;
+  const context = guardContext(step, rollout);
+  const dueAt = Math.min(guardFor(context.plan).dueAt(context) ?? Infinity, deadlineOf(rollout));
+  rollout.dueAt = dueAt === Infinity ? null : dueAt;
+}
+
 /** Asks an operator to decide. The rollout goes on meanwhile. */
 function refer(step: Step, rollout: RolloutState, verdict: Decision, finding: string): void {
-  const dryRun = `Dry run: the guard would ${rollout.referral ? "now " : ""}have`;
-  const prefix = {
-    keep: `${dryRun} kept this patch. `,
-    roll_back: `${dryRun} rolled this patch back. `,
-    inconclusive: "",
-  };
-  const reason = prefix[verdict] + finding;
+  const would = `Dry run: the guard would ${rollout.referral ? "now " : ""}have`;
+  const prefix =
+    verdict === "keep"
+      ? `${would} kept this patch. `
+      : verdict === "roll_back"
+        ? `${would} rolled this patch back. `
+        : "";
+  const reason = prefix + finding;
   rollout.referral = { verdict, reason, at: toIso(step.now) };
-  rollout.dueAt = null;
-  const { candidate, control, readings } = assess(rollout);
+  const { candidate, control, readings, gains } = assess(rollout);
   step.events.push({
     type: "rollout.referred",
     actor: "guard",
-    data: { summary: reason, patchId: rollout.patchId, verdict, candidate, control, readings },
+    data: { summary: reason, patchId: rollout.patchId, verdict, candidate, control, readings, gains },
   });
 }
 
@@ -199,6 +254,7 @@ function end(step: Step, status: "kept" | "rolled_back", reason: string): Rollou
     data: {
       summary: `${status === "kept" ? "Kept" : "Rolled back"} "${rollout.title}". ${reason}`,
       ...{ patchId: rollout.patchId, reason, rolloutId: rollout.id, version: rollout.version },
+      verdict: rollout.verdict,
       ...figures,
     },
   });

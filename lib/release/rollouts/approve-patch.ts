@@ -1,8 +1,7 @@
 import { eq, max } from "drizzle-orm";
-import { patches, traces, type Reader } from "@/db";
+import { patches, traces } from "@/db";
 import { addVersion } from "@/lib/agents/configs/add-version";
 import { getAgent } from "@/lib/agents/get-agent";
-import { recentRuns, type Run } from "@/lib/observe/traces/recent-runs";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import type { JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -11,16 +10,15 @@ import { requireRepository } from "@/lib/release/integrations";
 import { requireProposed } from "@/lib/release/patches/close-patch";
 import { getPatch, getPatchRow } from "@/lib/release/patches/find-patches";
 import { passGate } from "@/lib/release/patches/pass-gate";
-import type { Patch, PatchRow } from "@/lib/release/patches/patch";
+import type { Patch, PatchEvidence, PatchRow } from "@/lib/release/patches/patch";
+import { earlierRuns } from "./stored-runs";
 import { updateRelease } from "./update-release";
-
-const EARLIER_RUNS = 1000;
 
 export function approvePatch(
   context: Context,
   id: string,
   share: number,
-  overrideReason?: string | null,
+  { prove, overrideReason }: { prove?: boolean | null; overrideReason?: string | null } = {},
 ): Promise<Patch> {
   return transact(context, async (write) => {
     const patch = await getPatchRow(write.tx, id);
@@ -29,29 +27,35 @@ export function approvePatch(
       await startDelivery(write, patch);
     } else {
       await passGate(write, patch, overrideReason);
-      await startRollout(write, patch, share);
+      await startRollout(write, patch, share, prove);
     }
     return getPatch(write.tx, id);
   });
 }
 
-export async function startRollout(write: WriteContext, patch: PatchRow, share: number): Promise<void> {
+export async function startRollout(
+  write: WriteContext,
+  patch: PatchRow,
+  share: number,
+  prove?: boolean | null,
+): Promise<void> {
   const { tx } = write;
   const { id: patchId, agentId, title } = patch;
   const [baseVersion, config] = [patch.baseVersion!, patch.config as JsonObject];
+  const {
+    settings: { guard: settings },
+    learns,
+  } = await getAgent(tx, agentId);
+  const aim = (patch.evidence as PatchEvidence).aim?.title ?? null;
   const [last] = await tx.select({ seq: max(traces.seq) }).from(traces);
   await updateRelease(write, agentId, {
-    ...{ type: "approve", patchId, title, share },
-    settings: (await getAgent(tx, agentId)).settings.guard,
+    ...{ type: "approve", patchId, title, share, settings, aim },
+    prove: settings.mode === "evidence" && (settings.requireBetter || (prove ?? aim !== null)),
+    learnsMargin: learns.successMargin,
     version: await addVersion(write, { agentId, baseVersion, patchId, title, config }),
     afterSeq: last?.seq ?? 0,
     earlier: await earlierRuns(tx, agentId, baseVersion),
   });
-}
-
-async function earlierRuns(db: Reader, agentId: string, baseVersion: number): Promise<Run[]> {
-  const runs = await recentRuns(db, agentId, { limit: EARLIER_RUNS });
-  return runs.filter((run) => run.configVersion === baseVersion).reverse();
 }
 
 /** Approval of a patch to files. There is no rollout: the repository's own review takes over. */

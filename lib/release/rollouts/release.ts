@@ -1,7 +1,7 @@
-import type { Run } from "@/lib/observe/traces/recent-runs";
-import type { RunChange } from "@/lib/observe/traces/run-change";
+import type { ChangedRun, RunChange } from "@/lib/observe/traces/run-change";
 import type { Event, EventType } from "@/lib/platform/events/event";
-import type { RolloutPlan } from "@/lib/release/guard/guard";
+import type { Baseline, RolloutPlan, RunStart } from "@/lib/release/guard/guard";
+import { Ledger } from "@/lib/release/guard/ledger";
 import type { RollbackRow } from "./rollback";
 import type { StoredRollout } from "./rollout";
 import type { RolloutPoint } from "./rollout-points";
@@ -21,14 +21,14 @@ export interface Release {
   rollbacks: RollbackRow[];
 }
 
-export interface Approval extends RolloutPlan {
+export interface Approval extends Omit<RolloutPlan, "startedAt">, Omit<Baseline, "earlier"> {
   patchId: string;
   title: string;
   version: number;
   /** The last trace that has arrived. */
   afterSeq: number;
   /** The stable version's latest runs, oldest first. */
-  earlier: Run[];
+  earlier: ChangedRun[];
 }
 
 export interface RollbackRequest {
@@ -49,6 +49,10 @@ export interface VersionReport {
 export type ReleaseInput =
   | ({ type: "approve" } & Approval)
   | { type: "runs"; changes: RunChange[] }
+  | { type: "starts"; runs: (Omit<RunStart, "arm"> & { configVersion: number })[] }
+  | { type: "checks"; runs: { id: string; rates: Record<string, number> }[] }
+  /** The guard starts again, from the rollout's stored runs. */
+  | { type: "recount"; earlier: ChangedRun[]; changes: RunChange[] }
   | ({ type: "report" } & VersionReport)
   | { type: "keep"; patchId: string; reason: string }
   | ({ type: "roll_back" } & RollbackRequest)
@@ -67,6 +71,7 @@ export interface Transition {
   release: Release;
   events: ReleaseEvent[];
   points: RolloutPoint[];
+  ledger: Ledger;
 }
 
 /** A transition while it is being built. */

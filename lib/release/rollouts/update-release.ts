@@ -10,12 +10,16 @@ import { FIRST_MEASURE_AFTER } from "@/lib/release/patches/effect";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { followStable } from "@/lib/release/patches/follow-stable";
 import { advanceRelease } from "./advance-release";
-import { runningIn, type Release, type ReleaseInput } from "./release";
+import { clearRecords, withRecords } from "./guard-records";
+import { ledgerKeys, observationsOf } from "./observations";
+import { runningIn, type Release, type ReleaseInput, type RolloutState } from "./release";
 import { readRollout } from "./rollout";
 import { recordPoint } from "./rollout-points";
+import { earlierRuns, runsForGuard } from "./stored-runs";
 
 /** A run on a version that was withdrawn before these goes unnoticed. */
 const ROLLBACKS_WATCHED = 10;
+const RECOUNTED_RUNS = 10_000;
 
 /** The one way in which a release changes: it is read, advanced, and written back with its events. */
 export async function updateRelease(
@@ -23,9 +27,24 @@ export async function updateRelease(
   agentId: string,
   input: ReleaseInput,
 ): Promise<Release> {
-  const before = await loadRelease(write.tx, agentId);
-  if (input.type === "runs" && !before.rollout && before.rollbacks.length === 0) return before;
-  const { release, events, points } = advanceRelease(before, input, { now: write.now, newId });
+  let release = await loadRelease(write.tx, agentId);
+  if (input.type === "runs" && !release.rollout && release.rollbacks.length === 0) return release;
+  if (release.rollout?.guardState === null) {
+    await clearRecords(write.tx, release.rollout.id);
+    const recounted = await apply(write, release, await recountOf(write.tx, release.rollout));
+    release = { ...recounted, rollout: runningIn(recounted) };
+  }
+  return apply(write, release, input);
+}
+
+async function apply(write: WriteContext, before: Release, input: ReleaseInput): Promise<Release> {
+  const { agentId, rollout } = before;
+  const { release, events, points } = await withRecords(
+    write.tx,
+    rollout?.id,
+    rollout ? ledgerKeys(observationsOf(rollout, input)) : [],
+    (readRecord) => advanceRelease(before, input, { now: write.now, newId, readRecord }),
+  );
 
   if (release.rollout && !isDeepStrictEqual(release.rollout, before.rollout))
     await saveRollout(write, release, !before.rollout);
@@ -67,6 +86,19 @@ export async function loadRelease(db: Reader, agentId: string): Promise<Release>
       .where(eq(rollbacks.agentId, agentId))
       .orderBy(desc(rollbacks.id))
       .limit(ROLLBACKS_WATCHED),
+  };
+}
+
+async function recountOf(
+  db: Reader,
+  { agentId, baseVersion, startedAt, afterSeq }: RolloutState,
+): Promise<ReleaseInput> {
+  const since = await runsForGuard(db, agentId, { from: startedAt, limit: RECOUNTED_RUNS });
+  const earlier = await earlierRuns(db, agentId, baseVersion, startedAt + 1);
+  return {
+    type: "recount",
+    earlier: earlier.filter((run) => run.seq! <= afterSeq),
+    changes: since.filter((run) => run.seq! > afterSeq).map((after) => ({ before: null, after })),
   };
 }
 

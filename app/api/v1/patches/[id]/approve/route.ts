@@ -9,8 +9,14 @@ export const POST = route({
   access: "operate",
   body: z.object({
     share: share.default(DEFAULT_SHARE),
+    prove: z
+      .boolean()
+      .nullish()
+      .describe(
+        "Go on until the patch is shown to be better, or that is ruled out. By default, when it aims at a problem",
+      ),
     overrideReason: requiredText(2000).nullish().describe("Why to go on without a required gate"),
   }),
   answer: patchSchema,
-  handle: ({ context, id, body }) => approvePatch(context, id, body.share, body.overrideReason),
+  handle: ({ context, id, body }) => approvePatch(context, id, body.share, body),
 });

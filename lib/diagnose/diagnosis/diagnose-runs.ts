@@ -2,11 +2,11 @@ import { gt, inArray } from "drizzle-orm";
 import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { findRow } from "@/db/find-row";
 import { getAgent } from "@/lib/agents/get-agent";
+import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 import { groupBy } from "@/lib/platform/core/collections";
-import { transact, type Context } from "@/lib/platform/core/context";
+import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { activeItems, clearFailures, setAside, throwIfTransient } from "@/lib/platform/jobs/failures";
-import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 import { contributionOf } from "./contribution";
 import { diagnoserFor } from "./diagnoser";
 import { markRevised, storeDiagnoses, type Diagnosis } from "./store-diagnoses";
@@ -22,6 +22,9 @@ interface Batch {
   to: number;
   revisionIds: string[];
 }
+
+/** Called in the transaction that stores the diagnoses. */
+type OnStored = (write: WriteContext, diagnoses: Diagnosis[]) => Promise<void>;
 
 export async function diagnosedUpTo(db: Reader): Promise<number> {
   const row = await findRow(db, cursors, "name", CURSOR);
@@ -60,16 +63,19 @@ async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise
   return true;
 }
 
-async function diagnoseBatch({ db }: Context, batch: Batch): Promise<void> {
+async function diagnoseBatch(context: Context, batch: Batch, onStored: OnStored): Promise<void> {
+  const { db } = context;
   const rows = await db.read
     .select()
     .from(traces)
     .where(inArray(traces.id, batch.traceIds))
     .orderBy(traces.seq);
   const fresh = await diagnoseRows(db.read, rows);
-  await db.write(async (tx) => {
+  await transact(context, async (write) => {
+    const { tx } = write;
     if (!(await claim(tx, batch))) return;
     await storeDiagnoses(tx, batch.traceIds, fresh);
+    await onStored(write, fresh);
     await clearFailures(tx, TASK, batch.traceIds);
   });
 }
@@ -79,10 +85,11 @@ async function diagnoseAlone(
   context: Context,
   traceId: string,
   place: Omit<Batch, "traceIds">,
+  onStored: OnStored,
 ): Promise<void> {
   const batch = { ...place, traceIds: [traceId] };
   try {
-    await diagnoseBatch(context, batch);
+    await diagnoseBatch(context, batch, onStored);
   } catch (error) {
     throwIfTransient(error);
     await transact(context, async (write) => {
@@ -97,7 +104,7 @@ async function diagnoseAlone(
  * Diagnoses the next few runs, after they were acknowledged and outside the write lock. False means that there
  * were none.
  */
-export async function diagnoseNext(context: Context): Promise<boolean> {
+export async function diagnoseRuns(context: Context, onStored: OnStored): Promise<boolean> {
   const db = context.db.read;
   const from = await diagnosedUpTo(db);
   const revised = await db
@@ -114,18 +121,32 @@ export async function diagnoseNext(context: Context): Promise<boolean> {
   if (revised.length + arrived.length === 0) return false;
 
   try {
-    await diagnoseBatch(context, {
-      traceIds: [...arrived.map((row) => row.id), ...revised.map((row) => row.traceId)],
-      from,
-      to: arrived.at(-1)?.seq ?? from,
-      revisionIds: revised.map((row) => row.id),
-    });
+    await diagnoseBatch(
+      context,
+      {
+        traceIds: [...arrived.map((row) => row.id), ...revised.map((row) => row.traceId)],
+        from,
+        to: arrived.at(-1)?.seq ?? from,
+        revisionIds: revised.map((row) => row.id),
+      },
+      onStored,
+    );
   } catch (error) {
     throwIfTransient(error);
     for (const [traceId, own] of groupBy(revised, (row) => row.traceId))
-      await diagnoseAlone(context, traceId, { from, to: from, revisionIds: own.map((row) => row.id) });
+      await diagnoseAlone(
+        context,
+        traceId,
+        { from, to: from, revisionIds: own.map((row) => row.id) },
+        onStored,
+      );
     for (const [index, { id, seq }] of arrived.entries())
-      await diagnoseAlone(context, id, { from: arrived[index - 1]?.seq ?? from, to: seq, revisionIds: [] });
+      await diagnoseAlone(
+        context,
+        id,
+        { from: arrived[index - 1]?.seq ?? from, to: seq, revisionIds: [] },
+        onStored,
+      );
   }
   return true;
 }

@@ -1,0 +1,35 @@
+import { z } from "zod";
+import { versionNumber } from "@/lib/agents/configs/config";
+import { getAgentRow } from "@/lib/agents/get-agent";
+import { traceInput } from "@/lib/observe/traces/trace-input";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { clientId } from "@/lib/platform/core/text";
+import { DAY, timeInput } from "@/lib/platform/core/time";
+import { runningRollout } from "@/lib/release/patches/find-patches";
+import { updateRelease } from "./update-release";
+
+export const startsInput = z.object({
+  runs: z
+    .array(
+      z.object({
+        id: clientId.describe("The id that its trace will have"),
+        configVersion: versionNumber,
+        startedAt: timeInput,
+        ageMs: z.number().min(0).max(DAY).describe("How long it has been running"),
+        sessionId: traceInput.shape.sessionId.transform((id) => id ?? null),
+        task: traceInput.shape.task.transform((task) => task ?? null),
+      }),
+    )
+    .max(1000),
+});
+
+/** Notices matter only to a running rollout, so they cost no write without one. */
+export async function reportStarts(
+  context: Context,
+  agentId: string,
+  { runs }: z.output<typeof startsInput>,
+): Promise<void> {
+  await getAgentRow(context.db.read, agentId);
+  if (!(await runningRollout(context.db.read, agentId))) return;
+  await transact(context, (write) => updateRelease(write, agentId, { type: "starts", runs }));
+}
