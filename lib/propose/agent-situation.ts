@@ -21,7 +21,7 @@ export async function agentSituation(db: Reader, agent: Agent): Promise<Situatio
     config,
     previous: stable?.baseVersion ? (await getVersion(db, agent.id, stable.baseVersion)).config : null,
     knobs: findKnobs(config, await earliestConfigs(db, agent.id), agent.settings.knobs),
-    isSlow: (p90Of(runs) ?? 0) > agent.settings.latencyTargetMs,
+    isSlow: (p90Of(runs) ?? 0) > observed.latencyTarget.ms,
     mayExplore: agent.settings.hexagram.explore,
   };
 }

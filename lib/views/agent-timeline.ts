@@ -6,6 +6,7 @@ import type { Event } from "@/lib/platform/events/event";
 import { eventsInRange } from "@/lib/platform/events/list-events";
 import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
 import type { Hexagram } from "@/lib/diagnose/hexagram/hexagram";
+import { latencyTarget } from "@/lib/diagnose/hexagram/latency-target";
 import { incidentsInRange } from "@/lib/diagnose/incidents/find-incidents";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics";
@@ -40,13 +41,19 @@ function toMarker({ at, type, data }: Event): Marker {
 /** Everything that an agent's charts draw on their one time axis. */
 export async function agentTimeline(db: Reader, agent: Agent, range: Range): Promise<Timeline> {
   const metrics = await agentMetrics(db, agent.id, range);
+  const target = await latencyTarget(db, agent, range.to);
   const points: TimelinePoint[] = [];
   for (const { at, ...figures } of metrics.series) {
     const from = Date.parse(at);
     const to = from + metrics.stepMs;
     let state: TimelinePoint["state"] = null;
     if (figures.runs > 0) {
-      const { binary, name, health, summary } = await agentHexagram(db, agent, Math.min(to, range.to));
+      const { binary, name, health, summary } = await agentHexagram(
+        db,
+        agent,
+        Math.min(to, range.to),
+        target,
+      );
       state = { binary, name, health, summary };
       await giveWay();
     }

@@ -20,7 +20,13 @@ export const settingsSchema = z
       })
       .prefault({})
       .describe("Values set by hand. The others follow the agent's traffic"),
-    latencyTargetMs: z.number().positive().default(5000).describe("For P90"),
+    latencyTargetMs: z
+      .number()
+      .positive()
+      .default(5000)
+      .describe(
+        "For P90. Unless it is set, the target is learned from the agent's runs, and this number is not used",
+      ),
     hexagram: z
       .strictObject({
         propose: z.boolean().default(true).describe("Whether the built-in strategy writes patches"),

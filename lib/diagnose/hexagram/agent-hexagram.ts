@@ -1,30 +1,37 @@
 import { and, desc, eq, inArray, lt } from "drizzle-orm";
 import { diagnoses, feedback, rollouts, type Reader } from "@/db";
+import type { Agent } from "@/lib/agents/get-agent";
 import type { Run } from "@/lib/observe/traces/recent-runs";
 import { runsInUse } from "@/lib/observe/traces/runs-in-use";
 import type { Hexagram } from "./hexagram";
+import { latencyTarget, type LatencyTarget } from "./latency-target";
 import type { Observations, ObservedRun } from "./lines";
 import { readHexagram, WINDOW_RUNS } from "./read-hexagram";
 
-interface Subject {
-  id: string;
-  settings: { latencyTargetMs: number };
-}
-
 /** What a state is read from, now or as it stood just before `to`. */
-export async function observe(db: Reader, agent: Subject, to?: number): Promise<Observations> {
+export async function observe(
+  db: Reader,
+  agent: Agent,
+  to?: number,
+  target?: LatencyTarget,
+): Promise<Observations> {
   const runs = await runsInUse(db, agent.id, WINDOW_RUNS, to);
   const failing = runs[0]?.success === false;
   return {
     runs: await withConcerns(db, runs),
-    latencyTargetMs: agent.settings.latencyTargetMs,
+    latencyTarget: target ?? (await latencyTarget(db, agent, to)),
     respondedAt: failing ? await lastResponse(db, agent.id, to) : null,
   };
 }
 
 /** The state is derived each time rather than stored, so traces that come late correct the timeline. */
-export async function agentHexagram(db: Reader, agent: Subject, to?: number): Promise<Hexagram> {
-  return readHexagram(await observe(db, agent, to));
+export async function agentHexagram(
+  db: Reader,
+  agent: Agent,
+  to?: number,
+  target?: LatencyTarget,
+): Promise<Hexagram> {
+  return readHexagram(await observe(db, agent, to, target));
 }
 
 async function withConcerns(db: Reader, runs: Run[]): Promise<ObservedRun[]> {

@@ -3,6 +3,7 @@ import { FAILURE_CAUSES } from "@/lib/observe/traces/failure-class";
 import type { Run } from "@/lib/observe/traces/recent-runs";
 import { CONCERNS, type Concern } from "./concerns";
 import { DIMENSIONS, type Dimension, type Line } from "./hexagram";
+import type { LatencyTarget } from "./latency-target";
 
 const YANG_FROM = 0.6;
 const MOVING_UNDER = 0.45;
@@ -15,7 +16,7 @@ export type ObservedRun = Run & { concerns?: number };
 export interface Observations {
   /** Newest first. */
   runs: ObservedRun[];
-  latencyTargetMs: number;
+  latencyTarget: LatencyTarget;
   /** When someone last acted on the agent's failures. */
   respondedAt: number | null;
 }
@@ -60,15 +61,15 @@ export function p90Of(runs: Run[]): number | null {
   return low + (high - low) * (rank % 1);
 }
 
-function efficiency({ runs, latencyTargetMs }: Observations): Measured {
+function efficiency({ runs, latencyTarget: target }: Observations): Measured {
   const failureRate = runs.filter((run) => !run.success).length / runs.length;
   const p90 = p90Of(runs);
   const bySuccess = ramp(failureRate, TOLERATED_FAILURE_RATE, 0.6);
-  const bySpeed = ramp((p90 ?? 0) / latencyTargetMs, 1, 2);
-  const isSlow = p90 !== null && p90 > latencyTargetMs;
+  const bySpeed = ramp((p90 ?? 0) / target.ms, 1, 2);
+  const isSlow = p90 !== null && p90 > target.ms;
   const parts = [
     `${formatPercent(1 - failureRate)} of runs succeeded`,
-    `P90 is ${formatDuration(p90)}, ${isSlow ? "over" : "within"} the target of ${formatDuration(latencyTargetMs)}`,
+    `P90 is ${formatDuration(p90)}, ${isSlow ? "over" : "within"} the ${target.isLearned ? "learned " : ""}target of ${formatDuration(target.ms)}`,
   ];
   return {
     score: Math.min(bySuccess, bySpeed),

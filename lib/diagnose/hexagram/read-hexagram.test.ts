@@ -10,7 +10,11 @@ const good = (durationMs = 100) => ({ success: true, durationMs, failureClass: n
 const bad = (failureClass) => ({ ...good(), success: false, failureClass });
 /** Runs are given oldest first. */
 const read = (runs, respondedAt = null) =>
-  readHexagram({ runs: runs.flat().toReversed(), latencyTargetMs: 5000, respondedAt });
+  readHexagram({
+    runs: runs.flat().toReversed(),
+    latencyTarget: { ms: 5000, isLearned: false },
+    respondedAt,
+  });
 const ALL = times(64, (index) => index.toString(2).padStart(6, "0"));
 
 test("the 64 states follow the King Wen pairs: each even one is the odd one upside down, or else its opposite", () => {

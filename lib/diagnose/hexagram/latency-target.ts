@@ -1,0 +1,138 @@
+import { and, desc, eq, gt, lt } from "drizzle-orm";
+import { rollups, traces, type Reader } from "@/db";
+import type { Agent } from "@/lib/agents/get-agent";
+import {
+  addEncoded,
+  addToBucket,
+  bucketOf,
+  quantiles,
+  type Histogram,
+} from "@/lib/observe/metrics/histogram";
+import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
+import type { Run } from "@/lib/observe/traces/recent-runs";
+import { groupBy } from "@/lib/platform/core/collections";
+import { DAY, SECOND, type Range } from "@/lib/platform/core/time";
+
+export interface LatencyTarget {
+  ms: number;
+  isLearned: boolean;
+}
+
+type Timing = Pick<Run, "endedAt" | "durationMs">;
+
+/** The successful runs that one estimate needs. */
+const SAMPLE = 100;
+const SEARCHED_RUNS = 1000;
+const SEARCHED_ROLLUPS = 120;
+const MAX_PERIODS = 14;
+/** With fewer, one slow day would set the median. */
+const MIN_PERIODS = 3;
+
+/** The P90 that an agent is held to, now or just before `to`. */
+export async function latencyTarget(
+  db: Reader,
+  agent: Agent,
+  to = Number.MAX_SAFE_INTEGER,
+): Promise<LatencyTarget> {
+  const ms = agent.learns.latencyTarget ? await learn(db, agent.id, to) : null;
+  return ms === null
+    ? { ms: agent.settings.latencyTargetMs, isLearned: false }
+    : { ms: Number(ms.toPrecision(3)), isLearned: true };
+}
+
+async function learn(db: Reader, agentId: string, to: number): Promise<number | null> {
+  const days = await daysWithSuccesses(db, agentId, to);
+  if (days.length === 0) return null;
+  // The latest day is the one being judged.
+  const periods = toPeriods(days.slice(1));
+  if (periods.length >= MIN_PERIODS) return targetOfPeriods(await histogramsOf(db, agentId, periods));
+
+  const first = await firstSuccesses(db, agentId, to);
+  if (first.length >= SAMPLE) return targetOfFirstRuns(first);
+  return targetOfPeriods(await histogramsOf(db, agentId, [{ from: days.at(-1)!.start, to }]));
+}
+
+function targetOf(latencies: Histogram): number {
+  const [p90, p99] = quantiles(latencies, [0.9, 0.99]) as [number, number];
+  // Where one run in twenty is a long task, the P90 of a few dozen runs is often such a run, by chance.
+  return Math.max(1.5 * p90, p90 + SECOND, 1.1 * p99);
+}
+
+/** The lower median, so that a slowdown is the norm only once it fills most of the periods. */
+export function targetOfPeriods(periods: Histogram[]): number {
+  return periods.map(targetOf).sort((a, b) => a - b)[(periods.length - 1) >> 1]!;
+}
+
+/**
+ * `runs` are in the order in which they ended. When runs overlap, the first to end are the quick ones, so the
+ * first to start are taken. Those that ended after the last quick run are a slowdown, and are left out.
+ */
+export function targetOfFirstRuns(runs: Timing[]): number {
+  const quickMs = runs.slice(0, SAMPLE).sort((a, b) => a.durationMs - b.durationMs)[SAMPLE / 2]!.durationMs;
+  const lastQuick = runs.findLastIndex((run) => run.durationMs <= quickMs);
+  const startOf = (run: Timing): number => run.endedAt - run.durationMs;
+  const byStart = runs.slice(0, Math.max(lastQuick + 1, SAMPLE)).sort((a, b) => startOf(a) - startOf(b));
+  const latencies: Histogram = new Map();
+  for (const run of byStart.slice(0, SAMPLE)) addToBucket(latencies, bucketOf(run.durationMs), 1);
+  return targetOf(latencies);
+}
+
+interface Day {
+  start: number;
+  successes: number;
+}
+
+/** Newest first. */
+async function daysWithSuccesses(db: Reader, agentId: string, to: number): Promise<Day[]> {
+  const rows = await db
+    .select({ start: rollups.start, successes: rollups.successes })
+    .from(rollups)
+    .where(rollupsWithin(agentId, DAY, { from: Number.MIN_SAFE_INTEGER, to }))
+    .orderBy(desc(rollups.start), desc(rollups.version))
+    .limit(SEARCHED_ROLLUPS);
+  return [...groupBy(rows, (row) => row.start)]
+    .map(([start, versions]) => ({ start, successes: versions.reduce((sum, row) => sum + row.successes, 0) }))
+    .filter((day) => day.successes > 0);
+}
+
+/** A period is a day, or as many quiet days as make up a sample. */
+function toPeriods(days: Day[]): Range[] {
+  const periods: Range[] = [];
+  let successes = 0;
+  for (const day of days) {
+    successes += day.successes;
+    if (successes < SAMPLE) continue;
+    periods.push({ from: day.start, to: periods.at(-1)?.from ?? days[0]!.start + DAY });
+    successes = 0;
+  }
+  return periods.slice(0, MAX_PERIODS);
+}
+
+async function histogramsOf(db: Reader, agentId: string, periods: Range[]): Promise<Histogram[]> {
+  const rows = await db
+    .select({ start: rollups.start, histogram: rollups.histogram })
+    .from(rollups)
+    .where(
+      and(
+        rollupsWithin(agentId, DAY, { from: periods.at(-1)!.from, to: periods[0]!.to }),
+        gt(rollups.successes, 0),
+      ),
+    );
+  return periods.map(({ from, to }) => {
+    const latencies: Histogram = new Map();
+    for (const { start, histogram } of rows)
+      if (start >= from && start < to) addEncoded(latencies, histogram);
+    return latencies;
+  });
+}
+
+async function firstSuccesses(db: Reader, agentId: string, to: number): Promise<Timing[]> {
+  const runs = await db
+    .select({ endedAt: traces.endedAt, durationMs: traces.durationMs, success: traces.success })
+    .from(traces)
+    .where(and(eq(traces.agentId, agentId), lt(traces.endedAt, to)))
+    .orderBy(traces.endedAt, traces.seq)
+    .limit(SEARCHED_RUNS);
+  // Filtered here, since the database would read the whole history of an agent that only fails.
+  return runs.filter((run) => run.success);
+}
