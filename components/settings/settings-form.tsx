@@ -8,15 +8,14 @@ import { Checkbox, Field, Input, Select, Textarea } from "@/components/ui/field"
 import { Form, linesOf } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
-import type { Settings } from "@/lib/agents/settings/settings";
-import type { Json, JsonObject } from "@/lib/platform/core/json";
+import { mergePatch, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { valueAt } from "@/lib/platform/core/json-pointer";
 import type { SettingField, SettingSection } from "./setting-fields";
 
 type Entry = string | boolean;
 
-function toEntry({ kind, path }: SettingField, settings: Settings): Entry {
-  const value = valueAt(settings as JsonObject, path);
+function toEntry({ kind, path }: SettingField, settings: JsonObject): Entry {
+  const value = valueAt(settings, path);
   if (kind === "switch") return value === true;
   if (Array.isArray(value)) return value.join("\n");
   return value == null
@@ -45,26 +44,24 @@ function toPatch(fields: SettingField[], edits: Record<string, Entry>): JsonObje
 interface Props {
   agentId: string;
   section: SettingSection;
-  settings: Settings;
+  settings: JsonObject;
   canOperate: boolean;
 }
 
 export function SettingsForm({ agentId, section, settings, canOperate }: Props): ReactNode {
   const { send, pending, error } = useAction();
   const [edits, setEdits] = useState<Record<string, Entry>>({});
-  const [saved, setSaved] = useState<Settings | null>(null);
+  const [saved, setSaved] = useState<JsonObject | null>(null);
   const isEdited = Object.keys(edits).length > 0;
   const shown = pending && saved ? saved : settings;
   const applies = ({ onlyIf }: SettingField) =>
-    !onlyIf || (edits[onlyIf[0]] ?? valueAt(shown as JsonObject, onlyIf[0])) === onlyIf[1];
+    !onlyIf || (edits[onlyIf[0]] ?? valueAt(shown, onlyIf[0])) === onlyIf[1];
 
   async function save(): Promise<void> {
-    const answer = await send<Settings>(
-      "PATCH",
-      `${agentPath(agentId)}/settings`,
-      toPatch(section.fields, edits),
-    );
-    setSaved(answer);
+    const patch = toPatch(section.fields, edits);
+    const answer = await send("PATCH", `${agentPath(agentId)}/settings`, patch);
+    // The answer has a number even for a setting that is learned.
+    setSaved(answer && (mergePatch(settings, patch) as JsonObject));
     if (answer) setEdits({});
   }
 

@@ -1,8 +1,9 @@
-import { z } from "zod";
+import type { z } from "zod";
 import { agents, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { settingsSchema, type Settings } from "@/lib/agents/settings/settings";
 import { Refusal } from "@/lib/platform/core/errors";
+import { mergePatch, type JsonObject } from "@/lib/platform/core/json";
 
 type AgentRow = typeof agents.$inferSelect;
 
@@ -22,6 +23,14 @@ export function toAgent(row: AgentRow): Agent {
       successMargin: chosen.guard?.successMargin === undefined,
     },
   };
+}
+
+/** The settings without those that are learned, whose default numbers are not in use. */
+export function fixedSettings({ settings, learns }: Agent): JsonObject {
+  return mergePatch(settings as JsonObject, {
+    ...(learns.latencyTarget && { latencyTargetMs: null }),
+    ...(learns.successMargin && { guard: { successMargin: null } }),
+  }) as JsonObject;
 }
 
 export async function getAgentRow(db: Reader, id: string): Promise<AgentRow> {

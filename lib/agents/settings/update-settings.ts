@@ -4,7 +4,7 @@ import { transact, type Context } from "@/lib/platform/core/context";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { getAgentRow, toAgent } from "@/lib/agents/get-agent";
+import { fixedSettings, getAgentRow, toAgent } from "@/lib/agents/get-agent";
 import { settingsSchema, type Settings } from "./settings";
 
 /** `patch` is a merge patch, in which null returns a setting to its default. */
@@ -12,17 +12,19 @@ export function updateSettings(context: Context, agentId: string, patch: JsonObj
   return transact(context, async (write) => {
     const row = await getAgentRow(write.tx, agentId);
     const chosen = mergePatch(row.settings as JsonObject, patch);
-    const [before, after] = [toAgent(row).settings, parseOrRefuse(settingsSchema, chosen)];
+    const settings = parseOrRefuse(settingsSchema, chosen);
     await write.tx.update(agents).set({ settings: chosen }).where(eq(agents.id, agentId));
 
-    const changed = mergePatchBetween(before as JsonObject, after as JsonObject);
+    const before = fixedSettings(toAgent(row));
+    const after = fixedSettings(toAgent({ ...row, settings: chosen }));
+    const changed = mergePatchBetween(before, after);
     if (Object.keys(changed).length > 0) {
       await appendEvent(write, "settings.changed", agentId, {
         summary: `Changed the settings: ${Object.keys(changed).join(", ")}.`,
-        before: mergePatchBetween(after as JsonObject, before as JsonObject),
+        before: mergePatchBetween(after, before),
         after: changed,
       });
     }
-    return after;
+    return settings;
   });
 }

@@ -3,6 +3,7 @@ import { SETTING_SECTIONS } from "@/components/settings/setting-fields";
 import { SettingsForm } from "@/components/settings/settings-form";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
+import { fixedSettings } from "@/lib/agents/get-agent";
 import { agentProfile } from "@/lib/diagnose/incidents/profile";
 import { plural } from "@/lib/platform/core/format";
 import { toIso } from "@/lib/platform/core/time";
@@ -31,7 +32,7 @@ export default async function AgentSettingsPage(props: PageProps): Promise<React
           key={section.title}
           agentId={agent.id}
           section={section}
-          settings={agent.settings}
+          settings={fixedSettings(agent)}
           canOperate={canOperate}
         />
       ))}
