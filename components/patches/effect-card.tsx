@@ -13,17 +13,14 @@ export function EffectCard({
 }): ReactNode {
   if (status !== "kept" || revertedAt) return null;
   return (
-    <Card title="Did the fix hold?">
+    <Card title="Did it last?">
       <p className="text-muted wrap-anywhere">
-        Ratchet measures {evidence.aim ? `"${evidence.aim.title}"` : "failures"} one and two weeks after the
-        patch was kept.
+        Ratchet counts {evidence.aim ? `"${evidence.aim.title}"` : "failures"} one and two weeks after the
+        patch was kept. That shows whether the problem stays away, but not why: only the comparison with the
+        control says what the patch did.
       </p>
       {effects.map((effect) => (
-        <Notice
-          key={effect.week}
-          tone={effect.advice ? TONES[effect.advice] : "neutral"}
-          title={effect.effectiveness !== null && `Effectiveness ${effect.effectiveness.toFixed(2)}.`}
-        >
+        <Notice key={effect.week} tone={effect.advice ? TONES[effect.advice] : "neutral"}>
           {describeEffect(effect)}
         </Notice>
       ))}

@@ -220,7 +220,10 @@ test("a kept patch is measured after one week and two, on the failure that it ai
     { week: 1, effectiveness: 0.9, rating: "highly_effective", advice: "keep" },
     { week: 2, effectiveness: 0.3, rating: "minimally_effective", advice: "refine" },
   ]);
-  expect(await fixture.events("patch.measured")).toHaveLength(2);
+  expect((await fixture.events("patch.measured")).map(({ data }) => data.summary)).toEqual([
+    expect.stringContaining("stayed well below its earlier rate: 2% of runs, against 20% before"),
+    expect.stringContaining("was only somewhat below its earlier rate: 14% of runs, against 20% before"),
+  ]);
 });
 
 test("with too few runs, a patch's effect is unknown", async () => {

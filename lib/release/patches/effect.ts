@@ -47,8 +47,15 @@ export function effectOf(week: number, before: Period, after: Period): Effect {
   return { week, before, after, effectiveness, rating, advice };
 }
 
-export function describeEffect({ week, before, after, rating, advice }: Effect): string {
+const COURSE = {
+  keep: "stayed well below",
+  refine: "was only somewhat below",
+  replace: "was near or above",
+} as const;
+
+/** Anything else may have changed between before and after, so this credits the patch with nothing. */
+export function describeEffect({ week, before, after, advice }: Effect): string {
   if (!advice) return `In week ${week} there were too few runs or cases to tell.`;
   const rate = ({ runs, cases }: Period) => formatPercent(cases / runs);
-  return `In week ${week} it was ${rating.replace("_", " ")}: from ${rate(before)} of runs to ${rate(after)}. Advice: ${advice} it.`;
+  return `In week ${week} the problem ${COURSE[advice]} its earlier rate: ${rate(after)} of runs, against ${rate(before)} before the rollout.`;
 }
