@@ -5,13 +5,17 @@ import { printResult, type JsonFlag } from "./terminal";
 
 export async function approvePatch(
   id: string,
-  flags: JsonFlag & { share?: number; only?: string; override?: string },
+  flags: JsonFlag & { share?: number; prove?: boolean; only?: string; override?: string },
 ): Promise<void> {
   const keep = flags.only?.split(",").map((part) => part.trim());
   const { suggestedShare } = keep
     ? await call<Patch>("POST", `${patchRoute(id)}/narrow`, { keep })
     : await call<Patch>("GET", patchRoute(id));
-  const body = { share: flags.share ?? suggestedShare ?? undefined, overrideReason: flags.override };
+  const body = {
+    share: flags.share ?? suggestedShare ?? undefined,
+    prove: flags.prove,
+    overrideReason: flags.override,
+  };
   const patch = await call<Patch>("POST", `${patchRoute(id)}/approve`, body).catch((error: Error) => {
     if (keep)
       console.error("The patch is narrowed, and its parts are numbered anew. Leave --only out next time.");

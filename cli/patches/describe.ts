@@ -5,7 +5,8 @@ import type { Review } from "@/lib/release/patches/review";
 export function describeStatus({ status, rollout, closedReason, revertedAt }: Patch): string {
   if (revertedAt) return `kept, then reverted at ${revertedAt}.`;
   if (status === "verifying" && rollout) {
-    return `verifying: version ${rollout.version} is on trial for ${formatPercent(rollout.share)} of runs.`;
+    const until = rollout.prove && !rollout.referral ? ", until a gain is shown or ruled out" : "";
+    return `verifying: version ${rollout.version} is on trial for ${formatPercent(rollout.share)} of runs${until}.`;
   }
   if (status === "delivering") return "delivering: its draft pull request is being opened.";
   const reason = closedReason ?? rollout?.reason;

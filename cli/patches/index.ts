@@ -39,6 +39,8 @@ export function patchesCommand(program: Command): void {
     .action(proposePatch);
   onPatch("approve", "start a patch's rollout, or open its pull request")
     .option("--share <fraction>", "the share of runs on trial (default: as suggested, or 0.5)", fraction)
+    .option("--prove", "go on until a gain is shown or ruled out (default: if it aims at a problem)")
+    .option("--no-prove", "keep it once it is shown to be no worse, unless the agent requires better")
     .option("--only <parts>", "drop all parts but these, such as edits.0,set.timeoutMs", someText)
     .option("--override <reason>", "why to go on without a required gate", someText)
     .action(approvePatch);

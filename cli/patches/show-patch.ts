@@ -20,6 +20,7 @@ export async function showPatch(id: string, flags: JsonFlag): Promise<void> {
     Title: patch.title,
     Agent: patch.agentId,
     Status: describeStatus(patch),
+    Verdict: patch.rollout?.verdict,
     Proposer: `${patch.proposer} (${patch.proposedBy})`,
     Kind: patch.changeKind,
     Risk: patch.risk,

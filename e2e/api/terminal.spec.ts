@@ -40,10 +40,11 @@ test("an operator proposes, approves a part, keeps and rolls back", async ({ api
     "edits.0",
     "--share",
     "0.2",
+    "--prove",
     "--override",
     "Urgent",
   );
-  expect(approved.stdout).toContain("version 2 is on trial for 20%");
+  expect(approved.stdout).toContain("version 2 is on trial for 20% of runs, until a gain is shown");
   expect((await api.get(`${agent.path}/config`)).candidate.config).toEqual({
     prompt: "Be exact.",
     timeoutMs: 1000,
@@ -53,6 +54,11 @@ test("an operator proposes, approves a part, keeps and rolls back", async ({ api
   expect((await run("patches", "show", id)).stdout).toMatch(/Verdict\n.*It reads well/);
   const rolledBack = await run("rollback", agent.id, "--reason", "Complaints", "--to", "1", "--json");
   expect(JSON.parse(rolledBack.stdout)).toMatchObject({ fromVersion: 2, toVersion: 1, status: "decided" });
+  expect((await run("patches", "--agent", agent.id)).stdout).toMatch(/VERDICT.*\n\S+ +reverted /);
+  expect(await api.get(`/patches/${id}/status`)).toMatchObject({
+    verdict: null,
+    revertedAt: expect.any(String),
+  });
 });
 
 test("a list is filtered, and a user's text carries no terminal escapes", async ({ api, agent, run }) => {
