@@ -2,6 +2,7 @@ import { Pin } from "lucide-react";
 import type { ReactNode } from "react";
 import { agentPath, patchPath } from "@/lib/platform/core/paths";
 import { PATCH_STATUS } from "@/components/patches/status";
+import { VERDICT } from "@/components/patches/verdict";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
@@ -21,7 +22,7 @@ interface Props {
 }
 
 export function VersionCard({ agentId, entry, isStable, inUse, canOperate }: Props): ReactNode {
-  const { version, title, patchId, patchStatus, baseConfig, config } = entry;
+  const { version, title, patchId, patchStatus, verdict, baseConfig, config } = entry;
   const whole = (
     <CodeBlock label={`Config of version ${version}`}>{JSON.stringify(config, null, 2)}</CodeBlock>
   );
@@ -48,6 +49,7 @@ export function VersionCard({ agentId, entry, isStable, inUse, canOperate }: Pro
           ) : (
             patchStatus && <Badge {...PATCH_STATUS[patchStatus]} />
           )}
+          {verdict && <Badge {...VERDICT[verdict]} />}
           {canOperate &&
             !isStable &&
             (patchStatus === null || patchStatus === "kept" || patchStatus === "reverted") && (

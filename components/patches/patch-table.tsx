@@ -7,6 +7,7 @@ import { patchPath } from "@/lib/platform/core/paths";
 import type { Patch } from "@/lib/release/patches/patch";
 import { shownStatus } from "@/lib/release/patches/shown-status";
 import { describeProposer, PATCH_STATUS } from "./status";
+import { VERDICT } from "./verdict";
 
 export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {
   return (
@@ -15,7 +16,15 @@ export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {
       rows={patches}
       rowKey={(patch) => patch.id}
       columns={[
-        { header: "Status", cell: (patch) => <Badge {...PATCH_STATUS[shownStatus(patch)]} /> },
+        {
+          header: "Status",
+          cell: (patch) => (
+            <div className="flex items-start gap-1 max-md:flex-col">
+              <Badge {...PATCH_STATUS[shownStatus(patch)]} />
+              {patch.rollout?.verdict && <Badge {...VERDICT[patch.rollout.verdict]} />}
+            </div>
+          ),
+        },
         {
           header: "Patch",
           grow: true,

@@ -45,6 +45,7 @@ test("in the demo, one patch helps and one harms", async ({ page, launch }) => {
       .getByRole("region", { name: "Needs attention" })
       .locator("> div", { hasText: `A patch waits for ${agentId}` });
     await notice.getByRole("link", { name: "Review" }).click();
+    await page.getByLabel("Share of runs").fill("50");
     await page.getByRole("button", { name: "Approve" }).click();
     await expect(page.getByText("Candidate against control")).toBeVisible();
     patchPages[agentId] = page.url();

@@ -13,6 +13,7 @@ import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { RolloutCard } from "@/components/patches/rollout-card";
 import { RolloutStatus } from "@/components/patches/rollout-status";
 import { describeProposer, PATCH_STATUS } from "@/components/patches/status";
+import { VERDICT } from "@/components/patches/verdict";
 import { TraceTable } from "@/components/traces/trace-table";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
@@ -30,6 +31,7 @@ import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
 import { patchReview } from "@/lib/release/patches/patch-review";
 import { shownStatus } from "@/lib/release/patches/shown-status";
 import { isOpen } from "@/lib/release/rollouts/rollback";
+import { rolloutOutlook } from "@/lib/views/rollout-outlook";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Patch" };
@@ -53,6 +55,7 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
         badges={
           <>
             <Badge {...status} />
+            {rollout?.verdict && <Badge {...VERDICT[rollout.verdict]} />}
             {risk && <Badge label={`${capitalize(risk)} risk`} tone={risk === "high" ? "bad" : "neutral"} />}
           </>
         }
@@ -96,9 +99,9 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           candidateVersion={(await runningRollout(db, agent.id))?.version}
         />
       )}
-      <EffectCard patch={patch} />
       {rollout && <RolloutCard patch={patch} rollout={rollout} />}
       {rollout && <ReasoningCard rollout={rollout} points={points} />}
+      <EffectCard patch={patch} />
       <JobNotices jobs={jobs} now={now} />
       {cautions.map((caution) => (
         <Notice key={caution} tone="warn">
@@ -112,7 +115,9 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
         <DecisionForm
           patchId={patch.id}
           baseVersion={patch.baseVersion}
-          share={patch.suggestedShare ?? DEFAULT_SHARE}
+          suggestedShare={patch.suggestedShare}
+          defaultShare={DEFAULT_SHARE}
+          outlook={await rolloutOutlook(db, agent, patch, now)}
           blockedBy={runningPatchId}
           gateObstacle={gateObstacle}
         />

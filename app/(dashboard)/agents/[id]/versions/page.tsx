@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { RunningVersions } from "@/components/configs/running-versions";
 import { VersionCard } from "@/components/configs/version-card";
+import { KeptTotalCard } from "@/components/patches/kept-total-card";
 import { RollbackNotice } from "@/components/patches/rollback-notice";
 import { buttonClass, ButtonLink } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";
@@ -10,6 +11,7 @@ import { agentPath } from "@/lib/platform/core/paths";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { versionHistory } from "@/lib/release/patches/version-history";
 import { latestRollback, presentRollback } from "@/lib/release/rollouts/rollback";
+import { keptTotal } from "@/lib/views/kept-total";
 import { readSearch } from "../../../search";
 import { orNotFound, type PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";
@@ -38,6 +40,7 @@ export default async function VersionsPage(props: PageProps): Promise<ReactNode>
         stableVersion={agent.stableVersion}
         candidateVersion={candidateVersion}
       />
+      {!search.cursor && <KeptTotalCard total={await keptTotal(db, agent.id, agent.stableVersion)} />}
       {history.items.map((entry) => (
         <VersionCard
           key={entry.version}

@@ -1,0 +1,44 @@
+import { eq } from "drizzle-orm";
+import { patches, rollouts, type Reader } from "@/db";
+import { fingerprint } from "@/lib/agents/configs/change";
+import { getVersion } from "@/lib/agents/configs/versions";
+import type { PatchRow } from "./patch";
+
+type PatchedVersion = Pick<PatchRow, "title" | "status" | "revertedAt"> & {
+  patchId: string;
+  version: number;
+  baseVersion: number;
+  /** The earlier version whose config this one brings back, if it is a revert. */
+  restores?: number;
+};
+
+export async function patchedVersions(db: Reader, agentId: string): Promise<Map<number, PatchedVersion>> {
+  const { id, title, status, revertedAt } = patches;
+  const rows = await db
+    .select({
+      ...{ patchId: id, title, status, revertedAt, result: patches.fingerprint },
+      ...{ version: rollouts.version, baseVersion: rollouts.baseVersion },
+    })
+    .from(rollouts)
+    .innerJoin(patches, eq(id, rollouts.patchId))
+    .where(eq(rollouts.agentId, agentId))
+    .orderBy(rollouts.version);
+  const results = new Map([[1, fingerprint((await getVersion(db, agentId, 1)).config)]]);
+  const history = new Map<number, PatchedVersion>();
+  for (const { result, ...row } of rows) {
+    results.set(row.version, result);
+    const restores = [...inEffect(history, row.baseVersion), 1].find(
+      (version) => results.get(version) === result,
+    );
+    history.set(row.version, { ...row, restores });
+  }
+  return history;
+}
+
+/** The versions whose changes `version` holds, itself included. */
+export function inEffect(history: Map<number, PatchedVersion>, version: number): Set<number> {
+  const found = new Set<number>();
+  for (let at = history.get(version); at; at = history.get(at.restores ?? at.baseVersion))
+    found.add(at.version);
+  return found;
+}
