@@ -30,7 +30,7 @@ class StandIn:
         self.deployment = self.trigger = None
         self.fault = lambda request: None
         self.requests, self.traces, self.reports, self.patches, self.outcomes = [], [], [], [], []
-        self.warnings, self.clients = [], []
+        self.starts, self.warnings, self.clients = [], [], []
         self.ended = threading.Event()
         self.http = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.http.socket.listen(128)
@@ -105,6 +105,8 @@ class StandIn:
             case "POST feedback":
                 if not any(trace["id"] == body["traceId"] for trace in self.traces):
                     return (404,)
+            case "POST run-starts":
+                self.starts.extend(body["runs"])
             case "POST reports":
                 self.reports.append(body)
             case "POST patches":

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from stand_in import until
+
 PRELUDE = """
 import multiprocessing, os, sys, threading
 from agent_ratchet import Ratchet, current_run
@@ -23,7 +25,7 @@ needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="This system has
 
 @pytest.fixture
 def program(server, tmp_path):
-    def run(source):
+    def run(source, once_told=None):
         script = tmp_path / "program.py"
         script.write_text(PRELUDE + textwrap.dedent(source))
         env = {
@@ -32,7 +34,16 @@ def program(server, tmp_path):
             "PYTHONPATH": str(Path(__file__).parents[1] / "src"),
         }
         command = [sys.executable, "-W", "ignore::DeprecationWarning", script]
-        return subprocess.run(command, env=os.environ | env, capture_output=True, text=True, timeout=30)
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        with subprocess.Popen(command, env=os.environ | env, text=True, **pipes) as child:
+            try:
+                if once_told:
+                    until(lambda: server.starts)
+                    once_told(child)
+                stdout, stderr = child.communicate(timeout=30)
+            finally:
+                child.kill()
+        return subprocess.CompletedProcess(command, child.returncode, stdout, stderr)
 
     return run
 
@@ -104,3 +115,58 @@ def test_multiprocessing_workers_send_their_traces(server, program, method):
     """)
     assert (result.stdout, result.stderr) == ("[1, 1, 1, 1]\n", "")
     assert names(server) == [*"abcd", "parent"]
+
+
+@pytest.fixture
+def rollout(server):
+    server.serve({"n": 1})
+    server.roll_out({"n": 2}, 1)
+
+
+def go_on(child):
+    child.stdin.write("\n")
+    child.stdin.flush()
+
+
+@pytest.mark.parametrize("work", ["threading.Event().wait()", "while True: pass"])
+def test_a_run_that_holds_its_thread_is_told_before_its_process_is_killed(server, program, rollout, work):
+    result = program(f"with agent.run(task='stuck'):\n    {work}", once_told=subprocess.Popen.kill)
+    assert result.returncode != 0
+    assert [(start["task"], start["configVersion"]) for start in server.starts] == [("stuck", 2)]
+    assert server.traces == []
+
+
+def test_an_open_run_does_not_keep_the_process_alive(server, program, rollout):
+    source = (
+        "threading.Thread(target=agent.wrap(lambda: threading.Event().wait()), daemon=True).start(); input()"
+    )
+    result = program(source, once_told=go_on)
+    assert (result.returncode, result.stderr, server.traces) == (0, "", [])
+
+
+@pytest.mark.parametrize(("ending", "success"), [("ratchet.close()", True), ("sys.exit(0)", False)])
+def test_a_told_run_that_ends_just_before_the_exit_sends_its_trace(server, program, rollout, ending, success):
+    result = program(f"with agent.run(): input(); {ending}", once_told=go_on)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert [(trace["id"], trace["success"]) for trace in server.traces] == [(server.starts[0]["id"], success)]
+
+
+@needs_fork
+def test_each_side_of_a_fork_tells_its_own_runs(server, program, rollout):
+    def go_on_once_both_are_told(child):
+        go_on(child)
+        until(lambda: len(server.starts) == 2)
+        go_on(child)
+
+    source = """
+        with agent.run(task="across", input="across"):
+            input()
+            if os.fork():
+                os.wait()
+            else:
+                with agent.run(task="child", input="child"):
+                    input()
+    """
+    result = program(source, once_told=go_on_once_both_are_told)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert [start["task"] for start in server.starts] == names(server) == ["across", "child"]

@@ -9,9 +9,10 @@ import { memorySource } from "./memory-source.js";
 import { isInsideRunOf } from "./recording.js";
 import { registerTools } from "./register-tools.js";
 import { Reporter } from "./reporter.js";
+import { RunStarts } from "./run-starts.js";
 import { pollTriggers } from "./strategy-poller.js";
 import { waitAtMost } from "./timing.js";
-import type { Agent, AgentOptions, Trace } from "./types.js";
+import type { Agent, AgentOptions, RatchetOptions, Trace } from "./types.js";
 import type { Warnings } from "./warnings.js";
 
 const READY_WAIT_MS = 5000;
@@ -23,13 +24,15 @@ export interface AgentServices {
   cacheDir: string | undefined;
   startupWaitMs: number;
   pollIntervalMs: number;
-  record(trace: Trace): void;
+  redact: RatchetOptions["redact"];
+  record(trace: Trace, told: boolean): void;
 }
 
 export interface StartedAgent<Config> {
   agent: Agent<Config>;
   reporter: Reporter;
   toolReporter: Reporter | undefined;
+  starts: RunStarts;
   source: ConfigSource;
   poller: ConfigPoller;
 }
@@ -37,7 +40,7 @@ export interface StartedAgent<Config> {
 export function startAgent<Config>(
   agentId: string,
   { config, adapter, strategy, tools, switchWaitMs = SWITCH_WAIT_MS }: AgentOptions<Config>,
-  { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, record }: AgentServices,
+  { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, redact, record }: AgentServices,
 ): StartedAgent<Config> {
   const localJson = config === undefined ? undefined : configJson(config);
   const reporter = new Reporter(connection, warnings);
@@ -60,6 +63,13 @@ export function startAgent<Config>(
     warnings,
     pollIntervalMs,
   });
+  const starts = new RunStarts({
+    agentId,
+    connection,
+    warnings,
+    redact,
+    hasCandidate: () => poller.hasCandidate,
+  });
   if (strategy) void pollTriggers({ agentId, strategy, connection, warnings, pollIntervalMs });
 
   let started = false;
@@ -79,11 +89,11 @@ export function startAgent<Config>(
   }
 
   const agent = createAgent<Config>({
-    host: { agentId, warnings, acquire, record },
+    host: { agentId, warnings, starts, acquire, record },
     hasAdapter: adapter !== undefined,
     ready: () => awaitConfig(READY_WAIT_MS),
   });
-  return { agent, reporter, toolReporter, source, poller };
+  return { agent, reporter, toolReporter, starts, source, poller };
 }
 
 /** An agent that follows no server. */

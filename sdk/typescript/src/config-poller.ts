@@ -20,6 +20,7 @@ export class ConfigPoller {
   readonly firstAttempt: Promise<unknown>;
   /** Whether the deployment in use came from the server, rather than from the cache. */
   live = false;
+  hasCandidate = false;
   readonly #options: ConfigPollerOptions;
   readonly #path: string;
   #lastPoll: Promise<unknown>;
@@ -41,7 +42,7 @@ export class ConfigPoller {
     if (this.live || this.#cacheTried) return;
     this.#cacheTried = true;
     const cached = this.#options.cache?.read();
-    if (cached) this.#options.source.adopt(cached);
+    if (cached) this.#adopt(cached);
   }
 
   /** Polls ahead of time. Resolves to whether the server's config is now the one held. */
@@ -92,7 +93,7 @@ export class ConfigPoller {
   }
 
   #take(reply: Reply): void {
-    const { source, cache, connection } = this.#options;
+    const { cache, connection } = this.#options;
     const deployment = parseDeployment(reply.json);
     if (!deployment) return this.#complain(`${connection.url} did not answer ${this.#path} with a config.`);
     if (reply.etag !== undefined && reply.etag === this.#etag) return;
@@ -100,7 +101,12 @@ export class ConfigPoller {
     this.live = true;
     this.#etag = reply.etag;
     cache?.write(reply.json);
-    source.adopt(deployment);
+    this.#adopt(deployment);
+  }
+
+  #adopt(deployment: Deployment): void {
+    this.hasCandidate = deployment.candidate !== null;
+    this.#options.source.adopt(deployment);
   }
 
   /** A key added in code after version 1 is in the config's type but in no run's config. */

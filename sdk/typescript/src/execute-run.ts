@@ -1,6 +1,7 @@
 import type { Lease } from "./config-source.js";
 import { errorText } from "./error-text.js";
 import { elapsedMs, Recording } from "./recording.js";
+import type { RunStarts } from "./run-starts.js";
 import { snapshot } from "./snapshot.js";
 import { traceId } from "./trace-id.js";
 import type { Outcome, Run, Trace, WrapOptions } from "./types.js";
@@ -9,8 +10,9 @@ import type { Warnings } from "./warnings.js";
 export interface RunHost {
   agentId: string;
   warnings: Warnings;
+  starts?: RunStarts;
   acquire(sessionId: string | undefined): Lease | Promise<Lease>;
-  record(trace: Trace): void;
+  record(trace: Trace, told: boolean): void;
 }
 
 /** A failure that `isFailure` marked has a `result`; one that was thrown has none. */
@@ -29,6 +31,10 @@ export async function executeRun<Config, Args extends unknown[], Result>(
   const now = Date.now();
   const run = createRun<Config>(traceId(now), lease, recording);
   const start = performance.now();
+  const notice =
+    lease.version === null
+      ? undefined
+      : host.starts?.add({ id: run.id, configVersion: lease.version, startedAt: now, start, described });
   let ending: { result: Awaited<Result> } | { error: unknown };
   try {
     ending = { result: await recording.enter(() => fn(run, ...args)) };
@@ -37,12 +43,13 @@ export async function executeRun<Config, Args extends unknown[], Result>(
   }
   const durationMs = elapsedMs(start);
   recording.open = false;
+  if (notice) host.starts?.remove(notice);
   const undisturbed = lease.release();
 
   const configVersion = undisturbed ? lease.version : null;
   const error =
     "result" in ending ? failureReason(options, ending.result, host.warnings) : errorText(ending.error);
-  host.record({
+  const trace: Trace = {
     id: run.id,
     agentId: host.agentId,
     success: error === undefined,
@@ -54,7 +61,8 @@ export async function executeRun<Config, Args extends unknown[], Result>(
     output: "result" in ending ? snapshot(ending.result) : undefined,
     error,
     steps: recording.steps.length > 0 ? recording.steps : undefined,
-  });
+  };
+  host.record(trace, notice?.told ?? false);
 
   const facts = { traceId: run.id, durationMs, configVersion };
   if ("error" in ending) return { success: false, error: ending.error, ...facts };

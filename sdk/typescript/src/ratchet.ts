@@ -9,7 +9,7 @@ import type { ProposalOptions, ProposalTool } from "./proposal-types.js";
 import { store } from "./store.js";
 import { waitAtMost } from "./timing.js";
 import { TraceQueue } from "./trace-queue.js";
-import type { Agent, AgentOptions, Feedback, LaterOutcome, RatchetOptions, Stats } from "./types.js";
+import type { Agent, AgentOptions, Feedback, LaterOutcome, RatchetOptions, Stats, Trace } from "./types.js";
 import { Warnings } from "./warnings.js";
 
 const FLUSH_WAIT_MS = 5000;
@@ -38,12 +38,14 @@ export class Ratchet {
       cacheDir: options.cacheDir,
       startupWaitMs: options.startupWaitMs ?? 1000,
       pollIntervalMs: options.pollIntervalMs ?? 1000,
-      record: (trace) => this.#queue.add(encodeTrace(trace, options.redact, warnings)),
+      redact: options.redact,
+      record: (trace, told) => this.#record(trace, told),
     };
     this.#cancelExitFlush = atExit((deadline) => {
       for (const { toolReporter } of this.#agents.values()) toolReporter?.flushBlocking(deadline);
       this.#queue.flushBlocking(deadline);
       for (const { reporter } of this.#agents.values()) reporter.flushBlocking(deadline);
+      for (const { starts } of this.#agents.values()) starts.flushBlocking(deadline);
       this.#shutDown("the process ended before they could be sent");
     });
   }
@@ -121,10 +123,27 @@ export class Ratchet {
     await waitAtMost(timeoutMs, Promise.all([traces, ...reports]));
   }
 
-  /** Flushes, then stops all background work. Wrapped functions still run, but their traces are dropped. */
+  /**
+   * Flushes, then stops all background work. Wrapped functions still run, but their traces are dropped, unless
+   * the server already knows that the run is under way.
+   */
   async close(timeoutMs = FLUSH_WAIT_MS): Promise<void> {
+    const deadline = performance.now() + timeoutMs;
     await this.flush(timeoutMs);
+    // A flush does not wait for the runs that end during it.
+    while (this.#queue.holdsToldRun && !this.#services.connection.closed && performance.now() < deadline) {
+      await this.flush(deadline - performance.now());
+    }
     this.#shutDown("the client was closed before they could be sent");
+  }
+
+  #record(trace: Trace, told: boolean): void {
+    const { connection, redact, warnings } = this.#services;
+    this.#queue.add(encodeTrace(trace, redact, warnings), told);
+    if (!told || !connection.closed) return;
+    // Closing took the client's own exit task away.
+    const cancelExitFlush = atExit((deadline) => this.#queue.flushBlocking(deadline));
+    void this.#queue.flush().then(cancelExitFlush);
   }
 
   #isInEval(): boolean {

@@ -27,6 +27,7 @@ export class TraceQueue {
   #failures = 0;
   #notBefore = 0;
   #serial = 0;
+  #lastToldSerial = 0;
   #bytes = 0;
   #sent = 0;
   #dropped = 0;
@@ -45,11 +46,17 @@ export class TraceQueue {
     };
   }
 
-  add(json: string): void {
+  get holdsToldRun(): boolean {
+    return ((this.#sending[0] ?? this.#waiting[0])?.serial ?? Infinity) <= this.#lastToldSerial;
+  }
+
+  /** The trace of a `told` run is sent even after closing, or the server would count the run as failed. */
+  add(json: string, told: boolean): void {
     const bytes = Buffer.byteLength(json);
-    if (this.#connection.closed) return this.#countDrops(1, "the client is closed");
+    if (this.#connection.closed && !told) return this.#countDrops(1, "the client is closed");
     if (bytes > this.#limits.bytes) return this.#countDrops(1, "it is larger than the buffer");
     this.#waiting.push({ serial: ++this.#serial, json, bytes });
+    if (told) this.#lastToldSerial = this.#serial;
     this.#bytes += bytes;
     this.#evictOldest();
     if (!this.#timer) this.#sendIn(LINGER_MS);
@@ -78,6 +85,7 @@ export class TraceQueue {
 
   abandon(reason: string): void {
     clearTimeout(this.#timer);
+    this.#timer = undefined;
     this.#putBack();
     this.#countDrops(this.#release(this.#waiting.splice(0)), reason);
     this.#resolveFlushes();
@@ -110,8 +118,11 @@ export class TraceQueue {
 
   async #sendBatch(): Promise<void> {
     this.#timer = undefined;
-    const reply = await this.#connection.call(this.#takeBatch());
-    if (this.#connection.closed) return;
+    const call = this.#takeBatch();
+    const batch = this.#sending;
+    const reply = await this.#connection.call(call);
+    const abandoned = batch.length === 0;
+    if (abandoned) return;
     this.#settle(reply);
     this.#resolveFlushes();
     if (this.#waiting.length === 0) return;
@@ -135,7 +146,7 @@ export class TraceQueue {
 
   #settle(reply: Reply): void {
     this.#failures = reply.transient ? this.#failures + 1 : 0;
-    if (reply.transient) {
+    if (reply.transient && !this.#connection.closed) {
       this.#notBefore = performance.now() + reply.retryAfterMs;
       return this.#putBack();
     }

@@ -21,6 +21,7 @@ export async function standIn(config) {
     fault: () => undefined,
     requests: [],
     traces: [],
+    starts: [],
     reports: [],
     patches: [],
     outcomes: [],
@@ -61,6 +62,9 @@ export async function standIn(config) {
       case "POST traces":
         server.traces.push(...body.traces);
         return { body: { accepted: body.traces.length, duplicates: 0, rejected: [] } };
+      case "POST run-starts":
+        server.starts.push(...body.runs);
+        return {};
       case "POST reports":
         server.reports.push(body);
         return {};

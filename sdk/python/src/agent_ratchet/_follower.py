@@ -10,6 +10,7 @@ from ._eval_mode import scoped_eval_json
 from ._memory_source import MemorySource
 from ._news import News
 from ._reporter import Reporter
+from ._run_starts import RunStarts
 from ._setup import AgentSetup, Services
 from ._strategy_poller import poll_triggers
 from ._waiting import Waiting
@@ -34,6 +35,7 @@ class Follower:
             )
         )
         self.poller = ConfigPoller(setup, services, self.source, inherited, self.news.note_change)
+        self.starts = RunStarts(setup.id, services, self._has_candidate)
         self._startup_wait = services.startup_wait
         self._startup_deadline: float | None = None
         self._started = False
@@ -79,6 +81,10 @@ class Follower:
         yield from self.load(self._startup_deadline)
         acquired = self.source.acquire(session_id, nested)
         return acquired if isinstance(acquired, Lease) else (yield from acquired)
+
+    def _has_candidate(self) -> bool:
+        deployment = self.poller.last_known
+        return deployment is not None and deployment.candidate is not None
 
     def _report(self, report: Report) -> None:
         # A cached deployment may be long out of date, and must confirm nothing.

@@ -48,7 +48,7 @@ class Ratchet:
         queue = TraceQueue(connection, warnings, redact, max_buffered_traces, max_buffered_bytes)
         directory = Path(cache_dir).absolute() if cache_dir else None
         self._services = Services(
-            connection, warnings, queue, directory, startup_wait, poll_interval, read_eval_file()
+            connection, warnings, queue, redact, directory, startup_wait, poll_interval, read_eval_file()
         )
         self._agents: dict[str, tuple[Agent, FollowerSlot]] = {}
         self._hooks = ProcessHooks(self._after_fork, self._at_exit)
@@ -171,8 +171,16 @@ class Ratchet:
         self._flush(time.monotonic() + timeout, patient=True)
 
     def close(self, timeout: float = _FLUSH_WAIT) -> None:
-        """Flushes, then stops all background work. Runs still work, but their traces are dropped."""
-        self.flush(timeout)
+        """Flushes, then stops all background work.
+
+        Runs still work, but their traces are dropped, unless the server was told that they are under way.
+        """
+        deadline = time.monotonic() + timeout
+        connection, queue = self._services.connection, self._services.queue
+        self._flush(deadline, patient=True)
+        # A flush does not wait for the runs that end during it.
+        while queue.holds_told_run and not connection.closed and time.monotonic() < deadline:
+            self._flush(deadline, patient=True)
         self._shut_down("the client was closed before they could be sent")
 
     def __enter__(self) -> "Ratchet":
@@ -201,6 +209,7 @@ class Ratchet:
         self._services.connection.closed = True
         for follower in self._followers():
             follower.source.stop()
+            follower.starts.stop()
         self._services.queue.abandon(reason)
         self._services.warnings.log_held_drop()
         hooks.discard(self._hooks)

@@ -7,6 +7,7 @@ from ._config_source import Lease
 from ._entropy import entropy
 from ._error_text import MAX_MESSAGE_CHARS, error_text
 from ._follower import Follower
+from ._run_starts import Notice
 from ._snapshot import snapshot
 from ._steps import Step, StepLog
 from ._trace import RunRecord, trace_id
@@ -31,6 +32,7 @@ class Run:
         "_lease",
         "_log",
         "_nonce",
+        "_notice",
         "_session_id",
         "_start",
         "_started_at",
@@ -54,6 +56,7 @@ class Run:
         self._follower = follower
         self._eval_lease = follower.eval_lease()
         self._config: Json | None = None
+        self._notice: Notice | None = None
         self._log = StepLog()
         self._task = None if task is None else _as_text(task)
         self._session_id = None if session_id is None else _as_text(session_id)
@@ -99,17 +102,21 @@ class Run:
         # A run that spans a fork is the parent's to record.
         if self._follower.left_in_parent:
             return
+        # The notice refers back to the run, which would otherwise wait for the garbage collector.
+        notice, self._notice = self._notice, None
+        told = notice is not None and self._follower.starts.remove(notice)
         release = self._lease.release
         config_changed = release is not None and not release()
         if config_changed:
             self.version = None
         if error is not None:
-            if isinstance(error, KeyboardInterrupt | SystemExit):
+            # The server waits for the trace of a run that it was told of.
+            if isinstance(error, KeyboardInterrupt | SystemExit) and not told:
                 return
             if not isinstance(error, GeneratorExit):
                 self.error = error_text(error)
         if self._eval_lease is None:
-            self._record(config_changed)
+            self._record(config_changed, told)
 
     async def __aexit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self.__exit__(kind, error, traceback)
@@ -132,9 +139,30 @@ class Run:
         _runs.set((*(run for run in outer if run._log.open), self) if outer else (self,))
         self._started_at = time.time()
         self._start = time.perf_counter()
+        if lease.version is not None and not self._follower.left_in_parent:
+            self._notice = self._follower.starts.add(self._start, self._so_far)
         return self
 
-    def _record(self, config_changed: bool) -> None:
+    def _so_far(self) -> RunRecord:
+        """`redact` may decide by the input or context, and may change them, so it gets copies."""
+        return RunRecord(
+            agent_id=self._follower.agent_id,
+            started_at=self._started_at,
+            nonce=self._nonce,
+            duration_ms=0,
+            version=self._lease.version,
+            task=self._task,
+            session_id=self._session_id,
+            context=snapshot(self._context)[0],
+            input=snapshot(self._input)[0],
+            output=None,
+            error=None,
+            steps=[],
+            dropped_steps=0,
+            config_changed=False,
+        )
+
+    def _record(self, config_changed: bool, told: bool) -> None:
         follower, log = self._follower, self._log
         output, output_chars = snapshot(self.output)
         record = RunRecord(
@@ -154,7 +182,7 @@ class Run:
             config_changed,
         )
         text_chars = len(self._task or "") + len(self._session_id or "") + len(self.error or "")
-        follower.queue.add(record, self._chars + output_chars + text_chars + log.size())
+        follower.queue.add(record, self._chars + output_chars + text_chars + log.size(), told)
 
 
 def current_run() -> Run:

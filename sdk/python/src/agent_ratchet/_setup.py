@@ -2,6 +2,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ._connection import Connection
+from ._trace import Redact
 from ._trace_queue import TraceQueue
 from ._types import Adapter, Strategy
 from ._warnings import Warnings
@@ -14,6 +15,7 @@ class Services:
     connection: Connection
     warnings: Warnings
     queue: TraceQueue
+    redact: Redact | None
     cache_dir: Path | None
     startup_wait: float
     poll_interval: float

@@ -4,6 +4,7 @@ from collections import deque
 
 from ._background import backoff, spawn
 from ._connection import Connection, Reply
+from ._process import ProcessHooks, hooks
 from ._trace import Redact, RunRecord, encode_trace
 from ._types import Stats
 from ._warnings import Warnings
@@ -31,6 +32,7 @@ class TraceQueue:
         self._redact = redact
         self._max_traces = max_traces
         self._max_bytes = max_bytes
+        self._late_hooks = ProcessHooks(self.reset, self._flush_late)
         self.reset()
 
     def reset(self) -> None:
@@ -42,7 +44,7 @@ class TraceQueue:
         self._started = False
         self._batch_limit = _MAX_BATCH_TRACES
         self._serial = self._flush_serial = self._bytes = self._sent = self._dropped = 0
-        self._failures = self._unanswered = 0
+        self._failures = self._unanswered = self._last_told_serial = 0
         self._due = self._not_before = 0.0
 
     def start(self) -> None:
@@ -56,8 +58,14 @@ class TraceQueue:
         with self._lock:
             return Stats(self._sent, self._dropped, len(self._waiting) + len(self._sending))
 
-    def add(self, run: RunRecord, size: int) -> None:
-        if self._connection.closed:
+    @property
+    def holds_told_run(self) -> bool:
+        with self._lock:
+            return self._holds(self._last_told_serial)
+
+    def add(self, run: RunRecord, size: int, told: bool) -> None:
+        """The trace of a `told` run is sent even after closing, or the server would count it as failed."""
+        if self._connection.closed and not told:
             self._count_drops(1, "the client is closed")
             return
         if size > self._max_bytes:
@@ -70,12 +78,18 @@ class TraceQueue:
                 self._due = time.monotonic() + _LINGER
                 self._changed.notify_all()
             self._serial += 1
+            if told:
+                self._last_told_serial = self._serial
             self._bytes += size
             waiting.append((self._serial, size, run))
             room = self._max_traces - len(self._sending)
             while waiting and (len(waiting) > room or self._bytes > self._max_bytes):
                 self._bytes -= waiting.popleft()[1]
                 evicted += 1
+            if told and self._connection.closed:
+                # Closing ended the thread and took the client's own hooks away.
+                hooks.add(self._late_hooks)
+                self.start()
         if evicted:
             self._count_drops(evicted, "the buffer is full")
 
@@ -101,6 +115,9 @@ class TraceQueue:
             self._changed.notify_all()
         self._count_drops(count, reason)
 
+    def _flush_late(self, deadline: float) -> None:
+        self.flush(max(0, deadline - time.monotonic()), patient=False)
+
     def _holds(self, serial: int) -> bool:
         entries = self._sending or self._waiting
         return bool(entries) and entries[0][0] <= serial
@@ -110,21 +127,23 @@ class TraceQueue:
             traces = self._encode(batch)
             reply = self._connection.call("POST", "/traces", b'{"traces":[%b]}' % b",".join(traces))
             with self._lock:
-                if self._connection.closed:
-                    return
-                self._settle(reply, len(traces))
-                self._schedule(reply)
+                abandoned = self._sending is not batch
+                if not abandoned:
+                    self._settle(reply, len(traces))
+                    self._schedule(reply)
 
     def _take_batch(self) -> list[_Entry]:
-        """Empty once the client is closed."""
+        """Empty once the client is closed and nothing is left."""
         with self._lock:
-            while not self._connection.closed:
+            while self._waiting or not self._connection.closed:
                 delay = max(self._due, self._not_before) - time.monotonic()
                 if self._waiting and delay <= 0:
                     count = min(self._batch_limit, len(self._waiting))
                     self._sending = [self._waiting.popleft() for _ in range(count)]
                     return self._sending
                 self._changed.wait(delay if self._waiting else None)
+            self._started = False
+            hooks.discard(self._late_hooks)
             return []
 
     def _encode(self, batch: list[_Entry]) -> list[bytes]:
@@ -144,7 +163,7 @@ class TraceQueue:
         if reply.status == 413 and count > 1:
             self._batch_limit = (count + 1) // 2
             count = 0
-        elif reply.transient:
+        elif reply.transient and not self._connection.closed:
             count = 0
         self._bytes -= sum(size for _, size, _ in self._sending[:count])
         self._waiting.extendleft(reversed(self._sending[count:]))
