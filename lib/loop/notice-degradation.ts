@@ -3,19 +3,26 @@ import { watchRuns } from "@/lib/diagnose/incidents/watch-runs";
 import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { checkTrigger } from "@/lib/propose/check-trigger";
+import { linkEarlierPatch } from "@/lib/propose/link-incident";
+import { proposeRevert } from "@/lib/propose/propose-revert";
 
-/** Shows an agent's changed runs to the detectors and the trigger. */
+/** Shows an agent's changed runs to the detectors and the trigger, and answers the incidents that open. */
 export async function noticeDegradation(
   write: WriteContext,
   agent: Agent,
   changes: RunChange[],
   guard: { isRunning: boolean; judges(run: ChangedRun): boolean },
 ): Promise<void> {
-  const current = changes.flatMap(({ after }) => after ?? []);
-  const fresh = changes.flatMap(({ before, after }) =>
-    after && isLive(after) && !(before && isLive(before)) ? after : [],
+  const live = changes.flatMap(({ before, after }) =>
+    after && isLive(after) ? { before: before && isLive(before) ? before : null, after } : [],
   );
-  if (fresh.length > 0) await watchRuns(write, agent, fresh);
-  if (!guard.isRunning && current.some((run) => isLive(run) && !run.success))
-    await checkTrigger(write, agent);
+  if (live.length === 0) return;
+
+  const opened = await watchRuns(write, agent, live, guard.judges);
+  for (const incident of opened) {
+    await proposeRevert(write, agent, incident);
+    await linkEarlierPatch(write, incident);
+  }
+  if (!guard.isRunning && (opened.length > 0 || live.some(({ after }) => !after.success)))
+    await checkTrigger(write, agent, opened[0]);
 }

@@ -5,6 +5,7 @@ import { observe } from "@/lib/diagnose/hexagram/agent-hexagram";
 import { findKnobs } from "@/lib/diagnose/hexagram/knobs";
 import { p90Of } from "@/lib/diagnose/hexagram/lines";
 import { readHexagram, recentWindow } from "@/lib/diagnose/hexagram/read-hexagram";
+import { buildRevert } from "./build-patch";
 import type { Situation } from "./hexagram-strategy";
 
 /** What a strategy goes by, or null with too few runs for a state. */
@@ -19,7 +20,7 @@ export async function agentSituation(db: Reader, agent: Agent): Promise<Situatio
   return {
     hexagram: { ...hexagram, binary: hexagram.binary },
     config,
-    previous: stable?.baseVersion ? (await getVersion(db, agent.id, stable.baseVersion)).config : null,
+    previous: (stable && (await buildRevert(db, agent.id, stable)))?.config ?? null,
     knobs: findKnobs(config, await earliestConfigs(db, agent.id), agent.settings.knobs),
     isSlow: (p90Of(runs) ?? 0) > observed.latencyTarget.ms,
     mayExplore: agent.settings.hexagram.explore,

@@ -1,12 +1,13 @@
 import { isOnStable, type Agent } from "@/lib/agents/get-agent";
 import { HEALTHY, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
 import { weakLines } from "@/lib/diagnose/hexagram/read-hexagram";
+import { unclosedIncident } from "@/lib/diagnose/incidents/find-incidents";
+import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { agentProfile, type Profile } from "@/lib/diagnose/incidents/profile";
 import { CITED_TRACES } from "@/lib/observe/traces/horizon";
 import { recentFailures } from "@/lib/observe/traces/recent-runs";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
-import { mergePatchBetween } from "@/lib/platform/core/json";
 import { HOUR } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { latestEvent } from "@/lib/platform/events/list-events";
@@ -16,13 +17,18 @@ import { isRepeat, openPatch } from "@/lib/release/patches/open-patch";
 import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
 import { startRollout } from "@/lib/release/rollouts/approve-patch";
 import { agentSituation } from "./agent-situation";
+import { buildPatch } from "./build-patch";
 import { planFor } from "./hexagram-strategy";
+import { linkIncident } from "./link-incident";
 
 /** Failures are counted no further than this, or than the threshold if that is higher. */
 const COUNTED_FAILURES = 50;
 
-/** Runs the strategy if the agent has failed often enough. The caller sees to it that no rollout runs. */
-export async function checkTrigger(context: WriteContext, agent: Agent): Promise<void> {
+/**
+ * Runs the strategy if the agent has failed often enough, or an incident has just opened. The caller sees to
+ * it that no rollout runs.
+ */
+export async function checkTrigger(context: WriteContext, agent: Agent, opened?: Incident): Promise<void> {
   const write = { ...context, actor: "hexagram" };
   const { tx, now } = write;
   const profile = await agentProfile(tx, agent, now);
@@ -31,19 +37,28 @@ export async function checkTrigger(context: WriteContext, agent: Agent): Promise
   const limit = Math.max(profile.failureThreshold, COUNTED_FAILURES);
   const recent = await recentFailures(tx, agent.id, now - profile.windowHours * HOUR, limit);
   const failures = recent.filter((run) => isOnStable(agent, run));
-  if (failures.length < profile.failureThreshold) return;
+  if (!opened && failures.length < profile.failureThreshold) return;
 
   const situation = await agentSituation(tx, agent);
   if (!situation) return;
   const { hexagram } = situation;
+  // An experiment on a healthy state is no answer to an incident.
+  if (hexagram.binary === HEALTHY && failures.length < profile.failureThreshold) return;
   const { policy, patch } = planFor(situation);
   const opens =
     patch && agent.settings.hexagram.propose && !(await isRepeat(tx, agent.id, patch.config, now));
   if (!opens && !(await isNews(write, agent, profile, hexagram))) return;
 
   const counted = `${failures.length === limit ? "At least " : ""}${plural(failures.length, "failure")}`;
+  const cause = opened?.title ?? `${counted} in ${profile.windowHours} h`;
+  const incident =
+    opened ??
+    (await unclosedIncident(tx, agent.id, "success")) ??
+    (await unclosedIncident(tx, agent.id, "latency"));
+  const link = incident && { incidentId: incident.id };
   await appendEvent(write, "trigger.fired", agent.id, {
-    summary: `${counted} in ${profile.windowHours} h. ${hexagram.summary}${patch ? "" : ` ${policy.advice}`}`,
+    ...link,
+    summary: `${cause}. ${hexagram.summary}${patch ? "" : ` ${policy.advice}`}`,
     version: agent.stableVersion,
     failures: failures.length,
     profile,
@@ -56,25 +71,27 @@ export async function checkTrigger(context: WriteContext, agent: Agent): Promise
   // In a dry run the guard would not take a harmful patch back, and a new patch has passed no gate.
   const { approval, guard, requireGate } = agent.settings;
   const isAutomatic = approval === "auto" && !policy.neverAutomatic && !guard.dryRun && !requireGate;
-  const opened = await openPatch(
+  const traceIds =
+    failures.length < profile.failureThreshold
+      ? opened!.evidence.traceIds
+      : failures.slice(0, CITED_TRACES).map((run) => run.id);
+  const proposed = await openPatch(
     write,
     {
-      agentId: agent.id,
+      ...buildPatch(agent.id, { version: agent.stableVersion!, config: situation.config }, patch.config),
       title: policy.title,
       rationale: patch.rationale,
       proposer: "hexagram",
       proposedBy: "hexagram",
       risk: policy.neverAutomatic ? "high" : "low",
-      baseVersion: agent.stableVersion!,
       suggestedShare: policy.share,
-      evidence: { hexagram, traceIds: failures.slice(0, CITED_TRACES).map((run) => run.id) },
-      change: { set: mergePatchBetween(situation.config, patch.config) },
-      config: patch.config,
+      evidence: { hexagram, traceIds, ...link },
     },
     { waits: !isAutomatic },
   );
+  if (incident) await linkIncident(tx, incident, proposed);
   if (isAutomatic) {
-    await startRollout({ ...write, actor: "auto-approval" }, opened, policy.share ?? DEFAULT_SHARE);
+    await startRollout({ ...write, actor: "auto-approval" }, proposed, policy.share ?? DEFAULT_SHARE);
   }
 }
 

@@ -5,10 +5,10 @@ import { transact, type Context, type WriteContext } from "@/lib/platform/core/c
 import { formatDuration } from "@/lib/platform/core/format";
 import { requiredText } from "@/lib/platform/core/text";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { newDetector } from "./detector";
+import { startOver } from "./detector";
 import { getIncident } from "./find-incidents";
 import type { Incident } from "./incident";
-import { loadMonitor, saveMonitor } from "./monitor";
+import { loadMonitor, saveMonitor } from "./stored-monitor";
 
 export const closingInput = z.object({ rootCause: requiredText(5000) });
 
@@ -29,10 +29,9 @@ export function closeIncident(context: Context, id: string, rootCause: string): 
       });
     } else {
       if (kind === "success" || kind === "latency") {
-        await saveMonitor(write.tx, agentId, {
-          ...(await loadMonitor(write.tx, agentId)),
-          [kind]: newDetector(),
-        });
+        const monitor = await loadMonitor(write.tx, agentId);
+        startOver(monitor[kind]);
+        await saveMonitor(write.tx, agentId, monitor);
       }
       await markClosed(write, incident, `Root cause: ${rootCause}`);
     }

@@ -1,79 +1,239 @@
-/** What makes a run bad, and how often runs usually are. */
-export interface Baseline {
-  /** A value above this is bad. */
-  limit: number;
-  /** Taken on the high side, so that a lucky start raises no alarm later. */
-  usualRate: number;
-  changedRate: number;
+import { z } from "zod";
+import { DAY } from "@/lib/platform/core/time";
+import { compare, levelOf, type Contrast } from "./contrast";
+import { episodeSchema, MAX_EPISODES, routineAt, routineSchema, type Routine } from "./episodes";
+import { findImprovement, findRecovery, findRise, type Split } from "./find-change";
+import {
+  addToCell,
+  bucketIndex,
+  forEachSplit,
+  isBefore,
+  joinBuckets,
+  positionSchema,
+  totalOf,
+  type Bucket,
+  type Position,
+} from "./history";
+import { isSettled, missingFailures, noteOutcome, outcomesSchema } from "./late-outcomes";
+import { evidenceOfRise, SIGNALS, type Signal } from "./signals";
+import { cellOf } from "./tasks";
+import { castVote, dropBuckets, newVotes, positionOf, votesSchema, weightOf, type WatchedRun } from "./votes";
+
+const alarmSchema = z.object({
+  since: positionSchema,
+  task: z.int().nullable(),
+  /** Set if late outcomes raised it: how many failed votes must be revised away to withdraw it. */
+  restsOn: z.number().nullable(),
+  /** Set while it only repeats an earlier episode, and so has no incident. */
+  routine: routineSchema.nullable(),
+});
+
+/** Watches one signal for a change. Its size is bounded, and it is stored as JSON. */
+export const detectorSchema = votesSchema.extend({
+  runs: z.int(),
+  alarm: alarmSchema.nullable(),
+  outcomes: outcomesSchema.nullable(),
+  episodes: z.array(episodeSchema),
+});
+
+export type Detector = z.infer<typeof detectorSchema>;
+type Alarm = z.infer<typeof alarmSchema>;
+
+export interface Period extends Contrast {
+  since: Position;
+  /** Where the runs that show it end. */
+  until: Position;
+  runs: number;
+  task: string | null;
 }
 
-export interface Signal {
-  /** Values needed before anything is judged. */
-  warmUp: number;
-  baselineOf(reference: number[]): Baseline;
-}
+export type Change = ({ type: "alarm" | "recovery" } & Period) | { type: "withdrawal" };
 
-/** A CUSUM of one signal. Its size is bounded, and it is stored as JSON. */
-export interface Detector {
-  /** Recent values from while all was well. */
-  reference: number[];
-  baseline: Baseline | null;
-  /** Values added to `reference` since `baseline` was taken. */
-  added: number;
-  /** The log-likelihood ratio of a change, or in an alarm of a recovery, since it last stood at zero. */
-  score: number;
-  /** The values since then, and when the first came: the estimated start. */
-  suspects: number[];
-  since: number | null;
-  inAlarm: boolean;
-}
-
-export interface Change {
-  type: "alarm" | "recovery";
-  since: number;
-  before: number[];
-  after: number[];
-}
-
-const REFERENCE_SIZE = 300;
-const REBASE_EVERY = 20;
-/** With a known baseline, false alarms are at least e^10, or 22,000, runs apart. */
-const ALARM_AT = 10;
-const RECOVERED_AT = 6;
+const REVIEW_EVERY = 4;
+const IMPROVE_EVERY = 100;
+/** A whole week, or the weekdays would count as an improvement on the weekend. */
+const HELD_FOR = 7 * DAY;
+const WORSE_THAN_ROUTINE = 10;
+/** An alarm on a task that has stopped running goes by the other tasks. */
+const TASK_GONE_AFTER = 2 * DAY;
 
 export function newDetector(): Detector {
-  return { reference: [], baseline: null, added: 0, score: 0, suspects: [], since: null, inAlarm: false };
+  return { ...newVotes(), runs: 0, alarm: null, outcomes: null, episodes: [] };
 }
 
-function learn(detector: Detector, signal: Signal, values: number[]): void {
-  detector.reference.push(...values);
-  detector.added += values.length;
-  if (detector.added < (detector.baseline ? REBASE_EVERY : signal.warmUp)) return;
-  detector.reference = detector.reference.slice(-REFERENCE_SIZE);
-  detector.baseline = signal.baselineOf(detector.reference);
-  detector.added = 0;
+/** Takes whatever comes next as normal. */
+export function startOver(detector: Detector): void {
+  Object.assign(detector, newVotes(), { alarm: null });
 }
 
-/** Adds a value to `detector`, in constant time. */
-export function detect(detector: Detector, signal: Signal, value: number, at: number): Change | null {
-  if (!detector.baseline) {
-    learn(detector, signal, [value]);
+/** Adds a new run, in bounded time. `versionAt` is when the stable version last changed. */
+export function observeRun(
+  detector: Detector,
+  signal: Signal,
+  run: WatchedRun,
+  now: number,
+  versionAt: number | null,
+): Change | null {
+  const value = signal.valueOf(run);
+  if (value === null) return null;
+  castVote(detector, run, value, detector.alarm?.since);
+  detector.runs += 1;
+  if (detector.alarm)
+    return detector.runs % REVIEW_EVERY === 0
+      ? review(detector, detector.alarm, signal, positionOf(run), now)
+      : null;
+  if (detector.runs % IMPROVE_EVERY === 0) keepBestLevel(detector, signal, run.endedAt, now, versionAt);
+  return signal.isWorthTesting(value, detector.runs)
+    ? test(detector, detector.buckets, signal, positionOf(run), now)
+    : null;
+}
+
+/** Corrects the success of a run that `observeRun` was given. */
+export function reviseRun(
+  detector: Detector,
+  before: WatchedRun,
+  after: WatchedRun,
+  now: number,
+): Change | null {
+  const { buckets, alarm } = detector;
+  const position = positionOf(before);
+  const bucket = buckets[bucketIndex(buckets, position)];
+  if (after.outcome !== null) detector.outcomes = noteOutcome(detector.outcomes, position.at, now);
+  if (!bucket || detector.episodes.some(({ from, to }) => position.at >= from && position.at < to))
     return null;
+
+  const weight = weightOf(detector, before);
+  const added = weight * (Number(before.success) - Number(after.success));
+  addToCell(bucket, cellOf(detector.tasks, before.task, position), 0, added, added);
+  if (after.outcome !== null) bucket.lateFailures += added;
+  if (after.outcome !== null && before.outcome === null) bucket.judged += weight;
+
+  // Runs that are newer than any outcome would water a fall down.
+  const judgedTo = { at: after.outcome === null ? buckets.at(-1)!.at : detector.outcomes!.to, seq: Infinity };
+  if (!alarm) {
+    const judged = buckets.slice(0, bucketIndex(buckets, judgedTo) + 1);
+    return added > 0 ? test(detector, judged, SIGNALS.success, judgedTo, now) : null;
   }
-  const { limit, usualRate, changedRate } = detector.baseline;
-  const forChange = Math.log(value > limit ? changedRate / usualRate : (1 - changedRate) / (1 - usualRate));
-  detector.score += detector.inAlarm ? -forChange : forChange;
-  if (detector.suspects.length < REFERENCE_SIZE) detector.suspects.push(value);
-  detector.since ??= at;
+  if (alarm.restsOn !== null && !isBefore(position, alarm.since)) {
+    alarm.restsOn += added;
+    if (alarm.restsOn <= 0) {
+      detector.alarm = null;
+      return alarm.routine ? null : { type: "withdrawal" };
+    }
+  }
+  return review(detector, alarm, SIGNALS.success, judgedTo, now);
+}
 
-  const isDecided = detector.score >= (detector.inAlarm ? RECOVERED_AT : ALARM_AT);
-  if (detector.score > 0 && !isDecided) return null;
+function periodOf({ tasks }: Detector, buckets: Bucket[], split: Split, until: Position): Period {
+  const { index, task, before, after } = split;
+  const { at, seq } = buckets[index]!;
+  const { runs, votes } = totalOf(buckets.slice(index));
+  return {
+    since: { at, seq },
+    until,
+    before,
+    after,
+    runs: Math.round(task === null ? runs : (after.votes * runs) / votes),
+    task: task === null ? null : tasks.known[task - 1]!.name,
+  };
+}
 
-  const { suspects, since, inAlarm } = detector;
-  Object.assign(detector, { score: 0, suspects: [], since: null, inAlarm: inAlarm !== isDecided });
-  if (isDecided)
-    return { type: inAlarm ? "recovery" : "alarm", since, before: detector.reference, after: suspects };
-  // Values join the reference only once cleared of suspicion, so a change cannot become its own baseline.
-  if (!inAlarm) learn(detector, signal, suspects);
-  return null;
+function test(
+  detector: Detector,
+  buckets: Bucket[],
+  signal: Signal,
+  until: Position,
+  now: number,
+): Change | null {
+  const { outcomes, episodes } = detector;
+  const split = findRise(buckets, signal, outcomes ? missingFailures(buckets, outcomes, now) : undefined);
+  if (!split) return null;
+
+  const period = periodOf(detector, buckets, split, until);
+  const excess = (split.after.mean - split.before.mean) * split.after.votes;
+  const isByOutcomes = totalOf(buckets.slice(split.index)).lateFailures >= excess / 3;
+  const expected = routineAt(episodes, until.at, signal.worstRoutine);
+  const routine = expected && !isWorse(buckets, split.index, split.task, signal, expected) ? expected : null;
+  detector.alarm = {
+    since: period.since,
+    task: split.task,
+    restsOn: isByOutcomes ? 0.75 * excess : null,
+    routine,
+  };
+  return routine ? null : { type: "alarm", ...period };
+}
+
+function isWorse(
+  buckets: Bucket[],
+  start: number,
+  task: number | null,
+  signal: Signal,
+  { level }: Routine,
+): boolean {
+  let most = 0;
+  forEachSplit(buckets.slice(start - 1), (_, after) => {
+    if (after.votes >= signal.leastVotes)
+      most = Math.max(most, evidenceOfRise(signal, level, levelOf(after, task)));
+  });
+  return most >= WORSE_THAN_ROUTINE;
+}
+
+function review(
+  detector: Detector,
+  alarm: Alarm,
+  signal: Signal,
+  until: Position,
+  now: number,
+): Change | null {
+  const { buckets, outcomes, episodes, tasks } = detector;
+  const { routine } = alarm;
+  const start = bucketIndex(buckets, alarm.since);
+  const baseline = buckets.slice(0, start);
+  // Runs that still wait for their outcomes look better than they are.
+  const awaited = alarm.restsOn === null ? null : outcomes;
+  const settled = buckets.filter(
+    (_, index) => index === start || (index > start && isSettled(buckets, index, awaited, now)),
+  );
+  const isGone = alarm.task !== null && tasks.known[alarm.task - 1]!.lastAt < until.at - TASK_GONE_AFTER;
+  const task = isGone ? null : alarm.task;
+
+  const recovery = findRecovery(baseline, settled, signal, task);
+  if (recovery) {
+    const period = periodOf(detector, settled, recovery, until);
+    // Keeping the first level stops a routine from getting a little worse each time.
+    const level = routine?.level ?? recovery.before;
+    if (
+      episodes.push({ from: alarm.since.at, to: period.since.at, closedAt: until.at, level }) > MAX_EPISODES
+    )
+      episodes.shift();
+    const end = bucketIndex(buckets, period.since);
+    if (recovery.before.mean - levelOf(totalOf(baseline), task).mean <= signal.mildRise)
+      joinBuckets(buckets, 0, end);
+    else dropBuckets(detector, start, end);
+    detector.alarm = null;
+    return routine ? null : { type: "recovery", ...period };
+  }
+
+  if (!routine || (until.at <= routine.until && !isWorse(buckets, start, task, signal, routine))) return null;
+  alarm.routine = null;
+  const sides = compare(totalOf(baseline), totalOf(buckets.slice(start)), task);
+  return { type: "alarm", ...periodOf(detector, buckets, { ...sides, index: start, task }, until) };
+}
+
+/** Forgets what came before an improvement that has lasted, or that came with a new version. */
+function keepBestLevel(
+  detector: Detector,
+  signal: Signal,
+  at: number,
+  now: number,
+  versionAt: number | null,
+): void {
+  const { buckets, outcomes } = detector;
+  const unsettled = buckets.findIndex((_, index) => !isSettled(buckets, index, outcomes, now));
+  const settled = unsettled < 0 ? buckets : buckets.slice(0, unsettled);
+  const index = findImprovement(settled, signal);
+  if (index === null) return;
+  const cameWithVersion =
+    versionAt !== null && Math.abs(index - bucketIndex(buckets, { at: versionAt, seq: Infinity })) <= 2;
+  if (cameWithVersion || buckets[index]!.at <= at - HELD_FOR) dropBuckets(detector, 0, index);
 }

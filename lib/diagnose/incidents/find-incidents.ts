@@ -1,4 +1,4 @@
-import { and, desc, eq, gte, isNull, lt, ne, or } from "drizzle-orm";
+import { and, desc, eq, gte, inArray, isNull, lt, or } from "drizzle-orm";
 import { z } from "zod";
 import { incidents, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
@@ -47,7 +47,13 @@ export async function unclosedIncident(
   const [row] = await db
     .select()
     .from(incidents)
-    .where(and(eq(incidents.agentId, agentId), eq(incidents.kind, kind), ne(incidents.status, "closed")))
+    .where(
+      and(
+        eq(incidents.agentId, agentId),
+        eq(incidents.kind, kind),
+        inArray(incidents.status, ["open", "deferred"]),
+      ),
+    )
     .orderBy(desc(incidents.id))
     .limit(1);
   return row ? presentIncident(row) : null;

@@ -27,7 +27,7 @@ export const incidentSchema = z
     closedReason: z.string().nullable(),
     rootCause: z.string().nullable(),
     problemKey: z.string().nullable(),
-    patchId: z.string().nullable().describe("The rollback that Ratchet proposed, if it did"),
+    patchId: z.string().nullable().describe("The patch that Ratchet proposed for it, if it did"),
     evidence: evidenceSchema,
   })
   .meta({ id: "Incident" });

@@ -5,7 +5,7 @@ import { formatDuration } from "@/lib/platform/core/format";
 import type { IsActive } from "@/lib/platform/jobs/failures";
 import { forEachDue } from "@/lib/platform/jobs/for-each-due";
 import { unclosedIncident } from "./find-incidents";
-import type { Monitor } from "./monitor";
+import { readMonitor } from "./stored-monitor";
 import { insertIncident } from "./open-incident";
 
 export function noticeSilence(context: Context): Promise<boolean> {
@@ -17,8 +17,9 @@ export function noticeSilence(context: Context): Promise<boolean> {
   const detector = { ...context, actor: "detector" };
   return forEachDue(detector, "silence", silent, async (write, { id: agentId, state }) => {
     await write.tx.update(monitors).set({ silentAt: null }).where(eq(monitors.agentId, agentId));
-    if (await unclosedIncident(write.tx, agentId, "silence")) return;
-    const { lastAt, longestPauses } = (state as Monitor).habit!;
+    const { cadence } = readMonitor(agentId, state);
+    if (!cadence || (await unclosedIncident(write.tx, agentId, "silence"))) return;
+    const { lastAt, longestPauses } = cadence;
     await insertIncident(write, {
       agentId,
       kind: "silence",

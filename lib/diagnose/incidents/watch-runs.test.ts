@@ -1,7 +1,11 @@
-import { expect, test } from "vitest";
+import { eq } from "drizzle-orm";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { monitors } from "@/db";
+import { setOutcome } from "@/lib/intake/set-outcome";
+import { transact } from "@/lib/platform/core/context";
+import { log } from "@/lib/platform/core/log";
 import { DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
-import { keepPatch } from "@/lib/release/rollouts/keep-patch";
-import { CONFIG, failed, ok, openFixture, START, times } from "@/test/fixture";
+import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { closeIncident } from "./close-incident";
 import { listIncidents } from "./find-incidents";
 import { noticeSilence } from "./notice-silence";
@@ -16,6 +20,7 @@ async function open() {
 const call = (model, durationMs = 50) => [{ kind: "llm", name: "reply", model, durationMs }];
 const every = (count, gapMs, end) =>
   times(count, (index) => ok({ startedAt: new Date(end - (count - index) * gapMs).toISOString() }));
+const failing = (trace) => ({ ...trace, success: false });
 
 test("a fall opens one incident, with its start and what changed, and recovery closes it", async () => {
   const fixture = await open();
@@ -81,27 +86,39 @@ test("a failing candidate, and old history, open no incident", async () => {
   expect(await fixture.incidents()).toEqual([]);
 });
 
-test.each([
-  ["soon after a version was kept proposes", 30, true],
-  ["long after does not propose", 600, false],
-])("an incident %s going back", async (_, goodRuns, proposes) => {
+test("a fall in runs over a day old opens nothing", async () => {
   const fixture = await open();
-  await fixture.ingest(times(100, ok({ configVersion: 1 })));
-  await keepPatch(fixture.context, (await fixture.startRollout()).id, "Looks fine");
-  await fixture.ingest(times(goodRuns, ok({ configVersion: 2 })));
-  await fixture.ingest(times(20, failed({ configVersion: 2 })));
-
-  const [[incident], waiting] = [await fixture.incidents(), await fixture.patches("proposed")];
-  const expected = {
-    id: incident.patchId,
-    proposer: "incident",
-    set: { prompt: CONFIG.prompt },
-    evidence: { incidentId: incident.id },
-  };
-  expect(waiting).toMatchObject(proposes ? [expected] : []);
+  const end = START - 2 * DAY;
+  await fixture.ingest(every(100, MINUTE, end - HOUR), every(50, MINUTE, end).map(failing));
+  expect(await fixture.incidents()).toEqual([]);
 });
 
-test("silence is judged by the agent's own habit, and ends with its next run", async () => {
+test("runs that missed their place are not counted, and nor are their outcomes", async () => {
+  const fixture = await open();
+  await fixture.ingest(every(200, MINUTE, START));
+  const late = every(100, 1000, START - 15 * MINUTE).map((trace, index) => ({
+    ...trace,
+    id: `late-${index}`,
+  }));
+  await fixture.ingest(late.slice(0, 50).map(failing), late.slice(50));
+  for (const { id } of late.slice(50)) await setOutcome(fixture.context, id, { success: false });
+  expect(await fixture.incidents()).toEqual([]);
+});
+
+test("a fall in one task names it, and cites only its runs", async () => {
+  const fixture = await open();
+  const mix = (count, refund) =>
+    times(count, (index) =>
+      index % 5 === 0 ? refund(index) : ok({ task: "answer", success: index % 10 !== 1 }),
+    );
+  await fixture.ingest(mix(500, () => ok({ task: "refund" })));
+  await fixture.ingest(mix(100, (index) => failed({ task: "refund", id: `refund-${index}` })));
+  const [{ summary, evidence }] = await fixture.incidents();
+  expect(summary).toContain('Success in the task "refund" went from 100% to 0%');
+  expect(new Set(evidence.traceIds.map((id) => id.split("-")[0]))).toEqual(new Set(["refund"]));
+});
+
+test("silence is judged by the agent's own cadence, and ends with its next run", async () => {
   const fixture = await open();
   const nightly = [...every(40, 5 * MINUTE, START - 15 * HOUR), ...every(40, 5 * MINUTE, START)];
   await fixture.ingest(
@@ -121,3 +138,80 @@ test("silence is judged by the agent's own habit, and ends with its next run", a
   await fixture.ingest(ok());
   expect(await after(MINUTE)).toEqual(["bot silence closed"]);
 });
+
+test("silence ends when a backlog arrives in several batches, and not before its end", async () => {
+  const fixture = await open();
+  await fixture.ingest(every(80, MINUTE, START));
+  fixture.now = START + HOUR;
+  await noticeSilence(fixture.context);
+  const backlog = every(60, MINUTE, fixture.now);
+  const statuses = [];
+  for (let sent = 0; sent < 60; sent += 5) {
+    await fixture.ingest(backlog.slice(sent, sent + 5));
+    await noticeSilence(fixture.context);
+    statuses.push((await fixture.incidents()).map(({ status }) => status).join());
+  }
+  expect(statuses).toEqual([...times(10, "open"), "closed", "closed"]);
+});
+
+const store = (fixture, state) =>
+  transact(fixture.context, ({ tx }) =>
+    tx.update(monitors).set({ state }).where(eq(monitors.agentId, AGENT)),
+  );
+
+function format1(inAlarm = {}) {
+  const detector = (name, value, baseline) => ({
+    reference: times(100, value),
+    baseline,
+    added: 0,
+    score: 0,
+    suspects: [],
+    since: null,
+    inAlarm: name in inAlarm,
+  });
+  return {
+    success: detector("success", 0, { limit: 0.5, usualRate: 0.01, changedRate: 0.11 }),
+    latency: detector("latency", 100, { limit: 150, usualRate: 0.05, changedRate: 0.3 }),
+    habit: { runs: 100, firstAt: START - 2 * HOUR, lastAt: START, longestPauses: [MINUTE, 0] },
+  };
+}
+
+test.each([
+  ["success", failed()],
+  ["latency", ok({ durationMs: 900 })],
+])("a format 1 monitor keeps its %s baseline, and its alarm", async (kind, bad) => {
+  const fixture = await open();
+  await fixture.ingest(ok());
+  await store(fixture, format1());
+  await fixture.ingest(times(20, bad));
+  expect(await fixture.incidents()).toMatchObject([{ kind, status: "open" }]);
+
+  await store(fixture, format1({ [kind]: true }));
+  await fixture.ingest(times(40, bad));
+  expect(await fixture.incidents()).toMatchObject([{ status: "open" }]);
+  await fixture.ingest(times(100, ok()));
+  expect(await fixture.incidents()).toMatchObject([{ status: "closed" }]);
+});
+
+test("a silence that format 1 left open ends with the next run", async () => {
+  const fixture = await open();
+  await fixture.ingest(every(80, MINUTE, START - HOUR));
+  await noticeSilence(fixture.context);
+  await store(fixture, format1());
+  await fixture.ingest(ok());
+  expect(await fixture.incidents()).toMatchObject([{ kind: "silence", status: "closed" }]);
+});
+
+test.each([{ version: 2, success: 1 }, { version: 99 }, { habit: "x" }])(
+  "the invalid monitor %j is learned again",
+  async (state) => {
+    const fixture = await open();
+    const warn = vi.spyOn(log, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    await fixture.ingest(ok());
+    await store(fixture, state);
+    await fixture.ingest(times(100, ok()), times(20, failed()));
+    expect(warn).toHaveBeenCalledOnce();
+    expect(await fixture.incidents()).toHaveLength(1);
+  },
+);

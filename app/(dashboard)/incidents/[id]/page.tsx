@@ -14,7 +14,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
 import { capitalize } from "@/lib/platform/core/format";
-import { agentPath } from "@/lib/platform/core/paths";
+import { agentPath, patchPath } from "@/lib/platform/core/paths";
 import { incidentReview } from "@/lib/views/incident-review";
 import { latestJobs } from "@/lib/platform/jobs/jobs";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
@@ -26,7 +26,7 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
   const { incident, timeline, patches, precedents, traces, events } = await orNotFound(
     incidentReview(db, await pathId(props), now),
   );
-  const { agentId, kind, closedAt, evidence } = incident;
+  const { agentId, kind, closedAt, evidence, patchId } = incident;
   return (
     <>
       <PageHeader
@@ -65,6 +65,15 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
             {kind === "silence"
               ? "Check that the agent is running, and that its key has not been revoked."
               : "No version, model, tool or class of error stands out. Look at what it is being asked, or at its providers."}
+          </p>
+        )}
+        {patchId && (
+          <p className="wrap-anywhere">
+            Ratchet proposed{" "}
+            <Link href={patchPath(patchId)} className="link">
+              {patches.find((patch) => patch.id === patchId)?.title ?? "a patch"}
+            </Link>{" "}
+            for this incident.
           </p>
         )}
       </Card>

@@ -65,14 +65,6 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           {patch.agentId}
         </Link>
         , by {describeProposer(patch)} · <Time at={patch.createdAt} />
-        {evidence.incidentId && (
-          <>
-            {" · "}
-            <Link href={incidentPath(evidence.incidentId)} className="link">
-              Its incident
-            </Link>
-          </>
-        )}
       </PageHeader>
       {rollout && !rollout.endedAt && (
         <RolloutStatus patch={patch} rollout={rollout} canOperate={canOperate} />
