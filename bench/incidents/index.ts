@@ -4,7 +4,7 @@ import { PARAMETERS, scenarios } from "./scenarios";
 
 const { values } = parseArgs({
   options: {
-    agents: { type: "string", default: "40" },
+    agents: { type: "string", default: "25" },
     set: { type: "string", default: "held-out" },
     only: { type: "string", default: "" },
   },

@@ -139,6 +139,7 @@ export function scenarios(parameters: Parameters): Scenario[] {
     traffic: { ...month, days: day + days, work: (now) => (now < day ? at(0.9) : to), ...traffic },
   });
   const nextNight = (endedAt: number) => ceilTo(endedAt, DAY) + HOUR;
+  const scattered: Judge = (run) => run.endedAt + ((run.seq! * Math.SQRT2) % 1) * DAY;
   const oldestFirst: Judge = (run) => nextNight(run.endedAt);
   const failuresNewestFirst: Judge = (run) =>
     run.success ? null : nextNight(run.endedAt) - (run.endedAt % DAY) / 1000;
@@ -178,6 +179,7 @@ export function scenarios(parameters: Parameters): Scenario[] {
       atMost(2),
       swinging((day) => (day % 2 < 1 ? -1 : 1)),
     ),
+    quiet("Outcomes come one by one, up to a day late", atMost(1), month, scattered),
     quiet("Outcomes come nightly", atMost(1), month, oldestFirst),
     quiet("Only failures come, nightly and newest first", atMost(1), month, failuresNewestFirst),
     found("90 to 80%, within 3 days", atLeast(95), change(3, 3, at(0.8))),

@@ -1,12 +1,11 @@
 import { z } from "zod";
-import { DAY } from "@/lib/platform/core/time";
+import { DAY, HOUR, type Range } from "@/lib/platform/core/time";
 import { compare, levelOf, type Contrast } from "./contrast";
-import { episodeSchema, MAX_EPISODES, routineAt, routineSchema, type Routine } from "./episodes";
-import { findImprovement, findRecovery, findRise, type Split } from "./find-change";
+import { episodeSchema, MAX_EPISODES, routineAt, routineSchema, routineWith } from "./episodes";
+import { exceedsRoutine, findImprovement, findRecovery, findRise, type Split } from "./find-change";
 import {
   addToCell,
   bucketIndex,
-  forEachSplit,
   isBefore,
   joinBuckets,
   positionSchema,
@@ -15,16 +14,16 @@ import {
   type Position,
 } from "./history";
 import { isSettled, missingFailures, noteOutcome, outcomesSchema } from "./late-outcomes";
-import { evidenceOfRise, SIGNALS, type Signal } from "./signals";
-import { cellOf } from "./tasks";
-import { castVote, dropBuckets, newVotes, positionOf, votesSchema, weightOf, type WatchedRun } from "./votes";
+import { SIGNALS, type Signal } from "./signals";
+
+import { castVote, dropBuckets, newVotes, positionOf, votesSchema, voteOf, type WatchedRun } from "./votes";
 
 const alarmSchema = z.object({
   since: positionSchema,
   task: z.int().nullable(),
   /** Set if late outcomes raised it: how many failed votes must be revised away to withdraw it. */
   restsOn: z.number().nullable(),
-  /** Set while it only repeats an earlier episode, and so has no incident. */
+  /** Set while it is no more than expected, and so has no incident. */
   routine: routineSchema.nullable(),
 });
 
@@ -49,11 +48,21 @@ export interface Period extends Contrast {
 
 export type Change = ({ type: "alarm" | "recovery" } & Period) | { type: "withdrawal" };
 
+/** What a detector needs to know besides the run. */
+export interface Circumstances {
+  now: number;
+  /** When the stable version last changed. */
+  versionAt: number | null;
+  /** For the success detector, the latest period in which the agent was slow. */
+  slow: Range | null;
+}
+
 const REVIEW_EVERY = 4;
 const IMPROVE_EVERY = 100;
 /** A whole week, or the weekdays would count as an improvement on the weekend. */
 const HELD_FOR = 7 * DAY;
-const WORSE_THAN_ROUTINE = 10;
+/** Slowness accounts for a mild rise in failures for as long as a weekend, and a little past its end. */
+const SLOW_PERIOD = { atMost: 3 * DAY, margin: HOUR };
 /** An alarm on a task that has stopped running goes by the other tasks. */
 const TASK_GONE_AFTER = 2 * DAY;
 
@@ -66,13 +75,21 @@ export function startOver(detector: Detector): void {
   Object.assign(detector, newVotes(), { alarm: null });
 }
 
-/** Adds a new run, in bounded time. `versionAt` is when the stable version last changed. */
+/** The alarm in progress, or else the last one. */
+export function latestBadPeriod({ alarm, episodes }: Detector): Range | null {
+  if (alarm) return { from: alarm.since.at, to: alarm.since.at + SLOW_PERIOD.atMost };
+  const last = episodes.at(-1);
+  return last
+    ? { from: last.from, to: Math.min(last.to + SLOW_PERIOD.margin, last.from + SLOW_PERIOD.atMost) }
+    : null;
+}
+
+/** Adds a new run, in bounded time. */
 export function observeRun(
   detector: Detector,
   signal: Signal,
   run: WatchedRun,
-  now: number,
-  versionAt: number | null,
+  circumstances: Circumstances,
 ): Change | null {
   const value = signal.valueOf(run);
   if (value === null) return null;
@@ -80,11 +97,11 @@ export function observeRun(
   detector.runs += 1;
   if (detector.alarm)
     return detector.runs % REVIEW_EVERY === 0
-      ? review(detector, detector.alarm, signal, positionOf(run), now)
+      ? review(detector, detector.alarm, signal, positionOf(run), circumstances)
       : null;
-  if (detector.runs % IMPROVE_EVERY === 0) keepBestLevel(detector, signal, run.endedAt, now, versionAt);
+  if (detector.runs % IMPROVE_EVERY === 0) keepBestLevel(detector, signal, run.endedAt, circumstances);
   return signal.isWorthTesting(value, detector.runs)
-    ? test(detector, detector.buckets, signal, positionOf(run), now)
+    ? test(detector, detector.buckets, signal, positionOf(run), circumstances)
     : null;
 }
 
@@ -93,18 +110,19 @@ export function reviseRun(
   detector: Detector,
   before: WatchedRun,
   after: WatchedRun,
-  now: number,
+  circumstances: Circumstances,
 ): Change | null {
   const { buckets, alarm } = detector;
   const position = positionOf(before);
   const bucket = buckets[bucketIndex(buckets, position)];
-  if (after.outcome !== null) detector.outcomes = noteOutcome(detector.outcomes, position.at, now);
+  if (after.outcome !== null)
+    detector.outcomes = noteOutcome(detector.outcomes, position.at, circumstances.now);
   if (!bucket || detector.episodes.some(({ from, to }) => position.at >= from && position.at < to))
     return null;
 
-  const weight = weightOf(detector, before);
+  const { cell, weight } = voteOf(detector, before);
   const added = weight * (Number(before.success) - Number(after.success));
-  addToCell(bucket, cellOf(detector.tasks, before.task, position), 0, added, added);
+  addToCell(bucket, cell, 0, added, added);
   if (after.outcome !== null) bucket.lateFailures += added;
   if (after.outcome !== null && before.outcome === null) bucket.judged += weight;
 
@@ -112,7 +130,7 @@ export function reviseRun(
   const judgedTo = { at: after.outcome === null ? buckets.at(-1)!.at : detector.outcomes!.to, seq: Infinity };
   if (!alarm) {
     const judged = buckets.slice(0, bucketIndex(buckets, judgedTo) + 1);
-    return added > 0 ? test(detector, judged, SIGNALS.success, judgedTo, now) : null;
+    return added > 0 ? test(detector, judged, SIGNALS.success, judgedTo, circumstances) : null;
   }
   if (alarm.restsOn !== null && !isBefore(position, alarm.since)) {
     alarm.restsOn += added;
@@ -121,7 +139,7 @@ export function reviseRun(
       return alarm.routine ? null : { type: "withdrawal" };
     }
   }
-  return review(detector, alarm, SIGNALS.success, judgedTo, now);
+  return review(detector, alarm, SIGNALS.success, judgedTo, circumstances);
 }
 
 function periodOf({ tasks }: Detector, buckets: Bucket[], split: Split, until: Position): Period {
@@ -143,7 +161,7 @@ function test(
   buckets: Bucket[],
   signal: Signal,
   until: Position,
-  now: number,
+  { now, slow }: Circumstances,
 ): Change | null {
   const { outcomes, episodes } = detector;
   const split = findRise(buckets, signal, outcomes ? missingFailures(buckets, outcomes, now) : undefined);
@@ -152,8 +170,11 @@ function test(
   const period = periodOf(detector, buckets, split, until);
   const excess = (split.after.mean - split.before.mean) * split.after.votes;
   const isByOutcomes = totalOf(buckets.slice(split.index)).lateFailures >= excess / 3;
-  const expected = routineAt(episodes, until.at, signal.worstRoutine);
-  const routine = expected && !isWorse(buckets, split.index, split.task, signal, expected) ? expected : null;
+  const expected = [
+    routineAt(episodes, until.at, signal.worstRoutine),
+    routineWith(slow, period.since.at, split.before),
+  ];
+  const routine = expected.find((each) => each && !exceedsRoutine(buckets, split, signal, each)) ?? null;
   detector.alarm = {
     since: period.since,
     task: split.task,
@@ -163,27 +184,12 @@ function test(
   return routine ? null : { type: "alarm", ...period };
 }
 
-function isWorse(
-  buckets: Bucket[],
-  start: number,
-  task: number | null,
-  signal: Signal,
-  { level }: Routine,
-): boolean {
-  let most = 0;
-  forEachSplit(buckets.slice(start - 1), (_, after) => {
-    if (after.votes >= signal.leastVotes)
-      most = Math.max(most, evidenceOfRise(signal, level, levelOf(after, task)));
-  });
-  return most >= WORSE_THAN_ROUTINE;
-}
-
 function review(
   detector: Detector,
   alarm: Alarm,
   signal: Signal,
   until: Position,
-  now: number,
+  { now, slow }: Circumstances,
 ): Change | null {
   const { buckets, outcomes, episodes, tasks } = detector;
   const { routine } = alarm;
@@ -201,7 +207,7 @@ function review(
   if (recovery) {
     const period = periodOf(detector, settled, recovery, until);
     // Keeping the first level stops a routine from getting a little worse each time.
-    const level = routine?.level ?? recovery.before;
+    const level = routine && !routine.isWithSlowness ? routine.level : recovery.before;
     if (
       episodes.push({ from: alarm.since.at, to: period.since.at, closedAt: until.at, level }) > MAX_EPISODES
     )
@@ -214,7 +220,8 @@ function review(
     return routine ? null : { type: "recovery", ...period };
   }
 
-  if (!routine || (until.at <= routine.until && !isWorse(buckets, start, task, signal, routine))) return null;
+  if (routine?.isWithSlowness) routine.until = Math.min(routine.until, slow?.to ?? until.at);
+  if (!routine || !exceedsRoutine(buckets, { index: start, task }, signal, routine)) return null;
   alarm.routine = null;
   const sides = compare(totalOf(baseline), totalOf(buckets.slice(start)), task);
   return { type: "alarm", ...periodOf(detector, buckets, { ...sides, index: start, task }, until) };
@@ -225,8 +232,7 @@ function keepBestLevel(
   detector: Detector,
   signal: Signal,
   at: number,
-  now: number,
-  versionAt: number | null,
+  { now, versionAt }: Circumstances,
 ): void {
   const { buckets, outcomes } = detector;
   const unsettled = buckets.findIndex((_, index) => !isSettled(buckets, index, outcomes, now));

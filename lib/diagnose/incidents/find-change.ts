@@ -1,4 +1,5 @@
 import { compare, contrast, levelOf, MIN_TASK_VOTES, type Contrast } from "./contrast";
+import type { Routine } from "./episodes";
 import { forEachSplit, totalOf, type Bucket } from "./history";
 import { evidenceOfRise, type Signal } from "./signals";
 import { POOL } from "./tasks";
@@ -12,6 +13,7 @@ export interface Split extends Contrast {
 /** Tasks are many, and each is a chance of a false alarm. */
 const EXTRA_FOR_TASK = 1;
 const RECOVERY = { evidence: 8, votes: 20, votesWithoutEvidence: 500 };
+const BEYOND_ROUTINE = { worse: 10, longer: 7 };
 const IMPROVEMENT = { evidence: 12, votes: 100 };
 
 /** A long history offers more chances of a false alarm, and shows a real change sooner. */
@@ -91,4 +93,24 @@ export function findImprovement(buckets: Bucket[], signal: Signal): number | nul
     if (evidence > most) [found, most] = [index, evidence];
   });
   return found;
+}
+
+/** Whether an alarm that starts at index `start` is clearly worse than its routine, or goes on after it. */
+export function exceedsRoutine(
+  buckets: Bucket[],
+  { index: start, task }: Pick<Split, "index" | "task">,
+  signal: Signal,
+  { level, until }: Routine,
+): boolean {
+  const usual = totalOf(buckets.slice(0, start));
+  const alarm = buckets.slice(start - 1);
+  let exceeds = false;
+  forEachSplit(alarm, (_, since, index) => {
+    const { before, after } = compare(usual, since, task);
+    if (after.votes < signal.leastVotes) return;
+    exceeds ||=
+      evidenceOfRise(signal, level, after) >= BEYOND_ROUTINE.worse ||
+      (alarm[index]!.at > until && evidenceOfRise(signal, before, after) >= BEYOND_ROUTINE.longer);
+  });
+  return exceeds;
 }

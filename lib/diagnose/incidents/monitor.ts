@@ -1,7 +1,16 @@
 import { z } from "zod";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
 import { cadenceSchema, noteRun } from "./cadence";
-import { detectorSchema, newDetector, observeRun, reviseRun, startOver, type Change } from "./detector";
+import {
+  detectorSchema,
+  latestBadPeriod,
+  newDetector,
+  observeRun,
+  reviseRun,
+  startOver,
+  type Change,
+  type Circumstances,
+} from "./detector";
 import { leftOutSchema, noteGuarded, noteLate, wasLeftOut } from "./left-out";
 import { SIGNAL_NAMES, SIGNALS, type SignalName } from "./signals";
 import type { WatchedRun } from "./votes";
@@ -58,9 +67,17 @@ export function updateMonitor<Run extends WatchedRun>(
   if (monitor.stable.version !== stableVersion)
     monitor.stable = { version: stableVersion, since: monitor.stable.version === null ? null : now };
 
+  const circumstancesOf = (kind: SignalName): Circumstances => ({
+    now,
+    versionAt: monitor.stable.since,
+    slow: kind === "success" ? latestBadPeriod(monitor.latency) : null,
+  });
+
   for (const { before, after: run } of changes.toSorted((a, b) => a.after.endedAt - b.after.endedAt)) {
     if (before) {
-      const change = !wasLeftOut(monitor.leftOut, before) && reviseRun(monitor.success, before, run, now);
+      const change =
+        !wasLeftOut(monitor.leftOut, before) &&
+        reviseRun(monitor.success, before, run, circumstancesOf("success"));
       if (change) found.push({ ...change, kind: "success" });
       continue;
     }
@@ -74,7 +91,7 @@ export function updateMonitor<Run extends WatchedRun>(
     noteGuarded(monitor.leftOut, run, guarded);
     if (guarded) continue;
     for (const kind of SIGNAL_NAMES) {
-      const change = observeRun(monitor[kind], SIGNALS[kind], run, now, monitor.stable.since);
+      const change = observeRun(monitor[kind], SIGNALS[kind], run, circumstancesOf(kind));
       if (change?.type === "alarm" && !isCurrent(run.endedAt, now)) startOver(monitor[kind]);
       else if (change) found.push({ ...change, kind });
     }

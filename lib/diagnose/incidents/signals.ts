@@ -40,7 +40,7 @@ function divergence(rate: number, from: number): number {
 /** Real failures come in clumps, so a handful must never be enough. */
 const MOST_PER_FAILURE = 2.4;
 /** Latency moves by this factor with the time of day, and that is no evidence of anything. */
-const USUAL_SWING = 1.15;
+const USUAL_SWING = 1.1;
 const SLOW = { factor: 1.3, atLeastMs: 50 };
 
 export const SIGNALS = {

@@ -55,6 +55,9 @@ export function assignCell(tasks: Tasks, buckets: Bucket[], task: string | null,
     addToCell(bucket, POOL, ...old);
     old.fill(0);
   }
-  known[cell - 1] = { ...position, name, lastAt: position.at };
-  return cell;
+  // Runs can arrive out of order, and those that are in the pool already must be found there.
+  const newest = buckets.at(-1);
+  const from = newest && isBefore(position, newest) ? { at: newest.at, seq: newest.seq + 1 } : position;
+  known[cell - 1] = { ...from, name, lastAt: position.at };
+  return cellOf(tasks, task, position);
 }

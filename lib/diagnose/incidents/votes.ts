@@ -115,12 +115,14 @@ export function castVote(
   compact(buckets, alarmSince);
 }
 
-/** A run's share of its vote. Its session may be long forgotten, so that is the average share of a turn. */
-export function weightOf(votes: Votes, { sessionId }: WatchedRun): number {
-  if (!sessionId || votes.shared.turns === 0) return 1;
-  const hash = crc32(sessionId);
+/** A run's cell, and its share of its vote. Its session may be long forgotten, so that is the average share. */
+export function voteOf(votes: Votes, run: WatchedRun): { cell: number; weight: number } {
+  const cell = cellOf(votes.tasks, run.task, positionOf(run));
+  if (!run.sessionId || votes.shared.turns === 0) return { cell, weight: 1 };
+  const hash = crc32(run.sessionId);
   const session = votes.sessions.find((each) => each.hash === hash);
-  return session && isEndless(votes, session) ? 1 : votes.shared.votes / votes.shared.turns;
+  if (session && isEndless(votes, session)) return { cell, weight: 1 };
+  return { cell: session?.cell ?? cell, weight: votes.shared.votes / votes.shared.turns };
 }
 
 /** Forgets the buckets from index `from` up to `to`. */
