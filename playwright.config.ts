@@ -20,7 +20,7 @@ export default defineConfig<object, { engine: string }>({
       testMatch: ["api/*.spec.ts", "durability/*.spec.ts", "browser/loop.spec.ts"],
       // To keep CI short, these are left to `npm run test:postgres`.
       testIgnore: [
-        "api/{command,eval-*,examples,files,mcp,optimize,terminal}.spec.ts",
+        "api/{command,eval-*,examples,files,mcp,optimize,real-traffic,terminal}.spec.ts",
         "durability/{kill,limits,overload}.spec.ts",
       ],
       grepInvert: /@sqlite/,

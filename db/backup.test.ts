@@ -7,6 +7,7 @@ import { diagnoseNext } from "@/lib/loop/diagnose-next";
 import { verifyChain } from "@/lib/platform/events/chain";
 import { eventTrail } from "@/lib/platform/events/list-events";
 import { listPatches } from "@/lib/release/patches/find-patches";
+import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { failed, ok, scratchFolder, START, times } from "@/test/fixture";
 import { emptyDatabaseUrl, query } from "@/test/postgres";
 import { viewsOf } from "@/test/stored/views";
@@ -57,11 +58,23 @@ test.each(FORMATS)("data of format %i opens whole, and its rollout goes on to a 
   await restore(store, storedFile(format), false);
   const db = await open();
   const expected = JSON.parse(stored(format, "json"));
+  const context = { db, actor: "tester", now: START + 3_600_000 };
+  if (format === 1) {
+    // A running rollout keeps its figures, and today's guard then puts them in its own words.
+    const running = expected.patches.find(({ status }) => status === "verifying").rollout;
+    running.assessment = { candidate: running.assessment.candidate, control: running.assessment.control };
+  }
   // The state is derived, and the first release wrongly read it from a withdrawn candidate's runs too.
   if (format === 1) expected.agent.hexagram = { binary: "111111", runs: 50 };
   expect(await viewsOf(db.read)).toMatchObject(expected);
 
-  const context = { db, actor: "tester", now: START + 3_600_000 };
+  await advanceDueReleases(context);
+  const [running] = (await listPatches(db.read, { status: "verifying", limit: 9 })).items;
+  expect(running.rollout).toMatchObject({
+    candidateRuns: 6,
+    controlRuns: 6,
+    assessment: { summary: expect.stringContaining("No verdict") },
+  });
   await ingestTraces(context, times(10, [ok({ configVersion: 2 }), failed({ configVersion: 4 })]).flat());
   while (await diagnoseNext(context));
   expect((await listPatches(db.read, { status: "rolled_back", limit: 9 })).items).toHaveLength(2);

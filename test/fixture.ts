@@ -3,15 +3,18 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { onTestFinished } from "vitest";
 import { openDatabase } from "@/cli/open-database";
-import { getAgent } from "@/lib/agents/get-agent";
-import { updateSettings } from "@/lib/agents/settings/update-settings";
 import { registerConfig } from "@/lib/agents/configs/register-config";
 import { getPointers, servedConfig } from "@/lib/agents/configs/served-config";
-import { listEvents } from "@/lib/platform/events/list-events";
+import { getAgent } from "@/lib/agents/get-agent";
+import { updateSettings } from "@/lib/agents/settings/update-settings";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
-import { approvePatch } from "@/lib/release/rollouts/approve-patch";
+import { diagnoseNext } from "@/lib/loop/diagnose-next";
+import { MINUTE } from "@/lib/platform/core/time";
+import { listEvents } from "@/lib/platform/events/list-events";
 import { getPatch, listPatches } from "@/lib/release/patches/find-patches";
 import { proposePatch } from "@/lib/release/patches/propose-patch";
+import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
+import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { freshDatabaseUrl } from "./postgres";
 import { AGENT, CONFIG, START } from "./runs";
 
@@ -48,8 +51,14 @@ export async function openFixture({ config = CONFIG, settings = null } = {}) {
         set,
         ...fields,
       }),
-    async startRollout(share = 0.5, set = undefined) {
-      return approvePatch(fixture.context, (await fixture.propose(set)).id, share);
+    async startRollout(share = 0.5, set = undefined, options = undefined) {
+      return approvePatch(fixture.context, (await fixture.propose(set)).id, share, options);
+    },
+    /** Lets time pass, with the background work that a verdict waits for. */
+    async wait(ms = MINUTE) {
+      while (await diagnoseNext(fixture.context));
+      fixture.now += ms;
+      await advanceDueReleases(fixture.context);
     },
     set: (patch) => updateSettings(fixture.context, AGENT, patch),
     agent: () => getAgent(fixture.db.read, AGENT),

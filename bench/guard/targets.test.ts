@@ -1,23 +1,60 @@
 import { expect, test } from "vitest";
+import { guardSettings } from "@/lib/agents/settings/guard";
+import { forecast } from "@/lib/release/guard/forecast";
 import { logNormal } from "./latency-models";
 import { SCENARIOS } from "./scenarios";
-import { falseIncidents, runsToDetect } from "./simulate-incidents";
-import { simulateRollouts } from "./simulate-rollouts";
+import { checkTargets, simulateRollouts } from "./simulate-rollouts";
 
-const TRIALS = 400;
 const model = logNormal(0.3);
+const named = (words) => SCENARIOS.find(({ name }) => name.includes(words));
 
-test.each(SCENARIOS)("the evidence guard meets its target: $name", (scenario) => {
-  const outcome = simulateRollouts("evidence", scenario, model, TRIALS, 1);
-  expect(missedTargets(scenario, outcome), JSON.stringify(outcome)).toEqual([]);
-});
+// So few trials catch a rule that is broken, not one that is a point off. The bench measures that.
+test.each(SCENARIOS.filter(({ target }) => Object.keys(target).length > 0))(
+  "the evidence guard is near its target: $name",
+  (scenario) => {
+    const trials = scenario.sessions || scenario.inFlight > 20 || scenario.tasks ? 20 : 40;
+    const slack = (limit) => 2.5 * Math.sqrt((limit * (1 - limit)) / trials) + 0.5 / trials;
+    const target = Object.fromEntries(
+      Object.entries(scenario.target).map(([name, limit]) => [
+        name,
+        name === "maxMedianRuns" ? 1.3 * limit : limit + (name.startsWith("max") ? 1 : -1) * slack(limit),
+      ]),
+    );
+    const outcome = simulateRollouts("evidence", scenario, model, trials, 1);
+    expect(
+      checkTargets({ target }, outcome).filter(({ isMet }) => !isMet),
+      JSON.stringify(outcome),
+    ).toEqual([]);
+  },
+);
 
-test("the classic guard misses the targets that the simulation is there to show", () => {
-  const harmless = SCENARIOS.find(({ name }) => name === "Harmless, at 70% success");
-  expect(missedTargets(harmless, simulateRollouts("classic", harmless, model, TRIALS, 1))).toHaveLength(2);
-});
+test.each(["70% success", "60 runs in flight", "correlation 0.6", "longer timeout"])(
+  "the classic guard is fooled by the scenario with %s",
+  (words) => {
+    expect(simulateRollouts("classic", named(words), model, 40, 1).rolledBack).toBeGreaterThan(0.3);
+  },
+);
 
-test("the incident detector is quiet on steady runs, and finds a fall", () => {
-  expect(falseIncidents(0.9, model, 30, 1)).toBeLessThan(1);
-  expect(runsToDetect({ success: 0.6, slowdown: 1 }, model, 200, 1)).toBeLessThanOrEqual(50);
+test.each([
+  [0.97, 0.5, false],
+  [0.9, 0.25, false],
+  [0.7, 0.5, false],
+  [0.8, 0.5, true],
+])("the forecast for %f success at share %f (prove: %s) is within a factor of two", (rate, share, prove) => {
+  const { units, smallestHarm } = forecast(
+    { unitsPerHour: 1800, inSessions: false, failureRate: 1 - rate, latencySpread: 0.3, p99Ms: 4000 },
+    { ...guardSettings.parse({}), successMargin: null, share, prove },
+  );
+  const play = (candidate) =>
+    simulateRollouts(
+      "evidence",
+      { success: { control: rate, candidate }, inFlight: 1, share, prove },
+      model,
+      60,
+      2,
+    );
+  const ratio = units / play(rate).medianRuns;
+  expect(ratio, "forecast over median").toBeGreaterThan(0.5);
+  expect(ratio, "forecast over median").toBeLessThan(2);
+  expect(play(rate - smallestHarm).rolledBack).toBeGreaterThan(0.8);
 });

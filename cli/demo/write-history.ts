@@ -14,6 +14,7 @@ import { newId } from "@/lib/platform/core/ids";
 import { DAY, HOUR, MINUTE, toIso, type Range } from "@/lib/platform/core/time";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { proposePatch } from "@/lib/release/patches/propose-patch";
+import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { CAST } from "./cast";
 import { pickTask, type CastMember, type SimulatedStep } from "./scene";
@@ -51,6 +52,7 @@ export async function writeHistory(db: Database, end: number): Promise<void> {
       }
     }
     while (await diagnoseNext(at(to)));
+    await advanceDueReleases(at(to));
     await measureEffects(at(to));
   }
 }

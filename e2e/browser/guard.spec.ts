@@ -38,6 +38,41 @@ test("a rollout shows its reasoning, asks at its limit, and is kept on the recor
   });
 });
 
+test("a rollback that the guard has beaten to it is refused, and a version that still runs is shown", async ({
+  page,
+  api,
+  agent,
+}) => {
+  await agent.register();
+  const good = await agent.propose();
+  await api.post(`/patches/${good.id}/approve`);
+  await api.post(`/patches/${good.id}/keep`, { reason: "Good" });
+  const bad = await agent.propose({ prompt: "Be rude." });
+  await api.post(`/patches/${bad.id}/approve`);
+  await page.goto(`${agent.path}/versions`);
+  await page.getByRole("button", { name: "Roll back to v1" }).click();
+  await page.getByLabel("Reason").fill("It is failing.");
+
+  const failing = () =>
+    api.post("/traces", times(20, agent.trace({ configVersion: 3, success: false, durationMs: 1 })));
+  await failing();
+  await api.post(`${agent.path}/reports`, { version: 2 });
+  await expect(page.getByText("Rollback confirmed.")).toBeVisible();
+  await page.getByRole("dialog").getByRole("button", { name: "Roll back" }).click();
+  await expect(page.getByRole("dialog").getByRole("alert")).toContainText("version 2 is stable");
+  await page.keyboard.press("Escape");
+
+  await expect
+    .poll(() =>
+      failing()
+        .then(agent.events)
+        .then((events) => events.map(({ type }) => type)),
+    )
+    .toContain("rollback.reopened");
+  await expect(page.getByText("A withdrawn version is still running.")).toBeVisible();
+  await expect(page.getByRole("row", { name: /v3/ })).toContainText("Should not run");
+});
+
 test("a webhook set up in the browser hears of an incident, while another receiver hangs", async ({
   page,
   launch,

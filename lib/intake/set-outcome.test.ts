@@ -52,6 +52,7 @@ test("a guard that waits for outcomes keeps nothing on runs that are not yet jud
   await fixture.ingest(runs);
   expect((await fixture.patch(patch)).rollout.candidateRuns).toBe(0);
   await Promise.all(runs.map(({ id }) => setOutcome(fixture.context, id, { success: true })));
+  await fixture.wait();
   expect((await fixture.patch(patch)).status).toBe("kept");
 });
 

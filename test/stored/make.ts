@@ -31,6 +31,7 @@ import { setIntegration } from "@/lib/release/integrations";
 import { attachGate } from "@/lib/release/patches/attach-gate";
 import { proposePatch } from "@/lib/release/patches/propose-patch";
 import { rejectPatch } from "@/lib/release/patches/reject-patch";
+import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { otlpRequest, span } from "../otlp";
 import { AGENT, CONFIG, failed, ok, START, times } from "../runs";
@@ -89,8 +90,10 @@ await attachGate(at(), kept.id, {
   first: { base: results, candidate: results },
   reruns: { base: [], candidate: [] },
 });
-await approvePatch(at(), kept.id, 0.5);
-await ingestTraces(at(), pairs(45, ok, [1, 2]));
+await approvePatch(at(), kept.id, 0.5, { prove: false });
+await ingestTraces(at(), pairs(200, ok, [1, 2]));
+while (await diagnoseNext(at()));
+await advanceDueReleases(at());
 await approvePatch(at(), (await propose({ prompt: "Be curt." })).id, 0.5);
 await ingestTraces(at(), pairs(8, failed, [2, 3]));
 await approvePatch(at(), (await propose({ prompt: "Be exact." })).id, 0.5);

@@ -1,14 +1,15 @@
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
+import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
+import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
+import { listFeedback } from "@/lib/observe/feedback/list-feedback";
+import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
 import { cut } from "@/lib/platform/core/text";
 import { DAY } from "@/lib/platform/core/time";
-import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
-import { listFeedback } from "@/lib/observe/feedback/list-feedback";
-import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
-import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
 import { listPatches } from "@/lib/release/patches/find-patches";
 import { partsOf } from "@/lib/release/patches/parts";
-import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
+import { shownStatus } from "@/lib/release/patches/shown-status";
 
 const LOOK_BACK = 7 * DAY;
 const EXAMPLES = 3;
@@ -81,7 +82,8 @@ export async function gatherEvidence(
     })),
     earlierPatches: patches.map((patch) => ({
       title: patch.title,
-      fate: patch.status,
+      fate: shownStatus(patch),
+      verdict: patch.rollout?.verdict,
       why: brief(patch.closedReason),
       edits: brief(partsOf(patch)),
       effect: patch.effects.at(-1)?.rating,

@@ -56,15 +56,15 @@ function readingOf({ metric, task, status, comparison }: MetricResult): Reading 
   const { margin, levels } = comparison!;
   const { harm, lower, upper } = intervalOf(comparison!);
   // What one look has ruled out stays ruled out, so a cleared band ends at the margin or before it.
-  const end = status === "cleared" ? Math.max(Math.min(upper, margin), harm) : upper;
+  const most = status === "cleared" ? margin : Infinity;
   return {
     metric,
     ...(task !== undefined && { task }),
     status,
     margin,
-    harm,
-    lower,
-    upper: end,
+    harm: Math.min(harm, most),
+    lower: Math.min(lower, most),
+    upper: Math.min(upper, most),
     ...levels(),
   };
 }

@@ -38,8 +38,8 @@ export const LATENCY_WITHIN = within(0.1);
 const TAIL = 0.05;
 /** One task may fall further than the whole, since it has only a part of the runs to show it. */
 const TASK_MARGIN = 0.3;
-/** Falls in success that are worth finding quickly are at least this large, whatever the margin. */
-const LEAST_EFFECT = 0.1;
+/** It is the large falls in success that must be found quickly, however small the margin. */
+const LEAST_EFFECT = 0.2;
 const MIN_LATENCIES = 5;
 const MIN_FOR_TAIL = 20;
 const MIN_COSTS = 20;

@@ -39,8 +39,8 @@ export interface Forecast {
   smallestHarm: number | null;
 }
 
-/** The last of several metrics clears later than the slowest one does on its own. Measured by bench/guard. */
-const LAST_TO_CLEAR = 1.25;
+/** A test that is looked at all the time is passed sooner than its expected counts would pass it. Fitted to bench/guard. */
+const SOONER = 0.7;
 /** A fall this many times the margin is kept about one time in ten. */
 const SAFELY_PAST = 1.3;
 const NINE_IN_TEN = 1.28;
@@ -80,7 +80,7 @@ export function forecast(traffic: Traffic, plan: ForecastPlan): Forecast {
     }),
     prove ? unitsUntil((units) => testGain(arms(units, failureRate), 1).isRuledOut()) : 0,
   ];
-  const units = Math.ceil(LAST_TO_CLEAR * Math.max(...needs));
+  const units = Math.ceil(SOONER * Math.max(...needs));
   const ms = Math.max((units / (share * unitsPerHour)) * HOUR, WAIT_IN_P99S * p99Ms);
 
   const mostUnits = Math.min(maxRuns, share * unitsPerHour * maxHours);

@@ -82,5 +82,8 @@ export function matureAt({ timing, hearsOfStarts }: EvidenceState): number {
 export function timeoutsKnownAt(state: EvidenceState): number {
   const { first, p99Ms, isUntimed } = state.timing;
   if (isUntimed || state.hearsOfStarts) return matureAt(state);
-  return (first?.elapsed ?? Infinity) + Math.min(TIMEOUT_IN_P99S * p99Ms, LONGEST_TIMEOUT);
+  return Math.max(
+    (first?.elapsed ?? Infinity) + Math.min(TIMEOUT_IN_P99S * p99Ms, LONGEST_TIMEOUT),
+    matureAt(state),
+  );
 }

@@ -214,7 +214,10 @@ test("a step leaves the state that it was given as it is, and gives the same res
   const fixture = await openFixture();
   await fixture.startRollout();
   const release = await loadRelease(fixture.db.read, AGENT);
-  const [copy, world] = [structuredClone(release), { now: fixture.now + MINUTE, newId: () => "id" }];
+  const [copy, world] = [
+    structuredClone(release),
+    { now: fixture.now + MINUTE, newId: () => "id", readRecord: () => undefined },
+  ];
   const changes = times(20, (index) => ({
     before: null,
     after: { ...toTraceRow(failed({ id: `${index}`, configVersion: 2 }), world.now, []), seq: index + 1 },

@@ -1,11 +1,15 @@
 import { randomLcg } from "d3-random";
 import { expect, test } from "vitest";
-import { rollouts } from "@/db";
+import { guardRecords, rollouts } from "@/db";
+import { recurringProblems } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { setOutcome } from "@/lib/intake/set-outcome";
-import { DAY } from "@/lib/platform/core/time";
-import { failed, ok, openFixture, times } from "@/test/fixture";
+import { DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
+import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { advanceDueReleases } from "./advance-due-releases";
+import { approvePatch } from "./approve-patch";
 import { keepPatch } from "./keep-patch";
+import { reportStarts } from "./report-starts";
 import { pointsOf } from "./rollout-points";
 
 const open = (guard = {}) => openFixture({ settings: { guard, hexagram: { propose: false } } });
@@ -14,9 +18,10 @@ const pairs = (count, candidate) =>
 
 test("neither batching nor a restart changes the verdict, its figures or its plot", async () => {
   const random = randomLcg(0.3);
-  const traces = times(900, () => {
+  const traces = times(900, (index) => {
     const isCandidate = random() < 0.5;
     return ok({
+      startedAt: new Date(START - HOUR + index * 300).toISOString(),
       configVersion: isCandidate ? 2 : 1,
       success: random() < (isCandidate ? 0.72 : 0.9),
       durationMs: 500 + random() * 500,
@@ -27,7 +32,7 @@ test("neither batching nor a restart changes the verdict, its figures or its plo
     const fixture = await open();
     const patch = await fixture.startRollout();
     for (let start = 0; start < traces.length; start += size) {
-      await fixture.ingest(traces.slice(start, start + size));
+      await ingestTraces(fixture.context, traces.slice(start, start + size));
       if (start === size * 2) await fixture.restart();
     }
     const { status, rollout } = await fixture.patch(patch);
@@ -122,4 +127,99 @@ test("a revised outcome undoes what the guard had cleared", async () => {
   await setOutcome(fixture.context, "run-0", { success: false });
   const { status, harm, margin } = await success();
   expect([status, harm < margin]).toEqual(["open", true]);
+});
+
+test("a patch that aims at a problem is proven on that problem's rate, once the runs are checked", async () => {
+  const fixture = await open();
+  const call = (error) => ({ steps: [{ kind: "tool", name: "find", output: { error } }] });
+  await fixture.ingest(times(5, ok({ configVersion: 1, ...call("No such order") })));
+  await fixture.wait();
+  const [problem] = await recurringProblems(fixture.db.read, AGENT, { from: START, to: fixture.now });
+  const patch = await approvePatch(
+    fixture.context,
+    (await fixture.propose(undefined, { problemKey: problem.key })).id,
+    0.5,
+  );
+  await fixture.ingest(
+    times(200, (index) => [
+      ok({ configVersion: 1, ...(index % 3 === 0 && call("No such order")) }),
+      ok({ configVersion: 2 }),
+    ]).flat(),
+  );
+  fixture.now += MINUTE;
+  await advanceDueReleases(fixture.context);
+  expect((await fixture.patch(patch)).rollout).toMatchObject({ prove: true, verdict: null });
+  await fixture.wait();
+  expect(await fixture.patch(patch)).toMatchObject({
+    status: "kept",
+    rollout: { verdict: "better", reason: expect.stringContaining(problem.title) },
+  });
+  expect(await fixture.db.read.select().from(guardRecords)).toEqual([]);
+});
+
+test.each([
+  [false, "kept"],
+  [true, "rolled_back"],
+])("with requireBetter %s, a harmless and useless patch is %s", async (requireBetter, status) => {
+  const fixture = await open({ requireBetter });
+  const patch = await fixture.startRollout();
+  await fixture.ingest(pairs(300, ok));
+  await fixture.wait();
+  expect(await fixture.patch(patch)).toMatchObject({ status, rollout: { verdict: "no_worse" } });
+});
+
+test("a trade-off is left to an operator, and is still rolled back if it then fails", async () => {
+  const fixture = await open();
+  const patch = await fixture.startRollout();
+  const costs = (costUsd) => ({ usage: { costUsd } });
+  await fixture.ingest(
+    times(200, (index) => [
+      ok({ configVersion: 1, success: index % 4 > 0, ...costs(0.01) }),
+      ok({ configVersion: 2, ...costs(0.03) }),
+    ]).flat(),
+  );
+  await fixture.wait();
+  expect(await fixture.patch(patch)).toMatchObject({
+    status: "verifying",
+    rollout: { verdict: "trade_off", referral: { verdict: "trade_off" } },
+  });
+  await fixture.ingest(pairs(30, failed));
+  expect(await fixture.patch(patch)).toMatchObject({ status: "rolled_back", rollout: { verdict: "worse" } });
+});
+
+test("runs that start and never report roll a patch back, in their sessions and across a restart", async () => {
+  const fixture = await open();
+  await fixture.ingest(times(30, ok({ configVersion: 1 })));
+  const patch = await fixture.startRollout();
+  await fixture.ingest(times(40, (index) => ok({ configVersion: 1, sessionId: `c${index}` })));
+  const runs = times(40, (index) => ({
+    id: `lost-${index}`,
+    configVersion: 2,
+    startedAt: fixture.now - 200,
+    ageMs: 200,
+    sessionId: `s${index % 20}`,
+    task: null,
+  }));
+  await reportStarts(fixture.context, AGENT, { runs });
+  await fixture.restart();
+  await fixture.wait();
+  expect(await fixture.patch(patch)).toMatchObject({
+    status: "rolled_back",
+    rollout: {
+      reason: expect.stringContaining("never reported"),
+      assessment: { candidate: { overdue: 40, sessions: 20 } },
+    },
+  });
+});
+
+test("runs with no start time that are longer than the rollout is old are judged in their order", async () => {
+  const fixture = await open();
+  const patch = await fixture.startRollout();
+  await fixture.ingest(
+    times(200, [
+      ok({ configVersion: 1, durationMs: 60_000 }),
+      ok({ configVersion: 2, durationMs: 40_000 }),
+    ]).flat(),
+  );
+  expect((await fixture.patch(patch)).status).toBe("kept");
 });
