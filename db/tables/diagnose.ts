@@ -2,7 +2,7 @@ import type { Builders } from "../sqlite/builders";
 import type { AgentTables } from "./agents";
 
 export function diagnoseTables(
-  { table, index, primaryKey, text, integer, real, json }: Builders,
+  { table, index, primaryKey, text, integer, real, flag, json }: Builders,
   { agents }: AgentTables,
 ) {
   const toolSets = table("tool_sets", {
@@ -13,7 +13,7 @@ export function diagnoseTables(
     tools: json().notNull(),
   });
 
-  /** Only for runs with something to say: a step, a failure or a finding. */
+  /** Only for runs with something to say: a reply, a step, a failure or a finding. */
   const diagnoses = table("diagnoses", {
     traceId: text().primaryKey(),
     agentId: text().notNull(),
@@ -22,6 +22,8 @@ export function diagnoseTables(
     findings: json().notNull(),
     /** What it added to the counters, so that a revision can take that back. */
     contribution: json().notNull(),
+    /** What the run did, for a rollout to compare. Null for a run with no content. */
+    behaviour: json(),
   });
 
   /** Runs that changed after they may have been diagnosed. */
@@ -93,5 +95,45 @@ export function diagnoseTables(
     ],
   );
 
-  return { toolSets, diagnoses, revisedTraces, counters, problems, monitors, incidents };
+  const judges = table(
+    "judges",
+    {
+      id: text().primaryKey(),
+      agentId: text()
+        .notNull()
+        .references(() => agents.id),
+      name: text().notNull(),
+      /** Rises when the definition changes, which starts a new series of scores. */
+      revision: integer().notNull(),
+      definition: json().notNull(),
+      enabled: flag().notNull(),
+      sampleRate: real().notNull(),
+      dailyCap: integer().notNull(),
+      /** The last trace that it has been offered. */
+      afterSeq: integer().notNull(),
+      /** It is left alone until then, while a server works on it or after an error. */
+      nextAttemptAt: integer().notNull(),
+      lastError: text(),
+      createdAt: integer().notNull(),
+    },
+    (t) => [index("judges_by_agent").on(t.agentId)],
+  );
+
+  const judgeUsage = table(
+    "judge_usage",
+    {
+      judgeId: text()
+        .notNull()
+        .references(() => judges.id, { onDelete: "cascade" }),
+      day: integer().notNull(),
+      judged: integer().notNull(),
+      failed: integer().notNull(),
+      inputTokens: integer().notNull(),
+      outputTokens: integer().notNull(),
+      costUsd: real(),
+    },
+    (t) => [primaryKey({ columns: [t.judgeId, t.day] })],
+  );
+
+  return { judges, judgeUsage, toolSets, diagnoses, revisedTraces, counters, problems, monitors, incidents };
 }

@@ -123,5 +123,72 @@ export function observeTables(
     (t) => [index("feedback_by_agent").on(t.agentId, t.at), index("feedback_by_trace").on(t.traceId)],
   );
 
-  return { traces, spanTraces, spans, prices, citedTraces, rollups, feedback };
+  /** Every opinion of a run or a session, outcomes and feedback included. */
+  const scores = table(
+    "scores",
+    {
+      id: text().primaryKey(),
+      /** What it is about: a trace, or else a session of an agent. */
+      traceId: text(),
+      agentId: text(),
+      sessionId: text(),
+      /** The run that it counts for, which for a session is its first. Null until that has arrived. */
+      runId: text(),
+      name: text().notNull(),
+      value: real().notNull(),
+      source: text(),
+      /** Of two scores with one name, the higher rank counts, and then the later one. */
+      rank: integer().notNull(),
+      /** Set on a review of a run that was drawn at random. */
+      isAudit: flag().notNull().default(false),
+      actor: text().notNull(),
+      at: integer().notNull(),
+      comment: text(),
+    },
+    (t) => [
+      index("scores_by_run").on(t.runId, t.name),
+      index("scores_by_name").on(t.agentId, t.name, t.at),
+      index("scores_waiting_for_trace")
+        .on(t.traceId)
+        .where(sql`run_id is null`),
+      index("scores_by_session")
+        .on(t.sessionId)
+        .where(sql`session_id is not null`),
+    ],
+  );
+
+  /** The value that counts, of each name that a run has scores of. */
+  const runScores = table(
+    "run_scores",
+    { runId: text().notNull(), name: text().notNull(), value: real().notNull() },
+    (t) => [primaryKey({ columns: [t.runId, t.name] })],
+  );
+
+  const scoreRollups = table(
+    "score_rollups",
+    {
+      agentId: text().notNull(),
+      widthMs: integer().notNull(),
+      start: integer().notNull(),
+      name: text().notNull(),
+      /** 0 for runs that name no version. */
+      version: integer().notNull(),
+      count: integer().notNull(),
+      sum: real().notNull(),
+    },
+    (t) => [primaryKey({ columns: [t.agentId, t.widthMs, t.start, t.name, t.version] })],
+  );
+
+  return {
+    scores,
+    runScores,
+    scoreRollups,
+    traces,
+    spanTraces,
+    spans,
+    prices,
+    citedTraces,
+    rollups,
+    feedback,
+  };
 }

@@ -1,13 +1,11 @@
-import { eq } from "drizzle-orm";
 import type { z } from "zod";
-import { traces } from "@/db";
-import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
-import { toIso } from "@/lib/platform/core/time";
+import { recordScores } from "@/lib/loop/record-scores";
+import { OUTCOME, RANK } from "@/lib/observe/scores/score";
 import { getTraceRow } from "@/lib/observe/traces/get-trace";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
-import type { Outcome, outcomeInput, StepInput } from "@/lib/observe/traces/trace-input";
-import { failureClassOf, presentSummary } from "@/lib/observe/traces/trace-row";
-import { absorbChanges } from "@/lib/loop/absorb-changes";
+import type { outcomeInput } from "@/lib/observe/traces/trace-input";
+import { presentSummary } from "@/lib/observe/traces/trace-row";
+import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 
 type OutcomeInput = z.infer<typeof outcomeInput>;
 
@@ -21,17 +19,10 @@ export async function writeOutcome(
   id: string,
   input: OutcomeInput,
 ): Promise<TraceSummary> {
-  const before = await getTraceRow(write.tx, id);
-  const reportedSuccess = (before.outcome as Outcome | null)?.reportedSuccess ?? before.success;
-  const revised = {
-    success: input.success,
-    failureClass: failureClassOf(input.success, {
-      error: before.error,
-      steps: before.steps as StepInput[] | null,
-    }),
-    outcome: { ...input, at: toIso(write.now), actor: write.actor, reportedSuccess },
-  };
-  await write.tx.update(traces).set(revised).where(eq(traces.id, id));
-  await absorbChanges(write, [{ before, after: { ...before, ...revised } }]);
-  return presentSummary({ ...before, ...revised });
+  await getTraceRow(write.tx, id);
+  const { success, reason, source = null } = input;
+  await recordScores(write, [
+    { traceId: id, name: OUTCOME, value: Number(success), comment: reason, source, rank: RANK.machine },
+  ]);
+  return presentSummary(await getTraceRow(write.tx, id));
 }

@@ -1,58 +1,45 @@
-import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
-import { getAgent } from "@/lib/agents/get-agent";
-import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
-import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
-import type { RunChange } from "@/lib/observe/traces/run-change";
-import { startedAfterSwitch } from "@/lib/observe/traces/runs-in-use";
-import { groupBy } from "@/lib/platform/core/collections";
+import { eq } from "drizzle-orm";
+import { runScores, scores } from "@/db";
+import { scoreValues } from "@/lib/observe/scores/find-scores";
+import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
-import { withdrawalOf } from "@/lib/release/rollouts/follow-rollback";
-import { runningIn } from "@/lib/release/rollouts/release";
-import { updateRelease } from "@/lib/release/rollouts/update-release";
-import { noticeDegradation } from "./notice-degradation";
+import { absorbRuns } from "./absorb-runs";
+import { absorbScores } from "./absorb-scores";
+import { attachWaitingScores } from "./record-scores";
 
-/** Brings all that derives from runs up to date, after their rows have been written. */
+/** What every way in calls once it has written runs. */
 export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
-  await markRevised(
-    write.tx,
-    changes.flatMap(({ before }) => (before ? before.id : [])),
+  await absorbRuns(write, changes);
+  await moveScores(write, changes);
+  await attachWaitingScores(
+    write,
+    changes.flatMap(({ before, after }) => (after && before?.sessionId !== after.sessionId ? after : [])),
   );
-  const perAgent = changes.flatMap(({ before, after }): RunChange[] =>
-    before && after && before.agentId !== after.agentId
-      ? [
-          { before, after: null },
-          { before: null, after },
-        ]
-      : [{ before, after }],
-  );
-  for (const [agentId, own] of groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId)) {
-    await absorb(write, agentId, own);
-  }
 }
 
-async function absorb(write: WriteContext, agentId: string, changes: RunChange[]): Promise<void> {
-  const { tx } = write;
-  const current = changes.flatMap(({ after }) => after ?? []);
-  await ensureAgent(write, agentId);
-  await addToRollups(
-    tx,
-    agentId,
-    changes.flatMap(({ before }) => before ?? []),
-    -1,
+/** More spans can give a run another agent, version or start, or make it part of another. Its scores follow. */
+async function moveScores(write: WriteContext, changes: RunChange[]): Promise<void> {
+  const placeOf = (run: ChangedRun | null) =>
+    run && `${run.configVersion} ${run.startedAt} ${isLive(run)} ${run.agentId}`;
+  const moved = changes.filter(({ before, after }) => before && placeOf(before) !== placeOf(after));
+  const values = await scoreValues(
+    write.tx,
+    moved.map(({ before }) => before!.id),
   );
-  await addToRollups(tx, agentId, current, 1);
-
-  const release = await updateRelease(write, agentId, { type: "runs", changes });
-  if (current.length === 0) return forgetIfUnused(write, agentId);
-
-  const rollout = runningIn(release);
-  await noticeDegradation(write, await getAgent(tx, agentId), changes, {
-    isRunning: rollout !== null,
-    judges(run) {
-      const withdrawal = withdrawalOf(release, run);
-      return withdrawal
-        ? !startedAfterSwitch(run, withdrawal.decidedAt)
-        : run.configVersion === rollout?.version;
-    },
-  });
+  for (const { before, after } of moved) {
+    const own = [...(values.get(before!.id) ?? [])];
+    if (own.length === 0) continue;
+    await write.tx
+      .update(scores)
+      .set(after ? { agentId: after.agentId } : { runId: null })
+      .where(eq(scores.runId, before!.id));
+    if (!after) await write.tx.delete(runScores).where(eq(runScores.runId, before!.id));
+    await absorbScores(
+      write,
+      own.flatMap(([name, value]) => [
+        { run: before!, name, before: value, after: null },
+        ...(after ? [{ run: after, name, before: null, after: value }] : []),
+      ]),
+    );
+  }
 }

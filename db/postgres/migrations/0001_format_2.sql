@@ -15,7 +15,68 @@ CREATE TABLE "guard_records" (
 	CONSTRAINT "guard_records_rollout_id_key_pk" PRIMARY KEY("rollout_id","key")
 );
 --> statement-breakpoint
+CREATE TABLE "judge_usage" (
+	"judge_id" text NOT NULL,
+	"day" bigint NOT NULL,
+	"judged" bigint NOT NULL,
+	"failed" bigint NOT NULL,
+	"input_tokens" bigint NOT NULL,
+	"output_tokens" bigint NOT NULL,
+	"cost_usd" double precision,
+	CONSTRAINT "judge_usage_judge_id_day_pk" PRIMARY KEY("judge_id","day")
+);
+--> statement-breakpoint
+CREATE TABLE "judges" (
+	"id" text PRIMARY KEY NOT NULL,
+	"agent_id" text NOT NULL,
+	"name" text NOT NULL,
+	"revision" bigint NOT NULL,
+	"definition" text NOT NULL,
+	"enabled" boolean NOT NULL,
+	"sample_rate" double precision NOT NULL,
+	"daily_cap" bigint NOT NULL,
+	"after_seq" bigint NOT NULL,
+	"next_attempt_at" bigint NOT NULL,
+	"last_error" text,
+	"created_at" bigint NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "run_scores" (
+	"run_id" text NOT NULL,
+	"name" text NOT NULL,
+	"value" double precision NOT NULL,
+	CONSTRAINT "run_scores_run_id_name_pk" PRIMARY KEY("run_id","name")
+);
+--> statement-breakpoint
+CREATE TABLE "score_rollups" (
+	"agent_id" text NOT NULL,
+	"width_ms" bigint NOT NULL,
+	"start" bigint NOT NULL,
+	"name" text NOT NULL,
+	"version" bigint NOT NULL,
+	"count" bigint NOT NULL,
+	"sum" double precision NOT NULL,
+	CONSTRAINT "score_rollups_agent_id_width_ms_start_name_version_pk" PRIMARY KEY("agent_id","width_ms","start","name","version")
+);
+--> statement-breakpoint
+CREATE TABLE "scores" (
+	"id" text PRIMARY KEY NOT NULL,
+	"trace_id" text,
+	"agent_id" text,
+	"session_id" text,
+	"run_id" text,
+	"name" text NOT NULL,
+	"value" double precision NOT NULL,
+	"source" text,
+	"rank" bigint NOT NULL,
+	"is_audit" boolean DEFAULT false NOT NULL,
+	"actor" text NOT NULL,
+	"at" bigint NOT NULL,
+	"comment" text
+);
+--> statement-breakpoint
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
+ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
 ALTER TABLE "patches" ADD COLUMN "reverted_at" bigint;--> statement-breakpoint
 ALTER TABLE "rollbacks" ADD COLUMN "stray_runs" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "rollbacks" ADD COLUMN "last_stray_at" bigint;--> statement-breakpoint
@@ -23,8 +84,22 @@ ALTER TABLE "rollbacks" ADD COLUMN "reopened_at" bigint;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "prove" boolean DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "verdict" text;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "assessment" text;--> statement-breakpoint
+ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint
+CREATE INDEX "scores_by_run" ON "scores" USING btree ("run_id","name");--> statement-breakpoint
+CREATE INDEX "scores_by_name" ON "scores" USING btree ("agent_id","name","at");--> statement-breakpoint
+CREATE INDEX "scores_waiting_for_trace" ON "scores" USING btree ("trace_id") WHERE run_id is null;--> statement-breakpoint
+CREATE INDEX "scores_by_session" ON "scores" USING btree ("session_id") WHERE session_id is not null;--> statement-breakpoint
 CREATE INDEX "traces_failed_by_end" ON "traces" USING btree ("agent_id","ended_at") WHERE not success;--> statement-breakpoint
 UPDATE "traces" SET "ended_at" = extract(epoch from now()) * 1000 WHERE "started_at" > extract(epoch from now()) * 1000;
+--> statement-breakpoint
+INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")
+SELECT 'outcome:' || "id", "id", "agent_id", "id", 'outcome', CASE WHEN "success" THEN 1 ELSE 0 END, ("outcome"::json ->> 'source'),
+	CASE WHEN coalesce(("outcome"::json ->> 'source'), '') <> 'feedback' THEN 0
+		WHEN EXISTS (SELECT 1 FROM "feedback" WHERE "trace_id" = "traces"."id" AND "from_person") THEN 2 ELSE 1 END,
+	("outcome"::json ->> 'actor'), extract(epoch from ("outcome"::json ->> 'at')::timestamptz) * 1000, ("outcome"::json ->> 'reason')
+FROM "traces" WHERE "outcome" IS NOT NULL;
 --> statement-breakpoint
 UPDATE "rollouts" SET "assessment" = (
 	SELECT "data" FROM "events"
@@ -47,3 +122,5 @@ UPDATE "rollouts" SET "verdict" = (
 );--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = 'inconclusive' WHERE "verdict" IS NULL AND "referral" LIKE '{"verdict":"inconclusive"%';--> statement-breakpoint
 UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;
+--> statement-breakpoint
+INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";

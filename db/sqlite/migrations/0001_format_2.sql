@@ -15,7 +15,75 @@ CREATE TABLE `guard_records` (
 	PRIMARY KEY(`rollout_id`, `key`)
 );
 --> statement-breakpoint
+CREATE TABLE `judge_usage` (
+	`judge_id` text NOT NULL,
+	`day` integer NOT NULL,
+	`judged` integer NOT NULL,
+	`failed` integer NOT NULL,
+	`input_tokens` integer NOT NULL,
+	`output_tokens` integer NOT NULL,
+	`cost_usd` real,
+	PRIMARY KEY(`judge_id`, `day`),
+	FOREIGN KEY (`judge_id`) REFERENCES `judges`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE TABLE `judges` (
+	`id` text PRIMARY KEY NOT NULL,
+	`agent_id` text NOT NULL,
+	`name` text NOT NULL,
+	`revision` integer NOT NULL,
+	`definition` text NOT NULL,
+	`enabled` integer NOT NULL,
+	`sample_rate` real NOT NULL,
+	`daily_cap` integer NOT NULL,
+	`after_seq` integer NOT NULL,
+	`next_attempt_at` integer NOT NULL,
+	`last_error` text,
+	`created_at` integer NOT NULL,
+	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action
+);
+--> statement-breakpoint
+CREATE INDEX `judges_by_agent` ON `judges` (`agent_id`);--> statement-breakpoint
+CREATE TABLE `run_scores` (
+	`run_id` text NOT NULL,
+	`name` text NOT NULL,
+	`value` real NOT NULL,
+	PRIMARY KEY(`run_id`, `name`)
+);
+--> statement-breakpoint
+CREATE TABLE `score_rollups` (
+	`agent_id` text NOT NULL,
+	`width_ms` integer NOT NULL,
+	`start` integer NOT NULL,
+	`name` text NOT NULL,
+	`version` integer NOT NULL,
+	`count` integer NOT NULL,
+	`sum` real NOT NULL,
+	PRIMARY KEY(`agent_id`, `width_ms`, `start`, `name`, `version`)
+);
+--> statement-breakpoint
+CREATE TABLE `scores` (
+	`id` text PRIMARY KEY NOT NULL,
+	`trace_id` text,
+	`agent_id` text,
+	`session_id` text,
+	`run_id` text,
+	`name` text NOT NULL,
+	`value` real NOT NULL,
+	`source` text,
+	`rank` integer NOT NULL,
+	`is_audit` integer DEFAULT false NOT NULL,
+	`actor` text NOT NULL,
+	`at` integer NOT NULL,
+	`comment` text
+);
+--> statement-breakpoint
+CREATE INDEX `scores_by_run` ON `scores` (`run_id`,`name`);--> statement-breakpoint
+CREATE INDEX `scores_by_name` ON `scores` (`agent_id`,`name`,`at`);--> statement-breakpoint
+CREATE INDEX `scores_waiting_for_trace` ON `scores` (`trace_id`) WHERE run_id is null;--> statement-breakpoint
+CREATE INDEX `scores_by_session` ON `scores` (`session_id`) WHERE session_id is not null;--> statement-breakpoint
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
+ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
 ALTER TABLE `patches` ADD `reverted_at` integer;--> statement-breakpoint
 ALTER TABLE `rollbacks` ADD `stray_runs` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE `rollbacks` ADD `last_stray_at` integer;--> statement-breakpoint
@@ -25,6 +93,13 @@ ALTER TABLE `rollouts` ADD `verdict` text;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `assessment` text;--> statement-breakpoint
 CREATE INDEX `traces_failed_by_end` ON `traces` (`agent_id`,`ended_at`) WHERE not success;--> statement-breakpoint
 UPDATE `traces` SET `ended_at` = unixepoch() * 1000 WHERE `started_at` > unixepoch() * 1000;
+--> statement-breakpoint
+INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")
+SELECT 'outcome:' || "id", "id", "agent_id", "id", 'outcome', CASE WHEN "success" THEN 1 ELSE 0 END, json_extract("outcome", '$.source'),
+	CASE WHEN coalesce(json_extract("outcome", '$.source'), '') <> 'feedback' THEN 0
+		WHEN EXISTS (SELECT 1 FROM "feedback" WHERE "trace_id" = "traces"."id" AND "from_person") THEN 2 ELSE 1 END,
+	json_extract("outcome", '$.actor'), round(unixepoch(json_extract("outcome", '$.at'), 'subsec') * 1000), json_extract("outcome", '$.reason')
+FROM "traces" WHERE "outcome" IS NOT NULL;
 --> statement-breakpoint
 UPDATE "rollouts" SET "assessment" = (
 	SELECT "data" FROM "events"
@@ -47,3 +122,5 @@ UPDATE "rollouts" SET "verdict" = (
 );--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = 'inconclusive' WHERE "verdict" IS NULL AND "referral" LIKE '{"verdict":"inconclusive"%';--> statement-breakpoint
 UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;
+--> statement-breakpoint
+INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";

@@ -4,6 +4,7 @@ import { budgetSettings } from "./budget";
 import { checkSettings } from "./checks";
 import { guardSettings } from "./guard";
 import { knobSettings } from "./knobs";
+import { scoreSettings } from "./scores";
 
 const HOURS_IN_YEAR = 8760;
 
@@ -58,6 +59,7 @@ export const settingsSchema = z
       .prefault({}),
     knobs: knobSettings.prefault({}),
     guard: guardSettings.prefault({}),
+    scores: scoreSettings.prefault({}),
     checks: checkSettings.prefault({}),
     budget: budgetSettings.prefault({}),
   })

@@ -1,9 +1,9 @@
-import { and, desc, eq, gte, isNull, lt, ne, not, or, type SQL } from "drizzle-orm";
+import { and, desc, eq, gte, isNull, lt, ne, not, or, sql, type SQL } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
 import type { Range } from "@/lib/platform/core/time";
 import type { TraceRow } from "./trace-row";
 
-export const RUN_COLUMNS = {
+const RUN_COLUMNS = {
   id: traces.id,
   startedAt: traces.startedAt,
   endedAt: traces.endedAt,
@@ -61,3 +61,13 @@ export function recentFailures(db: Reader, agentId: string, from: number, limit:
     .orderBy(...LATEST_FIRST)
     .limit(limit);
 }
+
+/** Selects a `ChangedRun`. */
+export const CHANGED_RUN_COLUMNS = {
+  ...RUN_COLUMNS,
+  seq: traces.seq,
+  agentId: traces.agentId,
+  imported: traces.imported,
+  outcome: traces.outcome,
+  task: sql<string | null>`substr(${traces.task}, 1, 200)`,
+};

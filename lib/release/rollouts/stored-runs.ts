@@ -1,6 +1,5 @@
-import { sql } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
-import { endedWithin, LATEST_FIRST, RUN_COLUMNS } from "@/lib/observe/traces/recent-runs";
+import { CHANGED_RUN_COLUMNS, endedWithin, LATEST_FIRST } from "@/lib/observe/traces/recent-runs";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import type { Range } from "@/lib/platform/core/time";
 
@@ -12,10 +11,8 @@ export async function runsForGuard(
   agentId: string,
   range: Partial<Range> & { limit: number },
 ): Promise<ChangedRun[]> {
-  const { seq, agentId: agent, imported, outcome } = traces;
-  const task = sql<string | null>`substr(${traces.task}, 1, 200)`;
   const runs = await db
-    .select({ ...RUN_COLUMNS, seq, agentId: agent, imported, outcome, task })
+    .select(CHANGED_RUN_COLUMNS)
     .from(traces)
     .where(endedWithin(agentId, range))
     .orderBy(...LATEST_FIRST)
