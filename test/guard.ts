@@ -9,6 +9,7 @@ export const run = (fields = {}) => ({
   sessionId: null,
   task: null,
   isJudged: false,
+  hasContent: false,
   ...fields,
 });
 
@@ -19,6 +20,7 @@ export function openGuard({
   earlier = [],
   settings = {},
   aim = null,
+  scores = {},
   learnsMargin = false,
 } = {}) {
   const plan = { share, prove, startedAt: 0, settings: guardSettings.parse(settings) };
@@ -30,7 +32,7 @@ export function openGuard({
     endedAt: -1000,
     ...each,
   }));
-  const state = guard.start(plan, { earlier: before, learnsMargin, aim }, ledger);
+  const state = guard.start(plan, { earlier: before, learnsMargin, aim, scores }, ledger);
   let count = 0;
   const trial = {
     ...{ state, now: 0, verdict: null },

@@ -1,7 +1,7 @@
 import { randomLcg } from "d3-random";
 import { guardSettings, type GuardSettings } from "@/lib/agents/settings/guard";
 import { SECOND } from "@/lib/platform/core/time";
-import type { GuardRun, Observation, Verdict } from "@/lib/release/guard/guard";
+import type { Baseline, GuardRun, Observation, Verdict } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { Ledger } from "@/lib/release/guard/ledger";
 import { median } from "../median";
@@ -27,11 +27,19 @@ export interface Result {
 /** One rollout in time: runs start, overlap, and are heard of when they end. */
 export function playRollout(
   settings: GuardSettings,
-  scenario: Scenario,
+  scenario: Pick<Scenario, "share" | "prove" | "skewMs" | "maxRuns" | "sdk"> &
+    Partial<Pick<Baseline, "scores" | "learnsMargin">> & { isReviewed?: boolean },
   traffic: Traffic,
   random: () => number,
 ): Result {
-  const { share = 0.5, prove = false, skewMs = 0, maxRuns = GIVE_UP_AT } = scenario;
+  const {
+    share = 0.5,
+    prove = false,
+    skewMs = 0,
+    maxRuns = GIVE_UP_AT,
+    scores = {},
+    learnsMargin = true,
+  } = scenario;
   /** By time, the next one last. */
   const agenda: { at: number; observation: Observation }[] = [];
   const schedule = (at: number, observation: Observation) =>
@@ -40,16 +48,18 @@ export function playRollout(
   const salt = random();
 
   function startNext(isOnTrial: boolean): void {
-    const { startedAt, ...rest } = upcoming;
+    const { startedAt, checks, ...rest } = upcoming;
     const [id, endsAt] = [`${salt}-${started++}`, startedAt + rest.durationMs];
     const run = {
       ...rest,
       id,
       isJudged: false,
+      hasContent: Boolean(checks?.diagnosis?.behaviour),
       startedAt: startedAt + skewMs,
       endedAt: endsAt + Math.min(skewMs, 0),
     };
     if (endsAt < Infinity) schedule(endsAt, { type: "run", run });
+    if (checks) schedule(endsAt + 1, { type: "checks", id, checks });
     if (scenario.sdk && isOnTrial && run.durationMs > NOTICE_MS)
       schedule(startedAt + NOTICE_MS, { type: "start", run: { ...run, ageMs: NOTICE_MS } });
     upcoming = traffic.next();
@@ -66,7 +76,7 @@ export function playRollout(
 
   const [plan, ledger] = [{ share, prove, settings, startedAt: now }, new Ledger()];
   const guard = guardFor(plan);
-  const state = guard.start(plan, { earlier, learnsMargin: true, aim: null }, ledger);
+  const state = guard.start(plan, { earlier, learnsMargin, aim: null, scores }, ledger);
   const fetchedAt = now + POLL_MS * random();
   traffic.rollOut(fetchedAt);
 
@@ -79,6 +89,7 @@ export function playRollout(
     now = at;
     if (observation.type === "run" && observation.run.arm === "candidate") runs += 1;
     verdict = guard.observe({ plan, state, ledger, now }, observation);
+    if (verdict === "unverified" && scenario.isReviewed) verdict = null;
   }
   return { verdict, runs, ms: now - plan.startedAt, summary: () => guard.assess(plan, state).summary };
 }

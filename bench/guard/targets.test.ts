@@ -1,8 +1,14 @@
+import { writeFileSync } from "node:fs";
+import { randomLcg } from "d3-random";
 import { expect, test } from "vitest";
 import { guardSettings } from "@/lib/agents/settings/guard";
 import { forecast } from "@/lib/release/guard/forecast";
+import { scratchFolder, times } from "@/test/fixture";
+import { readLabelledRuns } from "./labelled-runs";
 import { logNormal } from "./latency-models";
+import { replaySwap } from "./replay-swaps";
 import { SCENARIOS } from "./scenarios";
+import { AUDIT_SCENARIOS, simulateAudits } from "./simulate-audits";
 import { checkTargets, simulateRollouts } from "./simulate-rollouts";
 
 const model = logNormal(0.3);
@@ -57,4 +63,46 @@ test.each([
   expect(ratio, "forecast over median").toBeGreaterThan(0.5);
   expect(ratio, "forecast over median").toBeLessThan(2);
   expect(play(rate - smallestHarm).rolledBack).toBeGreaterThan(0.8);
+});
+
+test("an audit catches a patch that fools the judge, and a fair judge saves labels", () => {
+  const [fooled, audited, , , alone, helped] = AUDIT_SCENARIOS.map((scenario) =>
+    simulateAudits(scenario, 50, 1),
+  );
+  expect(fooled.kept).toBeGreaterThan(0.8);
+  expect(audited.kept).toBeLessThanOrEqual(0.1);
+  expect(helped.meanLabels).toBeLessThan(alone.meanLabels);
+});
+
+test("a file of labelled runs is replayed, with and without its labels", () => {
+  const line = (config, index, reply, label) =>
+    JSON.stringify({
+      config,
+      task: `task ${index}`,
+      label,
+      messages: [
+        { role: "user", content: `Question ${index}` },
+        { role: "assistant", content: reply },
+      ],
+    });
+  const file = `${scratchFolder()}/runs.jsonl`;
+  writeFileSync(
+    file,
+    times(60, (index) => [
+      line("good", index, `It is ${index}.`, "pass"),
+      line("wrong", index, `It is ${index + 1}.`, index % 2 === 0),
+    ])
+      .flat()
+      .join("\n"),
+  );
+  const configs = readLabelledRuns(file);
+  const verdict = (scored) =>
+    replaySwap(
+      { control: configs.get("good"), candidate: configs.get("wrong") },
+      { scored, recordedDurations: false },
+      randomLcg(1),
+    ).verdict;
+  expect([verdict(false), verdict(true)]).toEqual(["no_worse", "worse"]);
+  writeFileSync(file, '{"config": "good"}');
+  expect(() => readLabelledRuns(file)).toThrow("line 1: label");
 });

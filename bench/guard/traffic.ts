@@ -1,5 +1,5 @@
 import { randomBeta, randomExponential, randomLogNormal } from "d3-random";
-import type { Arm } from "@/lib/release/guard/guard";
+import type { Arm, Checks } from "@/lib/release/guard/guard";
 import type { LatencyModel } from "./latency-models";
 import type { Scenario, SimulatedRun, Task } from "./scenarios";
 
@@ -12,6 +12,8 @@ export interface Started extends SimulatedRun {
   startedAt: number;
   sessionId: string | null;
   task: string | null;
+  /** What becomes known of it as soon as it has ended. */
+  checks?: Checks;
 }
 
 export interface Traffic {

@@ -34,7 +34,7 @@ const supportBot: CastMember = {
   },
 };
 
-/** It grew slow nine hours ago. The strategy's patch trims its context, which makes it fail. */
+/** It grew slow nine hours ago. The strategy's patch trims its context, and it then gives up without an error. */
 const researchAgent: CastMember = {
   id: "research-agent",
   config: {
@@ -57,10 +57,12 @@ const researchAgent: CastMember = {
       { query: scene.task },
       { results: 8 },
     );
-    const fails = scene.random() < (Number(scene.config.contextBudget) < 30_000 ? 0.45 : 0.02);
-    const result = fails
-      ? { error: "Lost context: a cited source was trimmed from the prompt" }
-      : { output: "A summary, with its sources." };
+    const givesUp = scene.random() < (Number(scene.config.contextBudget) < 30_000 ? 0.85 : 0.02);
+    const result = {
+      output: givesUp
+        ? "I'm sorry, I couldn't find enough in the sources to answer that."
+        : `${scene.task}: here is a summary, with ${3 + Math.floor(scene.random() * 5)} of the 8 sources cited.`,
+    };
     return [search, modelCall(scene, "primary-large", 750, result)];
   },
 };
@@ -173,6 +175,44 @@ const bookingAgent: CastMember = {
       : { outcome: "partial", corrections: ["Ask for the seat preference before booking"] },
 };
 
+const PLANS = [
+  { name: "Starter", usd: 12, seats: 3 },
+  { name: "Team", usd: 49, seats: 15 },
+  { name: "Business", usd: 180, seats: 60 },
+];
+const planQuestion = ({ name }: (typeof PLANS)[number]): string =>
+  `What does the ${name} plan cost, and how many seats does it have?`;
+
+/** A patch lets it answer without its tool. Nothing fails, and only a reader can tell that those answers are guesses. */
+const pricingAssistant: CastMember = {
+  id: "pricing-assistant",
+  config: { prompt: "Answer questions about our plans.\nAlways look the plan up first." },
+  settings: { hexagram: { propose: false } },
+  runsPerHour: 15,
+  historyDays: 2,
+  tasks: PLANS.map(planQuestion),
+  behave(scene) {
+    const plan = PLANS.find((each) => planQuestion(each) === scene.task)!;
+    if (String(scene.config.prompt).includes("only if") && scene.random() < 0.7) {
+      const output = `From memory, the ${plan.name} plan is probably free, with as many seats as you like.`;
+      return [modelCall(scene, "primary-large", 850, { output })];
+    }
+    const output = `The ${plan.name} plan costs $${plan.usd} a month, and it comes with ${plan.seats} seats for your team.`;
+    return [
+      tool(scene, "get_plan", 150, { name: plan.name }, plan),
+      modelCall(scene, "primary-large", 700, { output }),
+    ];
+  },
+  pastPatches: [
+    {
+      ageMs: 12 * HOUR,
+      title: "Look plans up only when needed",
+      rationale: "Most questions are simple, and the lookup costs time.",
+      set: { prompt: "Answer questions about our plans.\nLook the plan up only if you must." },
+    },
+  ],
+};
+
 /** Too few runs for a state. */
 const weeklyDigest: CastMember = {
   id: "weekly-digest",
@@ -181,5 +221,14 @@ const weeklyDigest: CastMember = {
   behave: (scene) => [modelCall(scene, "primary-large", 4200, { output: "This week in brief." })],
 };
 
-export const CAST = [supportBot, researchAgent, codeReviewer, bookingAgent, invoiceExtractor, weeklyDigest];
+export const CAST = [
+  supportBot,
+  researchAgent,
+  codeReviewer,
+  bookingAgent,
+  invoiceExtractor,
+  pricingAssistant,
+  weeklyDigest,
+];
 export const LIVE_LEADS = { helped: supportBot, harmed: researchAgent };
+export const UNVERIFIED_LEAD = pricingAssistant;

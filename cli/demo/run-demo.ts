@@ -7,7 +7,7 @@ import { readEnvironment } from "../environment";
 import { openDatabase } from "../open-database";
 import { announce, onShutdown } from "../server/lifecycle";
 import { startServer } from "../server/start-server";
-import { LIVE_LEADS } from "./cast";
+import { LIVE_LEADS, UNVERIFIED_LEAD } from "./cast";
 import { runLive } from "./run-live";
 import { writeEvals } from "./write-evals";
 import { writeHistory } from "./write-history";
@@ -34,6 +34,6 @@ export async function runDemo(): Promise<void> {
   });
   await announce(db, server.url, admin, "/?range=7d");
   console.error(
-    `Two patches wait. The one for ${LIVE_LEADS.helped.id} helps, and the one for ${LIVE_LEADS.harmed.id} harms.`,
+    `Two patches wait. The one for ${LIVE_LEADS.helped.id} helps, and the one for ${LIVE_LEADS.harmed.id} harms without an error. A rollout of ${UNVERIFIED_LEAD.id} needs your review.`,
   );
 }

@@ -35,7 +35,8 @@ export function runLive(db: Reader, url: string, key: string): () => Promise<voi
     );
     const usualGap = Object.values(LIVE_LEADS).includes(member) ? SECOND : HOUR / member.runsPerHour;
     for (let last = Date.now(); !stopped;) {
-      const onTrial = await runningRollout(db, member.id);
+      const rollout = await runningRollout(db, member.id);
+      const onTrial = rollout !== null && rollout.referral === null;
       if (onTrial || Date.now() - last >= usualGap) {
         last = Date.now();
         void runOnce(pickTask(member, Math.random));

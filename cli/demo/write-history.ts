@@ -84,6 +84,7 @@ async function runsBetween(
       id: newId(),
       agentId: member.id,
       task,
+      input: task,
       configVersion: version?.version,
       ...toTrace(steps, end - ageMs),
     });

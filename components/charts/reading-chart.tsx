@@ -2,7 +2,7 @@
 
 import type { ReactNode } from "react";
 import { Area, ComposedChart, Line, ReferenceArea, ReferenceLine, XAxis, YAxis } from "recharts";
-import { changeOf, formatChange, METRIC_WORDS } from "@/lib/release/guard/describe-reading";
+import { changeOf, formatChange, unitOf } from "@/lib/release/guard/describe-reading";
 import type { Reading } from "@/lib/release/guard/guard";
 import type { RolloutPoint } from "@/lib/release/rollouts/rollout-points";
 import { AXIS_TEXT } from "./line-panel";
@@ -15,8 +15,9 @@ interface Props {
 
 /** A metric's change and its interval over the rollout, against the margin. */
 export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNode {
-  const { metric } = reading;
-  const change = (harm: number) => changeOf(metric, harm);
+  const { metric, score } = reading;
+  const unit = unitOf(reading);
+  const change = (harm: number) => changeOf(reading, harm);
   // Early intervals are far wider than the chart, and run off its edges.
   const reach = Math.max(3 * reading.margin, 1.6 * Math.abs(reading.harm));
   const clamp = (harm: number) => change(Math.min(Math.max(harm, -1.1 * reach), 1.1 * reach));
@@ -24,7 +25,7 @@ export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNo
     ...points.filter((point) => point.candidateRuns < candidateRuns),
     { candidateRuns, readings: [reading] },
   ].flatMap((point) => {
-    const then = point.readings.find((other) => other.metric === metric);
+    const then = point.readings.find((other) => other.metric === metric && other.score?.name === score?.name);
     return then
       ? [
           {
@@ -64,9 +65,7 @@ export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNo
           allowDataOverflow
           ticks={[-reach, ...(reach < 6 * reading.margin ? [margin] : []), 0, reach].sort((a, b) => a - b)}
           interval={0}
-          tickFormatter={(value: number) =>
-            formatChange(value) + (METRIC_WORDS[metric].unit === "%" ? "%" : " pt")
-          }
+          tickFormatter={(value: number) => formatChange(value, unit) + (unit === "points" ? " pt" : unit)}
           tick={AXIS_TEXT}
           tickLine={false}
           axisLine={false}

@@ -4,13 +4,14 @@ import { ReadingChart } from "@/components/charts/reading-chart";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Table } from "@/components/ui/table";
-import { capitalize, formatDuration, formatPercent } from "@/lib/platform/core/format";
+import { capitalize, formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
 import {
   describeChange,
   describeGain,
   describeLevels,
   formatChange,
-  METRIC_WORDS,
+  gainName,
+  nameOf,
 } from "@/lib/release/guard/describe-reading";
 import type { Gain, Reading } from "@/lib/release/guard/guard";
 import type { Rollout } from "@/lib/release/rollouts/rollout";
@@ -30,29 +31,33 @@ function gainLook({ status, sought }: Gain): Look {
 }
 
 export function ReasoningCard({ rollout, points }: { rollout: Rollout; points: RolloutPoint[] }): ReactNode {
-  const { readings, tasks, gains } = rollout.assessment;
+  const { tasks, gains, scores } = rollout.assessment;
+  const readings = [...scores, ...rollout.assessment.readings];
+  const shown = gains.filter(({ status }) => status === "shown");
   if (readings.length === 0) return null;
   return (
     <Card title="The guard's reasoning">
-      {gains
-        .filter(({ status }) => rollout.prove || status === "shown")
-        .map((gain) => (
-          <p
-            key={gain.problem}
-            className="flex flex-wrap items-center justify-between gap-x-4 gap-y-1 border-b pb-3 wrap-anywhere"
-          >
-            <span>
-              <span className="font-medium">Did it help?</span> {capitalize(describeGain(gain))}.
-            </span>
-            <Badge {...gainLook(gain)} />
-          </p>
-        ))}
+      {(shown.length > 0 || (rollout.prove && gains.length > 0)) && (
+        <div className="flex flex-col gap-1.5 border-b pb-3">
+          <h3 className="font-medium">Did it help?</h3>
+          {(shown.length > 0 ? shown : gains).map((gain) => (
+            <p
+              key={gainName(gain)}
+              className="flex flex-wrap items-center justify-between gap-x-4 gap-y-1 wrap-anywhere"
+            >
+              {capitalize(describeGain(gain))}.
+              <Badge {...gainLook(gain)} />
+            </p>
+          ))}
+        </div>
+      )}
       <div className="grid gap-x-8 gap-y-5 md:grid-cols-2">
         {readings.map((reading) => (
-          <figure key={reading.metric} className="flex min-w-0 flex-col justify-between gap-1">
+          <figure key={nameOf(reading)} className="flex min-w-0 flex-col justify-between gap-1">
             <figcaption>
               <span className="flex flex-wrap items-center justify-between gap-x-2 font-medium">
-                {capitalize(METRIC_WORDS[reading.metric].name)}
+                {capitalize(nameOf(reading))}
+                {reading.score?.labels !== undefined && ` (${plural(reading.score.labels, "label")})`}
                 {reading.slowFromMs !== undefined && `, over ${formatDuration(reading.slowFromMs)}`}
                 <Badge {...STATUS[reading.status]} />
               </span>

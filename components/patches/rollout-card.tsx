@@ -1,10 +1,11 @@
 import type { ReactNode } from "react";
+import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
 import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
-import { withQuery } from "@/lib/platform/core/paths";
+import { agentPath, withQuery } from "@/lib/platform/core/paths";
 import type { ArmFigures } from "@/lib/release/guard/guard";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { Rollout } from "@/lib/release/rollouts/rollout";
@@ -15,7 +16,9 @@ interface Props {
 }
 
 export function RolloutCard({ patch: { agentId, baseVersion }, rollout }: Props): ReactNode {
-  const { candidate, control, controlSource, warnings } = rollout.assessment;
+  const { candidate, control, controlSource, warnings, unseen } = rollout.assessment;
+  // Once it has ended, its reason says this.
+  const notes = rollout.endedAt ? [] : unseen;
   const during = { from: rollout.startedAt, to: rollout.endedAt };
   const isEarlier = controlSource === "earlier";
   const arms = [
@@ -73,8 +76,17 @@ export function RolloutCard({ patch: { agentId, baseVersion }, rollout }: Props)
           { header: "Mean", numeric: true, cell: (arm) => formatDuration(arm.meanLatencyMs) },
         ]}
       />
-      {warnings.length > 0 && (
+      {warnings.length + notes.length > 0 && (
         <div className="flex flex-col gap-2 border-t p-4">
+          {notes.map((note) => (
+            <Notice
+              key={note}
+              tone="neutral"
+              action={<ButtonLink href={`${agentPath(agentId)}/judges`}>Add a judge</ButtonLink>}
+            >
+              {note}
+            </Notice>
+          ))}
           {warnings.map((warning) => (
             <Notice key={warning} tone="warn">
               {warning}

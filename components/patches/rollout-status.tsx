@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
+import { ButtonLink } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { plural } from "@/lib/platform/core/format";
 import { agentPath, patchPath } from "@/lib/platform/core/paths";
@@ -16,7 +17,15 @@ interface Props {
 export function RolloutStatus({ patch, rollout, canOperate }: Props): ReactNode {
   const { referral, assessment, guard, version } = rollout;
   const actions = canOperate && (
-    <div className="flex gap-2">
+    <div className="flex flex-wrap gap-2">
+      {guard.mode === "evidence" && rollout.candidateRuns > 0 && (
+        <ButtonLink
+          href={`${patchPath(patch.id)}/review`}
+          variant={rollout.verdict === "unverified" ? "primary" : "plain"}
+        >
+          Review runs
+        </ButtonLink>
+      )}
       <ActionDialog
         label="Keep now"
         title="Keep this patch?"
@@ -41,9 +50,15 @@ export function RolloutStatus({ patch, rollout, canOperate }: Props): ReactNode 
   );
   return referral ? (
     <Notice tone="warn" title="Your decision." action={actions}>
-      {referral.reason} The rollout goes on until you end it.
-      {!referral.reason.includes(assessment.summary) && (
-        <span className="mt-1 block">Now: {assessment.summary}</span>
+      {referral.verdict === "unverified" && assessment.summary.startsWith("Unverified") ? (
+        <>{assessment.summary} Review runs of both arms, and the guard will settle it from your labels.</>
+      ) : (
+        <>
+          {referral.reason} The rollout goes on until you end it.
+          {!referral.reason.includes(assessment.summary) && (
+            <span className="mt-1 block">Now: {assessment.summary}</span>
+          )}
+        </>
       )}
     </Notice>
   ) : (

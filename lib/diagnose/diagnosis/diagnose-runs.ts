@@ -2,6 +2,7 @@ import { gt, inArray } from "drizzle-orm";
 import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { findRow } from "@/db/find-row";
 import { getAgent } from "@/lib/agents/get-agent";
+import { readBehaviour } from "@/lib/diagnose/checks/behaviour";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
@@ -41,7 +42,14 @@ async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): P
       const trace = { ...presentSummary(row), steps: presentSteps(row) };
       const findings = await diagnose(trace);
       const contribution = contributionOf(trace, findings, agent.settings.checks.strict);
-      results.push({ traceId: row.id, agentId, startedAt: row.startedAt, findings, contribution });
+      results.push({
+        traceId: row.id,
+        agentId,
+        startedAt: row.startedAt,
+        findings,
+        contribution,
+        behaviour: readBehaviour(trace, findings),
+      });
     }
   }
   return results;

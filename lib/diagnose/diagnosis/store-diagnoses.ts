@@ -1,9 +1,10 @@
 import { inArray, sql } from "drizzle-orm";
 import { counters, diagnoses, revisedTraces, type Transaction } from "@/db";
-import { chunks } from "@/lib/platform/core/collections";
-import { newId } from "@/lib/platform/core/ids";
+import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
 import { concernBits } from "@/lib/diagnose/hexagram/concerns";
 import type { Finding } from "@/lib/observe/traces/finding";
+import { chunks } from "@/lib/platform/core/collections";
+import { newId } from "@/lib/platform/core/ids";
 import type { Contribution } from "./contribution";
 import { noteProblems } from "./problem-records";
 
@@ -13,6 +14,7 @@ export interface Diagnosis {
   startedAt: number;
   findings: Finding[];
   contribution: Contribution;
+  behaviour: Behaviour | null;
 }
 
 /** Has these runs diagnosed again, or their diagnosis withdrawn if they are gone. */
@@ -49,7 +51,9 @@ export async function storeDiagnoses(tx: Transaction, traceIds: string[], fresh:
         },
       });
   }
-  const telling = fresh.filter(({ contribution }) => Object.keys(contribution.counts).length > 0);
+  const telling = fresh.filter(
+    ({ contribution, behaviour }) => behaviour || Object.keys(contribution.counts).length > 0,
+  );
   if (telling.length === 0) return;
   await tx.insertNew(
     diagnoses,

@@ -69,5 +69,6 @@ export const CHANGED_RUN_COLUMNS = {
   agentId: traces.agentId,
   imported: traces.imported,
   outcome: traces.outcome,
+  hasContent: sql`(${traces.output} is not null or ${traces.steps} is not null)`.mapWith(Boolean),
   task: sql<string | null>`substr(${traces.task}, 1, 200)`,
 };

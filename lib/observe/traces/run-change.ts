@@ -2,7 +2,10 @@ import type { Run } from "./recent-runs";
 import type { TraceRow } from "./trace-row";
 
 /** `seq` is there once the run is stored. */
-export type ChangedRun = Run & Pick<TraceRow, "agentId" | "task" | "imported" | "outcome"> & { seq?: number };
+export type ChangedRun = Run &
+  Pick<TraceRow, "agentId" | "task" | "imported" | "outcome"> & { seq?: number } & (
+    Pick<TraceRow, "output" | "steps"> | { hasContent: boolean }
+  );
 
 /** A run arrived (no `before`), was revised, or turned out to be part of another (no `after`). */
 export interface RunChange {
@@ -20,4 +23,8 @@ export function arrivedRuns(changes: RunChange[]): ChangedRun[] {
   return changes.flatMap(({ before, after }) =>
     after && isLive(after) && !(before && isLive(before)) ? after : [],
   );
+}
+
+export function hasContent(run: ChangedRun): boolean {
+  return "hasContent" in run ? run.hasContent : run.output != null || run.steps != null;
 }

@@ -128,7 +128,14 @@ export const classicGuard: Guard<ClassicState> = {
       candidate,
       control,
       controlSource: source,
-      ...{ readings: [], tasks: [], gains: [] },
+      ...{
+        readings: [],
+        tasks: [],
+        scores: [],
+        shifts: [],
+        unseen: ["The classic guard sees only errors and latency: no scores, and nothing of what runs do."],
+        gains: [],
+      },
       runsNeeded: found ? null : settings.keepAfterRuns - candidate.runs,
       warnings:
         compared || candidate.runs < settings.minRuns

@@ -18,8 +18,8 @@ export interface Comparison {
   levels(): Pick<Reading, "candidate" | "control" | "slowFromMs">;
 }
 
-/** The chances of wrongly rolling back, each of them nominal. The tasks share theirs. */
-const ALPHA = { success: 0.015, tasks: 0.003, latency: 0.004, tail: 0.004, cost: 0.004 };
+/** The chances of wrongly rolling back, each of them nominal. The tasks share theirs, as do the scores. */
+const ALPHA = { success: 0.012, tasks: 0.002, scores: 0.01, latency: 0.002, tail: 0.003, cost: 0.002 };
 /** The chance of keeping a patch that is worse by exactly the margin. It falls steeply past that. */
 const ALPHA_KEEP = 0.2;
 
@@ -78,6 +78,10 @@ export function compareSuccess(
 export function compareTask(counts: [Count, Count], successMargin: number, tasks: number): Comparison {
   const margin = Math.max(TASK_MARGIN, successMargin);
   return { ...compareSuccess(counts, margin), worse: worse(ALPHA.tasks / tasks, 1.5 * margin) };
+}
+
+export function compareScore(counts: [Count, Count], margin: number, scores: number): Comparison {
+  return compareSuccess(counts, margin, ALPHA.scores / scores);
 }
 
 /** Like is compared with like. Tasks with too few runs for that are pooled, and left out if the pool is too small. */

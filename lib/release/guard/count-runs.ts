@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from "node:util";
 import type { EvidenceContext, EvidenceState } from "./evidence-state";
-import type { Arm, GuardRun, RunStart } from "./guard";
+import type { Arm, Checks, GuardRun, RunStart } from "./guard";
 import { addLatency } from "./latencies";
 import { runKey, sessionKey } from "./ledger";
+import { ratesOfScores } from "./scores";
+import { NO_CONTENT, signsOf } from "./signs";
 import { extendStreak } from "./streak";
-import { addRecord, OTHER_TASKS, runRecord, sessionRecord, type RunRecord } from "./tally";
+import { addRecord, AIM, OTHER_TASKS, runRecord, sessionRecord, type RunRecord } from "./tally";
 import { noteCandidateStart, overdueAfter, startOf } from "./timing";
 
 // Which runs the evidence guard counts, and when.
@@ -12,6 +15,7 @@ export const MAX_TASKS = 12;
 const TASK_LENGTH = 100;
 const MAX_EARLY = 100;
 const MAX_WAITING = 500;
+const NO_CONTENT_SIGNS = signsOf(NO_CONTENT, [], []);
 
 export const taskName = (task: string): string => task.slice(0, TASK_LENGTH).toWellFormed();
 
@@ -64,15 +68,30 @@ function isAbreast({ timing }: EvidenceState, startedAt: number): boolean {
 
 export function countEarlier(context: EvidenceContext, run: GuardRun): void {
   const status = run.isJudged || !context.plan.settings.awaitOutcomes ? "counted" : "unjudged";
-  replace(context, run.id, null, { ...describe(context, "control", run), status, rates: {}, isFirst: true });
+  replace(context, run.id, null, { ...describe(context, "control", run, null), status, isFirst: true });
 }
 
 function describe(
   { state }: EvidenceContext,
   arm: Arm,
-  { task, success, durationMs, costUsd, sessionId }: GuardRun,
-) {
-  return { arm, task: taskNumber(state, task), success, durationMs, costUsd, sessionId };
+  run: GuardRun,
+  before: RunRecord | null,
+): Omit<RunRecord, "status" | "isFirst"> {
+  const { success, durationMs, costUsd, sessionId, hasContent, isJudged } = run;
+  return {
+    ...{
+      arm,
+      task: taskNumber(state, run.task),
+      success,
+      durationMs,
+      costUsd,
+      sessionId,
+      hasContent,
+      isJudged,
+    },
+    rates: before?.rates ?? {},
+    signs: !hasContent ? NO_CONTENT_SIGNS : before?.hasContent ? before.signs : null,
+  };
 }
 
 export function countRun(context: EvidenceContext, run: GuardRun, isEarlier = false): void {
@@ -97,9 +116,8 @@ export function countRun(context: EvidenceContext, run: GuardRun, isEarlier = fa
   if (!hasReported) addLatency(timing.durations, run.durationMs);
   const isFirst = before?.isFirst ?? openUnit(context, run.arm, run.sessionId, startOf(run));
   const record: RunRecord = {
-    ...describe(context, run.arm, run),
+    ...describe(context, run.arm, run, before),
     status: "counted",
-    rates: before?.rates ?? {},
     isFirst,
   };
   if (plan.settings.awaitOutcomes && !run.isJudged)
@@ -157,13 +175,37 @@ export function countStart(
   state.underWay.push([id, state.timing.elapsed - ageMs]);
   replace(context, id, null, {
     ...{ arm, sessionId, task: taskNumber(state, task), success: false, durationMs: 0, costUsd: null },
-    ...{ status: "under_way", rates: {}, isFirst: openUnit(context, arm, sessionId, startedAt) },
+    ...{
+      status: "under_way",
+      rates: {},
+      signs: null,
+      hasContent: false,
+      isJudged: false,
+      isFirst: openUnit(context, arm, sessionId, startedAt),
+    },
   });
 }
 
-export function countRates(context: EvidenceContext, id: string, rates: Record<string, number>): void {
+export function countChecks(context: EvidenceContext, id: string, checks: Checks): void {
+  const { state } = context;
   const before = recordOf(context, id);
-  if (before) replace(context, id, before, { ...before, rates: { ...before.rates, ...rates } });
+  if (!before) return;
+  const { diagnosis } = checks;
+  const rates = ratesOfScores(state.scores, checks);
+  if (diagnosis && state.aim !== null) rates[AIM] = Number(diagnosis.hasAim);
+  const signs = diagnosis?.behaviour
+    ? signsOf(
+        diagnosis.behaviour,
+        state.tools,
+        state.replies[before.arm],
+        before.hasContent ? before.signs?.repeats : undefined,
+      )
+    : before.signs;
+  if (signs === before.signs && isDeepStrictEqual(rates, before.rates)) return;
+  replace(context, id, before, { ...before, rates, signs });
+  if (Object.entries(before.rates).some(([name, value]) => rates[name] !== value)) state.settled = [];
+  // Someone is waiting to see what their label did.
+  if (checks.audit !== null) state.sinceLook += state.candidate.runs;
 }
 
 /** Counts the held failures whose time has come, and the runs that are overdue. */

@@ -2,6 +2,8 @@ import { z } from "zod";
 import { armCounts } from "./arm-counts";
 import { guardRun, metricName, type GuardContext } from "./guard";
 import { latenciesSchema } from "./latencies";
+import { countedScore } from "./scores";
+import { repliesSchema } from "./signs";
 import { streakSchema } from "./streak";
 import { tallySchema } from "./tally";
 
@@ -30,6 +32,12 @@ export const evidenceState = z.object({
   version: z.literal(2),
   learnsMargin: z.boolean(),
   aim: z.string().nullable(),
+  scores: z.array(countedScore),
+  /** The tools whose use is compared. */
+  tools: z.array(z.string()),
+  replies: z.object({ candidate: repliesSchema, control: repliesSchema }),
+  /** The candidate's runs with content when all else was first cleared. A keep waits for their checks. */
+  restsOn: z.int().nullable(),
   candidate: tallySchema,
   /** Concurrent runs or, at share 1, the earlier ones. */
   control: tallySchema,
@@ -53,7 +61,17 @@ export const evidenceState = z.object({
   sinceLook: z.int(),
   /** What the last look led to. */
   cause: z
-    .enum([...metricName.options, "task", "streak", "trade_off", "cleared", "split", "limit"])
+    .enum([
+      ...metricName.options,
+      "task",
+      "streak",
+      "collapse",
+      "unverified",
+      "trade_off",
+      "cleared",
+      "split",
+      "limit",
+    ])
     .nullable(),
 });
 

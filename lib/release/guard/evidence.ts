@@ -3,9 +3,9 @@ import { HOUR, SECOND } from "@/lib/platform/core/time";
 import { countsOf } from "./arm-counts";
 import { assessEvidence } from "./assess-evidence";
 import {
+  countChecks,
   countDue,
   countEarlier,
-  countRates,
   countRun,
   countStart,
   forgetRun,
@@ -14,6 +14,7 @@ import {
 } from "./count-runs";
 import { evidenceState, type EvidenceContext, type EvidenceState } from "./evidence-state";
 import type { Guard, GuardRun, RolloutPlan, Verdict } from "./guard";
+import { AUDIT } from "./scores";
 import { splitObjection } from "./split";
 import { isImplausible } from "./streak";
 import { noTally, unitsOf } from "./tally";
@@ -26,7 +27,15 @@ import {
   timeoutsKnownAt,
   updatePercentiles,
 } from "./timing";
-import { baseFailureRate, weighEvidence, type Weighing } from "./weigh-evidence";
+import {
+  awaitsBehaviour,
+  baseFailureRate,
+  hasGain,
+  isUnsettled,
+  unevenScore,
+  weighEvidence,
+  type Weighing,
+} from "./weigh-evidence";
 
 /** After each run at first, and then each time that the runs have grown by a fiftieth. */
 const LOOK_EVERY = 1 / 50;
@@ -37,40 +46,66 @@ const LEAST_TO_GAIN = 0.04;
 
 type Cause = EvidenceState["cause"];
 
-/** Cost and latency show long before a gain in success does. While one is likely, they roll nothing back. */
+/** Cost and latency show long before a gain does. While one is likely, they roll nothing back. */
 function mayGain(state: EvidenceState, { gains }: Weighing): boolean {
   const base = baseFailureRate(state, 10);
+  // A real gain grows clearer with the runs, and a lucky one does not.
+  const likely = Math.max(1, Math.sqrt(unitsOf(state.candidate) / 50));
   const halvesFailures = base >= LEAST_TO_GAIN && (gains[0]!.test?.candidate ?? 0) < base / 2;
-  return halvesFailures || gains.some(({ test }) => test && test.z >= 1);
+  return (
+    halvesFailures ||
+    gains.some(({ test, score }) => (score ? !test?.isUnlikely() : test && test.z >= likely))
+  );
+}
+
+function harmOf(state: EvidenceState, weighing: Weighing, isAtLimit: boolean): Cause | "undecided" {
+  const harms = weighing.results.filter(({ status }) => status === "worse");
+  const inQuality = harms.find(({ metric }) => metric === "success" || metric === "score");
+  if (inQuality) return inQuality.task === undefined ? inQuality.metric : "task";
+  if (weighing.shifts.some(({ status }) => status === "collapse")) return "collapse";
+  if (harms.length === 0) return null;
+  if (!hasGain(weighing)) return isAtLimit || !mayGain(state, weighing) ? harms[0]!.metric : "undecided";
+  const isClear = harms.some(({ comparison }) => comparison!.statistic(comparison!.margin).z >= CLEARLY_PAST);
+  return isAtLimit || isClear ? "trade_off" : "undecided";
+}
+
+/** Whether it is people's labels that are missing. A shift that a gain still to be shown might explain can wait. */
+function isUnverified(state: EvidenceState, weighing: Weighing): boolean {
+  const { results, shifts, gains } = weighing;
+  const unsettled = results.filter(isUnsettled);
+  if (!unsettled.some(({ key }) => key === AUDIT))
+    return unsettled.length > 0 && unsettled.every(({ score }) => score?.labels !== undefined);
+  const mayBeRescue = gains[0]!.status === "open" && !hasGain(weighing) && mayGain(state, weighing);
+  return !mayBeRescue || shifts.some(({ status, sign }) => status === "shift" && !sign.comesWithRescue);
 }
 
 function causeOf(plan: RolloutPlan, state: EvidenceState, weighing: Weighing): Cause {
   const { isMature, results, gains } = weighing;
-  const [harm] = results.filter(({ status }) => status === "worse");
-  if (harm?.metric === "success") return harm.task === undefined ? "success" : "task";
-
-  const hasGain = gains.some(({ status }) => status === "shown");
   const { maxRuns, maxHours } = plan.settings;
-  const isAtLimit =
-    isMature && (unitsOf(state.candidate) >= maxRuns || state.timing.elapsed >= maxHours * HOUR);
-  if (harm && !hasGain) return isAtLimit || !mayGain(state, weighing) ? harm.metric : null;
-  if (harm) {
-    const isClear = results.some(
-      ({ status, comparison }) =>
-        status === "worse" && comparison!.statistic(comparison!.margin).z >= CLEARLY_PAST,
-    );
-    return isAtLimit || isClear ? "trade_off" : null;
-  }
+  const { elapsed, first } = state.timing;
+  // Scores may come days after their runs, so while one is open it is the scored runs that count toward the limit.
+  const units = Math.min(
+    unitsOf(state.candidate),
+    ...results.filter(isUnsettled).map(({ score }) => score?.units ?? Infinity),
+  );
+  const isOutOfTime = elapsed >= maxHours * HOUR;
+  const isAtLimit = isMature && (units >= maxRuns || isOutOfTime);
 
-  if (!isMature || results.some(({ isRequired, status }) => isRequired && status === "open"))
-    return isAtLimit ? "limit" : null;
-  if (splitObjection(plan, state)) {
-    return isAtLimit && state.timing.elapsed >= state.timing.first!.elapsed + LONGEST_TIMEOUT
-      ? "split"
-      : null;
-  }
+  const harm = harmOf(state, weighing, isAtLimit);
+  if (harm) return harm === "undecided" ? null : harm;
+  if (!isMature) return null;
+  if (isUnverified(state, weighing)) return "unverified";
+  if (results.some(isUnsettled)) return isAtLimit ? "limit" : null;
+  if (splitObjection(plan, state) || unevenScore(plan, state))
+    return isAtLimit && elapsed >= first!.elapsed + LONGEST_TIMEOUT ? "split" : null;
+
+  state.restsOn ??= state.candidate.withContent;
+  if (!isOutOfTime && awaitsBehaviour(plan, state, weighing)) return null;
   const isAnswered =
-    !plan.prove || hasGain || isAtLimit || gains.every(({ status }) => status === "ruled_out");
+    !plan.prove ||
+    hasGain(weighing) ||
+    isAtLimit ||
+    gains.every(({ status, score }) => status === "ruled_out" || score?.labels !== undefined);
   return isAnswered ? "cleared" : null;
 }
 
@@ -88,9 +123,10 @@ function look({ plan, state }: EvidenceContext): Verdict | null {
     case null:
       return null;
     case "cleared":
-      return weighing.gains.some(({ status }) => status === "shown") ? "better" : "no_worse";
+      return hasGain(weighing) ? "better" : "no_worse";
     case "trade_off":
-      return "trade_off";
+    case "unverified":
+      return state.cause;
     case "limit":
     case "split":
       return "inconclusive";
@@ -127,12 +163,12 @@ function commonTasks(earlier: GuardRun[]): string[] {
 export const evidenceGuard: Guard<EvidenceState> = {
   storedState: evidenceState,
 
-  start(plan, { earlier, learnsMargin, aim }, ledger) {
+  start(plan, { earlier, learnsMargin, aim, scores }, ledger) {
     const known = earlier.filter((run) => run.isJudged || !plan.settings.awaitOutcomes);
     const state: EvidenceState = {
       ...{ version: 2, learnsMargin, candidate: noTally(), control: noTally() },
-      // Earlier runs are not checked for the problem again, so at share 1 there is no rate to compare with.
-      aim: plan.share === 1 ? null : aim,
+      ...{ aim, tools: [], replies: { candidate: [], control: [] }, restsOn: null },
+      scores: Object.entries(scores).map(([name, score]) => ({ name, ...score, low: 0, high: 1 })),
       earlier: countsOf(plan.share === 1 ? [] : known),
       tasks: commonTasks(earlier),
       timing: startTiming(plan, earlier),
@@ -151,14 +187,15 @@ export const evidenceGuard: Guard<EvidenceState> = {
     if (observation.type === "run") countRun(context, observation.run, observation.isEarlier);
     else if (observation.type === "gone") forgetRun(context, observation.id);
     else if (observation.type === "start") countStart(context, observation.run);
-    else if (observation.type === "rates") countRates(context, observation.id, observation.rates);
+    else if (observation.type === "checks") countChecks(context, observation.id, observation.checks);
     countDue(context);
 
     if (hasBadStreak(context)) {
       state.cause = "streak";
       return "worse";
     }
-    const isDue = state.sinceLook > LOOK_EVERY * state.candidate.runs;
+    const hasItsChecks = observation.type === "checks" && state.candidate.checked === state.restsOn;
+    const isDue = hasItsChecks || state.sinceLook > LOOK_EVERY * state.candidate.runs;
     return isDue || observation.type === "time" ? look(context) : null;
   },
 

@@ -1,14 +1,17 @@
 import { rateEvidence, type Count } from "./rate-test";
 import { isShown } from "./sequential";
 
-// Whether a patch helped: in success, or in the rate of the problem that it aims at.
+// Whether a patch helped: in success, in a score, or in the rate of the problem that it aims at.
 
 /** The chance of calling a useless patch better, shared among the rates that are tested. */
-const ALPHA_BETTER = 0.02;
+const ALPHA_BETTER = 0.008;
 /** The chance of ruling out a gain that is there. */
 const ALPHA_RULED_OUT = 0.05;
 /** The gain sought is half of the control's rate, within these bounds. */
 const SOUGHT = { least: 0.02, most: 0.1 };
+
+/** In standard errors. */
+const UNLIKELY = 1.5;
 
 export interface GainTest {
   /** Of bad outcomes. */
@@ -19,6 +22,8 @@ export interface GainTest {
   z: number;
   isShown: boolean;
   isRuledOut(): boolean;
+  /** Short of ruled out, but no longer worth waiting for. */
+  isUnlikely(): boolean;
 }
 
 export function testGain([candidate, control]: [Count, Count], rates: number): GainTest {
@@ -31,6 +36,7 @@ export function testGain([candidate, control]: [Count, Count], rates: number): G
       { alpha: ALPHA_BETTER / rates, effect: Math.max(sought, 0.6 * usual), spread: 0.6 },
       gain,
     ),
+    isUnlikely: () => rateEvidence(candidate, control, -sought).z >= UNLIKELY,
     isRuledOut: () =>
       isShown(
         { alpha: ALPHA_RULED_OUT, effect: sought, spread: 0.3 },

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import type { GuardSettings } from "@/lib/agents/settings/guard";
+import type { ScoreSettings } from "@/lib/agents/settings/scores";
+import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
 import type { ArmCounts } from "./arm-counts";
 import { Ledger } from "./ledger";
 
@@ -20,6 +22,8 @@ export const guardRun = z.object({
   costUsd: z.number().nullable(),
   sessionId: z.string().nullable(),
   task: z.string().nullable(),
+  /** Whether it has an output or steps, and so will have checks to wait for. */
+  hasContent: z.boolean(),
 });
 
 export type GuardRun = z.infer<typeof guardRun>;
@@ -30,13 +34,21 @@ export interface RunStart extends Pick<GuardRun, "id" | "startedAt" | "sessionId
   ageMs: number;
 }
 
+/** All that has become known of a run since it arrived. */
+export interface Checks {
+  /** Null until it is diagnosed. */
+  diagnosis: { behaviour: Behaviour | null; hasAim: boolean } | null;
+  scores: Map<string, number>;
+  /** A person's label, if it was drawn for review at random. */
+  audit: number | null;
+}
+
 export type Observation =
   /** A run arrived or changed. One from before the rollout matters only if the guard started with it. */
   | { type: "run"; run: GuardRun; isEarlier?: boolean }
   | { type: "gone"; id: string }
   | { type: "start"; run: RunStart }
-  /** What became known of a run after it arrived, each from 0 to 1. */
-  | { type: "rates"; id: string; rates: Record<string, number> }
+  | { type: "checks"; id: string; checks: Checks }
   | { type: "time" };
 
 /** What is fixed when a rollout starts. */
@@ -54,23 +66,37 @@ export interface Baseline {
   learnsMargin: boolean;
   /** The title of the problem that the patch aims at. */
   aim: string | null;
+  scores: ScoreSettings;
 }
 
 export type Verdict = "better" | "no_worse" | "worse" | "trade_off" | "unverified" | "inconclusive";
 
-export const metricName = z.enum(["success", "latency", "tail", "cost"]);
+export const metricName = z.enum(["success", "latency", "tail", "cost", "score"]);
 export type MetricName = z.infer<typeof metricName>;
 
 export const readingSchema = z.object({
   metric: metricName,
   task: z.string().optional().describe("Set on a reading of one task"),
+  score: z
+    .object({
+      name: z.string(),
+      better: z.enum(["higher", "lower"]),
+      isRate: z.boolean(),
+      labels: z.int().optional(),
+    })
+    .optional()
+    .describe(
+      "Set on a reading of a score. With `labels`, it is so many reviews, or a judge corrected by them",
+    ),
   status: z
     .enum(["worse", "cleared", "explained", "open"])
     .describe("`explained` is slowness that comes from runs which would otherwise have failed"),
   margin: z.number(),
   harm: z
     .number()
-    .describe("How much worse the candidate is: in points for success and tail, else as a relative rise"),
+    .describe(
+      "How much worse the candidate is: in points for success and tail, in its own units for a score, else as a relative rise",
+    ),
   lower: z.number(),
   upper: z.number(),
   candidate: z.number().describe("Its success rate, median ms, share of slow runs or mean USD"),
@@ -81,12 +107,25 @@ export const readingSchema = z.object({
 export type Reading = z.infer<typeof readingSchema>;
 
 const gainSchema = z.object({
-  problem: z.string().nullable().describe("The problem whose rate this is, or null for success"),
+  problem: z.string().nullable().describe("The problem whose rate this is"),
+  score: z.string().nullable().default(null).describe("The score that this is. With neither, it is success"),
   status: z.enum(["shown", "ruled_out", "open"]),
   candidate: z.number(),
   control: z.number(),
   sought: z.number().describe("The gain that is ruled out when none is shown"),
 });
+
+const shiftSchema = z.object({
+  sign: z.string(),
+  status: z
+    .enum(["collapse", "shift", "explained"])
+    .describe("`explained` comes from runs that the candidate rescued"),
+  text: z.string(),
+  candidate: z.number(),
+  control: z.number(),
+});
+
+export type BehaviourShift = z.infer<typeof shiftSchema>;
 
 const armFigures = z.object({
   runs: z.int(),
@@ -103,6 +142,12 @@ export const assessmentSchema = z.object({
   controlSource: z.enum(["concurrent", "earlier"]),
   readings: z.array(readingSchema).describe("Each metric that there are enough runs to compare"),
   tasks: z.array(readingSchema).default([]).describe("Success in each task, for an agent with a few"),
+  scores: z.array(readingSchema).default([]),
+  shifts: z
+    .array(shiftSchema)
+    .default([])
+    .describe("How the candidate's successful runs differ in what they do"),
+  unseen: z.array(z.string()).default([]).describe("What the guard cannot see in this rollout"),
   gains: z.array(gainSchema).default([]),
   runsNeeded: z.int().nullable().describe("Further candidate runs to a verdict, estimated"),
   warnings: z.array(z.string()),

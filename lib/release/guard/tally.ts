@@ -22,6 +22,10 @@ export type Sample = z.infer<typeof sample>;
 
 export const tallySchema = armCounts.extend({
   overdue: z.int(),
+  /** Runs with an outcome, runs with content, and those of them that have been diagnosed. */
+  judged: z.int(),
+  withContent: z.int(),
+  checked: z.int(),
   /** Of each unit's mean, by the rate's name. */
   rates: z.record(z.string(), moments),
   byTask: z.array(sample),
@@ -42,6 +46,10 @@ export const runRecord = sampledRun.extend({
   /** Only an `overdue` or a `counted` run is in the tally. */
   status: z.enum(["under_way", "overdue", "unjudged", "held", "counted"]),
   rates: z.record(z.string(), z.number()),
+  /** Of its behaviour. Null while it waits for its diagnosis. */
+  signs: z.record(z.string(), z.number()).nullable(),
+  hasContent: z.boolean(),
+  isJudged: z.boolean(),
   /** Whether it is the first of its unit that was heard of. */
   isFirst: z.boolean(),
 });
@@ -55,7 +63,15 @@ export const sessionRecord = z.object({
 
 export const noMoments = (): Moments => ({ count: 0, sum: 0, sumOfSquares: 0 });
 export const noSample = (): Sample => ({ latencies: noLatencies(), failures: 0, costs: noMoments() });
-export const noTally = (): Tally => ({ ...countsOf([]), overdue: 0, rates: {}, byTask: [] });
+export const noTally = (): Tally => ({
+  ...countsOf([]),
+  overdue: 0,
+  judged: 0,
+  withContent: 0,
+  checked: 0,
+  rates: {},
+  byTask: [],
+});
 export const unitsOf = (tally: Tally): number => tally.rates[FAILURE]?.count ?? 0;
 
 /** A weight of -1 takes the run back out. */
@@ -63,8 +79,17 @@ export function addRecord(tally: Tally, ledger: Ledger, id: string, record: RunR
   if (record.status !== "counted" && record.status !== "overdue") return;
   count(tally, record, weight);
   if (record.status === "overdue") tally.overdue += weight;
+  if (record.isJudged) tally.judged += weight;
+  if (record.hasContent) tally.withContent += weight;
+  if (record.hasContent && record.signs) tally.checked += weight;
   const failure = Number(!record.success);
-  const rates = Object.entries({ ...record.rates, [FAILURE]: failure, [failureIn(record.task)]: failure });
+  // A failed run is counted as that. Behaviour is for the runs that seem to have succeeded.
+  const rates = Object.entries({
+    ...record.rates,
+    ...(record.success && record.signs),
+    [FAILURE]: failure,
+    [failureIn(record.task)]: failure,
+  });
   const addRate = (name: string, value: number, sign: number) =>
     addValue((tally.rates[name] ??= noMoments()), value, sign);
   if (record.sessionId === null) {

@@ -1,7 +1,9 @@
+import { REVIEW } from "@/lib/observe/scores/score";
 import {
   carriesCost,
   compareCost,
   compareLatency,
+  compareScore,
   compareSuccess,
   compareTail,
   compareTask,
@@ -13,13 +15,28 @@ import {
 import { MAX_TASKS } from "./count-runs";
 import type { EvidenceState } from "./evidence-state";
 import { testGain, type GainTest } from "./gains";
-import type { Gain, MetricName, Reading, RolloutPlan } from "./guard";
+import { arm, type Arm, type Gain, type MetricName, type Reading, type RolloutPlan } from "./guard";
+import type { Count } from "./rate-test";
+import {
+  AUDIT,
+  AUDIT_MARGIN,
+  correctedCounts,
+  countsOfScore,
+  LABELS,
+  scoreRate,
+  unevenScoring,
+  type CountedScore,
+} from "./scores";
+import { BLATANT, checkedUnits, findShifts, hasBehaviour, LEAST_CHECKED, type ShiftResult } from "./shifts";
 import { AIM, FAILURE, failureIn, OTHER_TASKS, unitsOf } from "./tally";
 import { matureAt } from "./timing";
 
 // What the counts show: a status for each metric, task and gain. Verdicts and pages both start from this.
 
 const LEAST_MARGIN = 0.02;
+/** A score is noisier than an error, so its learned margin has a higher floor. Both are parts of its scale. */
+const SCORE_MARGIN = { least: 0.05, most: 0.1 };
+const MOST_MARGIN = 0.9;
 /** Earlier runs weigh as this many in the base version's failure rate, so that the present soon takes over. */
 const EARLIER_WEIGHT = 200;
 /** With fewer successful control runs than this, there are no latencies to compare with. */
@@ -32,6 +49,7 @@ export interface MetricResult {
   key: string;
   metric: MetricName;
   task?: string;
+  score?: ScoreResult;
   comparison: Comparison | null;
   status: Reading["status"];
   /** Whether a keep needs it to be cleared. */
@@ -41,6 +59,7 @@ export interface MetricResult {
 export interface GainResult {
   key: string;
   problem: string | null;
+  score: ScoreResult | null;
   test: GainTest | null;
   status: Gain["status"];
 }
@@ -49,6 +68,15 @@ export interface Weighing {
   isMature: boolean;
   results: MetricResult[];
   gains: GainResult[];
+  shifts: ShiftResult[];
+  /** Whether a score or outcomes say how good the runs are. */
+  isScored: boolean;
+}
+
+/** The scale that a score's comparison is on, and how many units of the thinner arm it rests on. */
+export interface ScoreResult extends CountedScore {
+  units: number;
+  labels?: number;
 }
 
 /** The base version's failure rate, from its earlier runs, weighing as at most `weight`, and the control's. */
@@ -104,16 +132,84 @@ export function weighEvidence({ settings }: RolloutPlan, state: EvidenceState): 
     results.push(findSlowness("latency", compareLatency), findSlowness("tail", compareTail));
     if (carriesCost(state)) results.push(find("cost", compareCost(state, settings.costMargin)));
   }
-  return { isMature, results, gains };
+
+  const isScored =
+    state.scores.length > 0 ||
+    [state.candidate, state.control].every(({ judged, runs }) => judged > runs / 2);
+  const shifts = findShifts(state, rescuedShare(gains));
+  for (const { score, rate, counts, margin } of scoreTests(state)) {
+    const comparison = counts && compareScore(counts, margin, Math.max(state.scores.length, 1));
+    // With no score, a shift in behaviour leaves it to people's labels.
+    const isRequired = rate !== AUDIT || (!isScored && shifts.some(({ status }) => status === "shift"));
+    if (comparison || isRequired) results.push({ ...find("score", comparison, rate), score, isRequired });
+  }
+  // An audited judge decides nothing by itself, but the runs need not wait for labels while it fails most of them.
+  for (const score of state.scores.filter(({ audited }) => audited)) {
+    const counts = countsOfScore(state, score);
+    const result = find(
+      "score",
+      counts && compareScore(counts, BLATANT, state.scores.length),
+      `unaudited:${score.name}`,
+    );
+    if (result.status === "worse") results.push({ ...result, score: { ...score, units: Infinity } });
+  }
+  return { isMature, results, gains, shifts, isScored };
+}
+
+function rescuedShare(gains: GainResult[]): number {
+  const rescues = gains.filter(({ status, score }) => status === "shown" && !score);
+  return Math.max(0, ...rescues.map(({ test }) => test!.control - test!.candidate));
+}
+
+/** Each counted score, and the audit's labels unless they correct one of those. Margins are on the scale 0 to 1. */
+function scoreTests(
+  state: EvidenceState,
+): { score: ScoreResult; rate: string; counts: [Count, Count] | null; margin: number }[] {
+  const unitsWith = (rate: string) => arm.options.map((name) => state[name].rates[rate]?.count ?? 0);
+  const byLabels = (name: string, rate: string) => {
+    const [own, other] = unitsWith(rate) as [number, number];
+    return { ...LABELS, name, units: Math.min(own, other), labels: own + other };
+  };
+  const tests = state.scores.map((score) => {
+    const rate = scoreRate(score.name);
+    if (score.audited)
+      return {
+        score: byLabels(score.name, `label:${score.name}`),
+        rate,
+        counts: correctedCounts(state, score.name),
+        margin: Math.min(score.margin ?? AUDIT_MARGIN, MOST_MARGIN),
+      };
+    const counts = countsOfScore(state, score);
+    const usual = counts ? (counts[1].bad + 0.5) / (counts[1].all + 1) : 1;
+    const margin = score.margin
+      ? Math.min(score.margin / (score.high - score.low), MOST_MARGIN)
+      : Math.max(learnedMargin(usual, SCORE_MARGIN.most), SCORE_MARGIN.least);
+    return { score: { ...score, units: Math.min(...unitsWith(rate)) }, rate, counts, margin };
+  });
+  if (state.scores.some(({ audited }) => audited)) return tests;
+  return [
+    ...tests,
+    {
+      score: byLabels(REVIEW, AUDIT),
+      rate: AUDIT,
+      counts: countsOfScore(state, LABELS, AUDIT),
+      margin: AUDIT_MARGIN,
+    },
+  ];
 }
 
 function weighGains(state: EvidenceState, isMature: boolean): GainResult[] {
   const subjects = [
-    { name: FAILURE, problem: null },
-    ...(state.aim === null ? [] : [{ name: AIM, problem: state.aim }]),
+    { rate: FAILURE, problem: null, score: null, counts: countsOfRate(state, FAILURE) },
+    ...(state.aim === null
+      ? []
+      : [{ rate: AIM, problem: state.aim, score: null, counts: countsOfRate(state, AIM) }]),
+    ...scoreTests(state).flatMap(({ rate, score, counts }) =>
+      rate === AUDIT ? [] : { rate, problem: null, score, counts },
+    ),
   ];
-  return subjects.map(({ name, problem }) => {
-    const [key, counts] = [`gain:${name}`, countsOfRate(state, name)];
+  return subjects.map(({ rate, problem, score, counts }) => {
+    const key = `gain:${rate}`;
     const test = counts && testGain(counts, subjects.length);
     // Early on, a candidate whose failures are slow looks better than it is.
     const holds = (status: string, isFound: () => boolean) =>
@@ -121,7 +217,7 @@ function weighGains(state: EvidenceState, isMature: boolean): GainResult[] {
     const isGain = test && test.z > 0 && holds("shown", () => test.isShown);
     const isNone =
       !isGain && test && test.control - test.candidate < test.sought && holds("ruled_out", test.isRuledOut);
-    return { key, problem, test, status: isGain ? "shown" : isNone ? "ruled_out" : "open" };
+    return { key, problem, score, test, status: isGain ? "shown" : isNone ? "ruled_out" : "open" };
   });
 }
 
@@ -148,4 +244,39 @@ function curesOutage({ candidate, control }: EvidenceState, { test }: GainResult
   const isDown =
     control.successes < Math.min(MIN_CONTROL_SUCCESSES, control.runs / 4) || (test?.control ?? 0) > 0.9;
   return isDown && candidate.successes >= MIN_CONTROL_SUCCESSES && Boolean(test?.isShown);
+}
+
+export const isUnsettled = ({ isRequired, status }: MetricResult): boolean => isRequired && status === "open";
+
+export const hasGain = ({ gains }: Weighing): boolean => gains.some(({ status }) => status === "shown");
+
+/** At share 1 the earlier runs have had longer to be scored, or were sampled less, so nothing is compared. */
+export function unevenScore(
+  { share }: RolloutPlan,
+  state: EvidenceState,
+): ({ name: string } & Record<Arm, number>) | undefined {
+  if (share === 1) return undefined;
+  return state.scores.flatMap(({ name }) => {
+    const shares = unevenScoring(state, name);
+    return shares ? { name, ...shares } : [];
+  })[0];
+}
+
+/** Whether a keep must wait: for the checks on its runs, for enough of them, or on a shift that is not yet clear. */
+export function awaitsBehaviour(
+  { share, settings }: RolloutPlan,
+  state: EvidenceState,
+  { shifts, isScored, results }: Weighing,
+): boolean {
+  const { candidate, control, restsOn } = state;
+  if (!hasBehaviour(state)) return false;
+  if (candidate.checked < Math.min(restsOn ?? Infinity, candidate.withContent)) return true;
+  const isVerified = isScored || results.some(({ key, status }) => key === AUDIT && status === "cleared");
+  if (isVerified || unitsOf(candidate) >= settings.maxRuns) return false;
+  // A control that hardly ever succeeds, or is made of earlier runs, will not have more to show.
+  const willGrow = share < 1 && control.successes >= control.runs / 4;
+  return (
+    Math.min(checkedUnits(candidate), willGrow ? checkedUnits(control) : Infinity) < LEAST_CHECKED ||
+    shifts.some(({ status }) => status === "suspect")
+  );
 }

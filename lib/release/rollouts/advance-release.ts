@@ -1,7 +1,7 @@
 import { Refusal } from "@/lib/platform/core/errors";
 import { formatPercent, plural } from "@/lib/platform/core/format";
 import { HOUR, toIso } from "@/lib/platform/core/time";
-import type { Assessment, GuardContext, Verdict } from "@/lib/release/guard/guard";
+import type { Assessment, Baseline, GuardContext, Verdict } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { Ledger } from "@/lib/release/guard/ledger";
 import {
@@ -107,11 +107,11 @@ function approve(step: Step, approval: Approval): void {
 
 function startGuard(
   step: Step,
-  { earlier, learnsMargin, aim }: Pick<Approval, "earlier" | "learnsMargin" | "aim">,
+  { earlier, learnsMargin, aim, scores }: Pick<Approval, keyof Baseline>,
 ): void {
   const rollout = step.release.rollout!;
   const plan = planOf(rollout);
-  const baseline = { earlier: earlier.map((run) => toGuardRun(rollout, run)), learnsMargin, aim };
+  const baseline = { earlier: earlier.map((run) => toGuardRun(rollout, run)), learnsMargin, aim, scores };
   Object.assign(rollout, { assessment: null, guardState: guardFor(plan).start(plan, baseline, step.ledger) });
   copyCounts(rollout);
 }
@@ -202,11 +202,21 @@ function refer(step: Step, rollout: RolloutState, verdict: Decision, finding: st
         : "";
   const reason = prefix + finding;
   rollout.referral = { verdict, reason, at: toIso(step.now) };
-  const { candidate, control, readings, gains } = assess(rollout);
+  const { candidate, control, readings, scores, shifts, gains } = assess(rollout);
   step.events.push({
     type: "rollout.referred",
     actor: "guard",
-    data: { summary: reason, patchId: rollout.patchId, verdict, candidate, control, readings, gains },
+    data: {
+      summary: reason,
+      patchId: rollout.patchId,
+      verdict,
+      candidate,
+      control,
+      readings,
+      scores,
+      shifts,
+      gains,
+    },
   });
 }
 
@@ -261,6 +271,7 @@ function end(step: Step, status: "kept" | "rolled_back", reason: string): Rollou
   return rollout;
 }
 
-function plot({ release, points }: Step, { readings }: Assessment): void {
+function plot({ release, points }: Step, assessment: Assessment): void {
+  const readings = [...assessment.readings, ...assessment.scores];
   if (readings.length > 0) points.push({ candidateRuns: release.rollout!.candidateRuns, readings });
 }

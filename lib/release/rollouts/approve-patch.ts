@@ -11,6 +11,7 @@ import { requireProposed } from "@/lib/release/patches/close-patch";
 import { getPatch, getPatchRow } from "@/lib/release/patches/find-patches";
 import { passGate } from "@/lib/release/patches/pass-gate";
 import type { Patch, PatchEvidence, PatchRow } from "@/lib/release/patches/patch";
+import { showChecks } from "./show-checks";
 import { earlierRuns } from "./stored-runs";
 import { updateRelease } from "./update-release";
 
@@ -43,19 +44,25 @@ export async function startRollout(
   const { id: patchId, agentId, title } = patch;
   const [baseVersion, config] = [patch.baseVersion!, patch.config as JsonObject];
   const {
-    settings: { guard: settings },
+    settings: { guard: settings, scores },
     learns,
   } = await getAgent(tx, agentId);
   const aim = (patch.evidence as PatchEvidence).aim?.title ?? null;
+  const earlier = await earlierRuns(tx, agentId, baseVersion);
   const [last] = await tx.select({ seq: max(traces.seq) }).from(traces);
   await updateRelease(write, agentId, {
-    ...{ type: "approve", patchId, title, share, settings, aim },
+    ...{ type: "approve", patchId, title, share, settings, aim, scores, earlier },
     prove: settings.mode === "evidence" && (settings.requireBetter || (prove ?? aim !== null)),
     learnsMargin: learns.successMargin,
     version: await addVersion(write, { agentId, baseVersion, patchId, title, config }),
     afterSeq: last?.seq ?? 0,
-    earlier: await earlierRuns(tx, agentId, baseVersion),
   });
+  if (share === 1)
+    await showChecks(
+      write,
+      agentId,
+      earlier.map((run) => run.id),
+    );
 }
 
 /** Approval of a patch to files. There is no rollout: the repository's own review takes over. */

@@ -1,4 +1,4 @@
-import { isLive, type ChangedRun } from "@/lib/observe/traces/run-change";
+import { hasContent, isLive, type ChangedRun } from "@/lib/observe/traces/run-change";
 import type { Arm, GuardRun, Observation } from "@/lib/release/guard/guard";
 import { runKey, sessionKey } from "@/lib/release/guard/ledger";
 import type { ReleaseInput } from "./release";
@@ -19,6 +19,7 @@ export function toGuardRun(versions: Versions, run: ChangedRun): GuardRun {
     ...{ id, success, startedAt, endedAt, durationMs, costUsd, sessionId, task },
     arm: armOf(versions, run.configVersion),
     isJudged: run.outcome !== null,
+    hasContent: hasContent(run),
   };
 }
 
@@ -36,7 +37,7 @@ export function observationsOf(rollout: RolloutRow, input: ReleaseInput): Observ
         return arm ? { type: "start", run: { ...run, arm } } : [];
       });
     case "checks":
-      return input.runs.map((run) => ({ type: "rates", ...run }));
+      return [...input.checks].map(([id, checks]) => ({ type: "checks", id, checks }));
     case "time":
       return [input];
     default:

@@ -1,6 +1,7 @@
+import type { ScoreSettings } from "@/lib/agents/settings/scores";
 import type { ChangedRun, RunChange } from "@/lib/observe/traces/run-change";
 import type { Event, EventType } from "@/lib/platform/events/event";
-import type { Baseline, RolloutPlan, RunStart } from "@/lib/release/guard/guard";
+import type { Baseline, Checks, RolloutPlan, RunStart } from "@/lib/release/guard/guard";
 import { Ledger } from "@/lib/release/guard/ledger";
 import type { RollbackRow } from "./rollback";
 import type { StoredRollout } from "./rollout";
@@ -50,9 +51,9 @@ export type ReleaseInput =
   | ({ type: "approve" } & Approval)
   | { type: "runs"; changes: RunChange[] }
   | { type: "starts"; runs: (Omit<RunStart, "arm"> & { configVersion: number })[] }
-  | { type: "checks"; runs: { id: string; rates: Record<string, number> }[] }
+  | { type: "checks"; checks: Map<string, Checks> }
   /** The guard starts again, from the rollout's stored runs. */
-  | { type: "recount"; earlier: ChangedRun[]; changes: RunChange[] }
+  | { type: "recount"; scores: ScoreSettings; earlier: ChangedRun[]; changes: RunChange[] }
   | ({ type: "report" } & VersionReport)
   | { type: "keep"; patchId: string; reason: string }
   | ({ type: "roll_back" } & RollbackRequest)

@@ -78,7 +78,16 @@ export function readRollout(row: RolloutRow): StoredRollout {
     candidate: figuresOf(candidate ?? countsOf([])),
     control: figuresOf(control ?? concurrent ?? countsOf([])),
     controlSource: row.share === 1 ? "earlier" : "concurrent",
-    ...{ readings: [], tasks: [], gains: [], runsNeeded: null, warnings: [] },
+    ...{
+      readings: [],
+      tasks: [],
+      scores: [],
+      shifts: [],
+      unseen: [],
+      gains: [],
+      runsNeeded: null,
+      warnings: [],
+    },
   };
   return { ...rollout, guardState: null, assessment };
 }

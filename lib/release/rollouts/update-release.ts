@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { desc, eq } from "drizzle-orm";
 import { patches, rollbacks, rollouts, type Reader } from "@/db";
 import { publishConfig } from "@/lib/agents/configs/add-version";
-import { getAgentRow } from "@/lib/agents/get-agent";
+import { getAgent, getAgentRow } from "@/lib/agents/get-agent";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -12,9 +12,10 @@ import { followStable } from "@/lib/release/patches/follow-stable";
 import { advanceRelease } from "./advance-release";
 import { clearRecords, withRecords } from "./guard-records";
 import { ledgerKeys, observationsOf } from "./observations";
-import { runningIn, type Release, type ReleaseInput, type RolloutState } from "./release";
+import { runningIn, type Release, type ReleaseInput } from "./release";
 import { readRollout } from "./rollout";
 import { recordPoint } from "./rollout-points";
+import { checksOf } from "./stored-checks";
 import { earlierRuns, runsForGuard } from "./stored-runs";
 
 /** A run on a version that was withdrawn before these goes unnoticed. */
@@ -29,12 +30,37 @@ export async function updateRelease(
 ): Promise<Release> {
   let release = await loadRelease(write.tx, agentId);
   if (input.type === "runs" && !release.rollout && release.rollbacks.length === 0) return release;
-  if (release.rollout?.guardState === null) {
-    await clearRecords(write.tx, release.rollout.id);
-    const recounted = await apply(write, release, await recountOf(write.tx, release.rollout));
-    release = { ...recounted, rollout: runningIn(recounted) };
-  }
+  if (release.rollout?.guardState === null) release = await recount(write, release);
   return apply(write, release, input);
+}
+
+/** Starts the guard again, and shows it the rollout's stored runs and their checks. */
+async function recount(write: WriteContext, release: Release): Promise<Release> {
+  const { tx } = write;
+  const { id, patchId, agentId, baseVersion, startedAt, afterSeq } = release.rollout!;
+  const earlier = (await earlierRuns(tx, agentId, baseVersion, startedAt + 1)).filter(
+    (run) => run.seq! <= afterSeq,
+  );
+  const since = (await runsForGuard(tx, agentId, { from: startedAt, limit: RECOUNTED_RUNS })).filter(
+    (run) => run.seq! > afterSeq,
+  );
+  const { scores } = (await getAgent(tx, agentId)).settings;
+  await clearRecords(tx, id);
+  for (const input of [
+    { type: "recount", scores, earlier, changes: since.map((after) => ({ before: null, after })) } as const,
+    {
+      type: "checks",
+      checks: await checksOf(
+        tx,
+        patchId,
+        [...earlier, ...since].map((run) => run.id),
+      ),
+    } as const,
+  ]) {
+    const next = await apply(write, release, input);
+    release = { ...next, rollout: runningIn(next) };
+  }
+  return release;
 }
 
 async function apply(write: WriteContext, before: Release, input: ReleaseInput): Promise<Release> {
@@ -86,19 +112,6 @@ export async function loadRelease(db: Reader, agentId: string): Promise<Release>
       .where(eq(rollbacks.agentId, agentId))
       .orderBy(desc(rollbacks.id))
       .limit(ROLLBACKS_WATCHED),
-  };
-}
-
-async function recountOf(
-  db: Reader,
-  { agentId, baseVersion, startedAt, afterSeq }: RolloutState,
-): Promise<ReleaseInput> {
-  const since = await runsForGuard(db, agentId, { from: startedAt, limit: RECOUNTED_RUNS });
-  const earlier = await earlierRuns(db, agentId, baseVersion, startedAt + 1);
-  return {
-    type: "recount",
-    earlier: earlier.filter((run) => run.seq! <= afterSeq),
-    changes: since.filter((run) => run.seq! > afterSeq).map((after) => ({ before: null, after })),
   };
 }
 

@@ -4,6 +4,7 @@ import { GateCard } from "@/components/evals/gate-card";
 import { EventList } from "@/components/events/event-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { JobNotices } from "@/components/jobs/job-notices";
+import { BehaviourCard } from "@/components/patches/behaviour-card";
 import { ChangeCard } from "@/components/patches/change-card";
 import { DecisionForm } from "@/components/patches/decision-form";
 import { EffectCard } from "@/components/patches/effect-card";
@@ -24,7 +25,7 @@ import { Time } from "@/components/ui/time";
 import { getAgent } from "@/lib/agents/get-agent";
 import { runningVersions } from "@/lib/observe/traces/runs-in-use";
 import { capitalize, plural } from "@/lib/platform/core/format";
-import { agentPath, incidentPath } from "@/lib/platform/core/paths";
+import { agentPath } from "@/lib/platform/core/paths";
 import { getIntegration } from "@/lib/release/integrations";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
@@ -32,6 +33,7 @@ import { patchReview } from "@/lib/release/patches/patch-review";
 import { shownStatus } from "@/lib/release/patches/shown-status";
 import { isOpen } from "@/lib/release/rollouts/rollback";
 import { rolloutOutlook } from "@/lib/views/rollout-outlook";
+import { shiftExamples } from "@/lib/views/shift-examples";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Patch" };
@@ -90,6 +92,9 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           stableVersion={agent.stableVersion!}
           candidateVersion={(await runningRollout(db, agent.id))?.version}
         />
+      )}
+      {rollout && (
+        <BehaviourCard shifts={rollout.assessment.shifts} examples={await shiftExamples(db, patch)} />
       )}
       {rollout && <RolloutCard patch={patch} rollout={rollout} />}
       {rollout && <ReasoningCard rollout={rollout} points={points} />}

@@ -1,0 +1,55 @@
+import { and, eq, inArray } from "drizzle-orm";
+import { diagnoses, patches, scores, traces, type Reader } from "@/db";
+import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
+import type { Contribution } from "@/lib/diagnose/diagnosis/contribution";
+import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
+import { scoreValues } from "@/lib/observe/scores/find-scores";
+import { countingScores, REVIEW } from "@/lib/observe/scores/score";
+import { chunks, groupBy } from "@/lib/platform/core/collections";
+import type { Checks } from "@/lib/release/guard/guard";
+import type { PatchEvidence } from "@/lib/release/patches/patch";
+
+const IDS_AT_ONCE = 500;
+
+/** What is known of these runs beyond their traces. */
+export async function checksOf(db: Reader, patchId: string, runIds: string[]): Promise<Map<string, Checks>> {
+  const [patch] = await db
+    .select({ evidence: patches.evidence })
+    .from(patches)
+    .where(eq(patches.id, patchId));
+  const { aim } = patch!.evidence as PatchEvidence;
+  const [diagnosed, values, checks] = [
+    await diagnosedUpTo(db),
+    await scoreValues(db, runIds),
+    new Map<string, Checks>(),
+  ];
+  for (const some of chunks(runIds, IDS_AT_ONCE)) {
+    const audits = await db
+      .select()
+      .from(scores)
+      .where(and(inArray(scores.runId, some), eq(scores.name, REVIEW), eq(scores.isAudit, true)));
+    const labels = new Map(
+      [...groupBy(audits, (row) => row.runId!)].map(([id, own]) => [id, countingScores(own)[0]!.value]),
+    );
+    const rows = await db
+      .select({
+        id: traces.id,
+        seq: traces.seq,
+        behaviour: diagnoses.behaviour,
+        contribution: diagnoses.contribution,
+      })
+      .from(traces)
+      .leftJoin(diagnoses, eq(diagnoses.traceId, traces.id))
+      .where(inArray(traces.id, some))
+      .orderBy(traces.seq);
+    for (const { id, seq, behaviour, contribution } of rows) {
+      const hasAim = aim !== undefined && aim.key in ((contribution as Contribution | null)?.counts ?? {});
+      checks.set(id, {
+        diagnosis: seq <= diagnosed ? { behaviour: behaviour as Behaviour | null, hasAim } : null,
+        scores: values.get(id) ?? new Map(),
+        audit: labels.get(id) ?? null,
+      });
+    }
+  }
+  return checks;
+}
