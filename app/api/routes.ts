@@ -8,6 +8,8 @@ import * as agentChangelog from "./v1/agents/[id]/changelog/route";
 import * as agentConfig from "./v1/agents/[id]/config/route";
 import * as agentHealth from "./v1/agents/[id]/health/route";
 import * as agentHexagram from "./v1/agents/[id]/hexagram/route";
+import * as agentJudges from "./v1/agents/[id]/judges/route";
+import * as agentJudgesTry from "./v1/agents/[id]/judges/try/route";
 import * as agentLatency from "./v1/agents/[id]/latency/route";
 import * as agentMetrics from "./v1/agents/[id]/metrics/route";
 import * as agentProblems from "./v1/agents/[id]/problems/route";
@@ -39,6 +41,8 @@ import * as incidentsStreaks from "./v1/incidents/streaks/route";
 import * as integrationsGithub from "./v1/integrations/github/route";
 import * as integrationsModel from "./v1/integrations/model/route";
 import * as job from "./v1/jobs/[id]/route";
+import * as judgeAgreement from "./v1/judges/[id]/agreement/route";
+import * as judge from "./v1/judges/[id]/route";
 import * as key from "./v1/keys/[id]/route";
 import * as keys from "./v1/keys/route";
 import * as login from "./v1/login/route";
@@ -67,6 +71,8 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/config": agentConfig,
   "/api/v1/agents/{id}/health": agentHealth,
   "/api/v1/agents/{id}/hexagram": agentHexagram,
+  "/api/v1/agents/{id}/judges": agentJudges,
+  "/api/v1/agents/{id}/judges/try": agentJudgesTry,
   "/api/v1/agents/{id}/latency": agentLatency,
   "/api/v1/agents/{id}/metrics": agentMetrics,
   "/api/v1/agents/{id}/problems": agentProblems,
@@ -98,6 +104,8 @@ export const ROUTES: RouteTable = {
   "/api/v1/integrations/github": integrationsGithub,
   "/api/v1/integrations/model": integrationsModel,
   "/api/v1/jobs/{id}": job,
+  "/api/v1/judges/{id}/agreement": judgeAgreement,
+  "/api/v1/judges/{id}": judge,
   "/api/v1/keys/{id}": key,
   "/api/v1/keys": keys,
   "/api/v1/login": login,

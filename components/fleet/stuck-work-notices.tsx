@@ -8,6 +8,7 @@ const WORDS: Record<string, { doing: string; item?: string; many?: string }> = {
   rollouts: { doing: "Following rollouts and rollbacks", item: "agent" },
   spans: { doing: "Making runs from OpenTelemetry spans", item: "trace" },
   diagnosis: { doing: "Diagnosing runs", item: "run" },
+  judges: { doing: "Judging runs", item: "run" },
   effects: { doing: "Measuring the effect of kept patches", item: "patch", many: "patches" },
   retention: { doing: "Deleting old traces" },
   rewrites: { doing: "Looking for tools to rewrite", item: "agent" },

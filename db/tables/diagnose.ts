@@ -113,6 +113,8 @@ export function diagnoseTables(
       afterSeq: integer().notNull(),
       /** It is left alone until then, while a server works on it or after an error. */
       nextAttemptAt: integer().notNull(),
+      /** Batches in a row in which its model gave no answer. */
+      failures: integer().notNull().default(0),
       lastError: text(),
       createdAt: integer().notNull(),
     },

@@ -140,6 +140,20 @@ async function handleIncident({ call }, agentId) {
   return id;
 }
 
+async function manageJudge({ call }, agentId) {
+  const definition = { kind: "contains", text: "order" };
+  await call("POST /api/v1/agents/{id}/judges/try", { id: agentId, body: { definition } });
+  const { id } = await call("POST /api/v1/agents/{id}/judges", {
+    id: agentId,
+    body: { name: "on topic", definition },
+  });
+  await call("PATCH /api/v1/judges/{id}", { id, body: { enabled: true } });
+  await call("GET /api/v1/agents/{id}/judges", { id: agentId });
+  await call("GET /api/v1/judges/{id}", { id });
+  await call("GET /api/v1/judges/{id}/agreement", { id });
+  await call("DELETE /api/v1/judges/{id}", { id });
+}
+
 async function manageAccess({ call }) {
   const { id, key } = await call("POST /api/v1/keys", { body: { name: "reader", role: "viewer" } });
   await call("POST /api/v1/login", { body: { key } });
@@ -169,6 +183,7 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
   await call("POST /api/v1/destinations/{id}/test", { id });
   await manageAccess(checked);
   await sendRuns(checked, agentId);
+  await manageJudge(checked, agentId);
   await serveConfig(checked, server.api, agentId);
   const patchId = await decidePatches(checked, agentId);
   const incidentId = await handleIncident(checked, agentId);

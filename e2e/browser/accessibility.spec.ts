@@ -16,6 +16,7 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     "/agents/booking-agent",
     "/agents/booking-agent/latency",
     "/agents/booking-agent/tools",
+    "/agents/booking-agent/judges",
     "/agents/booking-agent/feedback",
     "/agents/code-reviewer/versions",
     "/agents/code-reviewer/settings",

@@ -12,6 +12,7 @@ import { suggestRewrites } from "@/lib/propose/suggestions/request-suggestion";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { diagnoseNext } from "./diagnose-next";
+import { JUDGE_LEASE, judgeLiveRuns } from "./judges/judge-live-runs";
 import { pruneOldest } from "./prune-oldest";
 import { runNextJob } from "./run-jobs";
 
@@ -40,6 +41,7 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
   { name: "rollouts", run: advanceDueReleases },
   { name: "spans", run: settleSpans },
   { name: "diagnosis", run: diagnoseBacklog },
+  { name: "judges", run: (context) => judgeLiveRuns(context), overlaps: true, stuckAfterMs: 3 * JUDGE_LEASE },
   { name: "effects", run: measureEffects },
   { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
   { name: "rewrites", run: suggestRewrites, everyMs: 10 * SECOND },

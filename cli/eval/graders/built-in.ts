@@ -4,6 +4,7 @@ import { verdict, type Grader } from "./grader";
 import { jsonSchemaGrader } from "./json-schema";
 import { latencyGrader } from "./latency";
 import { modelJudge } from "./model-judge";
+import { savedJudge } from "./saved-judge";
 import { containsGrader, exactGrader, regexGrader } from "./text";
 import { toolUseGrader } from "./tool-use";
 
@@ -19,6 +20,7 @@ export const BUILT_IN_GRADERS: Record<
   "tool-use": toolUseGrader,
   latency: latencyGrader,
   judge: modelJudge,
+  saved: savedJudge,
   // Evidence is checked after every grader, so this one only insists that there is some to check.
   evidence:
     () =>

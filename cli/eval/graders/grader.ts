@@ -1,3 +1,4 @@
+import type { Judgement } from "@/lib/diagnose/judges/judge";
 import type { Result, Score, TrajectoryStep } from "@/lib/evaluate/result";
 
 export interface GraderInput {
@@ -19,3 +20,5 @@ export type Grader = (input: GraderInput, env: NodeJS.ProcessEnv) => Score | Pro
 export function verdict(fault: string | undefined): Score {
   return fault === undefined ? { pass: true, score: 1 } : { pass: false, score: 0, reasoning: fault };
 }
+
+export const scoreOf = ({ pass, reasoning }: Judgement): Score => verdict(pass ? undefined : reasoning);

@@ -3,15 +3,13 @@ import { Ajv2019 } from "ajv/dist/2019.js";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import { z } from "zod";
+import { judgeJson } from "@/lib/diagnose/judges/rules";
 import { isJsonObject } from "@/lib/platform/core/json";
 import { readJsonFile } from "../jsonl";
-import { parseOutput } from "../targets/parse-output";
-import { verdict, type Grader } from "./grader";
+import { scoreOf, type Grader } from "./grader";
 import { withTimeLimit } from "./time-limit";
 
-const SHOWN_ERRORS = 5;
-
-/** Not the server's validator, which lets through what is too costly to check: here that would be a pass. */
+/** Not the server's validator, which has no lookaround in patterns, and knows fewer formats. */
 function compile(schema: unknown): ValidateFunction {
   if (!isJsonObject(schema))
     throw new Error("Give a JSON Schema object in json-schema:FILE, or in metadata.schema.");
@@ -25,12 +23,8 @@ export async function jsonSchemaGrader(file?: string): Promise<Grader> {
   const given = file === undefined ? undefined : compile(await readJsonFile(file, z.unknown()));
   return ({ output, metadata }) => {
     const validate = given ?? compile(metadata.schema);
-    const value = parseOutput(/^```(?:json)?\r?\n(.*)```$/s.exec(output.trim())?.[1] ?? output);
-    if (value === undefined) return verdict("The output is not JSON.");
-    if (withTimeLimit(() => validate(value))) return verdict(undefined);
-    const errors = validate.errors!.slice(0, SHOWN_ERRORS);
-    return verdict(
-      errors.map(({ instancePath, message }) => `${instancePath || "The output"} ${message}.`).join(" "),
+    return scoreOf(
+      judgeJson(output, (value) => (withTimeLimit(() => validate(value)) ? [] : validate.errors!)),
     );
   };
 }

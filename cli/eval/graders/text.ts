@@ -1,8 +1,7 @@
+import { judgeContains, splitPattern, tidy } from "@/lib/diagnose/judges/rules";
 import { UsageError } from "../run/usage-error";
-import { verdict, type Grader } from "./grader";
+import { scoreOf, verdict, type Grader } from "./grader";
 import { withTimeLimit } from "./time-limit";
-
-const tidy = (text: string): string => text.normalize().replaceAll("\r\n", "\n").trim();
 
 /** An empty text is in every output, so it would pass them all. */
 function expectedOf(...candidates: (string | undefined)[]): string {
@@ -12,11 +11,7 @@ function expectedOf(...candidates: (string | undefined)[]): string {
 }
 
 export function containsGrader(text?: string): Grader {
-  return ({ output, hint, reference }) => {
-    const expected = tidy(expectedOf(text, hint, reference));
-    const isThere = tidy(output).toLowerCase().includes(expected.toLowerCase());
-    return verdict(isThere ? undefined : `The output does not contain "${expected}".`);
-  };
+  return ({ output, hint, reference }) => scoreOf(judgeContains(output, expectedOf(text, hint, reference)));
 }
 
 export function exactGrader(text?: string): Grader {
@@ -26,8 +21,9 @@ export function exactGrader(text?: string): Grader {
   };
 }
 
+/** JavaScript's engine, since here a pattern may use lookaround, and a slow one holds up no server. */
 function compile(pattern: string): RegExp {
-  const [, source = pattern, flags] = /^\/(.+)\/([imsuv]*)$/s.exec(pattern) ?? [];
+  const { source, flags } = splitPattern(pattern);
   try {
     return new RegExp(source, flags);
   } catch (error) {

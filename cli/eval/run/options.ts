@@ -56,7 +56,7 @@ export function addGraderOptions(command: Command): Command {
     .option(
       "-g, --grader <grader>",
       "a module, an executable, or contains, exact, regex, json-schema, tool-use, latency, evidence or judge, " +
-        "as NAME or NAME:ARGUMENT; repeat it to require several",
+        "as NAME or NAME:ARGUMENT, or saved:AGENT/NAME for a judge on the server; repeat it to require several",
       collect,
     )
     .option("--model <model>", "anthropic:NAME or openai:NAME (default: RATCHET_MODEL)")

@@ -37,6 +37,7 @@ CREATE TABLE "judges" (
 	"daily_cap" bigint NOT NULL,
 	"after_seq" bigint NOT NULL,
 	"next_attempt_at" bigint NOT NULL,
+	"failures" bigint DEFAULT 0 NOT NULL,
 	"last_error" text,
 	"created_at" bigint NOT NULL
 );

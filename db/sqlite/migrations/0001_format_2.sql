@@ -38,6 +38,7 @@ CREATE TABLE `judges` (
 	`daily_cap` integer NOT NULL,
 	`after_seq` integer NOT NULL,
 	`next_attempt_at` integer NOT NULL,
+	`failures` integer DEFAULT 0 NOT NULL,
 	`last_error` text,
 	`created_at` integer NOT NULL,
 	FOREIGN KEY (`agent_id`) REFERENCES `agents`(`id`) ON UPDATE no action ON DELETE no action

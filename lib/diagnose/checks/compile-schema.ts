@@ -12,6 +12,7 @@ export type Validator = (value: Json, budget: Budget) => ErrorObject[];
 interface Attempt {
   budget: Budget;
   references: number;
+  exact: boolean;
   /** What a pattern that did not compile answers, and whether one was asked. */
   guess: boolean;
   guessed: boolean;
@@ -45,6 +46,7 @@ function compilePattern(pattern: string): RE2JS | null {
 function linearEngine(attempt: Attempt): NonNullable<Options["code"]>["regExp"] {
   const engine = (pattern: string) => {
     const compiled = compilePattern(pattern);
+    if (!compiled && attempt.exact) throw new Error(`RE2 does not support the pattern ${pattern}`);
     return {
       test(text: string): boolean {
         attempt.guessed ||= !compiled;
@@ -122,9 +124,12 @@ function compileByDraft(schema: JsonObject, attempt: Attempt) {
 
 const errorKey = (error: ErrorObject) => `${error.instancePath} ${error.schemaPath} ${error.message}`;
 
-/** Throws if the schema does not compile, which includes a `$ref` to anything outside it. */
-export function compileSchema(schema: JsonObject): Validator {
-  const attempt: Attempt = { budget: { left: 0 }, references: 0, guess: true, guessed: false };
+/**
+ * Throws if the schema does not compile, which includes a `$ref` to anything outside it. With `exact`, nothing
+ * passes unchecked: a pattern that cannot run does not compile, and a value over the budget throws a RangeError.
+ */
+export function compileSchema(schema: JsonObject, { exact = false } = {}): Validator {
+  const attempt: Attempt = { budget: { left: 0 }, references: 0, exact, guess: true, guessed: false };
   const validate = compileByDraft(schema, attempt);
 
   function errorsOf(value: Json, budget: Budget, guess: boolean): ErrorObject[] {
@@ -132,7 +137,7 @@ export function compileSchema(schema: JsonObject): Validator {
     try {
       return validate(value) ? [] : (validate.errors ?? []);
     } catch (error) {
-      if (error instanceof RangeError) return [];
+      if (error instanceof RangeError && !exact) return [];
       throw error;
     }
   }

@@ -12,6 +12,11 @@ const TIMEOUT = 3 * MINUTE;
 /** About 50,000 tokens. */
 const MAX_PROMPT_CHARACTERS = 200_000;
 
+interface Reply {
+  text: string;
+  usage: { inputTokens?: number; outputTokens?: number };
+}
+
 export interface Question<Answer> {
   instructions: string;
   /** Text from the operator or from Ratchet. */
@@ -21,6 +26,8 @@ export interface Question<Answer> {
   answer: z.ZodType<Answer>;
   /** Throws a Refusal, whose message the model gets with its next try. */
   check?(answer: Answer): void;
+  /** Told of each call, since one that gives no valid answer is paid for too. */
+  onUsage?(usage: Reply["usage"]): void;
 }
 
 function connect({ provider, model, baseUrl, apiKey }: ModelSettings): LanguageModel {
@@ -48,18 +55,16 @@ async function call(
   system: string,
   messages: ModelMessage[],
   abortSignal: AbortSignal,
-): Promise<string> {
+): Promise<Reply> {
   try {
-    return (
-      await generateText({
-        model: connect(settings),
-        system,
-        messages,
-        maxOutputTokens: settings.maxOutputTokens,
-        maxRetries: 2,
-        abortSignal,
-      })
-    ).text;
+    return await generateText({
+      model: connect(settings),
+      system,
+      messages,
+      maxOutputTokens: settings.maxOutputTokens,
+      maxRetries: 2,
+      abortSignal,
+    });
   } catch (error) {
     const { message } = error as Error;
     throw new Refusal(
@@ -88,7 +93,8 @@ export async function askModel<Answer>(settings: ModelSettings, question: Questi
   const messages: ModelMessage[] = [{ role: "user", content }];
   const deadline = AbortSignal.timeout(TIMEOUT);
   for (let calls = 1; ; calls++) {
-    const reply = await call(settings, system, messages, deadline);
+    const { text: reply, usage } = await call(settings, system, messages, deadline);
+    question.onUsage?.(usage);
     try {
       const answer = parseOrRefuse(question.answer, readJson(reply));
       question.check?.(answer);

@@ -57,6 +57,7 @@ export default async function AgentLayout(props: Props): Promise<ReactNode> {
           { href: path, label: "Overview" },
           { href: `${path}/latency`, label: "Latency" },
           { href: `${path}/tools`, label: "Tools" },
+          { href: `${path}/judges`, label: "Judges" },
           { href: `${path}/feedback`, label: "Feedback" },
           { href: `${path}/versions`, label: "Versions" },
           { href: `${path}/settings`, label: "Settings" },
