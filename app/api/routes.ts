@@ -3,6 +3,7 @@ import * as metrics from "../metrics/route";
 import * as ofrepEvaluateFlag from "../ofrep/v1/evaluate/flags/[id]/route";
 import * as ofrepEvaluateFlags from "../ofrep/v1/evaluate/flags/route";
 import * as signInLink from "../sign-in/link/route";
+import * as otlpLogs from "../v1/logs/route";
 import * as otlpTraces from "../v1/traces/route";
 import * as agentChangelog from "./v1/agents/[id]/changelog/route";
 import * as agentConfig from "./v1/agents/[id]/config/route";
@@ -58,6 +59,7 @@ import * as patch from "./v1/patches/[id]/route";
 import * as patchStatus from "./v1/patches/[id]/status/route";
 import * as patches from "./v1/patches/route";
 import * as prices from "./v1/prices/route";
+import * as scores from "./v1/scores/route";
 import * as suiteCases from "./v1/suites/[id]/cases/route";
 import * as suite from "./v1/suites/[id]/route";
 import * as suites from "./v1/suites/route";
@@ -121,6 +123,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/patches/{id}/status": patchStatus,
   "/api/v1/patches": patches,
   "/api/v1/prices": prices,
+  "/api/v1/scores": scores,
   "/api/v1/suites/{id}/cases": suiteCases,
   "/api/v1/suites/{id}": suite,
   "/api/v1/suites": suites,
@@ -131,5 +134,6 @@ export const ROUTES: RouteTable = {
   "/ofrep/v1/evaluate/flags/{id}": ofrepEvaluateFlag,
   "/ofrep/v1/evaluate/flags": ofrepEvaluateFlags,
   "/sign-in/link": signInLink,
+  "/v1/logs": otlpLogs,
   "/v1/traces": otlpTraces,
 };

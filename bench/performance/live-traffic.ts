@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
+import type { IngestResult } from "@/lib/intake/read-batch";
 import { SECOND } from "@/lib/platform/core/time";
-import type { IngestResult } from "@/lib/intake/ingest-traces";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { RatchetServer } from "./ratchet-server";
 import { sendAll } from "./send-all";

@@ -130,6 +130,8 @@ export function observeTables(
       id: text().primaryKey(),
       /** What it is about: a trace, or else a session of an agent. */
       traceId: text(),
+      /** With an OpenTelemetry trace's id, which may hold several runs. */
+      spanId: text(),
       agentId: text(),
       sessionId: text(),
       /** The run that it counts for, which for a session is its first. Null until that has arrived. */
@@ -146,11 +148,21 @@ export function observeTables(
       comment: text(),
     },
     (t) => [
-      index("scores_by_run").on(t.runId, t.name),
+      // With waiting scores in it, SQLite would read them all to find those of a few traces.
+      index("scores_by_run")
+        .on(t.runId, t.name)
+        .where(sql`run_id is not null`),
       index("scores_by_name").on(t.agentId, t.name, t.at),
       index("scores_waiting_for_trace")
         .on(t.traceId)
         .where(sql`run_id is null`),
+      index("scores_waiting_since")
+        .on(t.at)
+        .where(sql`run_id is null`),
+      index("scores_by_time").on(t.at),
+      index("scores_of_spans")
+        .on(t.traceId)
+        .where(sql`span_id is not null`),
       index("scores_by_session")
         .on(t.sessionId)
         .where(sql`session_id is not null`),

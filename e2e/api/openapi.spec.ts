@@ -88,6 +88,10 @@ async function sendRuns({ call }, id) {
     body: { success: false, reason: "Wrong order" },
   });
   await call("POST /api/v1/feedback", { body: { traceId: "run", outcome: "failed" } });
+  await call("POST /api/v1/scores", { body: { scores: [{ traceId: "run", name: "polite", value: true }] } });
+  await call("GET /api/v1/scores", { query: { traceId: "run" } });
+  await call("POST /v1/logs", { body: { resourceLogs: [] } });
+  await call("POST /v1/logs", { body: "", headers: { "content-type": "application/x-protobuf" } });
   await call("POST /api/v1/import", {
     body: `${JSON.stringify({ ...run, startedAt: new Date() })}\n{"success":7}\n`,
   });

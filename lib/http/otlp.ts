@@ -1,16 +1,41 @@
+import { z } from "zod";
+import type { Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
-import { decodeRequest, encodeReply } from "@/lib/intake/otlp/protobuf";
+import { decodeRequest, encodeReply, type Signal } from "@/lib/intake/otlp/protobuf";
 import { MAX_BATCH_BYTES, mediaType, readBytes, readText } from "./body";
+import { route, type Route } from "./route";
 
 const PROTOBUF = "application/x-protobuf";
 const GRPC_CODES: Record<number, number> = { 401: 16, 403: 7, 413: 8, 429: 8, 500: 13, 503: 14 };
 const INVALID_ARGUMENT = 3;
+const REJECTED_COUNTS = { trace: "rejectedSpans", logs: "rejectedLogRecords" };
 
 const isProtobuf = (request: Request): boolean => /^application\/(x-)?protobuf$/.test(mediaType(request));
 
-export async function readOtlp(request: Request): Promise<unknown> {
-  if (isProtobuf(request)) return decodeRequest(await readBytes(request, MAX_BATCH_BYTES));
+/** The route of one signal. `ingest` gives a message for each item that it rejects. */
+export function otlpRoute(
+  signal: Signal,
+  summary: string,
+  ingest: (context: Context, request: unknown) => Promise<string[]>,
+): Route {
+  return route({
+    summary,
+    access: "send",
+    rawBody: { "application/json": z.looseObject({}), [PROTOBUF]: z.unknown() },
+    answer: z.object({
+      partialSuccess: z.object({ [REJECTED_COUNTS[signal]]: z.int(), errorMessage: z.string() }).optional(),
+    }),
+    otherType: PROTOBUF,
+    restate: otlpError,
+    handle: async ({ request, context }) =>
+      otlpAnswer(request, signal, await ingest(context, await readOtlp(request, signal))),
+  });
+}
+
+async function readOtlp(request: Request, signal: Signal): Promise<unknown> {
+  if (isProtobuf(request)) return decodeRequest(await readBytes(request, MAX_BATCH_BYTES), signal);
   const text = await readText(request, MAX_BATCH_BYTES);
+  if (text === "") return {};
   // Python's encoder writes NaN bare, which is no JSON.
   const quoted = text.replace(/("doubleValue"\s*:\s*)(NaN|-?Infinity)/g, '$1"$2"');
   try {
@@ -21,17 +46,17 @@ export async function readOtlp(request: Request): Promise<unknown> {
 }
 
 /** Answers in the request's encoding. */
-export function otlpAnswer(request: Request, rejected: string[]): Response {
+function otlpAnswer(request: Request, signal: Signal, rejected: string[]): Response {
   const errorMessage = [...new Set(rejected)].join("; ");
-  const answer =
-    rejected.length > 0 ? { partialSuccess: { rejectedSpans: rejected.length, errorMessage } } : {};
+  const count = isProtobuf(request) ? "rejected" : REJECTED_COUNTS[signal];
+  const answer = rejected.length > 0 ? { partialSuccess: { [count]: rejected.length, errorMessage } } : {};
   return isProtobuf(request)
     ? new Response(encodeReply("Answer", answer), { headers: { "content-type": PROTOBUF } })
     : Response.json(answer);
 }
 
 /** OTLP's errors are a `google.rpc.Status`. In JSON, Ratchet's own form stands beside it. */
-export async function otlpError(response: Response, request: Request): Promise<Response> {
+async function otlpError(response: Response, request: Request): Promise<Response> {
   const { status, headers } = response;
   const { error } = await response.json();
   const failure = { code: GRPC_CODES[status] ?? INVALID_ARGUMENT, message: error.message };

@@ -1,21 +1,34 @@
 import type { z } from "zod";
-import { feedback } from "@/db";
+import { feedback, traces } from "@/db";
+import { findRow } from "@/db/find-row";
 import { ensureAgent } from "@/lib/agents/ensure-agent";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
-import { writeOutcome } from "./set-outcome";
-import { getTraceRow } from "@/lib/observe/traces/get-trace";
+import { Refusal } from "@/lib/platform/core/errors";
+import { recordScores } from "@/lib/loop/record-scores";
+import { speakerOf } from "@/lib/observe/scores/rank";
+import { OUTCOME } from "@/lib/observe/scores/score";
 import type { feedbackInput } from "@/lib/observe/feedback/feedback";
 
-/** An outcome of success or failed becomes the run's own. Partial leaves that as it is. */
+const FEEDBACK = "feedback";
+const VALUES = { success: 1, partial: 0.5, failed: 0 };
+
+/** Feedback on a run is also a score. Success or failed is an outcome too, where partial leaves that as it is. */
 export function addFeedback(
   context: Context,
   fromPerson: boolean,
   { id: givenId, traceId, agentId: givenAgent, at, outcome, ...notes }: z.output<typeof feedbackInput>,
 ): Promise<{ id: string; duplicate: boolean }> {
   return transact(context, async (write) => {
-    const [id, trace] = [givenId ?? newId(), traceId ? await getTraceRow(write.tx, traceId) : null];
-    const agentId = trace?.agentId ?? givenAgent!;
+    const [id, trace] = [givenId ?? newId(), traceId ? await findRow(write.tx, traces, "id", traceId) : null];
+    const agentId = trace?.agentId ?? givenAgent;
+    // Its notes are filed under an agent, so it can wait for its trace only if it names one.
+    if (!agentId) {
+      throw new Refusal(
+        "not_found",
+        `There is no trace with the id "${traceId}". Add agentId to give feedback before the trace has arrived.`,
+      );
+    }
     await ensureAgent(write, agentId);
     const added = await write.tx
       .insert(feedback)
@@ -31,12 +44,14 @@ export function addFeedback(
       })
       .onConflictDoNothing()
       .returning({ id: feedback.id });
-    if (added.length > 0 && trace && outcome !== "partial") {
-      await writeOutcome(write, trace.id, {
-        success: outcome === "success",
-        source: "feedback",
-        reason: notes.corrections[0],
-      });
+    if (added.length > 0 && traceId) {
+      const speaker = speakerOf(fromPerson, { source: FEEDBACK });
+      const score = { traceId, value: VALUES[outcome], comment: notes.corrections[0], ...speaker };
+      const names = outcome === "partial" ? [FEEDBACK] : [FEEDBACK, OUTCOME];
+      await recordScores(
+        write,
+        names.map((name) => ({ ...score, name })),
+      );
     }
     return { id, duplicate: added.length === 0 };
   });

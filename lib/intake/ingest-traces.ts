@@ -1,21 +1,16 @@
-import { z } from "zod";
 import { traces } from "@/db";
 import { agentsPastLimit, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
+import { recordScores } from "@/lib/loop/record-scores";
+import type { NewScore } from "@/lib/observe/scores/score";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
 import { parseTrace } from "@/lib/observe/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { correctClocks } from "./correct-clocks";
-
-export const ingestResultSchema = z.object({
-  accepted: z.int(),
-  duplicates: z.int(),
-  rejected: z.array(z.object({ index: z.int(), message: z.string() })),
-});
-
-export type IngestResult = z.infer<typeof ingestResultSchema>;
+import { listedScores, outcomeScore } from "./ingest-scores";
+import type { IngestResult } from "./read-batch";
 
 /**
  * Stores the valid traces of a batch. Rollups, verdicts and triggers are in the same transaction, so they
@@ -25,10 +20,11 @@ export type IngestResult = z.infer<typeof ingestResultSchema>;
 export async function ingestTraces(
   context: Context,
   items: unknown[],
-  { history = false } = {},
+  { history = false, isOperator = false } = {},
 ): Promise<IngestResult> {
   const prices = await listPrices(context.db.read);
   const rows: TraceRow[] = [];
+  const [scores, outcomes] = [[] as NewScore[], new Map<TraceRow, NewScore[]>()];
   const rejected: IngestResult["rejected"] = [];
   const parsed = items.map((item) => (item instanceof Error ? item.message : parseTrace(item, context.now)));
   const horizon = await retentionHorizon(context.db.read);
@@ -42,7 +38,14 @@ export async function ingestTraces(
       rejected.push({ index, message: `agentId: is new, and there are ${MAX_AGENTS} agents already` });
     else if ((trace.startedAt ?? Infinity) < horizon)
       rejected.push({ index, message: `startedAt: ${pastHorizon(horizon)}` });
-    else rows.push(Object.assign(toTraceRow(trace, context.now, prices), { imported: history }));
+    else {
+      const row = Object.assign(toTraceRow(trace, context.now, prices), { imported: history });
+      const listed = listedScores(trace, row.id, isOperator);
+      if (typeof listed === "string") return rejected.push({ index, message: listed });
+      rows.push(row);
+      scores.push(...listed);
+      if (trace.outcome) outcomes.set(row, outcomeScore(trace, row.id, isOperator));
+    }
   });
   if (rows.length === 0) return { accepted: 0, duplicates: 0, rejected };
 
@@ -53,6 +56,7 @@ export async function ingestTraces(
       write,
       added.map((after) => ({ before: null, after })),
     );
+    await recordScores(write, [...added.flatMap((row) => outcomes.get(row) ?? []), ...scores]);
     return added.length;
   });
   return { accepted, duplicates: rows.length - accepted, rejected };

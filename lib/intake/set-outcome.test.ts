@@ -26,7 +26,7 @@ test("metrics follow the latest outcome, and the run's own is kept", async () =>
   });
   await setOutcome(context, "a", { success: true });
   expect(await metrics()).toEqual(before);
-  await expect(setOutcome(context, "none", { success: true })).rejects.toMatchObject({ code: "not_found" });
+  await expect(setOutcome(context, "..", { success: true })).rejects.toMatchObject({ code: "invalid" });
 });
 
 test.each(["evidence", "classic"])("a running rollout follows outcomes, under the %s guard", async (mode) => {

@@ -1,28 +1,37 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { recordScores } from "@/lib/loop/record-scores";
-import { OUTCOME, RANK } from "@/lib/observe/scores/score";
+import { speakerOf } from "@/lib/observe/scores/rank";
+import { OUTCOME } from "@/lib/observe/scores/score";
 import { getTraceRow } from "@/lib/observe/traces/get-trace";
-import type { TraceSummary } from "@/lib/observe/traces/trace";
-import type { outcomeInput } from "@/lib/observe/traces/trace-input";
-import { presentSummary } from "@/lib/observe/traces/trace-row";
-import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { traceSummarySchema } from "@/lib/observe/traces/trace";
+import type { Outcome, outcomeInput } from "@/lib/observe/traces/trace-input";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { newName } from "@/lib/platform/core/text";
 
-type OutcomeInput = z.infer<typeof outcomeInput>;
+/** An agent's key cannot read traces, so it holds no content. */
+export const outcomeResultSchema = traceSummarySchema
+  .pick({ id: true, success: true, outcome: true })
+  .extend({
+    waiting: z.boolean().describe("The trace has not arrived, and gets the outcome when it does"),
+  });
 
-/** A run that raised no error may still have failed its task. The last word wins, and the run's own is kept. */
-export function setOutcome(context: Context, id: string, input: OutcomeInput): Promise<TraceSummary> {
-  return transact(context, (write) => writeOutcome(write, id, input));
-}
-
-export async function writeOutcome(
-  write: WriteContext,
+/** A run that raised no error may still have failed its task. Gives the outcome that counts, which may be another's. */
+export function setOutcome(
+  context: Context,
   id: string,
-  input: OutcomeInput,
-): Promise<TraceSummary> {
-  await getTraceRow(write.tx, id);
-  const { success, reason, source = null } = input;
-  await recordScores(write, [
-    { traceId: id, name: OUTCOME, value: Number(success), comment: reason, source, rank: RANK.machine },
-  ]);
-  return presentSummary(await getTraceRow(write.tx, id));
+  input: z.infer<typeof outcomeInput>,
+  isOperator = false,
+): Promise<z.infer<typeof outcomeResultSchema>> {
+  return transact(context, async (write) => {
+    const score = {
+      traceId: newName(id),
+      name: OUTCOME,
+      value: Number(input.success),
+      comment: input.reason,
+    };
+    const [added] = await recordScores(write, [{ ...score, ...speakerOf(isOperator, input) }]);
+    if (!added!.runId) return { id, success: input.success, outcome: null, waiting: true };
+    const { success, outcome } = await getTraceRow(write.tx, added!.runId);
+    return { id, success, outcome: outcome as Outcome, waiting: false };
+  });
 }

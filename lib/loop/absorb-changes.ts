@@ -1,24 +1,31 @@
 import { eq } from "drizzle-orm";
 import { runScores, scores } from "@/db";
-import { scoreValues } from "@/lib/observe/scores/find-scores";
+import {
+  scoresOfRuns,
+  scoresOfSessions,
+  scoresOfSpans,
+  scoreValues,
+  waitingScores,
+} from "@/lib/observe/scores/find-scores";
+import type { ScoreRow } from "@/lib/observe/scores/score";
 import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { absorbRuns } from "./absorb-runs";
 import { absorbScores } from "./absorb-scores";
-import { attachWaitingScores } from "./record-scores";
+import { countScores } from "./count-scores";
+import { locateScores, runsById } from "./locate-scores";
+
+const OTLP_TRACE_ID = /^[\da-f]{32}/;
 
 /** What every way in calls once it has written runs. */
 export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
   await absorbRuns(write, changes);
-  await moveScores(write, changes);
-  await attachWaitingScores(
-    write,
-    changes.flatMap(({ before, after }) => (after && before?.sessionId !== after.sessionId ? after : [])),
-  );
+  await moveValues(write, changes);
+  await placeScores(write, await scoresAtStake(write, changes));
 }
 
-/** More spans can give a run another agent, version or start, or make it part of another. Its scores follow. */
-async function moveScores(write: WriteContext, changes: RunChange[]): Promise<void> {
+/** More spans can give a run another agent, version or start, or make it part of another. Its values follow. */
+async function moveValues(write: WriteContext, changes: RunChange[]): Promise<void> {
   const placeOf = (run: ChangedRun | null) =>
     run && `${run.configVersion} ${run.startedAt} ${isLive(run)} ${run.agentId}`;
   const moved = changes.filter(({ before, after }) => before && placeOf(before) !== placeOf(after));
@@ -29,10 +36,6 @@ async function moveScores(write: WriteContext, changes: RunChange[]): Promise<vo
   for (const { before, after } of moved) {
     const own = [...(values.get(before!.id) ?? [])];
     if (own.length === 0) continue;
-    await write.tx
-      .update(scores)
-      .set(after ? { agentId: after.agentId } : { runId: null })
-      .where(eq(scores.runId, before!.id));
     if (!after) await write.tx.delete(runScores).where(eq(runScores.runId, before!.id));
     await absorbScores(
       write,
@@ -42,4 +45,45 @@ async function moveScores(write: WriteContext, changes: RunChange[]): Promise<vo
       ]),
     );
   }
+}
+
+/** The scores that may now belong elsewhere: a run has come, a session has an earlier one, or spans regrouped. */
+async function scoresAtStake({ tx }: WriteContext, changes: RunChange[]): Promise<ScoreRow[]> {
+  const current = changes.flatMap(({ after }) => after ?? []);
+  const rows = [
+    ...(await scoresOfRuns(
+      tx,
+      changes.flatMap(({ before }) => before?.id ?? []),
+    )),
+    ...(await waitingScores(
+      tx,
+      current.map(({ id }) => id),
+    )),
+    ...(await scoresOfSessions(
+      tx,
+      current.flatMap(({ sessionId }) => sessionId ?? []),
+    )),
+    ...(await scoresOfSpans(
+      tx,
+      current.flatMap(({ id }) => OTLP_TRACE_ID.exec(id)?.[0] ?? []),
+    )),
+  ];
+  return [...new Map(rows.map((row) => [row.id, row])).values()];
+}
+
+async function placeScores(write: WriteContext, rows: ScoreRow[]): Promise<void> {
+  const located = await locateScores(write.tx, rows);
+  const [touched, moved] = [[] as (string | null)[], [] as ScoreRow[]];
+  for (const row of rows) {
+    const { id: runId = null, agentId = row.agentId } = located.get(row) ?? {};
+    if (runId === row.runId && agentId === row.agentId) continue;
+    await write.tx.update(scores).set({ runId, agentId }).where(eq(scores.id, row.id));
+    touched.push(row.runId, runId);
+    moved.push({ ...row, runId, agentId });
+  }
+  const runs = await runsById(
+    write.tx,
+    touched.filter((id) => id !== null),
+  );
+  if (runs.size > 0) await countScores(write, [...runs.values()], moved);
 }

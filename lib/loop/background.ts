@@ -13,6 +13,7 @@ import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { diagnoseNext } from "./diagnose-next";
 import { JUDGE_LEASE, judgeLiveRuns } from "./judges/judge-live-runs";
+import { expireScores } from "./expire-scores";
 import { pruneOldest } from "./prune-oldest";
 import { runNextJob } from "./run-jobs";
 
@@ -44,6 +45,7 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
   { name: "judges", run: (context) => judgeLiveRuns(context), overlaps: true, stuckAfterMs: 3 * JUDGE_LEASE },
   { name: "effects", run: measureEffects },
   { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
+  { name: "scores", run: expireScores, everyMs: 10 * SECOND },
   { name: "rewrites", run: suggestRewrites, everyMs: 10 * SECOND },
   { name: "jobs", run: runNextJob, overlaps: true, stuckAfterMs: JOB_LEASE },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.

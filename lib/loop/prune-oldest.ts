@@ -2,10 +2,11 @@ import { appendFileSync, mkdirSync } from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { and, eq, inArray, lt, lte, notExists, notInArray } from "drizzle-orm";
-import { citedTraces, cursors, diagnoses, revisedTraces, traces, type Reader } from "@/db";
+import { citedTraces, cursors, diagnoses, revisedTraces, runScores, scores, traces, type Reader } from "@/db";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { DAY, toIso } from "@/lib/platform/core/time";
 import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
+import { withScores } from "@/lib/observe/scores/list-scores";
 import { HORIZON, retentionHorizon } from "@/lib/observe/traces/horizon";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 
@@ -29,26 +30,27 @@ async function expired(db: Reader, before: number, limit: number): Promise<Row[]
 }
 
 /** On disk before the rows go. A crash in between repeats some lines, which an import counts once. */
-function archive(folder: string, rows: Row[], now: number): void {
-  const lines = rows.map(
-    (row) => `${JSON.stringify({ ...presentSummary(row), steps: presentSteps(row) })}\n`,
-  );
+async function archive(db: Reader, folder: string, rows: Row[], now: number): Promise<void> {
+  const runs = rows.map((row) => ({ ...presentSummary(row), steps: presentSteps(row) }));
+  const lines = (await withScores(db, runs)).map((run) => `${JSON.stringify(run)}\n`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   appendFileSync(path.join(folder, `traces-${toIso(now).slice(0, 10)}.jsonl.gz`), gzipSync(lines.join("")), {
     flush: true,
   });
 }
 
-/** Deletes a few of the oldest traces. Rollups, counters and events stay. False means that there were none. */
+/** Deletes a few of the oldest traces, with their scores. Rollups, counters and events stay. False means that there were none. */
 export async function pruneOldest(context: Context, days: number, archiveDir?: string): Promise<boolean> {
   const before = context.now - days * DAY;
   if ((await expired(context.db.read, before, 1)).length === 0) return false;
   await transact(context, async ({ tx, now }) => {
     const rows = await expired(tx, before, TRACES_AT_ONCE);
     if (rows.length === 0) return;
-    if (archiveDir) archive(archiveDir, rows, now);
+    if (archiveDir) await archive(tx, archiveDir, rows, now);
     const ids = rows.map((row) => row.id);
     await tx.delete(diagnoses).where(inArray(diagnoses.traceId, ids));
+    await tx.delete(scores).where(inArray(scores.runId, ids));
+    await tx.delete(runScores).where(inArray(runScores.runId, ids));
     await tx.delete(traces).where(inArray(traces.id, ids));
     const position = Math.max(rows.at(-1)!.startedAt + 1, await retentionHorizon(tx));
     await tx

@@ -63,6 +63,7 @@ CREATE TABLE "score_rollups" (
 CREATE TABLE "scores" (
 	"id" text PRIMARY KEY NOT NULL,
 	"trace_id" text,
+	"span_id" text,
 	"agent_id" text,
 	"session_id" text,
 	"run_id" text,
@@ -88,9 +89,12 @@ ALTER TABLE "rollouts" ADD COLUMN "assessment" text;--> statement-breakpoint
 ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint
-CREATE INDEX "scores_by_run" ON "scores" USING btree ("run_id","name");--> statement-breakpoint
+CREATE INDEX "scores_by_run" ON "scores" USING btree ("run_id","name") WHERE run_id is not null;--> statement-breakpoint
 CREATE INDEX "scores_by_name" ON "scores" USING btree ("agent_id","name","at");--> statement-breakpoint
 CREATE INDEX "scores_waiting_for_trace" ON "scores" USING btree ("trace_id") WHERE run_id is null;--> statement-breakpoint
+CREATE INDEX "scores_waiting_since" ON "scores" USING btree ("at") WHERE run_id is null;--> statement-breakpoint
+CREATE INDEX "scores_by_time" ON "scores" USING btree ("at");--> statement-breakpoint
+CREATE INDEX "scores_of_spans" ON "scores" USING btree ("trace_id") WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX "scores_by_session" ON "scores" USING btree ("session_id") WHERE session_id is not null;--> statement-breakpoint
 CREATE INDEX "traces_failed_by_end" ON "traces" USING btree ("agent_id","ended_at") WHERE not success;--> statement-breakpoint
 UPDATE "traces" SET "ended_at" = extract(epoch from now()) * 1000 WHERE "started_at" > extract(epoch from now()) * 1000;

@@ -66,6 +66,7 @@ CREATE TABLE `score_rollups` (
 CREATE TABLE `scores` (
 	`id` text PRIMARY KEY NOT NULL,
 	`trace_id` text,
+	`span_id` text,
 	`agent_id` text,
 	`session_id` text,
 	`run_id` text,
@@ -79,9 +80,12 @@ CREATE TABLE `scores` (
 	`comment` text
 );
 --> statement-breakpoint
-CREATE INDEX `scores_by_run` ON `scores` (`run_id`,`name`);--> statement-breakpoint
+CREATE INDEX `scores_by_run` ON `scores` (`run_id`,`name`) WHERE run_id is not null;--> statement-breakpoint
 CREATE INDEX `scores_by_name` ON `scores` (`agent_id`,`name`,`at`);--> statement-breakpoint
 CREATE INDEX `scores_waiting_for_trace` ON `scores` (`trace_id`) WHERE run_id is null;--> statement-breakpoint
+CREATE INDEX `scores_waiting_since` ON `scores` (`at`) WHERE run_id is null;--> statement-breakpoint
+CREATE INDEX `scores_by_time` ON `scores` (`at`);--> statement-breakpoint
+CREATE INDEX `scores_of_spans` ON `scores` (`trace_id`) WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX `scores_by_session` ON `scores` (`session_id`) WHERE session_id is not null;--> statement-breakpoint
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint

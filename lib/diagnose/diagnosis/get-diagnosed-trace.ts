@@ -2,6 +2,7 @@ import { eq } from "drizzle-orm";
 import { diagnoses, revisedTraces, type Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { scoreOf } from "@/lib/diagnose/checks/score";
+import { scoresOfTrace } from "@/lib/observe/scores/list-scores";
 import type { Finding } from "@/lib/observe/traces/finding";
 import { getTrace } from "@/lib/observe/traces/get-trace";
 import type { Trace } from "@/lib/observe/traces/trace";
@@ -19,5 +20,6 @@ export async function getDiagnosedTrace(db: Reader, id: string): Promise<Trace> 
     .limit(1);
   const findings =
     stored?.revision === null ? (stored.findings as Finding[]) : await (await diagnoserFor(db, agent))(trace);
-  return { ...trace, findings, score: scoreOf(findings, agent.settings.checks.strict) };
+  const scores = await scoresOfTrace(db, trace);
+  return { ...trace, findings, scores, score: scoreOf(findings, agent.settings.checks.strict) };
 }

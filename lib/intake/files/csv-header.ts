@@ -1,6 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { Refusal } from "@/lib/platform/core/errors";
-import { fieldNamed, type Field } from "./fields";
+import { fieldNamed, scoreColumn, scoreFieldNamed, type Column } from "./fields";
+import { holdsScoresAlone } from "./to-scores";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MAX_HEADER_LENGTH = 20_000;
@@ -11,7 +12,8 @@ export interface CsvHeader {
   line: number;
   delimiter: string;
   names: string[];
-  fields: (Field | undefined)[];
+  fields: (Column | undefined)[];
+  isOfScores: boolean;
 }
 
 /** The first line that names two fields or more, under the delimiter that gives the most. */
@@ -25,22 +27,36 @@ export function findHeader(lines: string[]): CsvHeader | undefined {
   }
 }
 
-const known = ({ fields }: CsvHeader): Field[] => fields.filter((field) => field !== undefined);
+const known = ({ fields }: CsvHeader): Column[] => fields.filter((field) => field !== undefined);
 
 function split(text: string, delimiter: string, line: number): CsvHeader {
   const [names = []] = parse(text, { ...CSV_DIALECT, delimiter, skip_records_with_error: true });
-  return { line, delimiter, names, fields: names.map(fieldNamed) };
+  const isOfScores = holdsScoresAlone(names);
+  return { line, delimiter, names, isOfScores, fields: names.map((name) => columnNamed(name, isOfScores)) };
+}
+
+export function columnNamed(name: string, isOfScores: boolean): Column | undefined {
+  return scoreColumn(name) ?? (isOfScores ? scoreFieldNamed(name) : fieldNamed(name));
 }
 
 /** Says once what would otherwise be said of every row. */
 export function checkHeader(header: CsvHeader, hasAgent: boolean): void {
   const fields = known(header);
   const repeated = fields.find((field, index) => fields.indexOf(field) !== index);
-  const fault = [
-    repeated && `has two columns for ${repeated}`,
-    !fields.includes("success") && "has no success column",
-    !fields.includes("durationMs") && !fields.includes("durationSec") && "has no durationMs column",
-    !fields.includes("agentId") && !hasAgent && "has no agentId column; add one, or set the agent",
-  ].find(Boolean);
+  const lacks = (...any: Column[]): boolean => !any.some((field) => fields.includes(field));
+  const noAgent = lacks("agentId") && !hasAgent && "has no agentId column; add one, or set the agent";
+  const missing = header.isOfScores
+    ? [
+        lacks("traceId", "sessionId") && "has no success column for runs, and no traceId column for scores",
+        lacks("traceId") && noAgent,
+        lacks("name") && !lacks("value") && "has no name column",
+        lacks("value") && !lacks("name") && "has no value column",
+      ]
+    : [
+        lacks("success") && "has no success column",
+        lacks("durationMs", "durationSec") && "has no durationMs column",
+        noAgent,
+      ];
+  const fault = [repeated && `has two columns for ${repeated}`, ...missing].find(Boolean);
   if (fault) throw new Refusal("invalid", `The header on line ${header.line} ${fault}.`);
 }

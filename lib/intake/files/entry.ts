@@ -12,4 +12,6 @@ export interface Entry {
   size: number;
   /** An Error if it could not be read. */
   value: unknown;
+  /** Whether it holds scores alone, where the file says so. */
+  isOfScores?: boolean;
 }

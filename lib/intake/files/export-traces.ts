@@ -1,7 +1,9 @@
+import { eq } from "drizzle-orm";
 import { z } from "zod";
-import type { Reader } from "@/db";
+import { scores, type Reader } from "@/db";
 import { chunks } from "@/lib/platform/core/collections";
 import { giveWay } from "@/lib/platform/core/give-way";
+import { withScores, type ExportedScore } from "@/lib/observe/scores/list-scores";
 import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
 import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
 import type { RecordedTrace, TraceSummary } from "@/lib/observe/traces/trace";
@@ -9,14 +11,16 @@ import type { RecordedTrace, TraceSummary } from "@/lib/observe/traces/trace";
 const PAGE_RUNS = 100;
 // Steps may be most of a trace, and how large they are is not known until they are read.
 const RUNS_WITH_STEPS = 10;
+const MAX_SCORE_COLUMNS = 200;
 
 const traceFilter = traceQuery.omit({ limit: true, cursor: true });
 export const exportQuery = traceFilter.extend({ format: z.enum(["jsonl", "csv"]).default("jsonl") });
 
 type TraceFilter = z.output<typeof traceFilter>;
+export type Scored<Run> = Run & { scores?: ExportedScore[] };
 
 /** Every matching run, newest first, a page at a time. */
-export async function* summaryPages(db: Reader, filter: TraceFilter): AsyncGenerator<TraceSummary[]> {
+async function* summaryPages(db: Reader, filter: TraceFilter): AsyncGenerator<TraceSummary[]> {
   let cursor: string | undefined;
   do {
     const page = await listTraces(db, { ...filter, limit: PAGE_RUNS, cursor });
@@ -26,13 +30,29 @@ export async function* summaryPages(db: Reader, filter: TraceFilter): AsyncGener
   } while (cursor);
 }
 
-export async function* wholeTraces(db: Reader, filter: TraceFilter): AsyncGenerator<RecordedTrace> {
+export async function* scoredPages(db: Reader, filter: TraceFilter): AsyncGenerator<Scored<TraceSummary>[]> {
+  for await (const page of summaryPages(db, filter)) yield withScores(db, page);
+}
+
+/** A CSV file's header is written before its runs are read. */
+export async function scoreNames(db: Reader, { agentId }: TraceFilter): Promise<string[]> {
+  const rows = await db
+    .select({ name: scores.name })
+    .from(scores)
+    .where(agentId === undefined ? undefined : eq(scores.agentId, agentId))
+    .groupBy(scores.name)
+    .orderBy(scores.name)
+    .limit(MAX_SCORE_COLUMNS);
+  return rows.map(({ name }) => name);
+}
+
+export async function* wholeTraces(db: Reader, filter: TraceFilter): AsyncGenerator<Scored<RecordedTrace>> {
   for await (const page of summaryPages(db, filter)) {
     for (const ids of chunks(
       page.map(({ id }) => id),
       RUNS_WITH_STEPS,
     )) {
-      const traces = await tracesWithSteps(db, ids);
+      const traces = await withScores(db, await tracesWithSteps(db, ids));
       yield* traces.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id));
     }
   }

@@ -20,6 +20,7 @@ export const FIELD_KINDS = {
   context: "json",
   usage: "json",
   steps: "json",
+  scores: "json",
   durationSec: "number",
   timestamp: "text",
 } as const;
@@ -41,3 +42,43 @@ const FIELDS_BY_NAME = new Map<string, Field>([
 export function fieldNamed(name: string): Field | undefined {
   return Object.hasOwn(FIELD_KINDS, name) ? (name as Field) : FIELDS_BY_NAME.get(squeeze(name));
 }
+
+/** The same, for a file of scores alone. */
+const SCORE_FIELD_KINDS = {
+  id: "text",
+  traceId: "text",
+  agentId: "text",
+  sessionId: "text",
+  name: "text",
+  value: "score",
+  source: "text",
+  comment: "text",
+} as const;
+
+type ScoreField = keyof typeof SCORE_FIELD_KINDS;
+type ScoreColumn = `score.${string}`;
+export type Column = Field | ScoreField | ScoreColumn;
+
+const SCORE_FIELDS_BY_NAME = new Map<string, ScoreField>([
+  ...(Object.keys(SCORE_FIELD_KINDS) as ScoreField[]).map((field) => [squeeze(field), field] as const),
+  ["agent", "agentId"],
+  ["runid", "traceId"],
+]);
+
+export function scoreFieldNamed(name: string): ScoreField | undefined {
+  return SCORE_FIELDS_BY_NAME.get(squeeze(name));
+}
+
+/** The NAME of `score.NAME`, which keeps its letter case. */
+export function scoreNameOf(column: string): string | undefined {
+  return /^score\.\s*(.+)$/is.exec(column.trim())?.[1];
+}
+
+export function scoreColumn(column: string): ScoreColumn | undefined {
+  const name = scoreNameOf(column);
+  return name === undefined ? undefined : `score.${name}`;
+}
+
+const KINDS: Partial<Record<Column, string>> = { ...FIELD_KINDS, ...SCORE_FIELD_KINDS };
+
+export const kindOf = (column: Column): string => KINDS[column] ?? "score";

@@ -7,7 +7,7 @@ import { jsonLines } from "@/lib/http/download";
 import { failed, ok, openFixture, times } from "@/test/fixture";
 import { propertyRuns } from "@/test/postgres";
 import { MAX_RECORD_SIZE } from "./entry";
-import { summaryPages, wholeTraces } from "./export-traces";
+import { scoredPages, wholeTraces } from "./export-traces";
 import { importFile, MAX_LISTED } from "./import-file";
 import { writeCsv } from "./write-csv";
 
@@ -28,7 +28,7 @@ async function openFiles() {
       return importFile(fixture.context, ReadableStream.from(chunks), options);
     },
     runs: () => collect(wholeTraces(fixture.db.read, {})),
-    csv: async () => (await collect(writeCsv(summaryPages(fixture.db.read, {})))).join(""),
+    csv: async () => (await collect(writeCsv(scoredPages(fixture.db.read, {}), []))).join(""),
   });
 }
 

@@ -5,6 +5,10 @@ export const importResultSchema = z
   .object({
     format: z.enum(["json", "jsonl", "csv", "otlp", "self-improving-loop"]),
     accepted: z.int(),
+    scores: z
+      .int()
+      .optional()
+      .describe("How many of the accepted are scores, in a file that has scores alone"),
     duplicates: z.int(),
     rejectedCount: z.int(),
     rejected: z.array(z.object({ line: z.int(), message: z.string() })).describe("The first 1,000"),
@@ -27,6 +31,11 @@ export function isWhole({ rejectedCount, stopped }: ImportResult): boolean {
   return rejectedCount === 0 && stopped === null;
 }
 
-export function summarize({ format, accepted, duplicates, rejectedCount }: ImportResult): string {
-  return `Imported ${plural(accepted, "run")} from ${FORMAT_NAMES[format]}; ${formatCount(duplicates)} already stored, ${formatCount(rejectedCount)} rejected.`;
+export function summarize({ format, accepted, scores, duplicates, rejectedCount }: ImportResult): string {
+  const runs = accepted - (scores ?? 0);
+  const counts = [
+    ...(runs > 0 || scores === undefined ? [plural(runs, "run")] : []),
+    ...(scores === undefined ? [] : [plural(scores, "score")]),
+  ];
+  return `Imported ${counts.join(" and ")} from ${FORMAT_NAMES[format]}; ${formatCount(duplicates)} already stored, ${formatCount(rejectedCount)} rejected.`;
 }

@@ -1,22 +1,26 @@
 import { namingField } from "./field-fault";
-import { FIELD_KINDS, type Field } from "./fields";
+import { kindOf, type Column } from "./fields";
 import { unescapeFormula } from "./formulas";
 import { readNumber, type NumberStyle } from "./read-number";
 
 // Spreadsheets translate TRUE and FALSE as they save.
 const TRUE = /^(true|t|yes|y|1|wahr|vrai|verdadero|verdadeiro|vero|waar)$/i;
 const FALSE = /^(false|f|no|n|0|falsch|faux|falso|onwaar)$/i;
+const PASS = /^pass(ed)?$/i;
+const FAIL = /^fail(ed)?$/i;
 const STARTS_LIKE_JSON = /^\s*(["{[\d-]|true|false|null)/;
 const UNKNOWN = /^(null|none|nan|#?n\/?a|-|–|)$/i;
 
 /** The value of a CSV cell, or undefined if it has none. */
-export function readCell(field: Field, cell: string, style: NumberStyle): unknown {
+export function readCell(field: Column, cell: string, style: NumberStyle): unknown {
   if (cell === "") return undefined;
-  const kind = FIELD_KINDS[field];
+  const kind = kindOf(field);
   if (kind === "text") return unescapeFormula(cell);
   if (kind === "json") return jsonOrText(unescapeFormula(cell));
   const text = cell.normalize("NFKC").trim();
   if (UNKNOWN.test(text)) return undefined;
+  if (kind === "score" && (TRUE.test(text) || PASS.test(text))) return 1;
+  if (kind === "score" && (FALSE.test(text) || FAIL.test(text))) return 0;
   return namingField(field, text, () =>
     kind === "boolean" ? readBoolean(text) : readNumber(text, kind === "integer", style),
   );

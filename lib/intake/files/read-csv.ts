@@ -1,8 +1,7 @@
 import { parse, type CsvError } from "csv-parse";
 import { Refusal } from "@/lib/platform/core/errors";
-import { checkHeader, CSV_DIALECT, type CsvHeader } from "./csv-header";
+import { checkHeader, columnNamed, CSV_DIALECT, type CsvHeader } from "./csv-header";
 import { MAX_RECORD_SIZE, TOO_LARGE, type Entry } from "./entry";
-import { fieldNamed } from "./fields";
 import type { Reading } from "./import-options";
 import { LINE_BREAK } from "./line-pieces";
 import { readCell } from "./read-cell";
@@ -29,7 +28,7 @@ export async function* readCsv(
 
   for await (const [row, line, lastLine] of readRows(chunks, header.delimiter)) {
     const isHeader = header.fields.every(
-      (field, index) => !field || fieldNamed(row.record[index] ?? "") === field,
+      (field, index) => !field || columnNamed(row.record[index] ?? "", header.isOfScores) === field,
     );
     if (line <= header.line || isHeader || row.record.every(isBlank)) continue;
     let value: unknown;
@@ -39,7 +38,7 @@ export async function* readCsv(
       const extent = lastLine > line ? ` (its quoted text runs on to line ${lastLine})` : "";
       value = new Error((error as Error).message + extent);
     }
-    yield { line, size: row.raw.length, value };
+    yield { line, size: row.raw.length, value, isOfScores: header.isOfScores };
   }
 }
 

@@ -1,10 +1,11 @@
 import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { SECOND, toIso } from "@/lib/platform/core/time";
 import { namingField } from "./field-fault";
-import { FIELD_KINDS, fieldNamed, USAGE_FIELDS, type Field } from "./fields";
+import { FIELD_KINDS, fieldNamed, scoreColumn, USAGE_FIELDS, type Field } from "./fields";
 import type { Reading } from "./import-options";
 import { readCell } from "./read-cell";
 import { readTime } from "./read-time";
+import { scoresIn } from "./to-scores";
 
 const SCALAR_KINDS = new Set(["boolean", "number", "integer"]);
 const MAX_DURATION_SEC = 1e9;
@@ -30,8 +31,12 @@ export function toTrace(
     record.agentId ||= reading.agentId;
     if (record.agentId !== reading.agentId) reading.notes.add("Records that name another agent kept it.");
   }
+  const scores = scoresIn(record, reading);
+  // A file that has gained a column of scores still holds the same runs.
+  for (const member of Object.keys(record)) if (scoreColumn(member)) delete record[member];
   // Taken before times are read, so that importing again in another zone adds nothing.
   record.id = typeof record.id === "number" ? String(record.id) : record.id || idOf(record);
+  record.scores = scores;
 
   const { durationSec, timestamp, startedAt, steps } = record;
   const isInSeconds = record.durationMs == null && durationSec != null;

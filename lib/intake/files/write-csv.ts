@@ -1,6 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import { cut } from "@/lib/platform/core/text";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
+import type { Scored } from "./export-traces";
 import { FIELD_KINDS, type Field } from "./fields";
 import { escapeFormula } from "./formulas";
 import { jsonOrText } from "./read-cell";
@@ -29,19 +30,34 @@ const COLUMNS = [
 /** A spreadsheet's cell holds 32,767 characters, and what is over may spill into cells of its own. */
 const MAX_CELL = 32_000;
 
-export async function* writeCsv(pages: AsyncIterable<TraceSummary[]>): AsyncGenerator<string> {
+export async function* writeCsv(
+  pages: AsyncIterable<Scored<TraceSummary>[]>,
+  scoreNames: string[],
+): AsyncGenerator<string> {
+  const scoreColumns = scoreNames.length > 0 ? [...scoreNames.map((name) => `score.${name}`), "scores"] : [];
   // Without the byte-order mark, Excel reads the file in the machine's code page.
-  yield `\uFEFF${stringify([COLUMNS], { record_delimiter: "windows" })}`;
+  yield `\uFEFF${stringify([[...COLUMNS, ...scoreColumns]], { record_delimiter: "windows", quoted_match: /[;\t|]/ })}`;
   for await (const page of pages) {
     for (const trace of page) {
       const values: Partial<Record<Field, unknown>> = { ...trace, ...trace.usage };
-      yield stringify([COLUMNS.map((field) => toCell(field, values[field]))], {
+      const cells = COLUMNS.map((field) => toCell(field, values[field]));
+      yield stringify([[...cells, ...scoreCells(trace, scoreNames)]], {
         record_delimiter: "windows",
         quoted_string: true,
         cast: { boolean: String },
       });
     }
   }
+}
+
+/** The value that counts under each name, then the scores in full, unless a cut would leave them unreadable. */
+function scoreCells({ scores = [] }: Scored<TraceSummary>, names: string[]): unknown[] {
+  if (names.length === 0) return [];
+  const whole = JSON.stringify(scores);
+  return [
+    ...names.map((name) => scores.find((score) => score.name === name)?.value),
+    scores.length > 0 && whole.length <= MAX_CELL ? whole : null,
+  ];
 }
 
 function toCell(field: Field, value: unknown): unknown {

@@ -2,6 +2,7 @@ import { spans as spanRows, traces } from "@/db";
 import { agentRoom, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
+import { recordScores } from "@/lib/loop/record-scores";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
 import type { RunChange } from "@/lib/observe/traces/run-change";
@@ -10,6 +11,7 @@ import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { SECOND } from "@/lib/platform/core/time";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
+import { spanScores } from "./evaluations";
 import { readRequest } from "./read-request";
 import { isEval, toSpan } from "./span";
 import { findSpanTraces, forgetSpans, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
@@ -38,10 +40,10 @@ export async function ingestSpans(
   const horizon = await retentionHorizon(context.db.read);
   for (const raw of spans)
     if (raw.startedAt < horizon) rejected.push(`startTimeUnixNano: ${pastHorizon(horizon)}`);
+  const live = spans.filter((raw) => raw.startedAt >= horizon && !isEval(raw));
+  const scores = spanScores(live);
   const sent = groupBy(
-    spans
-      .filter((raw) => raw.startedAt >= horizon && !isEval(raw))
-      .map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
+    live.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
     (row) => row.traceId,
   );
 
@@ -108,6 +110,7 @@ export async function ingestSpans(
       ...changes,
       ...(await tx.insertNew(traces, ["id"], newRuns)).map((after) => ({ before: null, after })),
     ]);
+    await recordScores(write, scores);
     return { rejected, changed, resent: [...sent.keys()].filter((id) => !added.has(id)) };
   });
 }

@@ -4,7 +4,7 @@ import { Refusal } from "@/lib/platform/core/errors";
 // The fields of OTLP that Ratchet reads, by their numbers on the wire. The decoder skips the others.
 const { root } = protobuf.parse(`
   syntax = "proto3";
-  message Request { repeated ResourceSpans resourceSpans = 1; }
+  message TraceRequest { repeated ResourceSpans resourceSpans = 1; }
   message ResourceSpans { Resource resource = 1; repeated ScopeSpans scopeSpans = 2; }
   message Resource { repeated KeyValue attributes = 1; }
   message ScopeSpans { repeated Span spans = 2; }
@@ -13,7 +13,14 @@ const { root } = protobuf.parse(`
     fixed64 startTimeUnixNano = 7; fixed64 endTimeUnixNano = 8;
     repeated KeyValue attributes = 9; repeated Event events = 11; Status status = 15; fixed32 flags = 16;
   }
-  message Event { string name = 2; repeated KeyValue attributes = 3; }
+  message Event { fixed64 timeUnixNano = 1; string name = 2; repeated KeyValue attributes = 3; }
+  message LogsRequest { repeated ResourceLogs resourceLogs = 1; }
+  message ResourceLogs { Resource resource = 1; repeated ScopeLogs scopeLogs = 2; }
+  message ScopeLogs { repeated LogRecord logRecords = 2; }
+  message LogRecord {
+    fixed64 timeUnixNano = 1; repeated KeyValue attributes = 6; bytes traceId = 9; bytes spanId = 10;
+    fixed64 observedTimeUnixNano = 11; string eventName = 12;
+  }
   message Status { string message = 2; int32 code = 3; }
   message KeyValue { string key = 1; AnyValue value = 2; }
   message AnyValue {
@@ -26,19 +33,21 @@ const { root } = protobuf.parse(`
   message KeyValues { repeated KeyValue values = 1; }
 
   message Answer { PartialSuccess partialSuccess = 1; }
-  message PartialSuccess { int64 rejectedSpans = 1; string errorMessage = 2; }
+  message PartialSuccess { int64 rejected = 1; string errorMessage = 2; }
   message Failure { int32 code = 1; string message = 2; }
 `);
 
+export type Signal = "trace" | "logs";
+
 /** Gives the request in the form of OTLP's JSON, so that one reader serves both encodings. */
-export function decodeRequest(bytes: Uint8Array): unknown {
-  const type = root.lookupType("Request");
+export function decodeRequest(bytes: Uint8Array, signal: Signal = "trace"): unknown {
+  const type = root.lookupType(signal === "trace" ? "TraceRequest" : "LogsRequest");
   try {
     return type.toObject(type.decode(bytes), { longs: String, bytes: String });
   } catch (error) {
     throw new Refusal(
       "invalid",
-      `The body is not an OTLP trace request in protobuf: ${(error as Error).message}`,
+      `The body is not an OTLP ${signal} request in protobuf: ${(error as Error).message}`,
     );
   }
 }

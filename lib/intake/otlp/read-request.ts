@@ -7,6 +7,19 @@ const MAX_VALUE_DEPTH = 32;
 
 export type Attributes = Map<string, Json>;
 
+export interface RawEvent {
+  name: string;
+  /** In microseconds, or NaN. */
+  time: number;
+  attributes: Attributes;
+}
+
+export interface RawLog extends RawEvent {
+  traceId: string | null;
+  spanId: string | null;
+  resource: Attributes;
+}
+
 /** A span as it was sent, with every spelling of ids, enums and numbers made one. */
 export interface RawSpan {
   traceId: string;
@@ -19,7 +32,7 @@ export interface RawSpan {
   durationMs: number;
   failure: string | null;
   attributes: Attributes;
-  events: { name: string; attributes: Attributes }[];
+  events: RawEvent[];
   resource: Attributes;
 }
 
@@ -91,6 +104,7 @@ function readSpan(span: JsonObject, resource: Attributes, now: number): RawSpan 
     attributes: readAttributes(span.attributes),
     events: objects(span.events).map((event) => ({
       name: text(event.name),
+      time: readTime(event.timeUnixNano),
       attributes: readAttributes(event.attributes),
     })),
     resource,
@@ -125,4 +139,26 @@ export function readRequest(body: unknown, now: number): { spans: RawSpan[]; rej
     }
   }
   return result;
+}
+
+/** The log records of a request that are events, which is to say that they have a name. */
+export function readLogs(request: unknown): RawLog[] {
+  if (!isJsonObject(request) || !(Array.isArray(request.resourceLogs) || Object.keys(request).length === 0))
+    throw new Refusal("invalid", "resourceLogs: must be an array, as in an OTLP logs request");
+  const events = objects(request.resourceLogs).flatMap((group) => {
+    const resource = readAttributes(field(group.resource, "attributes"));
+    return objects(group.scopeLogs)
+      .flatMap((scope) => objects(scope.logRecords))
+      .flatMap((record) => {
+        const attributes = readAttributes(record.attributes);
+        // Before records had a field for it, the name was an attribute.
+        const name = text(record.eventName) || text(attributes.get("event.name"));
+        const time = readTime(record.timeUnixNano) || readTime(record.observedTimeUnixNano);
+        const [traceId, spanId] = [readId(record.traceId, 16), readId(record.spanId, 8)];
+        return name ? { name, time, traceId, spanId, attributes, resource } : [];
+      });
+  });
+  if (events.length > MAX_REQUEST_SPANS)
+    throw new Refusal("too_large", `A request has at most ${MAX_REQUEST_SPANS} events. Send it in parts.`);
+  return events;
 }

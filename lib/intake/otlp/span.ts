@@ -153,7 +153,7 @@ function eventContent({ events }: RawSpan, field: "input" | "output"): Json | un
 }
 
 /** Evals never count in live metrics or rollouts. */
-export function isEval({ resource, attributes }: RawSpan): boolean {
+export function isEval({ resource, attributes }: Pick<RawSpan, "resource" | "attributes">): boolean {
   return [resource, attributes].some(
     (set) => set.get("ratchet.eval") === true || set.get("ratchet.eval") === "true",
   );

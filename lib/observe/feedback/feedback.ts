@@ -14,7 +14,9 @@ export const feedbackInput = z
   .object({
     id: clientId.nullish().describe("Send one, so that a resend counts once"),
     traceId: clientId.nullish(),
-    agentId: clientId.nullish().describe("For feedback on no run in particular"),
+    agentId: clientId
+      .nullish()
+      .describe("For feedback on no run in particular, or on one that has not arrived"),
     at: timeInput.nullish(),
     outcome,
     strengths: notes,

@@ -1,16 +1,39 @@
-import { inArray } from "drizzle-orm";
+import { and, inArray, isNotNull, isNull, type SQL } from "drizzle-orm";
 import { runScores, scores, type Reader } from "@/db";
 import { chunks } from "@/lib/platform/core/collections";
 import type { ScoreRow } from "./score";
 
 const IDS_AT_ONCE = 500;
 
-export async function scoresOfRuns(db: Reader, runIds: string[]): Promise<ScoreRow[]> {
-  const rows: ScoreRow[] = [];
-  for (const some of chunks(runIds, IDS_AT_ONCE))
-    rows.push(...(await db.select().from(scores).where(inArray(scores.runId, some))));
-  return rows;
+async function scoresBy(
+  db: Reader,
+  column: "runId" | "traceId" | "sessionId",
+  ids: string[],
+  only?: SQL,
+): Promise<ScoreRow[]> {
+  const found: ScoreRow[][] = [];
+  for (const some of chunks([...new Set(ids)], IDS_AT_ONCE))
+    found.push(
+      await db
+        .select()
+        .from(scores)
+        .where(and(inArray(scores[column], some), only)),
+    );
+  return found.flat();
 }
+
+export const scoresOfRuns = (db: Reader, runIds: string[]): Promise<ScoreRow[]> =>
+  scoresBy(db, "runId", runIds);
+
+/** Of every agent that has a session with such an id. */
+export const scoresOfSessions = (db: Reader, sessionIds: string[]): Promise<ScoreRow[]> =>
+  scoresBy(db, "sessionId", sessionIds);
+
+export const scoresOfSpans = (db: Reader, traceIds: string[]): Promise<ScoreRow[]> =>
+  scoresBy(db, "traceId", traceIds, isNotNull(scores.spanId));
+
+export const waitingScores = (db: Reader, traceIds: string[]): Promise<ScoreRow[]> =>
+  scoresBy(db, "traceId", traceIds, isNull(scores.runId));
 
 /** The values that count, by run and name. */
 export async function scoreValues(db: Reader, runIds: string[]): Promise<Map<string, Map<string, number>>> {

@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { traceScoresInput } from "@/lib/observe/scores/score-input";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { isJsonObject } from "@/lib/platform/core/json";
-import { clientId, cut, storable } from "@/lib/platform/core/text";
+import { clientId, cutText as text } from "@/lib/platform/core/text";
 import { DAY, isoTime, timeInput } from "@/lib/platform/core/time";
 import { MAX_TEXT, storablePayload } from "./payload";
 
@@ -9,7 +10,6 @@ export const MAX_STEPS = 5000;
 const MAX_DURATION_MS = 365 * DAY;
 const MAX_INT32 = 2 ** 31 - 1;
 
-const text = (limit: number) => z.string().overwrite((value) => storable(cut(value, limit)));
 const payload = z.unknown().overwrite(storablePayload).optional();
 const duration = z.number().min(0).max(MAX_DURATION_MS);
 const tokens = z.int().min(0).nullish();
@@ -86,6 +86,7 @@ export const traceInput = z
     steps: z.array(stepInput).nullish(),
     incomplete: z.boolean().nullish().describe("Its end is unknown, so it is no success"),
     outcome: outcomeSchema.nullish().describe("As exported"),
+    scores: traceScoresInput.nullish(),
   })
   .meta({ id: "TraceInput" });
 

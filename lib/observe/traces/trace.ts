@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { traceScoreSchema } from "@/lib/observe/scores/score";
 import { isoTime } from "@/lib/platform/core/time";
 import { failureClass } from "./failure-class";
 import { findingSchema } from "./finding";
@@ -52,6 +53,9 @@ export const traceSchema = traceSummarySchema
     steps: z.array(stepSchema),
     findings: z.array(findingSchema),
     score: z.number().describe("1, less a part for each finding"),
+    scores: z
+      .array(traceScoreSchema)
+      .describe("With its session's. Under each name, the one that counts is first"),
   })
   .meta({ id: "Trace" });
 
@@ -59,4 +63,4 @@ export type Usage = z.infer<typeof usageSchema>;
 export type Step = z.infer<typeof stepSchema>;
 export type TraceSummary = z.infer<typeof traceSummarySchema>;
 export type Trace = z.infer<typeof traceSchema>;
-export type RecordedTrace = Omit<Trace, "findings" | "score">;
+export type RecordedTrace = Omit<Trace, "findings" | "score" | "scores">;

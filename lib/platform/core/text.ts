@@ -15,6 +15,11 @@ export function cut(text: string, limit: number): string {
   return `${kept}… [cut: ${text.length - kept.length} more characters]`;
 }
 
+/** Text that is kept whatever it holds, and cut if it is long. */
+export function cutText(limit: number): z.ZodString {
+  return z.string().overwrite((value) => storable(cut(value, limit)));
+}
+
 /** Words that a person types: a name, a title, a reason. */
 export function requiredText(limit: number): z.ZodString {
   return z.string().trim().min(1, "must not be empty").max(limit).overwrite(storable);

@@ -72,6 +72,7 @@ def test_an_approved_config_is_loaded_without_waiting_for_a_poll(server, patch):
     [
         ({"status": "proposed"}, True, None, "link for approval: the-page"),
         ({"status": "rolled_back"}, True, None, "its status is rolled_back"),
+        ({"revertedAt": "2026-03-02T12:00:00.000Z"}, True, None, "reverted at 2026-03-02"),
         ({"status": "delivering"}, True, None, "not open yet"),
         ({"agentId": "other"}, True, None, "has no patch"),
         ({}, "true", None, "Ask the user first"),

@@ -16,6 +16,9 @@ export async function applyProposal(host: ProposalHost, input: Record<string, un
     const reason = patch.closedReason ? ` (${patch.closedReason})` : "";
     throw new ToolError(`Not applied: its status is ${patch.status}${reason}. See ${patch.url}`);
   }
+  if (patch.revertedAt) {
+    throw new ToolError(`Not applied: it was kept, and reverted at ${patch.revertedAt}. See ${patch.url}`);
+  }
   const veto = await vetoOf(host, patch);
   if (veto !== undefined) {
     throw new ToolError(`The application vetoed this call (${veto}). The approval stands: ${patch.url}`);

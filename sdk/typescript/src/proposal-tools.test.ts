@@ -59,6 +59,7 @@ test("an approved config is loaded without waiting for a poll", async () => {
 test.each([
   ["link for approval: the-page", { status: "proposed" }, true],
   ["its status is rolled_back", { status: "rolled_back" }, true],
+  ["reverted at 2026-03-02", { revertedAt: "2026-03-02T12:00:00.000Z" }, true],
   ["not open yet", { status: "delivering" }, true],
   ["has no patch", { agentId: "other" }, true],
   ["Ask the user first", {}, "true"],

@@ -12,6 +12,10 @@ export interface PatchStatus {
   share: number | null;
   pullRequestUrl: string | null;
   closedReason: string | null;
+  /** What the guard concluded. Null until it has. */
+  verdict: "better" | "no_worse" | "worse" | "trade_off" | "unverified" | "inconclusive" | null;
+  /** When a patch that was kept was rolled back after all. */
+  revertedAt: string | null;
   cautions: string[];
 }
 

@@ -9,11 +9,20 @@ import type { ProposalOptions, ProposalTool } from "./proposal-types.js";
 import { store } from "./store.js";
 import { waitAtMost } from "./timing.js";
 import { TraceQueue } from "./trace-queue.js";
-import type { Agent, AgentOptions, Feedback, LaterOutcome, RatchetOptions, Stats, Trace } from "./types.js";
+import type {
+  Agent,
+  AgentOptions,
+  Feedback,
+  LaterOutcome,
+  RatchetOptions,
+  Score,
+  Stats,
+  Trace,
+} from "./types.js";
 import { Warnings } from "./warnings.js";
 
 const FLUSH_WAIT_MS = 5000;
-const FEEDBACK_ATTEMPTS = 3;
+const STORE_ATTEMPTS = 3;
 const MAX_AGENT_ID_CHARS = 200;
 
 export class Ratchet {
@@ -108,7 +117,18 @@ export class Ratchet {
       path: "/feedback",
       body: JSON.stringify({ ...feedback, id: feedback.id ?? randomUUID(), traceId }),
     });
-    return store("the feedback", buildCall, this.#services, FEEDBACK_ATTEMPTS);
+    return store("the feedback", buildCall, this.#services, STORE_ATTEMPTS);
+  }
+
+  /** Scores a run, even one under way, or a session. Resolves to whether it was stored, and never rejects. */
+  async score(score: Score): Promise<boolean> {
+    if (this.#isInEval()) return false;
+    const buildCall = (): Call => ({
+      method: "POST",
+      path: "/scores",
+      body: JSON.stringify({ scores: [{ ...score, id: score.id ?? randomUUID() }] }),
+    });
+    return store("the score", buildCall, this.#services, STORE_ATTEMPTS);
   }
 
   /** Sends what is buffered now. Never rejects; what has not left by the timeout stays buffered. */

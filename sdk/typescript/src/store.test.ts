@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { runAsEval } from "./index.js";
 import { inTurn, standIn } from "../test/stand-in.js";
 
 test("an outcome is set on a run whose trace is still buffered", async () => {
@@ -48,4 +49,23 @@ test.each([
   expect(await server.client().sendFeedback("t", { id: "mine", outcome: "failed" })).toBe(false);
   expect(server.bodies("POST feedback").map(({ id }) => id)).toEqual(Array(attempts).fill("mine"));
   expect(server.warnings.at(-1)).toContain(`the feedback (POST /feedback: status ${reply.status})`);
+});
+
+test("a score is sent from inside its run, and keeps its id across retries", async () => {
+  const server = await standIn();
+  server.fault = inTurn("POST scores", "reset");
+  const ratchet = server.client();
+  const scoreSelf = (run) => ratchet.score({ traceId: run.id, name: "good", value: true });
+  const { traceId, result } = await ratchet.agent("a").wrapSafe(scoreSelf)();
+  const [first, second] = server.bodies("POST scores");
+  expect([result, second]).toEqual([true, first]);
+  expect(first.scores).toEqual([{ id: expect.any(String), traceId, name: "good", value: true }]);
+});
+
+test("a score that cannot be sent, or is given in an eval, gives false", async () => {
+  const server = await standIn();
+  const ratchet = server.client();
+  expect(await ratchet.score(undefined)).toBe(false);
+  expect(await runAsEval({}, () => ratchet.score({ traceId: "t", name: "good", value: 1 }))).toBe(false);
+  expect([server.requests, server.warnings]).toEqual([[], [expect.stringContaining("the score")]]);
 });

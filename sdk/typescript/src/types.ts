@@ -99,6 +99,18 @@ export interface Feedback {
   id?: string;
 }
 
+/** A named number for a run, or for a session of an agent. */
+export type Score = ({ traceId: string } | { agentId: string; sessionId: string }) & {
+  name: string;
+  /** A boolean counts as 1 or 0. */
+  value: number | boolean;
+  comment?: string;
+  /** Who or what gave it, such as `test`, `judge` or `user`. */
+  source?: string;
+  /** Scores with the same id count once. By default each call makes its own. */
+  id?: string;
+};
+
 export interface Run<Config = Record<string, unknown>> {
   /** The id of this run's trace. */
   readonly id: string;

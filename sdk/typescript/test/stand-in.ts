@@ -75,6 +75,7 @@ export async function standIn(config) {
         if (!server.traces.some(({ id }) => path === `/api/v1/traces/${id}/outcome`)) return { status: 404 };
         server.outcomes.push(body);
         return {};
+      case "POST scores":
       case "PUT tools":
         return {};
       case "POST feedback":

@@ -1,4 +1,4 @@
-import { exportQuery, summaryPages, wholeTraces } from "@/lib/intake/files/export-traces";
+import { exportQuery, scoredPages, scoreNames, wholeTraces } from "@/lib/intake/files/export-traces";
 import { writeCsv } from "@/lib/intake/files/write-csv";
 import { download, jsonLines } from "@/lib/http/download";
 import { route } from "@/lib/http/route";
@@ -11,6 +11,10 @@ export const GET = route({
   otherType: "text/csv",
   handle: async ({ db, query: { format, ...filter } }) =>
     format === "csv"
-      ? download(writeCsv(summaryPages(db, filter)), "ratchet-traces.csv", "text/csv; charset=utf-8")
+      ? download(
+          writeCsv(scoredPages(db, filter), await scoreNames(db, filter)),
+          "ratchet-traces.csv",
+          "text/csv; charset=utf-8",
+        )
       : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson"),
 });

@@ -5,10 +5,11 @@ import { importResultSchema } from "@/lib/intake/files/import-result";
 import { route } from "@/lib/http/route";
 
 export const POST = route({
-  summary: "Import a file of past runs: JSON, JSONL, CSV or OTLP JSON, gzipped or not",
+  summary: "Import a file of past runs or of scores: JSON, JSONL, CSV or OTLP JSON, gzipped or not",
   access: "send",
   query: importOptions,
   rawBody: { "application/octet-stream": z.string().meta({ format: "binary" }) },
   answer: importResultSchema,
-  handle: ({ request, context, query }) => importFile(context, request.body ?? new Blob([]).stream(), query),
+  handle: ({ request, context, query, caller }) =>
+    importFile(context, request.body ?? new Blob([]).stream(), query, caller.role === "operator"),
 });

@@ -1,10 +1,9 @@
 import { z } from "zod";
-import { Refusal } from "@/lib/platform/core/errors";
 import { pageOf } from "@/lib/platform/core/paging";
 import { MAX_BATCH_BYTES, mediaType, readText } from "@/lib/http/body";
 import { route } from "@/lib/http/route";
-import { ingestResultSchema, ingestTraces } from "@/lib/intake/ingest-traces";
-import { readBatch } from "@/lib/intake/read-batch";
+import { ingestTraces } from "@/lib/intake/ingest-traces";
+import { ingestResultSchema, readBatch, refuseIfNoneValid } from "@/lib/intake/read-batch";
 import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
 import { traceSummarySchema } from "@/lib/observe/traces/trace";
 import { traceInput } from "@/lib/observe/traces/trace-input";
@@ -25,16 +24,12 @@ export const POST = route({
     "application/x-ndjson": traceInput,
   },
   answer: ingestResultSchema,
-  async handle({ request, context }) {
+  async handle({ request, context, caller }) {
     const items = readBatch(
       await readText(request, MAX_BATCH_BYTES),
       /ndjson|jsonl/.test(mediaType(request)),
     );
-    const result = await ingestTraces(context, items);
-    const [first] = result.rejected;
-    if (first && result.rejected.length === items.length) {
-      throw new Refusal("invalid", `No trace is valid. Trace ${first.index}: ${first.message}`);
-    }
-    return result;
+    const result = await ingestTraces(context, items, { isOperator: caller.role === "operator" });
+    return refuseIfNoneValid(result, "Trace");
   },
 });

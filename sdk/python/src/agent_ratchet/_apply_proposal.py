@@ -15,6 +15,8 @@ def apply_proposal(host: ProposalHost, fields: Json) -> str:
     if patch.status not in _APPROVED:
         reason = f" ({patch.closed_reason})" if patch.closed_reason else ""
         raise ToolError(f"Not applied: its status is {patch.status}{reason}. See {patch.url}")
+    if patch.reverted_at:
+        raise ToolError(f"Not applied: it was kept, and reverted at {patch.reverted_at}. See {patch.url}")
     if veto := _veto_of(host, patch):
         raise ToolError(f"The application vetoed this call ({veto}). The approval stands: {patch.url}")
     if patch.status == "delivering":

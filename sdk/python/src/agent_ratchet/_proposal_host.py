@@ -22,6 +22,10 @@ class PatchStatus:
     pull_request_url: str | None
     closed_reason: str | None
     cautions: tuple[str, ...]
+    verdict: str | None = None
+    """What the guard concluded. None until it has."""
+    reverted_at: str | None = None
+    """When a patch that was kept was rolled back after all."""
 
 
 Hook = Callable[[PatchStatus], object]
@@ -69,4 +73,6 @@ def parse_status(json: Json) -> PatchStatus:
         pull_request_url=json["pullRequestUrl"],
         closed_reason=json["closedReason"],
         cautions=tuple(json["cautions"]),
+        verdict=json.get("verdict"),
+        reverted_at=json.get("revertedAt"),
     )

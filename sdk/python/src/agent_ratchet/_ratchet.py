@@ -15,6 +15,7 @@ from ._process import ProcessHooks, hooks
 from ._proposal_host import Hook, ProposalHost
 from ._proposal_tools import ProposalTool, proposal_tools
 from ._setup import AgentSetup, Services
+from ._snapshot import snapshot
 from ._store import store
 from ._tools import encode_tools
 from ._trace_queue import TraceQueue
@@ -22,7 +23,7 @@ from ._types import Adapter, FeedbackOutcome, Json, RatchetWarning, Stats, Strat
 from ._warnings import Warnings
 
 _FLUSH_WAIT = 5
-_FEEDBACK_ATTEMPTS = 3
+_STORE_ATTEMPTS = 3
 _MAX_AGENT_ID_CHARS = 200
 
 
@@ -143,7 +144,35 @@ class Ratchet:
             "corrections": corrections,
             "suggestions": suggestions,
         }
-        return store("the feedback", "POST", ("feedback",), body, self._services, _FEEDBACK_ATTEMPTS)
+        return store("the feedback", "POST", ("feedback",), body, self._services, _STORE_ATTEMPTS)
+
+    def score(
+        self,
+        name: str,
+        value: float | bool,
+        *,
+        trace_id: str | None = None,
+        agent_id: str | None = None,
+        session_id: str | None = None,
+        comment: str | None = None,
+        source: str | None = None,
+        id: str | None = None,
+    ) -> bool:
+        """Scores a run, even one under way, or a session. Returns whether it was stored, and never raises."""
+        if self._is_in_eval():
+            return False
+        body = {
+            "id": str(uuid4()) if id is None else id,
+            "traceId": trace_id,
+            "agentId": agent_id,
+            "sessionId": session_id,
+            "name": name,
+            # NumPy's numbers are no JSON as they are.
+            "value": snapshot(value)[0],
+            "comment": comment,
+            "source": source,
+        }
+        return store("the score", "POST", ("scores",), body, self._services, _STORE_ATTEMPTS)
 
     def execute_with_improvement(
         self, agent_id: str, task: str, execute_fn: Callable[[], object], context: Json | None = None

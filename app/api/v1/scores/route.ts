@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { MAX_BATCH_BYTES, mediaType, readText } from "@/lib/http/body";
+import { route } from "@/lib/http/route";
+import { ingestScores } from "@/lib/intake/ingest-scores";
+import { ingestResultSchema, readBatch, refuseIfNoneValid } from "@/lib/intake/read-batch";
+import { listScores, scoreQuery } from "@/lib/observe/scores/list-scores";
+import { scoreSchema } from "@/lib/observe/scores/score";
+import { scoreInput } from "@/lib/observe/scores/score-input";
+import { pageOf } from "@/lib/platform/core/paging";
+
+export const GET = route({
+  summary: "List scores, with those that wait for their run",
+  access: "read",
+  query: scoreQuery,
+  answer: pageOf(scoreSchema),
+  handle: ({ db, query }) => listScores(db, query),
+});
+
+export const POST = route({
+  summary: "Score runs or sessions, up to 10,000 at a time",
+  access: "send",
+  rawBody: {
+    "application/json": z.union([z.object({ scores: z.array(scoreInput) }), z.array(scoreInput), scoreInput]),
+    "application/x-ndjson": scoreInput,
+  },
+  answer: ingestResultSchema,
+  async handle({ request, context, caller }) {
+    const text = await readText(request, MAX_BATCH_BYTES);
+    const items = readBatch(text, /ndjson|jsonl/.test(mediaType(request)), "scores");
+    return refuseIfNoneValid(await ingestScores(context, items, caller.role === "operator"), "Score");
+  },
+});

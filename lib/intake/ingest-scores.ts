@@ -1,0 +1,64 @@
+import { recordScores } from "@/lib/loop/record-scores";
+import { reservedName, speakerOf } from "@/lib/observe/scores/rank";
+import { derivedId, OUTCOME, type NewScore } from "@/lib/observe/scores/score";
+import { scoreInput } from "@/lib/observe/scores/score-input";
+import type { TraceInput } from "@/lib/observe/traces/trace-input";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { describeIssues } from "@/lib/platform/core/errors";
+import { isJsonObject } from "@/lib/platform/core/json";
+import type { IngestResult } from "./read-batch";
+
+/** Stores the valid scores of a batch. An item that is an Error is rejected with its message. */
+export async function ingestScores(
+  context: Context,
+  items: unknown[],
+  isOperator = false,
+): Promise<IngestResult> {
+  const [valid, rejected] = [[] as NewScore[], [] as IngestResult["rejected"]];
+  items.forEach((item, index) => {
+    const score = parseScore(item, isOperator);
+    if (typeof score === "string") rejected.push({ index, message: score });
+    else valid.push(score);
+  });
+  const added = valid.length === 0 ? [] : await transact(context, (write) => recordScores(write, valid));
+  return { accepted: added.length, duplicates: valid.length - added.length, rejected };
+}
+
+function parseScore(item: unknown, isOperator: boolean): NewScore | string {
+  if (item instanceof Error) return item.message;
+  if (!isJsonObject(item)) return "a score must be a JSON object";
+  const { data, error } = scoreInput.safeParse(item);
+  if (error) return describeIssues(error);
+  const score = { ...data, id: data.id ?? undefined, ...speakerOf(isOperator, data) };
+  return reservedName(score) ?? score;
+}
+
+/** The scores that a trace lists, or what is wrong with one. Their ids make a resend count once. */
+export function listedScores(trace: TraceInput, traceId: string, isOperator: boolean): NewScore[] | string {
+  const scores: NewScore[] = [];
+  for (const [index, given] of (trace.scores ?? []).entries()) {
+    const { id, name, value, comment, source, sessionId, at } = given;
+    const target = sessionId ? { agentId: trace.agentId, sessionId } : { traceId };
+    const score = {
+      id: id ?? derivedId(target, name, value, comment, source, at),
+      ...{ ...target, name, value, comment, at: at ?? undefined },
+      ...speakerOf(isOperator, given),
+    };
+    const fault = reservedName(score);
+    if (fault) return `scores.${index}.${fault}`;
+    scores.push(score);
+  }
+  return scores;
+}
+
+/** An exported trace's outcome as a score, unless its scores hold that already. */
+export function outcomeScore(
+  { outcome, scores }: TraceInput,
+  traceId: string,
+  isOperator: boolean,
+): NewScore[] {
+  if (!outcome || scores?.some(({ name, sessionId }) => name === OUTCOME && !sessionId)) return [];
+  const { success, reason: comment, at } = outcome;
+  const score = { traceId, name: OUTCOME, value: Number(success), comment, at: Date.parse(at) };
+  return [{ ...score, ...speakerOf(isOperator, outcome) }];
+}
