@@ -39,6 +39,7 @@ export const {
   rolloutPoints,
   rollbacks,
   monitors,
+  scoreMonitors,
   incidents,
   events,
   destinations,

@@ -1,6 +1,7 @@
-import { ceilTo, DAY, HOUR } from "@/lib/platform/core/time";
+import { ceilTo, DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
 import { median } from "../median";
 import { simulateIncidents, type Judge, type Opened } from "./simulate-incidents";
+import { simulateScores, type Scoring } from "./simulate-scores";
 import { MONDAY, RUNS_A_DAY, seeded, simulateTraffic, type Traffic, type Work } from "./traffic";
 
 /** The detectors' constants were chosen on `tuning`. The published figures are from `held-out`. */
@@ -68,19 +69,39 @@ function quiet(name: string, target: Scenario["target"], traffic: Traffic, judge
   };
 }
 
+function quietScore(name: string, traffic: Traffic, scoring: Scoring, scale = 0.4): Scenario {
+  return {
+    ...quiet(`Score: ${name}`, atMost(1), traffic),
+    scale,
+    measure: (agents, seed) =>
+      mean(
+        trials(
+          agents,
+          seed,
+          (random) => [...simulateScores(simulateTraffic(traffic, random), scoring, random)].length,
+        ),
+      ),
+  };
+}
+
 interface Fault {
   traffic: Traffic;
   day: number;
   kind?: Opened["kind"];
   task?: string;
   judge?: Judge;
+  /** The fault shows in a counted score, and no run fails. */
+  scoring?: Scoring;
 }
 
 /** The runs from a fault to the first incident that opens on it, or Infinity. */
-function runsToFind({ traffic, day, kind = "success", task, judge }: Fault, random: () => number): number {
+function runsToFind(
+  { traffic, day, kind = "success", task, judge, scoring }: Fault,
+  random: () => number,
+): number {
   const runs = simulateTraffic(traffic, random);
   const earlier = runs.findIndex((run) => run.endedAt >= MONDAY + day * DAY);
-  for (const opened of simulateIncidents(runs, judge))
+  for (const opened of scoring ? simulateScores(runs, scoring, random) : simulateIncidents(runs, judge))
     if (opened.runs > earlier && opened.kind === kind && (!task || opened.task === task))
       return opened.runs - earlier;
   return Infinity;
@@ -155,6 +176,17 @@ export function scenarios(parameters: Parameters): Scenario[] {
   };
   const oneTask: Traffic["work"] = (day, random) =>
     random() < 0.15 ? { ...at(day < 3 ? 0.9 : 0.4), task: "refund" } : at(0.9);
+  const late: Scoring = { arrivesAt: scattered };
+  const tenth: Scoring = { share: 0.1 };
+  const stars: Scoring = {
+    value: (run, random) => (run.success ? 3 + Math.ceil(2 * random() ** 0.5) : Math.ceil(3 * random())),
+  };
+  const fraction: Scoring = { value: (run, random) => (run.success ? 0.6 : 0.1) + 0.4 * random() };
+  const longTail: Scoring = { better: "lower", value: (run) => (run.durationMs / 1000) ** 2 };
+  const scoreFalls = (to: number, days: number, scoring: Scoring): Fault => ({
+    ...change(3, days, at(to)),
+    scoring,
+  });
 
   return [
     ...[0.99, 0.9, 0.42].map((rate) =>
@@ -210,5 +242,28 @@ export function scenarios(parameters: Parameters): Scenario[] {
         kind: "latency",
       }),
     ),
+    quietScore("pass or fail", month, {}),
+    quietScore("pass or fail, a look every 5 minutes", month, { looksEvery: 5 * MINUTE }, 0.12),
+    quietScore("a tenth of runs", month, tenth),
+    quietScore(
+      "up to a day late, in sessions",
+      { ...month, sessions: conversations(correlations[1]!) },
+      late,
+    ),
+    quietScore("in nightly bursts", month, { arrivesAt: oldestFirst }),
+    quietScore("1 to 5", month, stars),
+    quietScore("a fraction, in sessions", { ...month, sessions: conversations(correlations[0]!) }, fraction),
+    quietScore("long-tailed, lower is better", month, longTail),
+    found("Score: 90 to 20%, within 6 hours", atLeast(95), scoreFalls(0.2, 0.25, {})),
+    found("Score: 90 to 20%, a tenth of runs, within a day", atLeast(95), scoreFalls(0.2, 1, tenth)),
+    found("Score: 90 to 75%, within a day", atLeast(95), scoreFalls(0.75, 1, {})),
+    found("Score: 90 to 75%, up to a day late, within 2 days", atLeast(95), scoreFalls(0.75, 2, late)),
+    found(
+      "Score: 90 to 75%, in nightly bursts, within 2 days",
+      atLeast(95),
+      scoreFalls(0.75, 2, { arrivesAt: oldestFirst }),
+    ),
+    found("Score: 90 to 75%, a tenth of runs, within 7 days", null, scoreFalls(0.75, 7, tenth)),
+    found("Score: 1 to 5, from 4.5 to 4.1, within a day", atLeast(95), scoreFalls(0.75, 1, stars)),
   ];
 }

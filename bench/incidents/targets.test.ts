@@ -14,6 +14,9 @@ const ROWS = [
   "Kept patches, each 4.5 points worse, within three",
   "90 to 60%, after 200 runs",
   "Latency ×1.5, σ 0.3, after 200 runs",
+  "Score: a tenth of runs",
+  "Score: 90 to 20%, a tenth of runs, within a day",
+  "Score: 1 to 5, from 4.5 to 4.1, within a day",
 ];
 
 test.each(ROWS)("the detectors meet their target: %s", (row) => {

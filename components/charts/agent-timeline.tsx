@@ -8,6 +8,7 @@ import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "r
 import { useIsBrowser } from "@/components/use-is-browser";
 import type { Limits } from "@/lib/agents/settings/budget";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
+import type { CountedScore } from "@/lib/observe/scores/scored-runs";
 import { withQuery } from "@/lib/platform/core/paths";
 import { toIso } from "@/lib/platform/core/time";
 import type { Marker, TimelinePoint } from "@/lib/views/agent-timeline";
@@ -21,11 +22,12 @@ interface Props {
   points: TimelinePoint[];
   markers: Marker[];
   incidents: Incident[];
+  counted: CountedScore[];
   limits?: Limits;
 }
 
-/** Three panels under one overlay, which holds the time axis, the markers and the one hover. */
-export function AgentTimeline({ agentId, points, markers, incidents, limits }: Props): ReactNode {
+/** Panels under one overlay, which holds the time axis, the markers and the one hover. */
+export function AgentTimeline({ agentId, points, markers, incidents, counted, limits }: Props): ReactNode {
   const router = useRouter();
   const isBrowser = useIsBrowser();
   const [active, setActive] = useState<number | null>(null);
@@ -56,6 +58,9 @@ export function AgentTimeline({ agentId, points, markers, incidents, limits }: P
   return (
     <div className="relative flex flex-col gap-4 py-6">
       <LinePanel metric="success" points={points} from={from} to={to} />
+      {counted.map((score) => (
+        <LinePanel key={score.name} metric={score} points={points} from={from} to={to} />
+      ))}
       <LinePanel metric="latency" limits={limits} points={points} from={from} to={to} />
       <StatePanel points={points} />
       <div
@@ -97,7 +102,7 @@ export function AgentTimeline({ agentId, points, markers, incidents, limits }: P
             left: `clamp(-${GUTTER}px, ${middle * 100}% + ${middle > 0.5 ? -252 : 12}px, 100% - 240px)`,
           }}
         >
-          {point && <PointReadout point={point} markers={markers} incidents={incidents} />}
+          {point && <PointReadout point={point} counted={counted} markers={markers} incidents={incidents} />}
         </div>
       </div>
     </div>

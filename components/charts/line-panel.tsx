@@ -1,9 +1,11 @@
 "use client";
 
 import { memo, type ReactNode } from "react";
-import { CartesianGrid, Line, LineChart, ReferenceLine, XAxis, YAxis } from "recharts";
+import { CartesianGrid, Line, LineChart, ReferenceLine, XAxis, YAxis, type YAxisProps } from "recharts";
 import type { Limits } from "@/lib/agents/settings/budget";
-import { formatDuration, formatPercent } from "@/lib/platform/core/format";
+import { scoreIn } from "@/lib/observe/metrics/score-figures";
+import type { CountedScore } from "@/lib/observe/scores/scored-runs";
+import { formatDuration, formatPercent, formatScore } from "@/lib/platform/core/format";
 import type { Range } from "@/lib/platform/core/time";
 import type { TimelinePoint } from "@/lib/views/agent-timeline";
 
@@ -27,21 +29,58 @@ const SERIES: Record<"success" | "latency", Series[]> = {
   ],
 };
 
+interface Panel {
+  title: string;
+  series: Series[];
+  format: (value: number) => string;
+  axis: Pick<YAxisProps, "domain" | "ticks" | "tickCount">;
+}
+
+const ZERO_TO_ONE = { domain: [0, 1], ticks: [0, 0.5, 1] };
+
+function panelOf(metric: Props["metric"], points: TimelinePoint[]): Panel {
+  if (metric === "success")
+    return { title: "Success rate", series: SERIES.success, format: formatPercent, axis: ZERO_TO_ONE };
+  if (metric === "latency")
+    return {
+      title: "Latency of successful runs",
+      series: SERIES.latency,
+      format: formatDuration,
+      axis: { tickCount: 4 },
+    };
+  const value = (point: TimelinePoint) => scoreIn(point.scores, metric.name)?.mean ?? null;
+  const isFraction = points.every((point) => (value(point) ?? 0) >= 0 && (value(point) ?? 0) <= 1);
+  return {
+    title: metric.name,
+    series: [{ label: metric.name, value, stroke: "var(--color-ink)" }],
+    format: formatScore,
+    axis: isFraction ? ZERO_TO_ONE : { domain: ["auto", "auto"], tickCount: 3 },
+  };
+}
+
 interface Props extends Range {
-  metric: keyof typeof SERIES;
+  metric: keyof typeof SERIES | CountedScore;
   points: TimelinePoint[];
   /** A latency budget, whose percentiles are drawn where they fit on the chart. */
   limits?: Limits;
 }
 
 export const LinePanel = memo(function LinePanel({ metric, points, from, to, limits }: Props): ReactNode {
-  const isSuccess = metric === "success";
+  const { title, series, format, axis } = panelOf(metric, points);
+  const isLatency = metric === "latency";
   const budgeted = (["p50", "p90", "p99"] as const).filter((name) => limits?.[name]);
   return (
     <div>
-      <PanelTitle title={isSuccess ? "Success rate" : "Latency of successful runs"}>
-        {!isSuccess &&
-          SERIES.latency.map(({ label, stroke, dash }) => (
+      <PanelTitle title={title}>
+        {typeof metric === "object" && (
+          <span className="relative z-1 bg-surface">
+            {points.some((point) => scoreIn(point.scores, metric.name))
+              ? `Mean score, ${metric.better} is better`
+              : "No run in this range has this score"}
+          </span>
+        )}
+        {isLatency &&
+          series.map(({ label, stroke, dash }) => (
             <span key={label} className="flex items-center gap-1">
               <svg aria-hidden width={14} height={2}>
                 <path d="M0 1h14" stroke={stroke} strokeWidth={2} strokeDasharray={dash} />
@@ -62,7 +101,7 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
         accessibilityLayer={false}
         margin={{ top: 14, right: 0, bottom: 8, left: 0 }}
         className="pointer-events-none"
-        style={{ height: isSuccess ? 112 : 136 }}
+        style={{ height: isLatency ? 136 : 112 }}
       >
         <CartesianGrid vertical={false} stroke="var(--color-line)" />
         <XAxis
@@ -77,8 +116,8 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
           tickLine={false}
           tick={AXIS_TEXT}
           interval={0}
-          tickFormatter={isSuccess ? formatPercent : formatDuration}
-          {...(isSuccess ? { domain: [0, 1], ticks: [0, 0.5, 1] } : { tickCount: 4 })}
+          tickFormatter={format}
+          {...axis}
         />
         {budgeted.map((name) => (
           <ReferenceLine
@@ -89,7 +128,7 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
             ifOverflow={name === "p50" ? "extendDomain" : "discard"}
           />
         ))}
-        {SERIES[metric].toReversed().map(({ label, value, stroke, dash }) => (
+        {series.toReversed().map(({ label, value, stroke, dash }) => (
           <Line
             key={label}
             dataKey={value}
@@ -114,7 +153,7 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
 export function PanelTitle({ title, children }: { title: string; children?: ReactNode }): ReactNode {
   return (
     <div className="flex flex-wrap items-center gap-x-3 text-xs text-muted">
-      <h3 className="relative z-1 bg-surface font-medium text-ink">{title}</h3>
+      <h3 className="relative z-1 bg-surface font-medium text-ink wrap-anywhere">{title}</h3>
       {children}
     </div>
   );

@@ -1,17 +1,20 @@
 import type { ReactNode } from "react";
 import { formatSuccess } from "@/components/metrics/figures";
 import { formatTime } from "@/components/ui/time";
-import { formatCount, formatDuration } from "@/lib/platform/core/format";
-import type { Marker, TimelinePoint } from "@/lib/views/agent-timeline";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
+import { scoreIn } from "@/lib/observe/metrics/score-figures";
+import type { CountedScore } from "@/lib/observe/scores/scored-runs";
+import { formatCount, formatDuration, formatScore, plural } from "@/lib/platform/core/format";
+import type { Marker, TimelinePoint } from "@/lib/views/agent-timeline";
 
 interface Props {
   point: TimelinePoint;
+  counted: CountedScore[];
   markers: Marker[];
   incidents: Incident[];
 }
 
-export function PointReadout({ point, markers, incidents }: Props): ReactNode {
+export function PointReadout({ point, counted, markers, incidents }: Props): ReactNode {
   const notes = [
     ...incidents
       .filter(
@@ -24,6 +27,10 @@ export function PointReadout({ point, markers, incidents }: Props): ReactNode {
   const { latency, state } = point;
   const rows = [
     ["Success", formatSuccess(point)],
+    ...counted.map(({ name }) => {
+      const score = scoreIn(point.scores, name);
+      return [name, score ? `${formatScore(score.mean)} over ${plural(score.count, "run")}` : "Not scored"];
+    }),
     ["Runs", formatCount(point.runs)],
     ["P50", formatDuration(latency.p50)],
     ["P90", formatDuration(latency.p90)],
@@ -37,10 +44,10 @@ export function PointReadout({ point, markers, incidents }: Props): ReactNode {
       {state ? (
         <>
           <dl className="grid grid-cols-[auto_1fr] gap-x-3 tabular-nums">
-            {rows.map(([label, value]) => (
-              <div key={label} className="contents">
-                <dt className="text-muted">{label}</dt>
-                <dd className="text-right">{value}</dd>
+            {rows.map(([label, value], index) => (
+              <div key={index} className="contents">
+                <dt className="truncate text-muted">{label}</dt>
+                <dd className="text-right whitespace-nowrap">{value}</dd>
               </div>
             ))}
           </dl>

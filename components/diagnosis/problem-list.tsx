@@ -18,6 +18,10 @@ const TRENDS: Record<NonNullable<Problem["trend"]>, Look> = {
   steady: { label: "Steady", icon: MoveRight },
   falling: { label: "Falling", tone: "good", icon: TrendingDown },
 };
+const KINDS: Partial<Record<Problem["kind"], Look>> = {
+  failure: { label: "Failure", tone: "bad" },
+  score: { label: "Score", tone: "bad" },
+};
 
 interface Props {
   agentId: string;
@@ -67,13 +71,13 @@ function ProblemRow({
     versions,
     traceIds,
   } = problem;
-  const problemKey = kind === "failure" || kind === "finding" ? key : undefined;
+  const problemKey = kind === "failure" || kind === "finding" || kind === "score" ? key : undefined;
   return (
     <details className="group/problem">
       <summary className="flex cursor-pointer flex-wrap items-center gap-x-2.5 gap-y-1 px-4 py-2.5 -outline-offset-2 hover:bg-subtle/50">
         <ChevronRight aria-hidden className="size-3.5 shrink-0 text-muted group-open/problem:rotate-90" />
         <span className="w-16 shrink-0">
-          <Badge {...(kind === "failure" ? { label: "Failure", tone: "bad" } : SEVERITY[problem.severity])} />
+          <Badge {...(KINDS[kind] ?? SEVERITY[problem.severity])} />
         </span>
         <span className="min-w-0 flex-1 basis-48 font-medium wrap-anywhere">{title}</span>
         {problem.heuristic && <Badge label="Heuristic" />}

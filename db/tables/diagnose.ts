@@ -68,6 +68,18 @@ export function diagnoseTables(
     state: json().notNull(),
   });
 
+  /** Apart from `monitors`, which every ingest reads and writes. */
+  const scoreMonitors = table(
+    "score_monitors",
+    {
+      agentId: text().primaryKey(),
+      /** Set while there are scores or settings that it has not looked at. */
+      dueAt: integer(),
+      state: json().notNull(),
+    },
+    (t) => [index("score_monitors_by_due").on(t.dueAt)],
+  );
+
   const incidents = table(
     "incidents",
     {
@@ -75,7 +87,7 @@ export function diagnoseTables(
       agentId: text()
         .notNull()
         .references(() => agents.id),
-      kind: text({ enum: ["success", "latency", "silence", "manual"] }).notNull(),
+      kind: text({ enum: ["success", "latency", "silence", "manual", "score"] }).notNull(),
       status: text({ enum: ["open", "deferred", "closed"] }).notNull(),
       /** An estimate, and earlier than `openedAt`. */
       startedAt: integer().notNull(),
@@ -137,5 +149,16 @@ export function diagnoseTables(
     (t) => [primaryKey({ columns: [t.judgeId, t.day] })],
   );
 
-  return { judges, judgeUsage, toolSets, diagnoses, revisedTraces, counters, problems, monitors, incidents };
+  return {
+    judges,
+    judgeUsage,
+    toolSets,
+    diagnoses,
+    revisedTraces,
+    counters,
+    problems,
+    monitors,
+    scoreMonitors,
+    incidents,
+  };
 }

@@ -172,8 +172,18 @@ export function observeTables(
   /** The value that counts, of each name that a run has scores of. */
   const runScores = table(
     "run_scores",
-    { runId: text().notNull(), name: text().notNull(), value: real().notNull() },
-    (t) => [primaryKey({ columns: [t.runId, t.name] })],
+    {
+      runId: text().notNull(),
+      name: text().notNull(),
+      value: real().notNull(),
+      /** The run's, so that a score's latest runs are found however few runs have it. Null for a migrated outcome. */
+      agentId: text(),
+      endedAt: integer(),
+    },
+    (t) => [
+      primaryKey({ columns: [t.runId, t.name] }),
+      index("run_scores_by_end").on(t.agentId, t.name, t.endedAt),
+    ],
   );
 
   const scoreRollups = table(

@@ -1,5 +1,16 @@
 import { count, eq, inArray } from "drizzle-orm";
-import { agents, counters, events, feedback, monitors, problems, rollups, traces, type Reader } from "@/db";
+import {
+  agents,
+  counters,
+  events,
+  feedback,
+  monitors,
+  problems,
+  rollups,
+  scoreRollups,
+  traces,
+  type Reader,
+} from "@/db";
 import { findRow } from "@/db/find-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
@@ -61,7 +72,7 @@ export async function forgetIfUnused({ tx }: WriteContext, id: string): Promise<
     const used = await tx.select({ id: table.id }).from(table).where(eq(table.agentId, id)).limit(1);
     if (used.length > 0) return;
   }
-  for (const table of [rollups, monitors, counters, problems])
+  for (const table of [rollups, scoreRollups, monitors, counters, problems])
     await tx.delete(table).where(eq(table.agentId, id));
   await tx.delete(agents).where(eq(agents.id, id));
 }

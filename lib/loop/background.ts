@@ -14,6 +14,7 @@ import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases"
 import { diagnoseNext } from "./diagnose-next";
 import { JUDGE_LEASE, judgeLiveRuns } from "./judges/judge-live-runs";
 import { expireScores } from "./expire-scores";
+import { noticeScores } from "./notice-degradation";
 import { pruneOldest } from "./prune-oldest";
 import { runNextJob } from "./run-jobs";
 
@@ -43,6 +44,7 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
   { name: "spans", run: settleSpans },
   { name: "diagnosis", run: diagnoseBacklog },
   { name: "judges", run: (context) => judgeLiveRuns(context), overlaps: true, stuckAfterMs: 3 * JUDGE_LEASE },
+  { name: "score incidents", run: noticeScores },
   { name: "effects", run: measureEffects },
   { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
   { name: "scores", run: expireScores, everyMs: 10 * SECOND },

@@ -60,4 +60,71 @@ async function keepOrder(db: Reader, rows: ScoreRow[]): Promise<void> {
     row.at = Math.max(row.at, (latest.get(keyOf(row)) ?? -Infinity) + 1);
     latest.set(keyOf(row), row.at);
   }
+  return runs;
+}
+
+/** Works out again what counts for the runs of these scores, and passes on what has changed. */
+async function countScores(
+  write: WriteContext,
+  added: ScoreRow[],
+  runs: Map<string, ChangedRun>,
+): Promise<void> {
+  const { tx } = write;
+  const runIds = [...new Set(added.flatMap((row) => row.runId ?? []))];
+  const addedIds = new Set(added.map((row) => row.id));
+  const values = await scoreValues(tx, runIds);
+  const [changes, outcomes] = [[] as ScoreChange[], [] as ScoreRow[]];
+  for (const [runId, own] of groupBy(await scoresOfRuns(tx, runIds), (row) => row.runId!)) {
+    for (const score of countingScores(own).filter(({ id }) => addedIds.has(id))) {
+      const { name, value } = score;
+      const before = values.get(runId)?.get(name) ?? null;
+      if (name === OUTCOME && score.traceId) outcomes.push(score);
+      if (before === value && !score.isAudit) continue;
+      if (before !== null)
+        await tx
+          .update(runScores)
+          .set({ value })
+          .where(and(eq(runScores.runId, runId), eq(runScores.name, name)));
+      changes.push({ run: runs.get(runId)!, name, before, after: value });
+    }
+  }
+  await tx.insertNew(
+    runScores,
+    ["runId", "name"],
+    changes.flatMap(({ run, name, before, after }) =>
+      before === null
+        ? { runId: run.id, name, value: after!, agentId: run.agentId, endedAt: run.endedAt }
+        : [],
+    ),
+  );
+  await absorbScores(write, changes);
+  if (outcomes.length > 0) await absorbRuns(write, await applyOutcomes(tx, outcomes));
+}
+
+/** A run that raised no error may still have failed its task. Its own word is kept beside the outcome. */
+async function applyOutcomes(tx: Transaction, outcomes: ScoreRow[]): Promise<RunChange[]> {
+  const changes: RunChange[] = [];
+  for (const { runId, value, comment: reason, source, at, actor } of outcomes) {
+    const before = await getTraceRow(tx, runId!);
+    const success = value >= 0.5;
+    const reportedSuccess = (before.outcome as Outcome | null)?.reportedSuccess ?? before.success;
+    const revised = {
+      success,
+      failureClass: failureClassOf(success, {
+        error: before.error,
+        steps: before.steps as StepInput[] | null,
+      }),
+      outcome: {
+        success,
+        reason: reason ?? undefined,
+        source: source ?? undefined,
+        at: toIso(at),
+        actor,
+        reportedSuccess,
+      },
+    };
+    await tx.update(traces).set(revised).where(eq(traces.id, before.id));
+    changes.push({ before, after: { ...before, ...revised } });
+  }
+  return changes;
 }

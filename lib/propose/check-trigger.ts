@@ -1,7 +1,6 @@
 import { isOnStable, type Agent } from "@/lib/agents/get-agent";
 import { HEALTHY, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
 import { weakLines } from "@/lib/diagnose/hexagram/read-hexagram";
-import { unclosedIncident } from "@/lib/diagnose/incidents/find-incidents";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { agentProfile, type Profile } from "@/lib/diagnose/incidents/profile";
 import { CITED_TRACES } from "@/lib/observe/traces/horizon";
@@ -19,7 +18,7 @@ import { startRollout } from "@/lib/release/rollouts/approve-patch";
 import { agentSituation } from "./agent-situation";
 import { buildPatch } from "./build-patch";
 import { planFor } from "./hexagram-strategy";
-import { linkIncident } from "./link-incident";
+import { incidentToAnswer, linkIncident } from "./link-incident";
 
 /** Failures are counted no further than this, or than the threshold if that is higher. */
 const COUNTED_FAILURES = 50;
@@ -42,23 +41,26 @@ export async function checkTrigger(context: WriteContext, agent: Agent, opened?:
   const situation = await agentSituation(tx, agent);
   if (!situation) return;
   const { hexagram } = situation;
-  // An experiment on a healthy state is no answer to an incident.
-  if (hexagram.binary === HEALTHY && failures.length < profile.failureThreshold) return;
-  const { policy, patch } = planFor(situation);
+  // An experiment on a healthy state is no answer to an incident. But no line reads a score, so the trigger
+  // still fires for that, and a user's strategy or a model may answer.
+  const looksHealthy = hexagram.binary === HEALTHY && failures.length < profile.failureThreshold;
+  const isForScore = opened?.kind === "score";
+  if (looksHealthy && !isForScore) return;
+  const { policy, patch: planned } = planFor(situation);
+  const patch = looksHealthy ? null : planned;
   const opens =
     patch && agent.settings.hexagram.propose && !(await isRepeat(tx, agent.id, patch.config, now));
-  if (!opens && !(await isNews(write, agent, profile, hexagram))) return;
+  if (!opens && !isForScore && !(await isNews(write, agent, profile, hexagram))) return;
 
   const counted = `${failures.length === limit ? "At least " : ""}${plural(failures.length, "failure")}`;
   const cause = opened?.title ?? `${counted} in ${profile.windowHours} h`;
-  const incident =
-    opened ??
-    (await unclosedIncident(tx, agent.id, "success")) ??
-    (await unclosedIncident(tx, agent.id, "latency"));
+  const incident = opened ?? (await incidentToAnswer(tx, agent.id));
   const link = incident && { incidentId: incident.id };
   await appendEvent(write, "trigger.fired", agent.id, {
     ...link,
-    summary: `${cause}. ${hexagram.summary}${patch ? "" : ` ${policy.advice}`}`,
+    summary: looksHealthy
+      ? opened!.summary
+      : `${cause}. ${hexagram.summary}${patch ? "" : ` ${policy.advice}`}`,
     version: agent.stableVersion,
     failures: failures.length,
     profile,

@@ -1,5 +1,6 @@
-import { and, desc, eq, gte, isNull } from "drizzle-orm";
-import { incidents, patches, type Transaction } from "@/db";
+import { and, desc, eq, gte, inArray, isNull } from "drizzle-orm";
+import { incidents, patches, type Reader, type Transaction } from "@/db";
+import { unclosedIncident } from "@/lib/diagnose/incidents/find-incidents";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { HOUR } from "@/lib/platform/core/time";
@@ -22,6 +23,15 @@ export async function linkIncident(tx: Transaction, incident: Incident, patch: P
     .where(eq(patches.id, patch.id));
 }
 
+/** The incident that a strategy's patch is taken to answer. */
+export async function incidentToAnswer(db: Reader, agentId: string): Promise<Incident | null> {
+  return (
+    (await unclosedIncident(db, agentId, "success")) ??
+    (await unclosedIncident(db, agentId, "score")) ??
+    (await unclosedIncident(db, agentId, "latency"))
+  );
+}
+
 /** The trigger needs fewer failures than a detector, so its patch is often there before the incident. */
 export async function linkEarlierPatch({ tx }: WriteContext, incident: Incident): Promise<void> {
   const [patch] = await tx
@@ -30,7 +40,7 @@ export async function linkEarlierPatch({ tx }: WriteContext, incident: Incident)
     .where(
       and(
         eq(patches.agentId, incident.agentId),
-        eq(patches.proposer, "hexagram"),
+        inArray(patches.proposer, ["hexagram", "strategy"]),
         gte(patches.createdAt, Date.parse(incident.startedAt) - JUST_BEFORE),
       ),
     )

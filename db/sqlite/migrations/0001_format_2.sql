@@ -49,9 +49,19 @@ CREATE TABLE `run_scores` (
 	`run_id` text NOT NULL,
 	`name` text NOT NULL,
 	`value` real NOT NULL,
+	`agent_id` text,
+	`ended_at` integer,
 	PRIMARY KEY(`run_id`, `name`)
 );
 --> statement-breakpoint
+CREATE INDEX `run_scores_by_end` ON `run_scores` (`agent_id`,`name`,`ended_at`);--> statement-breakpoint
+CREATE TABLE `score_monitors` (
+	`agent_id` text PRIMARY KEY NOT NULL,
+	`due_at` integer,
+	`state` text NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `score_monitors_by_due` ON `score_monitors` (`due_at`);--> statement-breakpoint
 CREATE TABLE `score_rollups` (
 	`agent_id` text NOT NULL,
 	`width_ms` integer NOT NULL,

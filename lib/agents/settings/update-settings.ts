@@ -1,10 +1,12 @@
 import { eq } from "drizzle-orm";
 import { agents } from "@/db";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { fixedSettings, getAgentRow, toAgent } from "@/lib/agents/get-agent";
+import { markScoresDue } from "@/lib/agents/mark-scores-due";
+import { transact, type Context } from "@/lib/platform/core/context";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { fixedSettings, getAgentRow, toAgent } from "@/lib/agents/get-agent";
 import { settingsSchema, type Settings } from "./settings";
 
 /** `patch` is a merge patch, in which null returns a setting to its default. */
@@ -33,4 +35,23 @@ export async function changeSettings(
     });
   }
   return settings;
+  return transact(context, async (write) => {
+    const row = await getAgentRow(write.tx, agentId);
+    const chosen = mergePatch(row.settings as JsonObject, patch);
+    const settings = parseOrRefuse(settingsSchema, chosen);
+    await write.tx.update(agents).set({ settings: chosen }).where(eq(agents.id, agentId));
+
+    const before = fixedSettings(toAgent(row));
+    const after = fixedSettings(toAgent({ ...row, settings: chosen }));
+    const changed = mergePatchBetween(before, after);
+    if ("scores" in changed) await markScoresDue(write, agentId);
+    if (Object.keys(changed).length > 0) {
+      await appendEvent(write, "settings.changed", agentId, {
+        summary: `Changed the settings: ${Object.keys(changed).join(", ")}.`,
+        before: mergePatchBetween(after, before),
+        after: changed,
+      });
+    }
+    return settings;
+  });
 }

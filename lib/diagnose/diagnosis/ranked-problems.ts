@@ -9,6 +9,7 @@ import type { Range } from "@/lib/platform/core/time";
 import { latencyReport } from "./latency-report";
 import { readCounters } from "./read-counters";
 import { recurringProblems, worstFirst, type Problem } from "./recurring-problems";
+import { scoreProblems } from "./score-problems";
 import { scorecards } from "./scorecards";
 
 const OF_THE_AGENT = {
@@ -72,7 +73,7 @@ async function budgetProblems(db: Reader, agent: Agent, range: Range): Promise<P
   return problems.sort(worstFirst).slice(0, 1);
 }
 
-/** One list of what to fix first, from failures, findings, tools, budgets and feedback. */
+/** One list of what to fix first, from failures, scores, findings, tools, budgets and feedback. */
 export async function rankedProblems(
   db: Reader,
   agent: Agent,
@@ -93,6 +94,7 @@ export async function rankedProblems(
     }));
   return [
     ...(await recurringProblems(db, agent.id, range, counters)),
+    ...(await scoreProblems(db, agent, range)),
     ...weakTools,
     ...(await budgetProblems(db, agent, range)),
     ...feedbackProblems(await feedbackSummary(db, agent.id, now)),

@@ -9,7 +9,7 @@ import { readCounters, wholeHours, type Counters } from "./read-counters";
 export const problemSchema = z
   .object({
     key: z.string(),
-    kind: z.enum(["failure", "finding", "feedback", "tool", "budget"]),
+    kind: z.enum(["failure", "finding", "feedback", "tool", "budget", "score"]),
     title: z.string(),
     detail: z.string(),
     advice: z.string(),
@@ -34,19 +34,20 @@ const MAX_PROBLEMS = 100;
 /** A problem of the agent as a whole ranks like one of this share of its runs. */
 const ASSUMED_SHARE = 0.05;
 
-/** How many runs it touches, times how much it matters. A failed run counts in full, and a guess half. */
+/** How many runs it touches, times how much it matters. A failed or badly scored run counts in full, and a guess half. */
 export function worstFirst(a: Problem, b: Problem): number {
   const weight = ({ kind, severity, heuristic, share }: Problem) =>
     (share ?? ASSUMED_SHARE) *
-    (kind === "failure" ? 100 : SEVERITY_WEIGHTS[severity].finding) *
+    (kind === "failure" || kind === "score" ? 100 : SEVERITY_WEIGHTS[severity].finding) *
     (heuristic ? 0.5 : 1);
   return weight(b) - weight(a) || a.key.localeCompare(b.key);
 }
 
-/** Rising or falling only when the halves differ by more than chance would make them. */
-function trendOf(key: string, whole: Counters, early: Counters): Problem["trend"] {
-  const [count, before] = [whole.byKey.get(key)!.count, early.byKey.get(key)?.count ?? 0];
-  const part = early.runs / whole.runs;
+/**
+ * Rising or falling only when the halves differ by more than chance would make them. `before` of the `count`
+ * were in the first half, which had `part` of all runs.
+ */
+export function trendOf(count: number, before: number, part: number): Problem["trend"] {
   if (!(part > 0 && part < 1) || count < 5) return null;
   const z = (count * part - before) / Math.sqrt(count * part * (1 - part));
   return z > 2 ? "rising" : z < -2 ? "falling" : "steady";
@@ -85,7 +86,7 @@ export async function recurringProblems(
         heuristic: example.heuristic,
         runs: count,
         share: count / Math.max(whole.runs, count),
-        trend: trendOf(key, whole, early),
+        trend: trendOf(count, early.byKey.get(key)?.count ?? 0, early.runs / whole.runs),
         firstSeenAt: toIso(firstSeenAt),
         lastSeenAt: toIso(lastSeenAt),
         versions: versions.toSorted((a, b) => a - b),

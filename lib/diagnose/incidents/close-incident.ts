@@ -1,6 +1,7 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { incidents } from "@/db";
+import { scoreKey } from "@/lib/diagnose/diagnosis/score-problems";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { formatDuration } from "@/lib/platform/core/format";
 import { requiredText } from "@/lib/platform/core/text";
@@ -8,7 +9,9 @@ import { appendEvent } from "@/lib/platform/events/append-event";
 import { startOver } from "./detector";
 import { getIncident } from "./find-incidents";
 import type { Incident } from "./incident";
+import { newScoreMonitor } from "./score-monitor";
 import { loadMonitor, saveMonitor } from "./stored-monitor";
+import { loadScoreMonitors, saveScoreMonitors } from "./stored-score-monitors";
 
 export const closingInput = z.object({ rootCause: requiredText(5000) });
 
@@ -32,6 +35,11 @@ export function closeIncident(context: Context, id: string, rootCause: string): 
         const monitor = await loadMonitor(write.tx, agentId);
         startOver(monitor[kind]);
         await saveMonitor(write.tx, agentId, monitor);
+      } else if (kind === "score") {
+        const monitors = (await loadScoreMonitors(write.tx, agentId)).map((monitor) =>
+          scoreKey(monitor.name) === incident.problemKey ? newScoreMonitor(monitor, write.now) : monitor,
+        );
+        await saveScoreMonitors(write.tx, agentId, monitors);
       }
       await markClosed(write, incident, `Root cause: ${rootCause}`);
     }

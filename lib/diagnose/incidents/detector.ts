@@ -105,6 +105,18 @@ export function observeRun(
     : null;
 }
 
+/** For a caller that casts the votes itself: tests them for a change, or reviews the alarm in progress. */
+export function examine(
+  detector: Detector,
+  signal: Signal,
+  until: Position,
+  circumstances: Circumstances,
+): Change | null {
+  return detector.alarm
+    ? review(detector, detector.alarm, signal, until, circumstances)
+    : test(detector, detector.buckets, signal, until, circumstances);
+}
+
 /** Corrects the success of a run that `observeRun` was given. */
 export function reviseRun(
   detector: Detector,
@@ -228,7 +240,7 @@ function review(
 }
 
 /** Forgets what came before an improvement that has lasted, or that came with a new version. */
-function keepBestLevel(
+export function keepBestLevel(
   detector: Detector,
   signal: Signal,
   at: number,

@@ -43,6 +43,7 @@ export async function unclosedIncident(
   db: Reader,
   agentId: string,
   kind: Incident["kind"],
+  problemKey?: string,
 ): Promise<Incident | null> {
   const [row] = await db
     .select()
@@ -51,6 +52,7 @@ export async function unclosedIncident(
       and(
         eq(incidents.agentId, agentId),
         eq(incidents.kind, kind),
+        problemKey === undefined ? undefined : eq(incidents.problemKey, problemKey),
         inArray(incidents.status, ["open", "deferred"]),
       ),
     )

@@ -50,17 +50,26 @@ export async function incidentEvidence(
     endsBefore({ at: until.at, seq: until.seq + 1 }),
   );
 
+  const worst =
+    kind === "success"
+      ? after.filter((run) => !run.success)
+      : after.toSorted((a, b) => b.durationMs - a.durationMs);
+  return evidenceFrom(db, { before, after, worst }, kind === "latency");
+}
+
+/** The runs before and after the start come newest first. */
+export async function evidenceFrom(
+  db: Reader,
+  { before, after, worst }: Record<"before" | "after" | "worst", { id: string }[]>,
+  isLatency: boolean,
+): Promise<Incident["evidence"]> {
   const load = (runs: { id: string }[]) =>
     tracesWithSteps(
       db,
       runs.slice(0, COMPARED_RUNS).map((run) => run.id),
     );
-  const worst =
-    kind === "success"
-      ? after.filter((run) => !run.success)
-      : after.toSorted((a, b) => b.durationMs - a.durationMs);
   return {
-    changes: whatChanged(await load(before), await load(after), kind === "latency"),
+    changes: whatChanged(await load(before), await load(after), isLatency),
     traceIds: worst.slice(0, CITED_TRACES).map((run) => run.id),
   };
 }

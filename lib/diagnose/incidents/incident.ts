@@ -26,7 +26,7 @@ export const incidentSchema = z
     closedAt: isoTime.nullable(),
     closedReason: z.string().nullable(),
     rootCause: z.string().nullable(),
-    problemKey: z.string().nullable(),
+    problemKey: z.string().nullable().describe('For the kind `score`, "score:" and the name of the score'),
     patchId: z.string().nullable().describe("The patch that Ratchet proposed for it, if it did"),
     evidence: evidenceSchema,
   })

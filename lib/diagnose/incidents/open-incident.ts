@@ -1,14 +1,15 @@
 import { z } from "zod";
 import { incidents } from "@/db";
-import { getAgentRow } from "@/lib/agents/get-agent";
+import { getAgent } from "@/lib/agents/get-agent";
+import { commonestFailure } from "@/lib/diagnose/diagnosis/commonest-failure";
+import { getProblemRecord, problemKey } from "@/lib/diagnose/diagnosis/problem-records";
+import { scoreExamples } from "@/lib/diagnose/diagnosis/score-problems";
+import { citeTraces } from "@/lib/observe/traces/horizon";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { clientId, requiredText } from "@/lib/platform/core/text";
 import { toIso } from "@/lib/platform/core/time";
-import { commonestFailure } from "@/lib/diagnose/diagnosis/commonest-failure";
-import { getProblemRecord, problemKey } from "@/lib/diagnose/diagnosis/problem-records";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { citeTraces } from "@/lib/observe/traces/horizon";
 import { presentIncident, type Incident, type IncidentRow } from "./incident";
 
 type NewIncident = Pick<IncidentRow, "agentId" | "kind" | "title" | "summary" | "startedAt"> &
@@ -28,11 +29,12 @@ export function openIncident(
   { traceIds, ...input }: z.infer<typeof incidentInput>,
 ): Promise<Incident> {
   return transact(context, async (write) => {
-    await getAgentRow(write.tx, input.agentId);
-    const problem = input.problemKey
-      ? await getProblemRecord(write.tx, input.agentId, input.problemKey)
-      : null;
-    const evidence = { changes: [], traceIds: traceIds ?? problem?.traceIds ?? [] };
+    const [agent, key] = [await getAgent(write.tx, input.agentId), input.problemKey];
+    const examples = key
+      ? ((await scoreExamples(write.tx, agent, key, write.now)) ??
+        (await getProblemRecord(write.tx, agent.id, key)).traceIds)
+      : [];
+    const evidence = { changes: [], traceIds: traceIds ?? examples };
     return insertIncident(write, { ...input, kind: "manual", startedAt: write.now, evidence });
   });
 }

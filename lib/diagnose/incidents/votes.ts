@@ -80,6 +80,7 @@ export function castVote(
   run: WatchedRun,
   value: number,
   alarmSince: Position | undefined,
+  isDuringAlarm = alarmSince !== undefined,
 ): void {
   const { buckets, tasks, shared } = votes;
   const position = positionOf(run);
@@ -100,7 +101,7 @@ export function castVote(
   }
 
   const cell =
-    alarmSince && cellOf(tasks, run.task, position) === POOL
+    isDuringAlarm && cellOf(tasks, run.task, position) === POOL
       ? POOL
       : assignCell(tasks, buckets, run.task, position);
   if (session) {

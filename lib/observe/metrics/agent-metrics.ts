@@ -15,15 +15,13 @@ export const rangeQuery = z.object({
 
 export const metricsQuery = rangeQuery.extend({ version: z.coerce.number().int().min(1).optional() });
 
-export const metricsSchema = figuresSchema
-  .extend({
-    from: isoTime,
-    to: isoTime,
-    stepMs: z.int(),
-    series: z.array(figuresSchema.extend({ at: isoTime })).describe("A point per step, at the step's start"),
-    versions: z.array(figuresSchema.extend({ version: z.int().nullable() })),
-  })
-  .meta({ id: "Metrics" });
+export const metricsSchema = figuresSchema.extend({
+  from: isoTime,
+  to: isoTime,
+  stepMs: z.int(),
+  series: z.array(figuresSchema.extend({ at: isoTime })).describe("A point per step, at the step's start"),
+  versions: z.array(figuresSchema.extend({ version: z.int().nullable() })),
+});
 
 export type Metrics = z.infer<typeof metricsSchema>;
 

@@ -29,6 +29,10 @@ export function formatDuration(ms: number | null): string {
   return `${tenths.format(ms / 86_400_000)} days`;
 }
 
+export function formatScore(value: number | null): string {
+  return value === null ? UNKNOWN : (Math.abs(value) < 1000 ? threeDigits : whole).format(value);
+}
+
 export function formatCost(usd: number | null): string {
   return usd === null ? UNKNOWN : `$${usd >= 1 ? usd.toFixed(2) : threeDigits.format(usd)}`;
 }

@@ -4,6 +4,11 @@ import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
 import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
 import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
 import { listFeedback } from "@/lib/observe/feedback/list-feedback";
+import { scoreIn } from "@/lib/observe/metrics/score-figures";
+import { scoredMetrics } from "@/lib/observe/metrics/scored-metrics";
+import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
+import { countingScores } from "@/lib/observe/scores/score";
+import { countedScores, type CountedScore } from "@/lib/observe/scores/scored-runs";
 import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
 import { cut } from "@/lib/platform/core/text";
 import { DAY } from "@/lib/platform/core/time";
@@ -16,6 +21,26 @@ const EXAMPLES = 3;
 
 const brief = (value: unknown): string | undefined =>
   value == null ? undefined : cut(typeof value === "string" ? value : JSON.stringify(value), 600);
+
+async function describeRuns(db: Reader, ids: string[], counted: CountedScore[]): Promise<object[]> {
+  const scores = (await scoresOfRuns(db, ids)).filter((score) =>
+    counted.some(({ name }) => name === score.name),
+  );
+  return (await tracesWithSteps(db, ids)).map(({ id, task, input, output, error, steps }) => ({
+    ...{ task: brief(task), input: brief(input), output: brief(output), error: brief(error) },
+    scores: countingScores(scores.filter(({ runId }) => runId === id)).map(({ name, value, comment }) => ({
+      name,
+      value,
+      comment: brief(comment),
+    })),
+    steps: steps.slice(-8).map((step) => ({
+      name: brief(step.name),
+      input: brief(step.input),
+      output: brief(step.output),
+      error: brief(step.error),
+    })),
+  }));
+}
 
 export interface Gathered {
   evidence: object;
@@ -32,7 +57,8 @@ export async function gatherEvidence(
   subject: string,
   now: number,
 ): Promise<Gathered> {
-  const problems = await rankedProblems(db, agent, { from: now - LOOK_BACK, to: now + 1 }, now);
+  const range = { from: now - LOOK_BACK, to: now + 1 };
+  const problems = await rankedProblems(db, agent, range, now);
   const incident = subject.startsWith("incident:")
     ? await getIncident(db, subject.slice("incident:".length))
     : null;
@@ -57,21 +83,30 @@ export async function gatherEvidence(
     (a, b) => Number(b.fromPerson) - Number(a.fromPerson),
   );
   const patches = (await listPatches(db, { agentId: agent.id, limit: 10 })).items;
+  const counted = countedScores(agent.settings.scores);
+  const { scores: levels, versions } = await scoredMetrics(db, agent, range, { points: 1 });
+  const onStable = versions.find(({ version }) => version === agent.stableVersion)?.scores ?? {};
+  const exampleIds = traceIds.slice(0, EXAMPLES);
+  const badlyScored = problems.flatMap((problem) =>
+    problem.kind === "score" ? problem.traceIds.slice(0, 2) : [],
+  );
   const evidence = {
     problemToCure: incident
       ? { title: incident.title, summary: brief(incident.summary), changes: incident.evidence.changes }
       : focus && describe(focus),
-    exampleRuns: (await tracesWithSteps(db, traceIds.slice(0, EXAMPLES))).map(
-      ({ task, input, output, error, steps }) => ({
-        ...{ task: brief(task), input: brief(input), output: brief(output), error: brief(error) },
-        steps: steps.slice(-8).map((step) => ({
-          name: brief(step.name),
-          input: brief(step.input),
-          output: brief(step.output),
-          error: brief(step.error),
-        })),
-      }),
-    ),
+    exampleRuns: await describeRuns(db, exampleIds, counted),
+    ...(counted.length > 0 && {
+      countedScores: counted.map((score) => ({
+        ...score,
+        lastWeek: scoreIn(levels, score.name),
+        onStableVersion: scoreIn(onStable, score.name),
+      })),
+      otherBadlyScoredRuns: await describeRuns(
+        db,
+        [...new Set(badlyScored)].filter((id) => !exampleIds.includes(id)).slice(0, EXAMPLES),
+        counted,
+      ),
+    }),
     otherProblems: problems
       .filter((problem) => problem !== focus)
       .slice(0, 8)

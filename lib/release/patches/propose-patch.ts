@@ -60,8 +60,8 @@ export const patchInput = z
     error: "cannot be combined with set or edits",
   });
 
-type PatchInput = z.output<typeof patchInput>;
-type Proposer = "agent" | "person" | "model";
+export type PatchInput = z.output<typeof patchInput>;
+export type Proposer = "agent" | "person" | "model";
 
 /** What a change makes of a version. It must differ, stay within the limits, and hold only code that parses. */
 export function changedConfig(base: Version, change: Change): { config: JsonObject; changesCode: boolean } {
@@ -74,11 +74,21 @@ export function changedConfig(base: Version, change: Change): { config: JsonObje
   return { config, changesCode: checkChangedCode(base.config, config) };
 }
 
-export async function proposePatch(context: Context, proposer: Proposer, input: PatchInput): Promise<Patch> {
+/** `link` runs in the patch's transaction. */
+export async function proposePatch(
+  context: Context,
+  proposer: Proposer,
+  input: PatchInput,
+  link?: (write: WriteContext, patchId: string) => Promise<void>,
+): Promise<Patch> {
   const db = context.db.read;
   if (input.files)
     await checkFileEdits(await requireRepository(db, await getAgent(db, input.agentId)), input.files);
-  return transact(context, (write) => writeProposal(write, proposer, input));
+  return transact(context, async (write) => {
+    const { id } = await writeProposal(write, proposer, input);
+    await link?.(write, id);
+    return getPatch(write.tx, id);
+  });
 }
 
 export async function writeProposal(

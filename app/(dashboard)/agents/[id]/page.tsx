@@ -6,12 +6,15 @@ import { AttentionList } from "@/components/fleet/attention-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { JobNotices } from "@/components/jobs/job-notices";
 import { FigureStats, VersionFigures } from "@/components/metrics/figures";
+import { OtherScores } from "@/components/metrics/other-scores";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
+import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { limitsOf } from "@/lib/agents/settings/budget";
 import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
 import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
+import { agentPath } from "@/lib/platform/core/paths";
 import { latestJobs } from "@/lib/platform/jobs/jobs";
 import { agentAdvice } from "@/lib/propose/agent-advice";
 import { agentTimeline } from "@/lib/views/agent-timeline";
@@ -23,7 +26,8 @@ import { visitAgent } from "./visit-agent";
 export default async function AgentPage(props: PageProps): Promise<ReactNode> {
   const { db, now, agent, canOperate } = await visitAgent(props);
   const range = rangeOf(await readSearch(props), now);
-  const { metrics, points, markers, incidents } = await agentTimeline(db, agent, range);
+  const { metrics, points, markers, incidents, counted, isJudged } = await agentTimeline(db, agent, range);
+  const names = counted.map(({ name }) => name);
   const attention = await needsAttention(db, agent.id);
   const advice =
     attention.waiting.length + attention.onTrial.length === 0 ? await agentAdvice(db, agent) : null;
@@ -45,14 +49,26 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
       <Card title="Timeline" aside={<RangePicker range={range} />}>
         {metrics.runs > 0 ? (
           <>
-            <FigureStats figures={metrics} />
+            <FigureStats figures={metrics} counted={names} />
+            {!isJudged && (
+              <p className="text-[13px] text-muted">
+                Success here means only that no error was reported: no run in this range has an outcome or a
+                counted score.{" "}
+                <Link href={`${agentPath(agent.id)}/judges`} className="link">
+                  Set up a judge
+                </Link>{" "}
+                to see wrong answers too.
+              </p>
+            )}
             <AgentTimeline
               agentId={agent.id}
               points={points}
+              counted={counted}
               markers={markers}
               incidents={incidents}
               limits={limitsOf(agent.settings.budget)}
             />
+            <OtherScores agentId={agent.id} scores={metrics.scores} counted={names} />
           </>
         ) : (
           <EmptyState title="No runs in this range">
@@ -63,7 +79,7 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
       <SixLines title="Six signals, now" hexagram={await agentHexagram(db, agent)} />
       {metrics.versions.some(({ version }) => version !== null) && (
         <Card title="By version, in this range" flush>
-          <VersionFigures versions={metrics.versions} />
+          <VersionFigures versions={metrics.versions} counted={names} />
         </Card>
       )}
     </>

@@ -87,6 +87,7 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
         <AgentTimeline
           agentId={agentId}
           points={timeline.points}
+          counted={timeline.counted}
           markers={timeline.markers}
           incidents={timeline.incidents}
         />

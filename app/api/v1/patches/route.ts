@@ -1,8 +1,9 @@
-import { pageOf } from "@/lib/platform/core/paging";
 import { route } from "@/lib/http/route";
+import { pageOf } from "@/lib/platform/core/paging";
+import { submitPatch } from "@/lib/propose/submit-patch";
 import { listPatches, patchQuery } from "@/lib/release/patches/find-patches";
 import { patchSchema } from "@/lib/release/patches/patch";
-import { patchInput, proposePatch } from "@/lib/release/patches/propose-patch";
+import { patchInput } from "@/lib/release/patches/propose-patch";
 
 export const GET = route({
   summary: "List patches",
@@ -18,7 +19,7 @@ export const POST = route({
   body: patchInput,
   answer: patchSchema,
   handle: ({ context, caller, body }) =>
-    proposePatch(
+    submitPatch(
       context,
       body.byModel ? "model" : caller.role === "operator" && !body.byAgent ? "person" : "agent",
       body,

@@ -1,10 +1,12 @@
 import type { ReactNode } from "react";
+import { ScoreSettingsCard } from "@/components/settings/score-settings";
 import { SETTING_SECTIONS } from "@/components/settings/setting-fields";
 import { SettingsForm } from "@/components/settings/settings-form";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { fixedSettings } from "@/lib/agents/get-agent";
 import { agentProfile } from "@/lib/diagnose/incidents/profile";
+import { seenScoreNames } from "@/lib/observe/metrics/score-rollups";
 import { plural } from "@/lib/platform/core/format";
 import { toIso } from "@/lib/platform/core/time";
 import { cooldownEnd } from "@/lib/release/patches/cooldown";
@@ -27,6 +29,12 @@ export default async function AgentSettingsPage(props: PageProps): Promise<React
           </>
         )}
       </Notice>
+      <ScoreSettingsCard
+        agentId={agent.id}
+        scores={agent.settings.scores}
+        seen={await seenScoreNames(db, agent.id, { from: 0, to: now + 1 })}
+        canOperate={canOperate}
+      />
       {SETTING_SECTIONS.map((section) => (
         <SettingsForm
           key={section.title}

@@ -1,14 +1,14 @@
 import { getAgent } from "@/lib/agents/get-agent";
 import { route } from "@/lib/http/route";
-import { agentMetrics, metricsQuery, metricsSchema, resolveRange } from "@/lib/observe/metrics/agent-metrics";
+import { metricsQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics";
+import { scoredMetrics, scoredMetricsSchema } from "@/lib/observe/metrics/scored-metrics";
 
 export const GET = route({
-  summary: "Get an agent's success rate and latency over a range",
+  summary: "Get an agent's success rate, latency and scores over a range",
   access: "read",
   query: metricsQuery,
-  answer: metricsSchema,
+  answer: scoredMetricsSchema,
   async handle({ db, id, query, now }) {
-    await getAgent(db, id);
-    return agentMetrics(db, id, resolveRange(query, now), { version: query.version });
+    return scoredMetrics(db, await getAgent(db, id), resolveRange(query, now), { version: query.version });
   },
 });
