@@ -11,6 +11,7 @@ import * as agentHealth from "./v1/agents/[id]/health/route";
 import * as agentHexagram from "./v1/agents/[id]/hexagram/route";
 import * as agentJudges from "./v1/agents/[id]/judges/route";
 import * as agentJudgesTry from "./v1/agents/[id]/judges/try/route";
+import * as agentLabels from "./v1/agents/[id]/labels/route";
 import * as agentLatency from "./v1/agents/[id]/latency/route";
 import * as agentMetrics from "./v1/agents/[id]/metrics/route";
 import * as agentProblems from "./v1/agents/[id]/problems/route";
@@ -52,6 +53,7 @@ import * as patchConfigs from "./v1/patches/[id]/configs/route";
 import * as patchGate from "./v1/patches/[id]/gate/route";
 import * as patchIssue from "./v1/patches/[id]/issue/route";
 import * as patchKeep from "./v1/patches/[id]/keep/route";
+import * as patchLabels from "./v1/patches/[id]/labels/route";
 import * as patchNarrow from "./v1/patches/[id]/narrow/route";
 import * as patchReject from "./v1/patches/[id]/reject/route";
 import * as patchReview from "./v1/patches/[id]/review/route";
@@ -60,6 +62,8 @@ import * as patchStatus from "./v1/patches/[id]/status/route";
 import * as patches from "./v1/patches/route";
 import * as prices from "./v1/prices/route";
 import * as scores from "./v1/scores/route";
+import * as session from "./v1/sessions/[id]/route";
+import * as sessions from "./v1/sessions/route";
 import * as suiteCases from "./v1/suites/[id]/cases/route";
 import * as suite from "./v1/suites/[id]/route";
 import * as suites from "./v1/suites/route";
@@ -75,6 +79,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/hexagram": agentHexagram,
   "/api/v1/agents/{id}/judges": agentJudges,
   "/api/v1/agents/{id}/judges/try": agentJudgesTry,
+  "/api/v1/agents/{id}/labels": agentLabels,
   "/api/v1/agents/{id}/latency": agentLatency,
   "/api/v1/agents/{id}/metrics": agentMetrics,
   "/api/v1/agents/{id}/problems": agentProblems,
@@ -116,6 +121,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/patches/{id}/gate": patchGate,
   "/api/v1/patches/{id}/issue": patchIssue,
   "/api/v1/patches/{id}/keep": patchKeep,
+  "/api/v1/patches/{id}/labels": patchLabels,
   "/api/v1/patches/{id}/narrow": patchNarrow,
   "/api/v1/patches/{id}/reject": patchReject,
   "/api/v1/patches/{id}/review": patchReview,
@@ -124,6 +130,8 @@ export const ROUTES: RouteTable = {
   "/api/v1/patches": patches,
   "/api/v1/prices": prices,
   "/api/v1/scores": scores,
+  "/api/v1/sessions/{id}": session,
+  "/api/v1/sessions": sessions,
   "/api/v1/suites/{id}/cases": suiteCases,
   "/api/v1/suites/{id}": suite,
   "/api/v1/suites": suites,

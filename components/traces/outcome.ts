@@ -2,7 +2,7 @@ import { Check, CircleDashed, X } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 
-export function outcomeLook({ success, incomplete }: TraceSummary): Look {
+export function outcomeLook({ success, incomplete }: Pick<TraceSummary, "success" | "incomplete">): Look {
   if (incomplete && !success) return { label: "Incomplete", tone: "warn", icon: CircleDashed };
   return success
     ? { label: "Success", tone: "good", icon: Check }

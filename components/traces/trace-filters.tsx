@@ -5,11 +5,12 @@ import { withQuery } from "@/lib/platform/core/paths";
 import { Button, ButtonLink } from "@/components/ui/button";
 import { Input } from "@/components/ui/field";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
-import { Time } from "@/components/ui/time";
+import { RANGES } from "@/components/charts/ranges";
+import { FINDING_TYPES } from "@/lib/diagnose/checks/finding-types";
 import { capitalize } from "@/lib/platform/core/format";
-import { toIso } from "@/lib/platform/core/time";
 import { failureClass } from "@/lib/observe/traces/failure-class";
 import type { TraceQuery } from "@/lib/observe/traces/list-traces";
+import { TimeFilter } from "./time-filter";
 
 interface Props {
   query: TraceQuery;
@@ -18,26 +19,6 @@ interface Props {
 }
 
 export function TraceFilters({ query, search, agentIds }: Props): ReactNode {
-  const chips: [name: string, content: ReactNode][] = [
-    [
-      "from",
-      query.from !== undefined && (
-        <>
-          From <Time at={toIso(query.from)} />
-        </>
-      ),
-    ],
-    [
-      "to",
-      query.to !== undefined && (
-        <>
-          Before <Time at={toIso(query.to)} />
-        </>
-      ),
-    ],
-    ["configVersion", query.configVersion && `Version ${query.configVersion}`],
-    ["sessionId", query.sessionId && `Session ${query.sessionId.slice(0, 24)}`],
-  ];
   return (
     <FilterBar>
       <Input
@@ -48,7 +29,6 @@ export function TraceFilters({ query, search, agentIds }: Props): ReactNode {
         defaultValue={search.q}
         className="flex-1 basis-56"
       />
-      <Button type="submit">Search</Button>
       <AgentFilter agentIds={agentIds} value={search.agentId} />
       <FilterSelect
         name="success"
@@ -67,15 +47,67 @@ export function TraceFilters({ query, search, agentIds }: Props): ReactNode {
         options={failureClass.options.map((name) => [name, capitalize(name)])}
         value={search.failureClass}
       />
-      {chips.map(
-        ([name, content]) =>
-          content && (
-            <ButtonLink key={name} href={withQuery("/traces", { ...search, [name]: null, cursor: null })}>
-              {content}
-              <X aria-label="remove" role="img" />
-            </ButtonLink>
-          ),
-      )}
+      <FilterSelect
+        name="finding"
+        label="Finding"
+        any="Any finding, or none"
+        options={Object.entries(FINDING_TYPES).map(([type, { title }]) => [type, title])}
+        value={search.finding}
+      />
+      <div className="flex basis-full flex-wrap items-center gap-2">
+        <FilterSelect
+          name="range"
+          label="Time"
+          any="Any time"
+          options={RANGES.map(({ name }) => [name, `Last ${name}`])}
+          value={search.range}
+        />
+        <TimeFilter name="from" label="From" at={query.from} />
+        <TimeFilter name="to" label="Before" at={query.to} />
+        <Input
+          type="number"
+          min={1}
+          name="configVersion"
+          aria-label="Version"
+          placeholder="Version"
+          defaultValue={search.configVersion}
+          className="w-24"
+        />
+        <div role="group" aria-label="Score" className="flex gap-2">
+          <Input
+            name="score"
+            aria-label="Score name"
+            placeholder="Score name"
+            defaultValue={search.score}
+            className="w-32"
+          />
+          <Input
+            type="number"
+            step="any"
+            name="scoreAtLeast"
+            aria-label="Score at least"
+            placeholder="At least"
+            defaultValue={search.scoreAtLeast}
+            className="w-24"
+          />
+          <Input
+            type="number"
+            step="any"
+            name="scoreAtMost"
+            aria-label="Score at most"
+            placeholder="At most"
+            defaultValue={search.scoreAtMost}
+            className="w-24"
+          />
+        </div>
+        <Button type="submit">Search</Button>
+        {query.sessionId && (
+          <ButtonLink href={withQuery("/traces", { ...search, sessionId: null, cursor: null })}>
+            Session {query.sessionId.slice(0, 24)}
+            <X aria-label="remove" role="img" />
+          </ButtonLink>
+        )}
+      </div>
     </FilterBar>
   );
 }

@@ -4,7 +4,7 @@ import { tracePath } from "@/lib/platform/core/paths";
 import { Badge } from "@/components/ui/badge";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { formatDuration } from "@/lib/platform/core/format";
+import { formatCost, formatDuration } from "@/lib/platform/core/format";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 import { outcomeLook, traceTitle } from "./outcome";
 
@@ -41,6 +41,7 @@ export function TraceTable({ traces, nameAgents, current }: Props): ReactNode {
           cell: ({ configVersion }) => (configVersion ? `v${configVersion}` : "–"),
         },
         { header: "Duration", numeric: true, cell: (trace) => formatDuration(trace.durationMs) },
+        { header: "Cost", numeric: true, wideOnly: true, cell: ({ usage }) => formatCost(usage.costUsd) },
         {
           header: "Started",
           numeric: true,

@@ -128,6 +128,15 @@ async function decidePatches({ call }, agentId) {
 
   await call("POST /api/v1/patches/{id}/approve", { id, body: { share: 0.5 } });
   await call("GET /api/v1/agents/{id}/config", { id: agentId });
+  const turn = { agentId, success: true, durationMs: 5, configVersion: 1, sessionId: "talk", input: "Hello" };
+  await call("POST /api/v1/traces", { body: { traces: [turn] } });
+  for (const [path, of] of [
+    ["agents", agentId],
+    ["patches", id],
+  ]) {
+    const { run } = await call(`GET /api/v1/${path}/{id}/labels`, { id: of });
+    await call(`POST /api/v1/${path}/{id}/labels`, { id: of, body: { ticket: run.ticket, pass: true } });
+  }
   await call("POST /api/v1/patches/{id}/keep", { id, body: reason });
   await call("POST /api/v1/patches/{id}/keep", { id, body: reason, status: 409 });
   await call("POST /api/v1/agents/{id}/rollback", { id: agentId, body: reason });

@@ -18,6 +18,8 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     "/agents/booking-agent/tools",
     "/agents/booking-agent/judges",
     "/agents/booking-agent/feedback",
+    "/agents/booking-agent/review",
+    "/sessions",
     "/agents/code-reviewer/versions",
     "/agents/code-reviewer/settings",
     "/traces?limit=5",

@@ -1,4 +1,7 @@
 import type { ReactNode } from "react";
+import { RANGES } from "@/components/charts/ranges";
+import { Notice } from "@/components/ui/notice";
+import { toIso } from "@/lib/platform/core/time";
 import { TraceFilters } from "@/components/traces/trace-filters";
 import { TraceTable } from "@/components/traces/trace-table";
 import { buttonClass, ButtonLink } from "@/components/ui/button";
@@ -15,10 +18,25 @@ import { orNotFound, visit, type PageProps } from "../visit";
 export const metadata = { title: "Traces" };
 
 export default async function TracesPage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
+  const { db, canOperate, now } = await visit();
   const search = await readSearch(props);
   const query = parseSearch(traceQuery, search);
-  const { items, nextCursor } = await orNotFound(listTraces(db, query));
+  const range = RANGES.find(({ name }) => name === search.range);
+  const from = query.from ?? (range && now - range.ms);
+  const lacksScoreName = query.score === undefined && (query.scoreAtLeast ?? query.scoreAtMost) !== undefined;
+  const applied = {
+    ...query,
+    from,
+    ...(lacksScoreName && { scoreAtLeast: undefined, scoreAtMost: undefined }),
+  };
+  const { items, nextCursor } = await orNotFound(listTraces(db, applied));
+  const exported = {
+    ...applied,
+    from: toIso(from ?? null),
+    to: toIso(query.to ?? null),
+    cursor: null,
+    limit: null,
+  };
   return (
     <>
       <PageHeader
@@ -29,7 +47,7 @@ export default async function TracesPage(props: PageProps): Promise<ReactNode> {
             {["jsonl", "csv"].map((format) => (
               <a
                 key={format}
-                href={withQuery("/api/v1/export", { ...search, cursor: null, limit: null, format })}
+                href={withQuery("/api/v1/export", { ...exported, format })}
                 download
                 className={buttonClass()}
               >
@@ -40,6 +58,7 @@ export default async function TracesPage(props: PageProps): Promise<ReactNode> {
         }
       />
       <TraceFilters query={query} search={search} agentIds={await agentIds(db)} />
+      {lacksScoreName && <Notice tone="warn">Give the name of a score to filter by its value.</Notice>}
       <Card flush>
         {items.length > 0 ? (
           <TraceTable traces={items} nameAgents={query.agentId === undefined} />

@@ -1,6 +1,8 @@
-import { and, desc, eq, gte, lt, or, sql, type Column, type SQL } from "drizzle-orm";
+import { and, desc, eq, gte, lt, lte, or, sql, type Column, type SQL } from "drizzle-orm";
 import { z } from "zod";
-import { traces, type Reader } from "@/db";
+import { diagnoses, runScores, traces, type Reader } from "@/db";
+import { scoreName } from "@/lib/agents/settings/scores";
+import { Refusal } from "@/lib/platform/core/errors";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { decodeCursor, encodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId, storable } from "@/lib/platform/core/text";
@@ -23,23 +25,41 @@ export const traceQuery = pageQuery.extend({
   sessionId: clientId.optional(),
   from: timeInput.optional(),
   to: timeInput.optional(),
+  score: scoreName.optional().describe("Runs that have a score of this name"),
+  scoreAtLeast: z.coerce.number().optional(),
+  scoreAtMost: z.coerce.number().optional(),
+  finding: z
+    .string()
+    .regex(/^\w{1,100}$/, "must be a type of finding, such as tool_error")
+    .optional(),
   q: z.string().trim().max(500).overwrite(storable).optional().describe("Text to find, in any letter case"),
 });
 
 export type TraceQuery = z.output<typeof traceQuery>;
 
-const position = z.tuple([z.int(), z.int()]);
+export function refuseUnnamedScore({ score, scoreAtLeast, scoreAtMost }: Partial<TraceQuery>): void {
+  if (score === undefined && (scoreAtLeast ?? scoreAtMost) !== undefined)
+    throw new Refusal("invalid", "score: is required with scoreAtLeast or scoreAtMost");
+}
+
+export const position = z.tuple([z.int(), z.int()]);
 type Position = z.infer<typeof position>;
 
-const NEWEST_FIRST = [desc(traces.startedAt), desc(traces.seq)];
+export const NEWEST_FIRST = [desc(traces.startedAt), desc(traces.seq)];
 const olderThan = ([at, seq]: Position): SQL => sql`(${traces.startedAt}, ${traces.seq}) < (${at}, ${seq})`;
 const downTo = ([at, seq]: Position): SQL => sql`(${traces.startedAt}, ${traces.seq}) >= (${at}, ${seq})`;
 
-export async function listTraces(db: Reader, query: TraceQuery): Promise<Page<TraceSummary>> {
+/** `also` narrows the list further. */
+export async function listTraces(
+  db: Reader,
+  query: TraceQuery,
+  { also, slices = MAX_SLICES }: { also?: SQL; slices?: number } = {},
+): Promise<Page<TraceSummary>> {
+  refuseUnnamedScore(query);
   const rows: Omit<typeof traces.$inferSelect, "steps">[] = [];
   let start = decodeCursor(position, query.cursor);
 
-  for (let slice = 0; slice < MAX_SLICES; slice++) {
+  for (let slice = 0; slice < slices; slice++) {
     // Given two bounds on one side, SQLite may seek by the looser, so each side gets one.
     const upper = start
       ? olderThan(start)
@@ -59,7 +79,7 @@ export async function listTraces(db: Reader, query: TraceQuery): Promise<Page<Tr
     const found = await db
       .select(SUMMARY_COLUMNS)
       .from(traces)
-      .where(and(indexedFilter(query), upper, end ? downTo(end) : lower, scannedFilter(query)))
+      .where(and(indexedFilter(query), upper, end ? downTo(end) : lower, scannedFilter(query), also))
       .orderBy(...NEWEST_FIRST)
       .limit(query.limit + 1 - rows.length);
     rows.push(...found);
@@ -78,20 +98,39 @@ function indexedFilter({ agentId, success, failureClass, sessionId }: TraceQuery
   return and(eq(traces.agentId, agentId), success === false || failureClass ? isFailure : undefined);
 }
 
-function scannedFilter({ agentId, success, failureClass, configVersion, q }: TraceQuery): SQL | undefined {
+function scannedFilter(query: TraceQuery): SQL | undefined {
+  const { agentId, success, failureClass, configVersion, score, finding, q } = query;
   return and(
     success === undefined ? undefined : eq(traces.success, success),
     failureClass && eq(traces.failureClass, failureClass),
     configVersion === undefined ? undefined : eq(traces.configVersion, configVersion),
     agentId === undefined ? undefined : eq(traces.agentId, agentId),
+    score === undefined ? undefined : scored(score, query),
+    finding === undefined ? undefined : withFinding(finding),
     q ? containing(q) : undefined,
   );
+}
+
+const literally = (text: string): string => text.replace(/[\\%_]/g, "\\$&");
+
+// These two are scalar subqueries, since PostgreSQL may answer an `exists` by reading the whole other table.
+function scored(name: string, { scoreAtLeast, scoreAtMost }: TraceQuery): SQL {
+  const isInRange = and(
+    scoreAtLeast === undefined ? undefined : gte(runScores.value, scoreAtLeast),
+    scoreAtMost === undefined ? undefined : lte(runScores.value, scoreAtMost),
+  );
+  return sql`(select 1 from ${runScores} where ${and(eq(runScores.runId, traces.id), eq(runScores.name, name), isInRange)}) = 1`;
+}
+
+function withFinding(type: string): SQL {
+  // A quote inside a finding's own text is stored escaped, so only a type can match.
+  return sql`(select ${diagnoses.findings} from ${diagnoses} where ${eq(diagnoses.traceId, traces.id)}) like ${`%"type":"${literally(type)}"%`} escape '\\'`;
 }
 
 function containing(text: string): SQL | undefined {
   // The columns are joined, since on SQLite each lower() is a call into JavaScript.
   const holds = (needle: string, ...columns: Column[]): SQL => {
-    const pattern = `%${needle.toLowerCase().replace(/[\\%_]/g, "\\$&")}%`;
+    const pattern = `%${literally(needle.toLowerCase())}%`;
     return sql`lower(concat_ws('\u001f', ${sql.join(columns, sql`, `)})) like ${pattern} escape '\\'`;
   };
   const [plain, json] = [

@@ -9,6 +9,8 @@ export function withQuery(path: string, query: Query): string {
 
 export const agentPath = (id: string): string => `/agents/${encodeURIComponent(id)}`;
 export const tracePath = (id: string): string => `/traces/${encodeURIComponent(id)}`;
+export const sessionPath = (agentId: string, id: string): string =>
+  withQuery(`/sessions/${encodeURIComponent(id)}`, { agentId });
 export const patchPath = (id: string): string => `/patches/${id}`;
 export const incidentPath = (id: string): string => `/incidents/${id}`;
 export const suitePath = (name: string): string => `/suites/${encodeURIComponent(name)}`;

@@ -4,10 +4,13 @@ import { MakeCase } from "@/components/evals/make-case";
 import { FeedbackList } from "@/components/feedback/feedback-list";
 import { GiveFeedback } from "@/components/feedback/give-feedback";
 import { OutcomeNotice } from "@/components/traces/outcome-notice";
+import { ScoreList } from "@/components/traces/score-list";
+import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
+import { showScores } from "@/lib/observe/scores/shown-score";
 import { StepCard } from "@/components/traces/step-card";
 import { TraceTable } from "@/components/traces/trace-table";
 import { Waterfall } from "@/components/traces/waterfall";
-import { agentPath, withQuery } from "@/lib/platform/core/paths";
+import { agentPath, sessionPath, withQuery } from "@/lib/platform/core/paths";
 import { outcomeLook, traceTitle } from "@/components/traces/outcome";
 import { Payload } from "@/components/traces/payload";
 import { Badge } from "@/components/ui/badge";
@@ -51,6 +54,7 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
       ? []
       : (await listTraces(db, { agentId, sessionId, limit: SESSION_RUNS })).items.reverse();
   const { items: feedback } = await listFeedback(db, { traceId: trace.id, limit: 20 });
+  const scores = showScores(await scoresOfRuns(db, [trace.id]));
   const contents = Object.entries({
     Task: trace.task === traceTitle(trace) ? null : trace.task,
     Error: trace.error,
@@ -76,6 +80,14 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
           {agentId}
         </Link>{" "}
         · <Time at={trace.startedAt} seconds /> · <code className="text-xs">{trace.id}</code>
+        {sessionId !== null && (
+          <>
+            {" · "}
+            <Link href={sessionPath(agentId, sessionId)} className="link">
+              Read its session
+            </Link>
+          </>
+        )}
       </PageHeader>
       <OutcomeNotice trace={trace} />
 
@@ -91,6 +103,11 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
         />
       </Card>
       <FindingList findings={trace.findings} score={trace.score} />
+      {scores.length > 0 && (
+        <Card title="Scores">
+          <ScoreList scores={scores} />
+        </Card>
+      )}
       {feedback.length > 0 && (
         <Card title="Feedback" flush>
           <FeedbackList entries={feedback} />

@@ -2,6 +2,7 @@ import { exportQuery, scoredPages, scoreNames, wholeTraces } from "@/lib/intake/
 import { writeCsv } from "@/lib/intake/files/write-csv";
 import { download, jsonLines } from "@/lib/http/download";
 import { route } from "@/lib/http/route";
+import { refuseUnnamedScore } from "@/lib/observe/traces/list-traces";
 
 export const GET = route({
   summary: "Download traces, newest first, as JSONL with their steps or as CSV",
@@ -17,4 +18,11 @@ export const GET = route({
           "text/csv; charset=utf-8",
         )
       : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson"),
+  handle: async ({ db, query: { format, ...filter } }) => {
+    // Once the download has begun, it is too late for an error.
+    refuseUnnamedScore(filter);
+    return format === "csv"
+      ? download(writeCsv(summaryPages(db, filter)), "ratchet-traces.csv", "text/csv; charset=utf-8")
+      : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson");
+  },
 });

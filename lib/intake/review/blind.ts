@@ -1,0 +1,88 @@
+import { parsed, type Entry } from "@/lib/observe/traces/conversation";
+import { readRun } from "@/lib/observe/traces/read-run";
+import type { RecordedTrace } from "@/lib/observe/traces/trace";
+import { isJsonObject, type Json } from "@/lib/platform/core/json";
+
+const HIDDEN = "[hidden]";
+/** Shorter settings, such as "fast", are also ordinary words of a conversation. */
+const PROMPT_LENGTH = 16;
+const MODEL_LENGTH = 2;
+const MAX_TELLING = 200;
+const TELLING_MEMBER =
+  /model|provider|system|instruction|prompt|version|variant|^arm$|config|context|temperature|usage|token|cost|duration|latency|elapsed|score|judge|metadata/i;
+
+/** The prompts and model names in a config or a context. */
+function tellingTexts(value: unknown, name = ""): string[] {
+  if (typeof value === "string")
+    return value.trim().length >= (/model/i.test(name) ? MODEL_LENGTH : PROMPT_LENGTH) ? [value.trim()] : [];
+  if (typeof value !== "object" || value === null) return [];
+  return Object.entries(value).flatMap(([key, member]) => tellingTexts(member, `${name}/${key}`));
+}
+
+function withoutTellingMembers(value: Json): Json {
+  if (Array.isArray(value)) return value.map(withoutTellingMembers);
+  if (!isJsonObject(value)) return value;
+  if ([value.role, value.type].some((role) => role === "system" || role === "developer")) return HIDDEN;
+  return Object.fromEntries(
+    Object.entries(value)
+      .filter(([name]) => !TELLING_MEMBER.test(name))
+      .map(([name, member]) => [name, withoutTellingMembers(member)]),
+  );
+}
+
+/** Replaces `telling` where it is not part of a longer word, as the model "o1" is of the order "no12". */
+function replaceWhole(text: string, telling: string): string {
+  return text.replaceAll(telling, (found, at: number) =>
+    telling.length < PROMPT_LENGTH && /\w/.test(text.charAt(at - 1) + text.charAt(at + found.length))
+      ? found
+      : HIDDEN,
+  );
+}
+
+/** A run's conversation without what would tell which of the two configs it ran on. */
+export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] {
+  const entries = readRun(trace);
+  const [first, second] = configs.map((config) => tellingTexts(config)) as [string[], string[]];
+  const models = Object.entries(isJsonObject(trace.context) ? trace.context : {}).filter(([name]) =>
+    /model/i.test(name),
+  );
+  const telling = [
+    ...new Set([
+      ...first.filter((text) => !second.includes(text)),
+      ...second.filter((text) => !first.includes(text)),
+      ...tellingTexts(Object.fromEntries(models)),
+      ...tellingTexts(
+        trace.steps.map((step) => step.model),
+        "model",
+      ),
+      ...tellingTexts(
+        entries.map((entry) => entry.kind === "message" && entry.role === "system" && entry.text),
+      ),
+    ]),
+  ]
+    .slice(0, MAX_TELLING)
+    // Inside JSON, a text has its quotes and line ends escaped.
+    .flatMap((text) => [...new Set([text, JSON.stringify(text).slice(1, -1)])])
+    .sort((a, b) => b.length - a.length);
+  const hide = (text: string): string => telling.reduce(replaceWhole, text);
+
+  return entries.flatMap((entry): Entry[] => {
+    if (entry.kind === "error") return [{ ...entry, text: hide(entry.text) }];
+    if (entry.kind === "tool") {
+      const { input, output, error } = entry;
+      return [
+        {
+          ...entry,
+          input: input && hide(input),
+          output: output && hide(output),
+          error: error && hide(error),
+        },
+      ];
+    }
+    if (entry.role === "system") return [];
+    const data = entry.data && hide(JSON.stringify(withoutTellingMembers(parsed(entry.data))));
+    return [
+      { kind: "message", role: entry.role, text: hide(entry.text), ...(data && data !== "{}" && { data }) },
+    ];
+  });
+}
