@@ -91,6 +91,7 @@ function Message({ role, text, data }: Extract<Entry, { kind: "message" }>): Rea
       ) : (
         text && content
       )}
+      {!text && !data && <i className="text-muted">empty</i>}
       {data && <Value label="Data" text={data} />}
     </li>
   );

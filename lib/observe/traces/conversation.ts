@@ -197,9 +197,11 @@ export function readEntries(value: Json): Entry[] | null {
       !isJsonObject(part) ||
       !(callIn(part) || resultIn(part) || /thinking|reasoning/.test(asText(part.type)));
     const text = parts.filter(isSaid).map(partText).join("\n").trim() || asText(message.refusal);
-    if (text) entries.push({ kind: "message", role: role === "developer" ? "system" : role, text });
     // LangChain lists a call both beside the content and in it.
     const listed = list(message.tool_calls ?? message.function_call).filter(isJsonObject);
+    const isEmpty = listed.length + objects.length === 0 && role !== "system";
+    if (text || isEmpty)
+      entries.push({ kind: "message", role: role === "developer" ? "system" : role, text });
     (listed.length > 0 ? listed : objects.map(callIn).filter(isJsonObject)).forEach(addCall);
   }
   return entries;

@@ -30,7 +30,7 @@ export const traceQuery = pageQuery.extend({
   scoreAtMost: z.coerce.number().optional(),
   finding: z
     .string()
-    .regex(/^\w{1,100}$/, "must be a type of finding, such as tool_error")
+    .regex(/^\w{1,100}$/, "must be a type of finding, such as error_result")
     .optional(),
   q: z.string().trim().max(500).overwrite(storable).optional().describe("Text to find, in any letter case"),
 });
