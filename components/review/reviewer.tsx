@@ -67,7 +67,7 @@ export function Reviewer({ path, progress, canLabel, whenEmpty }: Props): ReactN
   if (hasEnded && !current) return null;
   const lastWord = previous && (previous.pass === undefined ? "skipped" : previous.pass ? "pass" : "fail");
   return (
-    <div ref={top} className="flex w-full max-w-4xl scroll-mt-4 flex-col gap-3">
+    <div ref={top} className="flex scroll-mt-4 flex-col gap-3">
       <Card
         title="Did the agent do its job?"
         aside={

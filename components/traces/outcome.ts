@@ -1,5 +1,6 @@
 import { Check, CircleDashed, X } from "lucide-react";
 import type { Look } from "@/components/ui/badge";
+import { readConversation } from "@/lib/observe/traces/conversation";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 
 export function outcomeLook({ success, incomplete }: Pick<TraceSummary, "success" | "incomplete">): Look {
@@ -9,7 +10,11 @@ export function outcomeLook({ success, incomplete }: Pick<TraceSummary, "success
     : { label: "Failed", tone: "bad", icon: X };
 }
 
-/** What to call a run: its task, else its input if that is text, else its id. */
+/** What to call a run: its task, else what the user said last, else its id. */
 export function traceTitle({ task, input, id }: TraceSummary): string {
-  return (task || (typeof input === "string" && input) || id).slice(0, 200);
+  const asked =
+    typeof input === "string"
+      ? input
+      : readConversation(input)?.findLast(({ role }) => role === "user")?.text;
+  return (task || asked || id).slice(0, 200);
 }

@@ -15,7 +15,7 @@ test("a session reads as one conversation, and its traces link back to it", asyn
 
   await page.goto("/");
   await page.getByRole("link", { name: "Sessions" }).click();
-  await page.getByLabel("Agent").selectOption(agent.id);
+  await page.getByRole("combobox", { name: "Agent" }).selectOption(agent.id);
   await expect(page).toHaveURL(/agentId=/);
   await expect(page.getByRole("table", { name: "Sessions" }).locator("tbody tr")).toHaveText([/v1.*\$0\.5/]);
   await page.getByRole("link", { name: "Cancel my order" }).click();

@@ -24,6 +24,7 @@ test("traces are filtered by time, version, score and finding, and show their co
     [{ From: inTokyo }, /Later/],
   ]) {
     await page.goto(`/traces?agentId=${agent.id}`);
+    await page.getByText("More filters").click();
     for (const [label, value] of Object.entries(fields))
       await page.getByLabel(label, { exact: true }).fill(value);
     await page.keyboard.press("Enter");

@@ -39,6 +39,14 @@ function replaceWhole(text: string, telling: string): string {
   );
 }
 
+/** Each provider spaces the JSON of a tool call in its own way. */
+function respaced(text: string): string {
+  if (parsed(text) === text) return text;
+  return text.replace(/("(?:[^"\\]|\\.)*")|([,:])|\s+/g, (_, string = "", mark) =>
+    mark ? `${mark} ` : string,
+  );
+}
+
 /** A run's conversation without what would tell which of the two configs it ran on. */
 export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] {
   const entries = readRun(trace);
@@ -73,7 +81,7 @@ export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] 
       return [
         {
           ...entry,
-          input: input && hide(input),
+          input: input && hide(respaced(input)),
           output: output && hide(output),
           error: error && hide(error),
         },

@@ -111,7 +111,10 @@ test("nothing in a rollout's draw tells the arm", async () => {
         input: messages,
       },
       output: { answer: "Hello", modelName: "secret", usage: { cost: 1 }, city: "Oslo" },
-      steps: [{ kind: "llm", name: "secret", model: "secret-1", error: "secret-1 is overloaded" }],
+      steps: [
+        { kind: "llm", name: "secret", model: "secret-1", error: "secret-1 is overloaded" },
+        { kind: "tool", name: "find", input: '{ "at":"1,  2:3","n" :1}' },
+      ],
     }),
   );
   expect(await nextRun(fixture.db.read, { patchId: id }, {})).toEqual({
@@ -123,6 +126,7 @@ test("nothing in a rollout's draw tells the arm", async () => {
       entries: [
         { kind: "message", role: "user", text: "[hidden] Hi" },
         { kind: "error", text: "[hidden] is overloaded" },
+        { kind: "tool", name: "find", input: '{"at": "1,  2:3", "n": 1}', output: null, error: null },
         { kind: "message", role: "assistant", text: "Hello", data: '{"city":"Oslo"}' },
       ],
     },

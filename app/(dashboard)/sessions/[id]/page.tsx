@@ -69,7 +69,7 @@ export default async function SessionPage(props: PageProps): Promise<ReactNode> 
 function Turn({ turn, nameVersion }: { turn: Session["turns"][number]; nameVersion: boolean }): ReactNode {
   const { id, entries, scores, usage, configVersion } = turn;
   return (
-    <div className="flex max-w-4xl flex-col gap-1.5">
+    <div className="flex flex-col gap-1.5">
       <EntryList entries={entries} />
       {scores.length > 0 && (
         <div className="ml-3 px-3 sm:ml-8">
