@@ -9,7 +9,7 @@ const PROMPT_LENGTH = 16;
 const MODEL_LENGTH = 2;
 const MAX_TELLING = 200;
 const TELLING_MEMBER =
-  /model|provider|system|instruction|prompt|version|variant|^arm$|config|context|temperature|usage|token|cost|duration|latency|elapsed|score|judge|metadata/i;
+  /model|provider|system|instruction|backstory|llm|prompt|version|variant|^arm$|config|context|temperature|usage|token|cost|duration|latency|elapsed|score|judge|metadata/i;
 
 /** The prompts and model names in a config or a context. */
 function tellingTexts(value: unknown, name = ""): string[] {
@@ -74,6 +74,11 @@ export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] 
     .sort((a, b) => b.length - a.length);
   const hide = (text: string): string => telling.reduce(replaceWhole, text);
 
+  // Where the user's own words are known, an input with none is a framework's state, with its settings in it.
+  const hasQuestion = entries.some(
+    (entry) => entry.kind === "message" && entry.role === "user" && entry.text,
+  );
+
   return entries.flatMap((entry): Entry[] => {
     if (entry.kind === "error") return [{ ...entry, text: hide(entry.text) }];
     if (entry.kind === "tool") {
@@ -87,7 +92,7 @@ export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] 
         },
       ];
     }
-    if (entry.role === "system") return [];
+    if (entry.role === "system" || (entry.role === "user" && hasQuestion && !entry.text)) return [];
     const data = entry.data && hide(JSON.stringify(withoutTellingMembers(parsed(entry.data))));
     return [
       { kind: "message", role: entry.role, text: hide(entry.text), ...(data && data !== "{}" && { data }) },

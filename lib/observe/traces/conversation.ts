@@ -123,13 +123,14 @@ function unwrap(value: Json): Json[] {
       },
     ];
   if (type === "reasoning") return [];
-  if (type === "function_call") return [{ role: "assistant", tool_calls: [value] }];
+  if (type === "function_call" || (value.toolName && value.input))
+    return [{ role: "assistant", tool_calls: [value] }];
   if (type === "function_call_output") return [{ ...value, role: "tool", content: value.output ?? "" }];
 
   const inner = [
     value.messages,
     list(value.choices ?? value.candidates ?? value.generations)[0],
-    ...[value.message, value.contents, value.content, value.input, value.output, value.prompt],
+    ...[value.outputs, value.message, value.contents, value.content, value.input, value.output, value.prompt],
   ]
     .map((member) => (member ? unwrap(member) : []))
     .find((messages) => messages.length > 0 && messages.every(openMessage));
@@ -140,7 +141,7 @@ function unwrap(value: Json): Json[] {
 
 /** What a tool gave, if this part of a message is that. */
 function resultIn(part: JsonObject): JsonObject | null {
-  const named = part.functionResponse ?? part.function_response;
+  const named = part.functionResponse ?? part.function_response ?? part.toolResult;
   if (isJsonObject(named)) return named;
   return /^tool[-_](result|call_response)$/.test(asText(part.type)) ? part : null;
 }
@@ -192,7 +193,8 @@ export function readEntries(value: Json): Entry[] | null {
       continue;
     }
     results.forEach(addResult);
-    const callIn = (part: JsonObject) => (isCall(part) ? part : (part.functionCall ?? part.function_call));
+    const callIn = (part: JsonObject) =>
+      isCall(part) ? part : (part.functionCall ?? part.function_call ?? part.toolUse);
     const isSaid = (part: Json) =>
       !isJsonObject(part) ||
       !(callIn(part) || resultIn(part) || /thinking|reasoning/.test(asText(part.type)));

@@ -172,3 +172,17 @@ test("an empty message is a turn like any other", () => {
   const turns = readTurns([run({ input: history }), run({ input: [...history, user(null)] })]);
   expect(turns.map(lines)).toEqual([["user: Hi", "assistant: Hello"], ["user: "]]);
 });
+
+test("a call that a framework records again, in a form of its own, is shown once", () => {
+  const steps = [
+    step("llm", { output: [{ toolCallId: "c", toolName: "find", input: "{}" }] }),
+    step("tool", { name: "find", input: {}, output: "sent" }),
+    step("llm", { output: "Sent." }),
+  ];
+  const output = assistant([{ toolUse: { name: "find", input: {} } }, { text: "Sent." }]);
+  expect(lines(readRun(run({ input: { task: "Where?" }, steps, output })))).toEqual([
+    "user: Where?",
+    "find({}) sent",
+    "assistant: Sent.",
+  ]);
+});

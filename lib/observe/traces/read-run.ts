@@ -7,7 +7,7 @@ type ReadableRun = Pick<RecordedTrace, "task" | "input" | "output" | "error" | "
 /** Matching takes time in the square of the length, and nobody reads more. */
 const MAX_ENTRIES = 1000;
 const TEXT_MEMBER =
-  /^(text|message|content|answer|reply|response|output|result|question|query|prompt|input)$/;
+  /^(text|message|content|answer|reply|response|output|result|task|question|query|prompt|input)$/;
 
 const isFrom = (role: string) => (entry: Entry | undefined) =>
   entry?.kind === "message" && entry.role === role;
@@ -163,7 +163,10 @@ export function readRun({ task, input, output, error, steps }: ReadableRun): Ent
     const isNew = said.length === 1 && isUser(said[0]) && !isSame(said[0]!, asked ?? shown.find(isUser));
     const from = isNew ? Math.max(0, next - 1) : 0;
     if (sent.length > 0) next = Math.max(merge(shown, sent, from), next);
-    const answer = readSide("assistant", step.output);
+    // Some frameworks record the whole request, in a form of their own, as a step's output.
+    const answer = readSide("assistant", step.output).filter(
+      (entry) => !(entry.kind === "message" && !entry.text && entry.data?.startsWith('{"messages":')),
+    );
     next = merge(shown, answer, answer.some(isUser) ? 0 : next);
   }
 
@@ -177,9 +180,15 @@ export function readRun({ task, input, output, error, steps }: ReadableRun): Ent
   if (shown.length > MAX_ENTRIES)
     shown.splice(MAX_ENTRIES, Infinity, { kind: "error", text: "The rest of this run is too long to show." });
 
-  const answer = readSide("assistant", output);
+  // An output may gather all the run's calls into its last message, after the text.
+  const given = readSide("assistant", output);
+  const isWhole = given.some(isUser);
+  const answer = given.filter(
+    (entry) =>
+      isWhole || entry.kind !== "tool" || entry.output !== null || placeOf(entry, shown, ownStart()) < 0,
+  );
   const lastAsked = shown.findLastIndex(isUser) + 1;
-  merge(shown, answer, answer.some(isUser) ? 0 : answer.length === 1 ? lastAsked : ownStart());
+  merge(shown, answer, isWhole ? 0 : answer.length === 1 ? lastAsked : ownStart());
   for (const step of steps.filter(({ kind }) => kind === "other").slice(0, MAX_ENTRIES)) addError(step.error);
   addError(error);
   if (task && !shown.some(isUser))
