@@ -105,8 +105,10 @@ export function JudgeCard({ judge, agreement, allowed, canOperate, hasModel, isR
         Last 30 days: {formatCount(last30Days.judged)} judged{isRubric && `, ${describeSpend(last30Days)}`}.
         {last30Days.inputTokens > 0 &&
           last30Days.costUsd === null &&
-          " Add the model under Settings, Prices to see its cost."}{" "}
-        In an eval: <code>--grader {shellWord(`saved:${agentId}/${name}`)}</code>
+          " Add the model under Settings, Prices to see its cost."}
+        <span className="block">
+          In an eval: <code>--grader {shellWord(`saved:${agentId}/${name}`)}</code>
+        </span>
       </p>
       <AgreementSummary agentId={agentId} agreement={agreement} />
       {canOperate && (

@@ -28,7 +28,9 @@ export function PreviewList({
       <ul aria-label="Tried runs">
         {runs.map(({ traceId, reply, pass, reason }) => (
           <li key={traceId} className="flex items-start gap-3 border-t py-2">
-            <Badge {...passLook(pass)} />
+            <span className="flex min-w-14 shrink-0">
+              <Badge {...passLook(pass)} />
+            </span>
             <div className="min-w-0">
               {/* In a new tab, or the draft would be lost. */}
               <Link href={tracePath(traceId)} target="_blank" className="block truncate hover:underline">

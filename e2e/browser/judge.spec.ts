@@ -56,6 +56,7 @@ test("a judge set up in the browser has a polite but wrong patch rolled back", a
   await page.getByRole("button", { name: "Try on 10 recent runs" }).click();
   await expect(page.getByText("It passes 10 of 10 runs.")).toBeVisible();
   await expect(page.getByRole("list", { name: "Tried runs" })).toContainText("The tool says Oslo.");
+  await page.getByLabel("Sample (% of runs)").fill("100");
   await page.getByRole("button", { name: "Turn on" }).click();
   await expect(page.getByRole("heading", { name: /grounded/ })).toContainText("Counts");
   await expect(page.getByText("Too few labels to say.")).toBeVisible();
@@ -77,17 +78,15 @@ test("a judge set up in the browser has a polite but wrong patch rolled back", a
   );
   await expect
     .poll(async () => (await api.get(`${agent.path}/judges`)).items[0].last30Days.judged)
-    .toBeGreaterThan(8);
-  await expect.soft
-    .poll(async () => (await api.get(`/patches/${id}`)).status, { timeout: 30_000 })
-    .toBe("rolled_back");
+    .toBeGreaterThanOrEqual(20);
   const requests = JSON.stringify(model.calls);
   for (const telling of [...PROMPTS, "ersion", "model-of-v", "release-", id])
     expect(requests).not.toContain(telling);
-  model.close();
 
   await page.goto(new URL(`/patches/${id}`, link).href);
-  await expect(page.getByText('worse on the score "grounded"').first()).toBeVisible();
+  await expect(page.getByText('worse on the score "grounded"').first()).toBeVisible({ timeout: 30_000 });
+  expect((await api.get(`/patches/${id}`)).status).toBe("rolled_back");
+  model.close();
 });
 
 test("a rule needs no model, names its faults, and grades an eval too", async ({
