@@ -126,7 +126,8 @@ test("people who overrule the judge withdraw its incident", async () => {
 
 test("closing by hand takes the present level as normal", async () => {
   const fixture = await open();
-  await closeIncident(fixture.context, (await fixture.fall())[0].id, "The rubric is stricter");
+  const [{ id }] = await fixture.fall();
+  await closeIncident(fixture.context, id, "The rubric is stricter");
   await fixture.scored("same", 300, seldom);
   expect(await fixture.look()).toMatchObject([{ status: "closed" }]);
   await fixture.scored("none", 200, () => 0);
@@ -177,7 +178,7 @@ test("low scores are a problem, from which a patch, an incident and a model can 
   expect(problemKey).toBeUndefined();
   expect(evidence).toMatchObject({
     countedScores: [{ name: "done", lastWeek: { mean: 3, count: 4 } }],
-    exampleRuns: [1, 2].map((value) => ({ scores: [{ name: "done", value, comment: "Wrong order" }] })),
+    exampleRuns: [2, 1].map((value) => ({ scores: [{ name: "done", value, comment: "Wrong order" }] })),
   });
 });
 
