@@ -16,7 +16,7 @@ const databaseTests = ["cli", "db", "lib"]
   )
   .filter((file) => file.endsWith(".test.ts") && !file.startsWith("db/sqlite/"))
   .filter((file) =>
-    /\b(openFixture|(fresh|empty)DatabaseUrl)\b/.test(readFileSync(path.join(root, file), "utf8")),
+    /\b(open(Fixture|Scores)|(fresh|empty)DatabaseUrl)\b/.test(readFileSync(path.join(root, file), "utf8")),
   );
 
 export default defineConfig({
