@@ -4,6 +4,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { openDatabase, storeAt } from "@/cli/open-database";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { diagnoseNext } from "@/lib/loop/diagnose-next";
+import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
+import { RANK } from "@/lib/observe/scores/score";
 import { verifyChain } from "@/lib/platform/events/chain";
 import { eventTrail } from "@/lib/platform/events/list-events";
 import { listPatches } from "@/lib/release/patches/find-patches";
@@ -68,11 +70,20 @@ test.each(FORMATS)("data of format %i opens whole, and its rollout goes on to a 
   if (format === 1) expected.agent.hexagram = { binary: "111111", runs: 50 };
   expect(await viewsOf(db.read)).toMatchObject(expected);
 
+  expect(await scoresOfRuns(db.read, ["detailed"])).toContainEqual(
+    expect.objectContaining({
+      name: "outcome",
+      value: 0,
+      source: "feedback",
+      rank: RANK.person,
+      comment: "Pass the id",
+    }),
+  );
   await advanceDueReleases(context);
   const [running] = (await listPatches(db.read, { status: "verifying", limit: 9 })).items;
   expect(running.rollout).toMatchObject({
     candidateRuns: 6,
-    controlRuns: 6,
+    controlRuns: format === 1 ? 6 : 7,
     assessment: { summary: expect.stringContaining("No verdict") },
   });
   await ingestTraces(context, times(10, [ok({ configVersion: 2 }), failed({ configVersion: 4 })]).flat());

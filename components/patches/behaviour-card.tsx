@@ -1,5 +1,6 @@
 import { ArrowLeftRight, LifeBuoy, X } from "lucide-react";
 import type { ReactNode } from "react";
+import { RunConversation } from "@/components/traces/run-conversation";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";

@@ -35,7 +35,11 @@ test("the printed link signs in, and the first page's snippets work as pasted", 
   expect((await server.api.get("/agents/my-agent/metrics")).runs).toBe(7);
 });
 
-test("in the demo, one patch helps and one harms", async ({ page, launch }) => {
+test("in the demo, one patch helps, one harms without an error, and one is settled by review", async ({
+  page,
+  launch,
+}) => {
+  test.setTimeout(150_000);
   const demo = await launch({ command: "demo" });
   const patchPages = {};
   for (const agentId of ["support-bot", "research-agent"]) {
@@ -51,6 +55,29 @@ test("in the demo, one patch helps and one harms", async ({ page, launch }) => {
     patchPages[agentId] = page.url();
   }
   await expect(page.getByText("Rolled back.", { exact: true })).toBeVisible({ timeout: 40_000 });
+  await expect(page.getByText(/throw no error: it refuses or gives up/).first()).toBeVisible();
   await page.goto(patchPages["support-bot"]);
   await expect(page.getByText("Kept.", { exact: true })).toBeVisible({ timeout: 40_000 });
+
+  await page.goto(demo.url);
+  await page.getByRole("link", { name: "Decide" }).click();
+  await expect(page.getByText(/It calls no tool in [\d.]+% of runs, against 0%/)).toBeVisible();
+  await page.getByRole("link", { name: "Review runs" }).click();
+  const [conversation, ended] = [
+    page.getByRole("list", { name: "Conversation" }),
+    page.getByText(/has ended/),
+  ];
+  for (let labels = 1; !(await ended.isVisible()); labels++) {
+    await page.keyboard.press((await conversation.innerText()).includes("probably") ? "f" : "p");
+    await expect(
+      page
+        .getByText(new RegExp(`^${labels} runs? labelled`))
+        .or(ended)
+        .first(),
+    ).toBeVisible();
+  }
+  const { items } = await demo.api.get("/patches?agentId=pricing-assistant");
+  expect(items).toMatchObject([
+    { status: "rolled_back", closedReason: expect.stringContaining("people's reviews") },
+  ]);
 });

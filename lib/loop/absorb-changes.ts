@@ -36,11 +36,6 @@ async function moveValues(write: WriteContext, changes: RunChange[]): Promise<vo
   for (const { before, after } of moved) {
     const own = [...(values.get(before!.id) ?? [])];
     if (own.length === 0) continue;
-    if (!after) await write.tx.delete(runScores).where(eq(runScores.runId, before!.id));
-    await write.tx
-      .update(scores)
-      .set(after ? { agentId: after.agentId } : { runId: null })
-      .where(eq(scores.runId, before!.id));
     const isOwn = eq(runScores.runId, before!.id);
     if (after)
       await write.tx.update(runScores).set({ agentId: after.agentId, endedAt: after.endedAt }).where(isOwn);

@@ -54,7 +54,8 @@ async function storeValues(tx: Transaction, changes: ScoreChange[]): Promise<voi
   for (const { run, name, before, after } of changes) {
     const which = and(eq(runScores.runId, run.id), eq(runScores.name, name));
     if (after === null) await tx.delete(runScores).where(which);
-    else if (before === null) fresh.push({ runId: run.id, name, value: after });
+    else if (before === null)
+      fresh.push({ runId: run.id, name, value: after, agentId: run.agentId, endedAt: run.endedAt });
     else await tx.update(runScores).set({ value: after }).where(which);
   }
   await tx.insertNew(runScores, ["runId", "name"], fresh);

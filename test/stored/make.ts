@@ -13,12 +13,15 @@ import { formatVersion } from "@/db/sqlite/migrate";
 import { registerConfig } from "@/lib/agents/configs/register-config";
 import { updateSettings } from "@/lib/agents/settings/update-settings";
 import { registerTools, toolsInput } from "@/lib/diagnose/diagnosis/tools";
+import { judgeInput } from "@/lib/diagnose/judges/judge";
 import { replaceSuite } from "@/lib/evaluate/edit-suite";
 import { resultSchema } from "@/lib/evaluate/result";
 import { addFeedback } from "@/lib/intake/add-feedback";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { ingestSpans } from "@/lib/intake/otlp/ingest-spans";
 import { diagnoseNext } from "@/lib/loop/diagnose-next";
+import { addJudge } from "@/lib/loop/judges/edit-judges";
+import { judgeLiveRuns } from "@/lib/loop/judges/judge-live-runs";
 import { feedbackInput } from "@/lib/observe/feedback/feedback";
 import { setPrices } from "@/lib/observe/prices/set-prices";
 import { createKey } from "@/lib/platform/access/create-key";
@@ -62,6 +65,17 @@ await registerTools(
   at(),
   AGENT,
   toolsInput.parse({ tools: [{ name: "find", inputSchema: { type: "object", required: ["id"] } }] }).tools,
+);
+await addJudge(
+  at(),
+  AGENT,
+  judgeInput.parse({
+    name: "greets",
+    definition: { kind: "contains", text: "Hello" },
+    enabled: true,
+    counts: false,
+    sampleRate: 1,
+  }),
 );
 await updateSettings(at(), AGENT, { model: { editablePaths: ["/prompt"] }, budget: { preset: "strict" } });
 await replaceSuite(at(), AGENT, [{ id: "greeting", input: "Hi", hint: "Hello" }]);
@@ -112,6 +126,9 @@ await db.write((tx) =>
     .insert(backgroundFailures)
     .values({ task: "spans", itemId: "a", error: "No room", attempts: 1, firstFailedAt: now, retryAt: now }),
 );
+await ingestTraces(at(), [ok({ id: "judged", configVersion: 2, output: "Hello" })]);
+await judgeLiveRuns(at(), () => now);
+await updateSettings(at(), AGENT, { scores: { greets: { better: "higher" } } });
 await requestSuggestion(at(), AGENT, "trigger");
 
 const file = path.join(folder, "backup.db");

@@ -46,7 +46,15 @@ CREATE TABLE "run_scores" (
 	"run_id" text NOT NULL,
 	"name" text NOT NULL,
 	"value" double precision NOT NULL,
+	"agent_id" text,
+	"ended_at" bigint,
 	CONSTRAINT "run_scores_run_id_name_pk" PRIMARY KEY("run_id","name")
+);
+--> statement-breakpoint
+CREATE TABLE "score_monitors" (
+	"agent_id" text PRIMARY KEY NOT NULL,
+	"due_at" bigint,
+	"state" text NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE "score_rollups" (
@@ -89,6 +97,8 @@ ALTER TABLE "rollouts" ADD COLUMN "assessment" text;--> statement-breakpoint
 ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint
+CREATE INDEX "run_scores_by_end" ON "run_scores" USING btree ("agent_id","name","ended_at");--> statement-breakpoint
+CREATE INDEX "score_monitors_by_due" ON "score_monitors" USING btree ("due_at");--> statement-breakpoint
 CREATE INDEX "scores_by_run" ON "scores" USING btree ("run_id","name") WHERE run_id is not null;--> statement-breakpoint
 CREATE INDEX "scores_by_name" ON "scores" USING btree ("agent_id","name","at");--> statement-breakpoint
 CREATE INDEX "scores_waiting_for_trace" ON "scores" USING btree ("trace_id") WHERE run_id is null;--> statement-breakpoint

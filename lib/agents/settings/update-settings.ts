@@ -3,7 +3,6 @@ import { agents } from "@/db";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { fixedSettings, getAgentRow, toAgent } from "@/lib/agents/get-agent";
 import { markScoresDue } from "@/lib/agents/mark-scores-due";
-import { transact, type Context } from "@/lib/platform/core/context";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -27,6 +26,7 @@ export async function changeSettings(
   const before = fixedSettings(toAgent(row));
   const after = fixedSettings(toAgent({ ...row, settings: chosen }));
   const changed = mergePatchBetween(before, after);
+  if ("scores" in changed) await markScoresDue(write, agentId);
   if (Object.keys(changed).length > 0) {
     await appendEvent(write, "settings.changed", agentId, {
       summary: `Changed the settings: ${Object.keys(changed).join(", ")}.`,
@@ -35,23 +35,4 @@ export async function changeSettings(
     });
   }
   return settings;
-  return transact(context, async (write) => {
-    const row = await getAgentRow(write.tx, agentId);
-    const chosen = mergePatch(row.settings as JsonObject, patch);
-    const settings = parseOrRefuse(settingsSchema, chosen);
-    await write.tx.update(agents).set({ settings: chosen }).where(eq(agents.id, agentId));
-
-    const before = fixedSettings(toAgent(row));
-    const after = fixedSettings(toAgent({ ...row, settings: chosen }));
-    const changed = mergePatchBetween(before, after);
-    if ("scores" in changed) await markScoresDue(write, agentId);
-    if (Object.keys(changed).length > 0) {
-      await appendEvent(write, "settings.changed", agentId, {
-        summary: `Changed the settings: ${Object.keys(changed).join(", ")}.`,
-        before: mergePatchBetween(after, before),
-        after: changed,
-      });
-    }
-    return settings;
-  });
 }

@@ -4,12 +4,13 @@ import { z } from "zod";
 import { runScores, scores, traces, type Reader } from "@/db";
 import { getVersion } from "@/lib/agents/configs/versions";
 import { getAgent } from "@/lib/agents/get-agent";
+import { JUDGE_SOURCE } from "@/lib/diagnose/judges/judge";
 import { entrySchema } from "@/lib/observe/traces/conversation";
 import { readRun } from "@/lib/observe/traces/read-run";
 import { endedWithin, LATEST_FIRST } from "@/lib/observe/traces/recent-runs";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
-import { earlierRuns } from "@/lib/release/rollouts/stored-runs";
 import type { RolloutRow } from "@/lib/release/rollouts/rollout";
+import { earlierRuns } from "@/lib/release/rollouts/stored-runs";
 import { readBlind } from "./blind";
 import { drawAudit, drawRecent, type Drawable, type Random } from "./draw";
 import {
@@ -26,7 +27,6 @@ import {
 import { seqOf, ticketFor, ticketInput } from "./ticket";
 
 const RECENT_RUNS = 1000;
-const JUDGE_SOURCE = "judge";
 
 const tickets = z
   .string()

@@ -157,6 +157,7 @@ test("only a label from the rollout's draw is an audit, and it can be changed un
     { ...person, value: 0, isAudit: true, comment: "Wrong order" },
   ]);
 
+  fixture.now += 1000;
   await rollBackAgent(fixture.context, AGENT, { reason: "By hand" });
   await expect(label(rollout, ticket, true)).rejects.toThrow("has ended");
   expect(await nextRun(fixture.db.read, rollout, {})).toEqual({ labelled: 1, hasEnded: true, run: null });

@@ -14,7 +14,7 @@ import {
 } from "./count-runs";
 import { evidenceState, type EvidenceContext, type EvidenceState } from "./evidence-state";
 import type { Guard, GuardRun, RolloutPlan, Verdict } from "./guard";
-import { AUDIT } from "./scores";
+import { AUDIT, scoresToCount } from "./scores";
 import { splitObjection } from "./split";
 import { isImplausible } from "./streak";
 import { noTally, unitsOf } from "./tally";
@@ -168,7 +168,7 @@ export const evidenceGuard: Guard<EvidenceState> = {
     const state: EvidenceState = {
       ...{ version: 2, learnsMargin, candidate: noTally(), control: noTally() },
       ...{ aim, tools: [], replies: { candidate: [], control: [] }, restsOn: null },
-      scores: Object.entries(scores).map(([name, score]) => ({ name, ...score, low: 0, high: 1 })),
+      scores: scoresToCount([], scores),
       earlier: countsOf(plan.share === 1 ? [] : known),
       tasks: commonTasks(earlier),
       timing: startTiming(plan, earlier),
@@ -187,6 +187,7 @@ export const evidenceGuard: Guard<EvidenceState> = {
     if (observation.type === "run") countRun(context, observation.run, observation.isEarlier);
     else if (observation.type === "gone") forgetRun(context, observation.id);
     else if (observation.type === "start") countStart(context, observation.run);
+    else if (observation.type === "scores") state.scores = scoresToCount(state.scores, observation.scores);
     else if (observation.type === "checks") countChecks(context, observation.id, observation.checks);
     countDue(context);
 

@@ -49,6 +49,8 @@ export type Observation =
   | { type: "gone"; id: string }
   | { type: "start"; run: RunStart }
   | { type: "checks"; id: string; checks: Checks }
+  /** The scores that count now. One that is added counts from here on. */
+  | { type: "scores"; scores: ScoreSettings }
   | { type: "time" };
 
 /** What is fixed when a rollout starts. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { ScoreSettings } from "@/lib/agents/settings/scores";
 import { REVIEW } from "@/lib/observe/scores/score";
 import type { Arms } from "./comparisons";
 import { arm, type Arm, type Checks } from "./guard";
@@ -30,6 +31,13 @@ export const countedScore = z.object({
 export type CountedScore = z.infer<typeof countedScore>;
 
 export const LABELS: CountedScore = { name: REVIEW, better: "higher", low: 0, high: 1 };
+
+/** A score that counts already keeps the margin and direction that it came in with. */
+export function scoresToCount(known: CountedScore[], named: ScoreSettings): CountedScore[] {
+  return Object.entries(named).map(
+    ([name, score]) => known.find((each) => each.name === name) ?? { name, ...score, low: 0, high: 1 },
+  );
+}
 
 /** The rates that a run's scores give. Where a judge and a person both scored it, their pair is kept too. */
 export function ratesOfScores(counted: CountedScore[], { scores, audit }: Checks): Record<string, number> {

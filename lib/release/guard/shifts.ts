@@ -91,7 +91,8 @@ export function findShifts(state: EvidenceState, rescued: number): ShiftResult[]
     const isShift = isClear(isTool ? ALPHA_SHIFT.tools / tools.length : ALPHA_SHIFT.sign, 3 * least);
     if (!isShift && (Math.abs(z) < SUSPECT.z || units >= SUSPECT.units)) return [];
     const allowed = sign.isCount ? rescued * Math.log1p(RESCUE.steps) + least : rescued + RESCUE.slack;
-    if (sign.comesWithRescue && rescued > 0 && size > 0 && size <= allowed)
+    const mayBeRescue = sign.comesWithRescue || (sign.canCollapse && size < 0);
+    if (mayBeRescue && rescued > 0 && Math.abs(size) <= allowed)
       return isShift ? { ...result, status: "explained" } : [];
     return { ...result, status: isShift ? "shift" : "suspect" };
   });

@@ -16,7 +16,7 @@ export interface Sign {
   isOneSided?: true;
   /** Much more of it is a collapse, whatever the agent does. */
   canCollapse?: true;
-  /** A retry or a fallback causes it. */
+  /** A retry, a fallback or a mended tool changes it. */
   comesWithRescue?: true;
 }
 

@@ -37,7 +37,10 @@ export function observationsOf(rollout: RolloutRow, input: ReleaseInput): Observ
         return arm ? { type: "start", run: { ...run, arm } } : [];
       });
     case "checks":
-      return [...input.checks].map(([id, checks]) => ({ type: "checks", id, checks }));
+      return [
+        { type: "scores", scores: input.scores },
+        ...[...input.checks].map(([id, checks]) => ({ type: "checks" as const, id, checks })),
+      ];
     case "time":
       return [input];
     default:
@@ -48,7 +51,7 @@ export function observationsOf(rollout: RolloutRow, input: ReleaseInput): Observ
 /** The records that these will certainly need. */
 export function ledgerKeys(observations: Observation[]): string[] {
   return observations.flatMap((observation) => {
-    if (observation.type === "time") return [];
+    if (observation.type === "time" || observation.type === "scores") return [];
     if (!("run" in observation)) return runKey(observation.id);
     const { id, arm, sessionId } = observation.run;
     return [runKey(id), ...(arm && sessionId !== null ? [sessionKey(arm, sessionId)] : [])];

@@ -150,7 +150,7 @@ describe("with no score", () => {
       }),
       "unverified",
     ],
-  ])("a patch that %s where the base fails is %s", async (_, instead, verdict) => {
+  ])("where the base fails, a patch that %s", async (_, instead, verdict) => {
     const fixture = await open();
     const breaks = (index) => index % 4 === 0;
     await fixture.pairs(
@@ -205,6 +205,15 @@ describe("with a score", () => {
     await fixture.pairs(200);
     await fixture.score("right", 200, valueOf);
     expect((await fixture.settle()).rollout.verdict).toBe(verdict);
+  });
+
+  test("one that is named while the rollout is unverified settles it", async () => {
+    const fixture = await open();
+    await fixture.pairs(200, skipsTheTool);
+    expect((await fixture.settle()).rollout.verdict).toBe("unverified");
+    await fixture.set(counted());
+    await fixture.score("right", 200, (_, index) => passes(index));
+    expect((await fixture.settle()).status).toBe("kept");
   });
 
   test("one that is not named is only shown", async () => {

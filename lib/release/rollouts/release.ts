@@ -51,7 +51,7 @@ export type ReleaseInput =
   | ({ type: "approve" } & Approval)
   | { type: "runs"; changes: RunChange[] }
   | { type: "starts"; runs: (Omit<RunStart, "arm"> & { configVersion: number })[] }
-  | { type: "checks"; checks: Map<string, Checks> }
+  | { type: "checks"; scores: ScoreSettings; checks: Map<string, Checks> }
   /** The guard starts again, from the rollout's stored runs. */
   | { type: "recount"; scores: ScoreSettings; earlier: ChangedRun[]; changes: RunChange[] }
   | ({ type: "report" } & VersionReport)

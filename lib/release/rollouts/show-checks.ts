@@ -1,3 +1,4 @@
+import { getAgent } from "@/lib/agents/get-agent";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { checksOf } from "./stored-checks";
@@ -9,6 +10,7 @@ export async function showChecks(write: WriteContext, agentId: string, runIds: s
   if (!rollout || runIds.length === 0) return;
   await updateRelease(write, agentId, {
     type: "checks",
+    scores: (await getAgent(write.tx, agentId)).settings.scores,
     checks: await checksOf(write.tx, rollout.patchId, [...new Set(runIds)]),
   });
 }

@@ -131,7 +131,9 @@ test("a revised outcome undoes what the guard had cleared", async () => {
 
 test("a patch that aims at a problem is proven on that problem's rate, once the runs are checked", async () => {
   const fixture = await open();
-  const call = (error) => ({ steps: [{ kind: "tool", name: "find", output: { error } }] });
+  const call = (error) => ({
+    steps: [{ kind: "tool", name: "find", output: error ? { error } : { id: 1 } }],
+  });
   await fixture.ingest(times(5, ok({ configVersion: 1, ...call("No such order") })));
   await fixture.wait();
   const [problem] = await recurringProblems(fixture.db.read, AGENT, { from: START, to: fixture.now });
@@ -142,8 +144,8 @@ test("a patch that aims at a problem is proven on that problem's rate, once the 
   );
   await fixture.ingest(
     times(200, (index) => [
-      ok({ configVersion: 1, ...(index % 3 === 0 && call("No such order")) }),
-      ok({ configVersion: 2 }),
+      ok({ configVersion: 1, ...call(index % 3 === 0 && "No such order") }),
+      ok({ configVersion: 2, ...call() }),
     ]).flat(),
   );
   fixture.now += MINUTE;

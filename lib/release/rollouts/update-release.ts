@@ -50,6 +50,7 @@ async function recount(write: WriteContext, release: Release): Promise<Release> 
     { type: "recount", scores, earlier, changes: since.map((after) => ({ before: null, after })) } as const,
     {
       type: "checks",
+      scores,
       checks: await checksOf(
         tx,
         patchId,

@@ -10,19 +10,15 @@ export const GET = route({
   query: exportQuery,
   answer: "application/x-ndjson",
   otherType: "text/csv",
-  handle: async ({ db, query: { format, ...filter } }) =>
-    format === "csv"
+  handle: async ({ db, query: { format, ...filter } }) => {
+    // Once the download has begun, it is too late for an error.
+    refuseUnnamedScore(filter);
+    return format === "csv"
       ? download(
           writeCsv(scoredPages(db, filter), await scoreNames(db, filter)),
           "ratchet-traces.csv",
           "text/csv; charset=utf-8",
         )
-      : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson"),
-  handle: async ({ db, query: { format, ...filter } }) => {
-    // Once the download has begun, it is too late for an error.
-    refuseUnnamedScore(filter);
-    return format === "csv"
-      ? download(writeCsv(summaryPages(db, filter)), "ratchet-traces.csv", "text/csv; charset=utf-8")
       : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson");
   },
 });
