@@ -2,13 +2,13 @@ import type { z } from "zod";
 import { feedback, traces } from "@/db";
 import { findRow } from "@/db/find-row";
 import { ensureAgent } from "@/lib/agents/ensure-agent";
-import { transact, type Context } from "@/lib/platform/core/context";
-import { newId } from "@/lib/platform/core/ids";
-import { Refusal } from "@/lib/platform/core/errors";
 import { recordScores } from "@/lib/loop/record-scores";
-import { speakerOf } from "@/lib/observe/scores/rank";
-import { OUTCOME } from "@/lib/observe/scores/score";
 import type { feedbackInput } from "@/lib/observe/feedback/feedback";
+import { OUTCOME } from "@/lib/observe/scores/names";
+import { speakerOf } from "@/lib/observe/scores/rank";
+import { transact, type Context } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
+import { newId } from "@/lib/platform/core/ids";
 
 const FEEDBACK = "feedback";
 const VALUES = { success: 1, partial: 0.5, failed: 0 };

@@ -1,6 +1,7 @@
 import { recordScores } from "@/lib/loop/record-scores";
+import { OUTCOME } from "@/lib/observe/scores/names";
 import { reservedName, speakerOf } from "@/lib/observe/scores/rank";
-import { derivedId, OUTCOME, type NewScore } from "@/lib/observe/scores/score";
+import { derivedId, type NewScore } from "@/lib/observe/scores/score";
 import { scoreInput } from "@/lib/observe/scores/score-input";
 import type { TraceInput } from "@/lib/observe/traces/trace-input";
 import { transact, type Context } from "@/lib/platform/core/context";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { recordScores } from "@/lib/loop/record-scores";
+import { OUTCOME } from "@/lib/observe/scores/names";
 import { speakerOf } from "@/lib/observe/scores/rank";
-import { OUTCOME } from "@/lib/observe/scores/score";
 import { getTraceRow } from "@/lib/observe/traces/get-trace";
 import { traceSummarySchema } from "@/lib/observe/traces/trace";
 import type { Outcome, outcomeInput } from "@/lib/observe/traces/trace-input";

@@ -1,7 +1,8 @@
 import { and, eq } from "drizzle-orm";
 import { runScores, traces, type Transaction } from "@/db";
 import { scoresOfRuns, scoreValues } from "@/lib/observe/scores/find-scores";
-import { countingScores, OUTCOME, type ScoreChange, type ScoreRow } from "@/lib/observe/scores/score";
+import { OUTCOME } from "@/lib/observe/scores/names";
+import { countingScores, type ScoreChange, type ScoreRow } from "@/lib/observe/scores/score";
 import { getTraceRow } from "@/lib/observe/traces/get-trace";
 import type { ChangedRun, RunChange } from "@/lib/observe/traces/run-change";
 import type { Outcome, StepInput } from "@/lib/observe/traces/trace-input";

@@ -9,7 +9,7 @@ import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { scoreIn, type ScoreFigures } from "@/lib/observe/metrics/score-figures";
 import { scoredMetrics, type ScoredMetrics } from "@/lib/observe/metrics/scored-metrics";
 import type { Figures } from "@/lib/observe/metrics/tally";
-import { OUTCOME } from "@/lib/observe/scores/score";
+import { OUTCOME } from "@/lib/observe/scores/names";
 import { countedScores, type CountedScore } from "@/lib/observe/scores/scored-runs";
 import { giveWay } from "@/lib/platform/core/give-way";
 import type { Range } from "@/lib/platform/core/time";

@@ -18,7 +18,6 @@ export const bucketSchema = positionSchema.extend({
 });
 
 export type Position = z.infer<typeof positionSchema>;
-export type Cell = z.infer<typeof cellSchema>;
 export type Bucket = z.infer<typeof bucketSchema>;
 export type Totals = Omit<Bucket, keyof Position>;
 

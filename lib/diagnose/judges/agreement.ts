@@ -1,7 +1,8 @@
 import { and, desc, eq, inArray } from "drizzle-orm";
 import { z } from "zod";
 import { scores, type Reader } from "@/db";
-import { countingScores, RANK, REVIEW, type ScoreRow } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
+import { countingScores, RANK, type ScoreRow } from "@/lib/observe/scores/score";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "./judge";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { judges } from "@/db";
 import { jsonObject } from "@/lib/agents/configs/config";
-import { OUTCOME, REVIEW } from "@/lib/observe/scores/score";
+import { OUTCOME, REVIEW } from "@/lib/observe/scores/names";
 import { requiredText } from "@/lib/platform/core/text";
 import { isoTime } from "@/lib/platform/core/time";
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { recordScores } from "@/lib/loop/record-scores";
-import { RANK, REVIEW } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
+import { RANK } from "@/lib/observe/scores/score";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { storable } from "@/lib/platform/core/text";

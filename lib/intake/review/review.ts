@@ -3,7 +3,7 @@ import { z } from "zod";
 import { rollouts, scores, traces, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { getAgentRow } from "@/lib/agents/get-agent";
-import { REVIEW } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
 import { Refusal } from "@/lib/platform/core/errors";
 import { getPatchRow } from "@/lib/release/patches/find-patches";
 import type { RolloutRow } from "@/lib/release/rollouts/rollout";

@@ -1,6 +1,7 @@
 import { and, count, desc, eq, gte, inArray, lt, sql, sum, type SQL } from "drizzle-orm";
 import { runScores, scoreRollups, traces, type Reader, type Transaction } from "@/db";
-import { OUTCOME, type ScoreChange } from "@/lib/observe/scores/score";
+import { OUTCOME } from "@/lib/observe/scores/names";
+import type { ScoreChange } from "@/lib/observe/scores/score";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { DAY, floorTo, type Range } from "@/lib/platform/core/time";
 import { NO_VERSION } from "./add-to-rollups";

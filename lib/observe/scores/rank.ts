@@ -1,4 +1,5 @@
-import { RANK, REVIEW, type RankName } from "./score";
+import { REVIEW } from "./names";
+import { RANK, type RankName } from "./score";
 
 const wordsOf = (list: string): Set<string> => new Set(list.split(" "));
 const MACHINES = wordsOf(

@@ -4,11 +4,6 @@ import type { scores } from "@/db";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import { isoTime } from "@/lib/platform/core/time";
 
-/** The score that says whether a run succeeded. `success` on a trace follows it. */
-export const OUTCOME = "outcome";
-/** A person's pass or fail, from the review page. */
-export const REVIEW = "review";
-
 /** An operator's word outranks an end user's, and that a judge's or a test's. */
 export const RANK = { machine: 0, user: 1, person: 2 } as const;
 

@@ -4,7 +4,7 @@ import type { ScoreSettings } from "@/lib/agents/settings/scores";
 import { CHANGED_RUN_COLUMNS } from "@/lib/observe/traces/recent-runs";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import type { Range } from "@/lib/platform/core/time";
-import { OUTCOME } from "./score";
+import { OUTCOME } from "./names";
 
 export interface CountedScore {
   name: string;

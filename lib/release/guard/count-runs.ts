@@ -6,12 +6,11 @@ import { runKey, sessionKey } from "./ledger";
 import { ratesOfScores } from "./scores";
 import { NO_CONTENT, signsOf } from "./signs";
 import { extendStreak } from "./streak";
-import { addRecord, AIM, OTHER_TASKS, runRecord, sessionRecord, type RunRecord } from "./tally";
+import { addRecord, AIM, MAX_TASKS, OTHER_TASKS, runRecord, sessionRecord, type RunRecord } from "./tally";
 import { noteCandidateStart, overdueAfter, startOf } from "./timing";
 
 // Which runs the evidence guard counts, and when.
 
-export const MAX_TASKS = 12;
 const TASK_LENGTH = 100;
 const MAX_EARLY = 100;
 const MAX_WAITING = 500;

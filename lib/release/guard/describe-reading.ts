@@ -1,4 +1,4 @@
-import { REVIEW } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
 import { formatCost, formatDuration, formatPercent } from "@/lib/platform/core/format";
 import type { BehaviourShift, Gain, Reading } from "./guard";
 

@@ -2,22 +2,13 @@ import { groupBy } from "@/lib/platform/core/collections";
 import { HOUR, SECOND } from "@/lib/platform/core/time";
 import { countsOf } from "./arm-counts";
 import { assessEvidence } from "./assess-evidence";
-import {
-  countChecks,
-  countDue,
-  countEarlier,
-  countRun,
-  countStart,
-  forgetRun,
-  MAX_TASKS,
-  taskName,
-} from "./count-runs";
+import { countChecks, countDue, countEarlier, countRun, countStart, forgetRun, taskName } from "./count-runs";
 import { evidenceState, type EvidenceContext, type EvidenceState } from "./evidence-state";
 import type { Guard, GuardRun, RolloutPlan, Verdict } from "./guard";
 import { AUDIT, scoresToCount } from "./scores";
 import { splitObjection } from "./split";
 import { isImplausible } from "./streak";
-import { noTally, unitsOf } from "./tally";
+import { MAX_TASKS, noTally, unitsOf } from "./tally";
 import {
   advanceClock,
   LONGEST_TIMEOUT,

@@ -76,7 +76,7 @@ export type Verdict = "better" | "no_worse" | "worse" | "trade_off" | "unverifie
 export const metricName = z.enum(["success", "latency", "tail", "cost", "score"]);
 export type MetricName = z.infer<typeof metricName>;
 
-export const readingSchema = z.object({
+const readingSchema = z.object({
   metric: metricName,
   task: z.string().optional().describe("Set on a reading of one task"),
   score: z

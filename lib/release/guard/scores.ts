@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { ScoreSettings } from "@/lib/agents/settings/scores";
-import { REVIEW } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
 import type { Arms } from "./comparisons";
 import { arm, type Arm, type Checks } from "./guard";
 import { effectiveCounts, rateEvidence, type Count } from "./rate-test";

@@ -12,6 +12,7 @@ export const AIM = "aim";
 export const failureIn = (task: number): string => `${FAILURE}@${task}`;
 /** Holds the runs with no task, and those of a task that is not among the few that are told apart. */
 export const OTHER_TASKS = 0;
+export const MAX_TASKS = 12;
 
 const moments = z.object({ count: z.int(), sum: z.number(), sumOfSquares: z.number() });
 export type Moments = z.infer<typeof moments>;
@@ -61,7 +62,7 @@ export const sessionRecord = z.object({
   sampled: sampledRun.extend({ hash: z.number() }).nullable(),
 });
 
-export const noMoments = (): Moments => ({ count: 0, sum: 0, sumOfSquares: 0 });
+const noMoments = (): Moments => ({ count: 0, sum: 0, sumOfSquares: 0 });
 export const noSample = (): Sample => ({ latencies: noLatencies(), failures: 0, costs: noMoments() });
 export const noTally = (): Tally => ({
   ...countsOf([]),

@@ -1,4 +1,4 @@
-import { REVIEW } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
 import {
   carriesCost,
   compareCost,
@@ -12,7 +12,6 @@ import {
   isWorse,
   type Comparison,
 } from "./comparisons";
-import { MAX_TASKS } from "./count-runs";
 import type { EvidenceState } from "./evidence-state";
 import { testGain, type GainTest } from "./gains";
 import { arm, type Arm, type Gain, type MetricName, type Reading, type RolloutPlan } from "./guard";
@@ -28,7 +27,7 @@ import {
   type CountedScore,
 } from "./scores";
 import { BLATANT, checkedUnits, findShifts, hasBehaviour, LEAST_CHECKED, type ShiftResult } from "./shifts";
-import { AIM, FAILURE, failureIn, OTHER_TASKS, unitsOf } from "./tally";
+import { AIM, FAILURE, failureIn, MAX_TASKS, OTHER_TASKS, unitsOf } from "./tally";
 import { matureAt } from "./timing";
 
 // What the counts show: a status for each metric, task and gain. Verdicts and pages both start from this.

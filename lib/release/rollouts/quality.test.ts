@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { recordScores } from "@/lib/loop/record-scores";
-import { RANK, REVIEW } from "@/lib/observe/scores/score";
+import { REVIEW } from "@/lib/observe/scores/names";
+import { RANK } from "@/lib/observe/scores/score";
 import { transact } from "@/lib/platform/core/context";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
 import { shiftExamples } from "@/lib/views/shift-examples";
