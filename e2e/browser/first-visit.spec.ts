@@ -63,6 +63,7 @@ test("in the demo, one patch helps, one harms without an error, and one is settl
   await page.getByRole("link", { name: "Decide" }).click();
   await expect(page.getByText(/It calls no tool in [\d.]+% of runs, against 0%/)).toBeVisible();
   await page.getByRole("link", { name: "Review runs" }).click();
+  await expect(page.getByRole("button", { name: "Pass" })).toBeEnabled();
   const [conversation, ended] = [
     page.getByRole("list", { name: "Conversation" }),
     page.getByText(/has ended/),

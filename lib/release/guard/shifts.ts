@@ -62,11 +62,21 @@ function compareCounts(candidate: Moments, control: Moments) {
   };
 }
 
+/** A control that always fails shows no behaviour. A candidate that mostly gives up may only be hiding the same failure. */
+function hidesFailures({ candidate, control }: EvidenceState): ShiftResult[] {
+  const { count = 0, sum = 0 } = candidate.rates.givesUp ?? {};
+  const isDown = control.runs >= LEAST_CHECKED / 4 && control.successes < LEAST_COMPARED;
+  return isDown && count >= LEAST_COMPARED && sum / count >= BLATANT
+    ? [{ name: "givesUp", sign: SIGNS.givesUp!, candidate: sum / count, control: 0, status: "shift" }]
+    : [];
+}
+
 /** The signs that differ. `rescued` is the share of runs that the candidate is shown to rescue. */
 export function findShifts(state: EvidenceState, rescued: number): ShiftResult[] {
   const { candidate, control, tools } = state;
   const units = Math.min(checkedUnits(candidate), checkedUnits(control));
-  if (units < LEAST_COMPARED || !hasBehaviour(state)) return [];
+  if (!hasBehaviour(state)) return [];
+  if (units < LEAST_COMPARED) return hidesFailures(state);
   const users = (tally: Tally, name: string): Count => ({
     bad: tally.rates[name]?.count ?? 0,
     all: checkedUnits(tally),

@@ -162,6 +162,15 @@ describe("with no score", () => {
     );
     expect((await fixture.settle()).rollout.verdict).toBe(verdict);
   });
+
+  test.each([
+    ["answers", unchanged, "better"],
+    ["apologises", () => ({ output: "Sorry, please try again later." }), "unverified"],
+  ])("where the base always fails, a patch that %s", async (_, candidate, verdict) => {
+    const fixture = await open();
+    await fixture.pairs(100, candidate, () => failed({ output: null }));
+    expect((await fixture.settle()).rollout.verdict).toBe(verdict);
+  });
 });
 
 describe("with a score", () => {

@@ -59,7 +59,7 @@ export default async function AgentLayout(props: Props): Promise<ReactNode> {
           { href: `${path}/tools`, label: "Tools" },
           { href: `${path}/judges`, label: "Judges" },
           { href: `${path}/feedback`, label: "Feedback" },
-          { href: `${path}/review`, label: "Review" },
+          { href: `${path}/review`, label: "Label runs" },
           { href: `${path}/versions`, label: "Versions" },
           { href: `${path}/settings`, label: "Settings" },
         ]}
