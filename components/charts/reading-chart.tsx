@@ -19,7 +19,10 @@ export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNo
   const unit = unitOf(reading);
   const change = (harm: number) => changeOf(reading, harm);
   // Early intervals are far wider than the chart, and run off its edges.
-  const reach = Math.max(3 * reading.margin, 1.6 * Math.abs(reading.harm));
+  const reach = Math.min(
+    Math.max(3 * reading.margin, 1.6 * Math.abs(reading.harm)),
+    unit === "points" ? 1 : Infinity,
+  );
   const clamp = (harm: number) => change(Math.min(Math.max(harm, -1.1 * reach), 1.1 * reach));
   const data = [
     ...points.filter((point) => point.candidateRuns < candidateRuns),
@@ -36,6 +39,8 @@ export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNo
         ]
       : [];
   });
+  // Scores that came after their runs have no course to draw.
+  if (data.length < 2) return null;
   const margin = change(reading.margin);
 
   return (
@@ -102,7 +107,7 @@ export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNo
           dataKey="change"
           stroke="var(--color-ink)"
           strokeWidth={1.5}
-          dot={data.length === 1}
+          dot={false}
           isAnimationActive={false}
           activeDot={false}
         />

@@ -4,11 +4,12 @@ import { ReadingChart } from "@/components/charts/reading-chart";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Table } from "@/components/ui/table";
-import { capitalize, formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
+import { capitalize, formatDuration, formatPercent } from "@/lib/platform/core/format";
 import {
   describeChange,
   describeGain,
   describeLevels,
+  describeScored,
   formatChange,
   gainName,
   nameOf,
@@ -53,11 +54,11 @@ export function ReasoningCard({ rollout, points }: { rollout: Rollout; points: R
       )}
       <div className="grid gap-x-8 gap-y-5 md:grid-cols-2">
         {readings.map((reading) => (
-          <figure key={nameOf(reading)} className="flex min-w-0 flex-col justify-between gap-1">
+          <figure key={nameOf(reading)} className="flex min-w-0 flex-col gap-1">
             <figcaption>
               <span className="flex flex-wrap items-center justify-between gap-x-2 font-medium">
                 {capitalize(nameOf(reading))}
-                {reading.score?.labels !== undefined && ` (${plural(reading.score.labels, "label")})`}
+                {reading.score && ` (${describeScored(reading.score)})`}
                 {reading.slowFromMs !== undefined && `, over ${formatDuration(reading.slowFromMs)}`}
                 <Badge {...STATUS[reading.status]} />
               </span>

@@ -50,8 +50,8 @@ export function RolloutStatus({ patch, rollout, canOperate }: Props): ReactNode 
   );
   return referral ? (
     <Notice tone="warn" title="Your decision." action={actions}>
-      {referral.verdict === "unverified" && assessment.summary.startsWith("Unverified") ? (
-        <>{assessment.summary} Review runs of both arms, and the guard will settle it from your labels.</>
+      {referral.verdict === "unverified" ? (
+        <>{assessment.summary} Your reviews of both arms can settle it.</>
       ) : (
         <>
           {referral.reason} The rollout goes on until you end it.

@@ -42,6 +42,15 @@ test("a sender that is days behind is heard beside one that is right, once its l
   expect((await fixture.overview()).clockSkewMs).toBeNull();
 });
 
+test("a sender that uploads every half hour has no slow clock", async () => {
+  const fixture = await open();
+  for (let upload = 0; upload < 5; upload++) {
+    fixture.now += 30 * MINUTE;
+    await fixture.ingest([-24, -14, -4].map((minutes) => ok(fixture.at(minutes * MINUTE))));
+  }
+  expect((await fixture.overview()).clockSkewMs).toBeNull();
+});
+
 test("a backlog that drains is no slow clock", async () => {
   const fixture = await open();
   await fixture.ingest(times(50, ok()));

@@ -45,7 +45,9 @@ function noteLag(clocks: Clocks, ms: number, now: number): number {
 /** Moves the ends of one batch's runs to the server's clock, and notes in `clocks` what the batch showed. */
 export function correctEnds(clocks: Clocks, runs: { endedAt: number }[], now: number): void {
   const lead = runs.reduce((newest, run) => Math.max(newest, run.endedAt), -Infinity) - now;
-  const lag = noteLag(clocks, -lead, now);
+  // A sender that uploads now and then is late by less than the time that each batch covers.
+  const covers = now + lead - runs.reduce((oldest, run) => Math.min(oldest, run.endedAt), Infinity);
+  const lag = -lead > covers ? noteLag(clocks, -lead, now) : 0;
   // A run from the future is placed at its arrival, and so must the runs after it be, or it would stay the newest.
   const floor = clocks.ahead?.lastAt ?? -Infinity;
   for (const run of runs) {

@@ -1,5 +1,5 @@
 import { REVIEW } from "@/lib/observe/scores/names";
-import { formatCost, formatDuration, formatPercent } from "@/lib/platform/core/format";
+import { formatCost, formatCount, formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
 import type { BehaviourShift, Gain, Reading } from "./guard";
 
 type Subject = Pick<Reading, "metric" | "task" | "score">;
@@ -70,4 +70,8 @@ export function describeGain(gain: Gain): string {
 export function mainShifts(shifts: BehaviourShift[]): BehaviourShift[] {
   const collapses = shifts.filter(({ status }) => status === "collapse");
   return collapses.length > 0 ? collapses : shifts.filter(({ status }) => status === "shift");
+}
+
+export function describeScored({ scored, labels }: NonNullable<Reading["score"]>): string {
+  return labels === undefined ? `${formatCount(scored)} scored` : plural(labels, "label");
 }

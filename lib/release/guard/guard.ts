@@ -84,6 +84,7 @@ const readingSchema = z.object({
       name: z.string(),
       better: z.enum(["higher", "lower"]),
       isRate: z.boolean(),
+      scored: z.int().describe("Runs or sessions that have it, in both arms"),
       labels: z.int().optional(),
     })
     .optional()

@@ -4,6 +4,7 @@ import {
   describeChange,
   describeGain,
   describeLevels,
+  describeScored,
   formatChange,
   gainName,
   nameOf,
@@ -24,7 +25,6 @@ import {
 
 /** A task is named as the likely cause when it has fallen this many standard errors further than the others. */
 const TASK_STANDS_OUT = 1.5;
-const SHIFTS_TOLD = 3;
 
 type Figures = Pick<Assessment, "readings" | "gains" | "shifts" | "unseen">;
 
@@ -34,10 +34,10 @@ const levelsOf = (readings: Reading[]): string =>
 
 export function subjectOf({ metric, task, score }: MetricResult): Pick<Reading, "metric" | "task" | "score"> {
   if (!score) return task === undefined ? { metric } : { metric, task };
-  const { name, better, low, high, labels } = score;
+  const { name, better, low, high, scored, labels } = score;
   return {
     metric,
-    score: { name, better, isRate: low === 0 && high === 1, ...(labels !== undefined && { labels }) },
+    score: { name, better, isRate: low === 0 && high === 1, scored, ...(labels !== undefined && { labels }) },
   };
 }
 
@@ -55,12 +55,7 @@ export function summarize(
   const sessions = unitsOf(candidate) < candidate.runs ? ` in ${plural(unitsOf(candidate), "session")}` : "";
   const after = `after ${plural(candidate.runs, "candidate run")}${sessions} and ${plural(control.runs, plan.share === 1 ? "earlier run" : "control run")}`;
   const harms = readings.filter(({ status }) => status === "worse");
-  const told = (status: BehaviourShift["status"], most: number) =>
-    shifts
-      .filter((shift) => shift.status === status)
-      .slice(0, most)
-      .map(({ text }) => text)
-      .join("; it ");
+  const told = (status: BehaviourShift["status"]) => shifts.find((shift) => shift.status === status)?.text;
 
   switch (cause) {
     case null:
@@ -78,9 +73,9 @@ export function summarize(
     case "unverified":
       if (weighing.isScored)
         return `Unverified ${after}: all else is within its margin, and the judge's marks wait for people's reviews to correct them.`;
-      return `Unverified ${after}: the candidate ${told("shift", SHIFTS_TOLD) || "has behaved differently"}. No score says whether that is good.`;
+      return `Unverified ${after}: the candidate ${told("shift") || "has behaved differently"}. No score says whether that is good.`;
     case "collapse":
-      return `The candidate has collapsed, though its runs throw no error: it ${told("collapse", 1)}, ${after}.`;
+      return `The candidate has collapsed, though its runs throw no error: it ${told("collapse")}, ${after}.`;
     case "cleared":
       return [...describeKeep(plan, figures, after), ...unseen].join(" ");
     case "streak": {
@@ -103,7 +98,7 @@ export function summarize(
           : `over ${formatDuration(reading.slowFromMs)}`;
       const subject = reading.metric === "tail" ? `tail latency, in runs ${slow}` : nameOf(reading);
       return [
-        `The candidate is worse on ${subject}: ${describeLevels(reading)}, a change of ${describeChange(reading)}, ${after}.`,
+        `The candidate is worse on ${subject}: ${describeLevels(reading)}, a change of ${describeChange(reading)}, ${after}${reading.score ? ` (${describeScored(reading.score)})` : ""}.`,
         ...(cause === "success" ? describeWorstTask(weighing) : []),
         ...(candidate.overdue > 0
           ? [`${formatCount(candidate.overdue)} of its runs started and never reported, and count as failed.`]

@@ -14,7 +14,7 @@ import {
 } from "./comparisons";
 import type { EvidenceState } from "./evidence-state";
 import { testGain, type GainTest } from "./gains";
-import { arm, type Arm, type Gain, type MetricName, type Reading, type RolloutPlan } from "./guard";
+import type { Arm, Gain, MetricName, Reading, RolloutPlan } from "./guard";
 import type { Count } from "./rate-test";
 import {
   AUDIT,
@@ -75,6 +75,7 @@ export interface Weighing {
 /** The scale that a score's comparison is on, and how many units of the thinner arm it rests on. */
 export interface ScoreResult extends CountedScore {
   units: number;
+  scored: number;
   labels?: number;
 }
 
@@ -150,7 +151,8 @@ export function weighEvidence({ settings }: RolloutPlan, state: EvidenceState): 
       counts && compareScore(counts, BLATANT, state.scores.length),
       `unaudited:${score.name}`,
     );
-    if (result.status === "worse") results.push({ ...result, score: { ...score, units: Infinity } });
+    if (result.status === "worse")
+      results.push({ ...result, score: { ...score, ...unitsOfScore(state, scoreRate(score.name)) } });
   }
   return { isMature, results, gains, shifts, isScored };
 }
@@ -160,14 +162,18 @@ function rescuedShare(gains: GainResult[]): number {
   return Math.max(0, ...rescues.map(({ test }) => test!.control - test!.candidate));
 }
 
+function unitsOfScore(state: EvidenceState, rate: string): Pick<ScoreResult, "units" | "scored"> {
+  const [own, other] = [state.candidate.rates[rate]?.count ?? 0, state.control.rates[rate]?.count ?? 0];
+  return { units: Math.min(own, other), scored: own + other };
+}
+
 /** Each counted score, and the audit's labels unless they correct one of those. Margins are on the scale 0 to 1. */
 function scoreTests(
   state: EvidenceState,
 ): { score: ScoreResult; rate: string; counts: [Count, Count] | null; margin: number }[] {
-  const unitsWith = (rate: string) => arm.options.map((name) => state[name].rates[rate]?.count ?? 0);
-  const byLabels = (name: string, rate: string) => {
-    const [own, other] = unitsWith(rate) as [number, number];
-    return { ...LABELS, name, units: Math.min(own, other), labels: own + other };
+  const byLabels = (name: string, rate: string): ScoreResult => {
+    const units = unitsOfScore(state, rate);
+    return { ...LABELS, name, ...units, labels: units.scored };
   };
   const tests = state.scores.map((score) => {
     const rate = scoreRate(score.name);
@@ -183,7 +189,7 @@ function scoreTests(
     const margin = score.margin
       ? Math.min(score.margin / (score.high - score.low), MOST_MARGIN)
       : Math.max(learnedMargin(usual, SCORE_MARGIN.most), SCORE_MARGIN.least);
-    return { score: { ...score, units: Math.min(...unitsWith(rate)) }, rate, counts, margin };
+    return { score: { ...score, ...unitsOfScore(state, rate) }, rate, counts, margin };
   });
   if (state.scores.some(({ audited }) => audited)) return tests;
   return [
