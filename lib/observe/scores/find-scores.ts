@@ -11,6 +11,13 @@ async function scoresBy(
   ids: string[],
   only?: SQL,
 ): Promise<ScoreRow[]> {
+  // Ingest asks about every run, and mostly there are no such scores at all.
+  if (
+    only &&
+    ids.length > 1 &&
+    (await db.select({ id: scores.id }).from(scores).where(only).limit(1)).length === 0
+  )
+    return [];
   const found: ScoreRow[][] = [];
   for (const some of chunks([...new Set(ids)], IDS_AT_ONCE))
     found.push(

@@ -4,7 +4,7 @@ import type { Arm, Checks, GuardRun, RunStart } from "./guard";
 import { addLatency } from "./latencies";
 import { runKey, sessionKey } from "./ledger";
 import { ratesOfScores } from "./scores";
-import { NO_CONTENT, signsOf } from "./signs";
+import { signsOf } from "./signs";
 import { extendStreak } from "./streak";
 import { addRecord, AIM, MAX_TASKS, OTHER_TASKS, runRecord, sessionRecord, type RunRecord } from "./tally";
 import { noteCandidateStart, overdueAfter, startOf } from "./timing";
@@ -14,7 +14,6 @@ import { noteCandidateStart, overdueAfter, startOf } from "./timing";
 const TASK_LENGTH = 100;
 const MAX_EARLY = 100;
 const MAX_WAITING = 500;
-const NO_CONTENT_SIGNS = signsOf(NO_CONTENT, [], []);
 
 export const taskName = (task: string): string => task.slice(0, TASK_LENGTH).toWellFormed();
 
@@ -67,29 +66,30 @@ function isAbreast({ timing }: EvidenceState, startedAt: number): boolean {
 
 export function countEarlier(context: EvidenceContext, run: GuardRun): void {
   const status = run.isJudged || !context.plan.settings.awaitOutcomes ? "counted" : "unjudged";
-  replace(context, run.id, null, { ...describe(context, "control", run, null), status, isFirst: true });
+  replace(context, run.id, null, { ...toRecord(context, "control", run, null, true), status });
 }
 
-function describe(
+function toRecord(
   { state }: EvidenceContext,
   arm: Arm,
   run: GuardRun,
   before: RunRecord | null,
-): Omit<RunRecord, "status" | "isFirst"> {
+  isFirst: boolean,
+): RunRecord {
   const { success, durationMs, costUsd, sessionId, hasContent, isJudged } = run;
   return {
-    ...{
-      arm,
-      task: taskNumber(state, run.task),
-      success,
-      durationMs,
-      costUsd,
-      sessionId,
-      hasContent,
-      isJudged,
-    },
+    arm,
+    task: taskNumber(state, run.task),
+    success,
+    durationMs,
+    costUsd,
+    sessionId,
+    hasContent,
+    isJudged,
+    isFirst,
+    status: "counted",
     rates: before?.rates ?? {},
-    signs: !hasContent ? NO_CONTENT_SIGNS : before?.hasContent ? before.signs : null,
+    signs: before?.signs ?? null,
   };
 }
 
@@ -114,11 +114,7 @@ export function countRun(context: EvidenceContext, run: GuardRun, isEarlier = fa
   const hasReported = before !== null && before.status !== "under_way" && before.status !== "overdue";
   if (!hasReported) addLatency(timing.durations, run.durationMs);
   const isFirst = before?.isFirst ?? openUnit(context, run.arm, run.sessionId, startOf(run));
-  const record: RunRecord = {
-    ...describe(context, run.arm, run, before),
-    status: "counted",
-    isFirst,
-  };
+  const record = toRecord(context, run.arm, run, before, isFirst);
   if (plan.settings.awaitOutcomes && !run.isJudged)
     return replace(context, run.id, before, { ...record, status: "unjudged" });
 
@@ -193,12 +189,7 @@ export function countChecks(context: EvidenceContext, id: string, checks: Checks
   const rates = ratesOfScores(state.scores, checks);
   if (diagnosis && state.aim !== null) rates[AIM] = Number(diagnosis.hasAim);
   const signs = diagnosis?.behaviour
-    ? signsOf(
-        diagnosis.behaviour,
-        state.tools,
-        state.replies[before.arm],
-        before.hasContent ? before.signs?.repeats : undefined,
-      )
+    ? signsOf(diagnosis.behaviour, state.tools, state.replies[before.arm], before.signs?.repeats)
     : before.signs;
   if (signs === before.signs && isDeepStrictEqual(rates, before.rates)) return;
   replace(context, id, before, { ...before, rates, signs });

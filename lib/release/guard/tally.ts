@@ -3,6 +3,7 @@ import { armCounts, count, countsOf } from "./arm-counts";
 import { arm } from "./guard";
 import { addLatencies, addLatency, latenciesSchema, noLatencies } from "./latencies";
 import { Ledger, sessionKey } from "./ledger";
+import { NO_CONTENT, signsOf } from "./signs";
 
 // What the evidence guard keeps of an arm. Runs of one session are alike, so the unit of evidence is a
 // session, or a run that is in none.
@@ -13,6 +14,8 @@ export const failureIn = (task: number): string => `${FAILURE}@${task}`;
 /** Holds the runs with no task, and those of a task that is not among the few that are told apart. */
 export const OTHER_TASKS = 0;
 export const MAX_TASKS = 12;
+
+const NO_CONTENT_SIGNS = Object.entries(signsOf(NO_CONTENT, [], []));
 
 const moments = z.object({ count: z.int(), sum: z.number(), sumOfSquares: z.number() });
 export type Moments = z.infer<typeof moments>;
@@ -47,7 +50,7 @@ export const runRecord = sampledRun.extend({
   /** Only an `overdue` or a `counted` run is in the tally. */
   status: z.enum(["under_way", "overdue", "unjudged", "held", "counted"]),
   rates: z.record(z.string(), z.number()),
-  /** Of its behaviour. Null while it waits for its diagnosis. */
+  /** Of its behaviour. Null while it waits for its diagnosis, and if it has no content. */
   signs: z.record(z.string(), z.number()).nullable(),
   hasContent: z.boolean(),
   isJudged: z.boolean(),
@@ -84,13 +87,14 @@ export function addRecord(tally: Tally, ledger: Ledger, id: string, record: RunR
   if (record.hasContent) tally.withContent += weight;
   if (record.hasContent && record.signs) tally.checked += weight;
   const failure = Number(!record.success);
+  const rates: [string, number][] = [
+    [FAILURE, failure],
+    [failureIn(record.task), failure],
+    ...Object.entries(record.rates),
+  ];
   // A failed run is counted as that. Behaviour is for the runs that seem to have succeeded.
-  const rates = Object.entries({
-    ...record.rates,
-    ...(record.success && record.signs),
-    [FAILURE]: failure,
-    [failureIn(record.task)]: failure,
-  });
+  if (record.success)
+    rates.push(...(record.hasContent ? Object.entries(record.signs ?? {}) : NO_CONTENT_SIGNS));
   const addRate = (name: string, value: number, sign: number) =>
     addValue((tally.rates[name] ??= noMoments()), value, sign);
   if (record.sessionId === null) {

@@ -16,7 +16,14 @@ function armOf({ version, baseVersion }: Versions, named: number | null): Arm | 
 export function toGuardRun(versions: Versions, run: ChangedRun): GuardRun {
   const { id, success, startedAt, endedAt, durationMs, costUsd, sessionId, task } = run;
   return {
-    ...{ id, success, startedAt, endedAt, durationMs, costUsd, sessionId, task },
+    id,
+    success,
+    startedAt,
+    endedAt,
+    durationMs,
+    costUsd,
+    sessionId,
+    task,
     arm: armOf(versions, run.configVersion),
     isJudged: run.outcome !== null,
     hasContent: hasContent(run),
