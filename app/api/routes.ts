@@ -4,6 +4,7 @@ import * as ofrepEvaluateFlag from "../ofrep/v1/evaluate/flags/[id]/route";
 import * as ofrepEvaluateFlags from "../ofrep/v1/evaluate/flags/route";
 import * as signInLink from "../sign-in/link/route";
 import * as otlpLogs from "../v1/logs/route";
+import * as otlpMetrics from "../v1/metrics/route";
 import * as otlpTraces from "../v1/traces/route";
 import * as agentChangelog from "./v1/agents/[id]/changelog/route";
 import * as agentConfig from "./v1/agents/[id]/config/route";
@@ -143,5 +144,6 @@ export const ROUTES: RouteTable = {
   "/ofrep/v1/evaluate/flags": ofrepEvaluateFlags,
   "/sign-in/link": signInLink,
   "/v1/logs": otlpLogs,
+  "/v1/metrics": otlpMetrics,
   "/v1/traces": otlpTraces,
 };

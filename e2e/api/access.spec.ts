@@ -59,6 +59,7 @@ const ALLOWED = {
   "PUT /api/v1/prices": OPERATORS,
   "POST /v1/traces": SENDERS,
   "POST /v1/logs": SENDERS,
+  "POST /v1/metrics": SENDERS,
   "GET /api/v1/scores": READERS,
   "POST /api/v1/scores": SENDERS,
   "POST /ofrep/v1/evaluate/flags": ["agent", ...REVIEWERS],

@@ -92,6 +92,8 @@ async function sendRuns({ call }, id) {
   await call("GET /api/v1/scores", { query: { traceId: "run" } });
   await call("POST /v1/logs", { body: { resourceLogs: [] } });
   await call("POST /v1/logs", { body: "", headers: { "content-type": "application/x-protobuf" } });
+  await call("POST /v1/metrics", { body: { resourceMetrics: [] } });
+  await call("POST /v1/metrics", { body: "", headers: { "content-type": "application/x-protobuf" } });
   await call("POST /api/v1/import", {
     body: `${JSON.stringify({ ...run, startedAt: new Date() })}\n{"success":7}\n`,
   });

@@ -8,7 +8,7 @@ import { route, type Route } from "./route";
 const PROTOBUF = "application/x-protobuf";
 const GRPC_CODES: Record<number, number> = { 401: 16, 403: 7, 413: 8, 429: 8, 500: 13, 503: 14 };
 const INVALID_ARGUMENT = 3;
-const REJECTED_COUNTS = { trace: "rejectedSpans", logs: "rejectedLogRecords" };
+const REJECTED_COUNTS = { trace: "rejectedSpans", logs: "rejectedLogRecords", metrics: "rejectedDataPoints" };
 
 const isProtobuf = (request: Request): boolean => /^application\/(x-)?protobuf$/.test(mediaType(request));
 

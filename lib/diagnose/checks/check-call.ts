@@ -53,7 +53,7 @@ export function checkCall(call: ToolCall, toolbox: Toolbox, strict: boolean, bud
   }
   const tool = toolbox.get(name);
   if (tool) return checkArguments(call, tool, budget);
-  if (toolbox.size === 0 || isHidden(name)) return [];
+  if (toolbox.size === 0 || call.isBuiltIn || isHidden(name)) return [];
   const evidence = { step, tool: name, expected: "a registered tool", actual: name };
   return graded(newFinding("unknown_tool", `${name} is not among the registered tools.`, evidence));
 }

@@ -17,7 +17,7 @@ const rank = (finding: Finding) => severity.options.indexOf(finding.severity);
 
 /** The worst findings first, and those of one severity in the order of their steps. */
 export function checkRun(run: CheckedRun, toolbox: Toolbox, settings: CheckSettings): Finding[] {
-  const calls = readToolCalls(run.steps, newBudget());
+  const calls = readToolCalls(run, newBudget());
   const place = (finding: Finding) => finding.step ?? run.steps.length;
   return [
     ...checkTools(calls, toolbox, settings, newBudget()),

@@ -2,7 +2,7 @@ import type { Budget } from "./budget";
 import type { CheckedRun } from "./checked-run";
 import { isHidden, readContent } from "./content";
 import type { Reply } from "./reply";
-import type { ToolCall } from "./tool-call";
+import { FINAL_ANSWER, type ToolCall } from "./tool-call";
 
 const MAX_SOURCE_LENGTH = 500_000;
 
@@ -23,7 +23,8 @@ export function readSources(
   if (prompts.every((prompt) => prompt == null)) return null;
 
   const given = [
-    ...calls.flatMap(({ input, output }) => [output, input]),
+    // The tool by which a model answers holds the reply itself.
+    ...calls.filter(({ name }) => name !== FINAL_ANSWER).flatMap(({ input, output }) => [output, input]),
     ...[run.input, run.task, ...(run.earlier ?? [])].map((content) => readContent(content, budget)),
   ];
   if (!given.every(({ whole }) => whole) || reply.before.some(isHidden)) return null;

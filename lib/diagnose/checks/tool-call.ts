@@ -1,6 +1,6 @@
 import { isJsonObject, type Json } from "@/lib/platform/core/json";
 import type { Budget } from "./budget";
-import type { CheckedStep } from "./checked-run";
+import type { CheckedRun } from "./checked-run";
 import { parseJson, readContent, type Content } from "./content";
 
 export interface ToolCall {
@@ -8,10 +8,14 @@ export interface ToolCall {
   name: string;
   input: Content;
   output: Content;
+  /** A retriever, a hand-off or a final answer: the framework's own, which nobody registers. */
+  isBuiltIn: boolean;
   /** What went wrong, from the step's error or from a result that reports one. */
   failure: string | null;
 }
 
+export const FINAL_ANSWER = "final_answer";
+const HAND_OFF = /^(handoff to |transfer_to_agent$)/;
 const ERROR_TEXT = /^(?:\w{0,40}(?:error|exception):|Traceback \(most recent call last\))/i;
 
 /** The data inside an MCP result or a tool message. */
@@ -47,10 +51,21 @@ function reportedFailure(result: Json): string | null {
   return data.success === false || data.ok === false || data.status === "error" ? asText(data) : null;
 }
 
-export function readToolCalls(steps: CheckedStep[], budget: Budget): ToolCall[] {
+export function readToolCalls(
+  { steps, context }: Pick<CheckedRun, "steps" | "context">,
+  budget: Budget,
+): ToolCall[] {
+  const retrievers = new Set(
+    isJsonObject(context) && Array.isArray(context.retrievers) ? context.retrievers : [],
+  );
   return steps.flatMap(({ kind, name, input, output, error }, step) => {
     if (kind !== "tool") return [];
     const call = { step, name, input: readContent(input, budget), output: readContent(output, budget) };
-    return { ...call, failure: (error || reportedFailure(call.output.value))?.slice(0, 1000) ?? null };
+    const isBuiltIn = name === FINAL_ANSWER || HAND_OFF.test(name) || retrievers.has(name);
+    return {
+      ...call,
+      isBuiltIn,
+      failure: (error || reportedFailure(call.output.value))?.slice(0, 1000) ?? null,
+    };
   });
 }

@@ -1,15 +1,16 @@
 import { eq, inArray } from "drizzle-orm";
-import { traces, type spanTraces } from "@/db";
+import { traces, type Reader, type spanTraces } from "@/db";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import type { Price } from "@/lib/observe/prices/price";
 import type { RunChange } from "@/lib/observe/traces/run-change";
 import { MAX_STEPS, type Outcome } from "@/lib/observe/traces/trace-input";
-import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
+import { hasPartialUsage, toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
+import { inferAgent, UNKNOWN_SERVICE } from "./agent-name";
 import { findRuns, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
-import { toTrace, UNKNOWN_SERVICE } from "./to-trace";
+import { toTrace } from "./to-trace";
 
 /** With no new span for this long, an incomplete run is no longer taken to be under way. */
 const ABANDONED_AFTER = 10 * MINUTE;
@@ -39,21 +40,29 @@ function idsFor(traceId: string, runs: SpanRun[], known: RunIds): RunIds {
 }
 
 /** The runs that a trace's spans now make, and its record with them noted. */
-export function assemble(
+export async function assemble(
+  db: Reader,
   trace: SpanTrace,
   spans: Span[],
   now: number,
   { prices, history }: Assembly,
-): { trace: SpanTrace; rows: TraceRow[] } {
+): Promise<{ trace: SpanTrace; rows: TraceRow[] }> {
   const runs = findRuns(spans);
   const runIds = idsFor(trace.id, runs, (trace.runIds ?? {}) as RunIds);
   const mayContinue = !history && now < trace.lastSpanAt + ABANDONED_AFTER;
-  const rows = runs.map((run): TraceRow => {
+  const rows: TraceRow[] = [];
+  for (const run of runs) {
     const input = toTrace(run, runIds[keyOf(run)]!);
-    const row = toTraceRow({ ...input, agentId: history?.agentId ?? input.agentId }, now, prices);
-    const incomplete = row.incomplete && (mayContinue ? "waiting" : "abandoned");
-    return { ...row, incomplete, imported: Boolean(history), steps: input.steps!.slice(0, MAX_STEPS) };
-  });
+    const agentId = history?.agentId ?? input.agentId ?? (await inferAgent(db, run, trace.id));
+    const row = toTraceRow({ ...input, agentId }, now, prices);
+    rows.push({
+      ...row,
+      ...(hasPartialUsage(row) && { inputTokens: null, outputTokens: null, costUsd: null }),
+      incomplete: row.incomplete && (mayContinue ? "waiting" : "abandoned"),
+      imported: Boolean(history),
+      steps: input.steps!.slice(0, MAX_STEPS),
+    });
+  }
   const isWaiting = rows.some((row) => row.incomplete === "waiting");
   return {
     rows,

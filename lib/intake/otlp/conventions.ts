@@ -9,6 +9,7 @@ export type Field =
   | "costUsd"
   | "input"
   | "output"
+  | "finishReason"
   | "sessionId";
 
 /**
@@ -53,7 +54,7 @@ const vercelAiSdk: Convention = {
       "ai.toolCall.result",
       "ai.toolCall.output",
     ],
-    sessionId: ["ai.telemetry.metadata.sessionId"],
+    finishReason: ["ai.response.finishReason"],
   },
 };
 
@@ -76,7 +77,8 @@ const openInference: Convention = {
     outputTokens: ["llm.token_count.completion"],
     costUsd: ["llm.cost.total"],
     input: ["llm.input_messages.", "input.value"],
-    output: ["llm.output_messages.", "output.value"],
+    output: ["llm.output_messages.", "output.value", "retrieval.documents."],
+    finishReason: ["llm.finish_reason"],
     sessionId: ["session.id"],
   },
 };
@@ -93,7 +95,6 @@ const openLlmetry: Convention = {
     outputTokens: ["llm.usage.completion_tokens"],
     input: ["traceloop.entity.input", "gen_ai.prompt.", "llm.prompts."],
     output: ["traceloop.entity.output", "gen_ai.completion.", "llm.completions."],
-    sessionId: ["traceloop.association.properties.session_id"],
   },
 };
 
@@ -124,15 +125,35 @@ const genAi: Convention = {
     costUsd: ["gen_ai.usage.cost"],
     input: ["gen_ai.input.messages", "gen_ai.prompt", "gen_ai.tool.call.arguments"],
     output: ["gen_ai.output.messages", "gen_ai.completion", "gen_ai.tool.call.result"],
+    finishReason: ["gen_ai.response.finish_reasons"],
     sessionId: ["gen_ai.conversation.id"],
   },
 };
 
-/** The general one comes last, since the others add its attributes to spans of every role. */
-export const CONVENTIONS = [vercelAiSdk, openInference, openLlmetry, genAi];
+/** What Pydantic AI, Mastra and Google ADK put beside GenAI's attributes. */
+const genAiAdditions: Convention = {
+  roles: {},
+  fields: {
+    input: ["pydantic_ai.all_messages", "mastra.agent_run.input", "gcp.vertex.agent.tool_call_args"],
+    output: ["final_result", "mastra.agent_run.output", "gcp.vertex.agent.tool_response"],
+  },
+};
+
+/** The general one follows the others, since they add its attributes to spans of every role. */
+export const CONVENTIONS = [vercelAiSdk, openInference, openLlmetry, genAi, genAiAdditions];
 
 /** Where frameworks put attributes that their user passed in, `ratchet.*` among them. */
-export const METADATA_PREFIXES = ["", "ai.telemetry.metadata.", "traceloop.association.properties."];
+export const METADATA_PREFIXES = [
+  "",
+  "ai.telemetry.metadata.",
+  "ai.settings.context.",
+  "mastra.metadata.",
+  "traceloop.association.properties.",
+];
 
-/** Exceptions by which a framework pauses or hands over. They end a span in ERROR, and fail nothing. */
-export const CONTROL_FLOW = /^(?:[\w.]+\.)?(GraphInterrupt|NodeInterrupt|ParentCommand|GraphBubbleUp)\b/;
+/** What a session is called there. */
+export const SESSION_KEYS = ["sessionId", "session_id", "session.id", "threadId", "thread_id"];
+
+/** Exceptions by which a framework pauses or hands over, or a reader leaves a stream. They end a span in ERROR, and fail nothing. */
+export const CONTROL_FLOW =
+  /^(?:[\w.]+\.)?(GraphInterrupt|NodeInterrupt|ParentCommand|GraphBubbleUp|GeneratorExit)\b/;

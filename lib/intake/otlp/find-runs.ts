@@ -13,13 +13,62 @@ export interface SpanRun {
 
 const hasAny = (overrides: Overrides): boolean =>
   Object.values(overrides).some((value) => value !== undefined);
-const isWork = (span: Span): boolean => span.role === "llm" || span.role === "tool";
+export const isWork = (span: Span): boolean => span.role === "llm" || span.role === "tool";
 const isMarked = (span: Span): boolean =>
   isWork(span) || hasAny(span.overrides) || hasAny(span.resourceOverrides);
 
+const endOf = (span: Span): number => span.startedAt + span.durationMs;
+
+export const lastToEnd = (spans: Span[]): Span | undefined =>
+  spans.reduce<Span | undefined>(
+    (last, span) => (last && endOf(last) > endOf(span) ? last : span),
+    undefined,
+  );
+
+/** The agents that take turns at a run, earliest first. One that a tool or another of them calls is none. */
+export function innerAgents({ anchor, spans }: SpanRun): Span[] {
+  const around = new Set([anchor?.id]);
+  const agents: Span[] = [];
+  for (const span of spans) {
+    if (span === anchor || !around.has(span.parentId!) || isWork(span) || span.isGraphNode) continue;
+    if (span.role === "agent") agents.push(span);
+    else around.add(span.id);
+  }
+  return agents.sort((a, b) => a.startedAt - b.startedAt);
+}
+
+function withoutEvaluators(spans: Span[]): Span[] {
+  const left = new Set(spans.filter((span) => span.isEvaluator));
+  if (left.size === 0) return spans;
+  const children = groupBy(spans, (span) => span.parentId);
+  for (const span of left) for (const child of children.get(span.id) ?? []) left.add(child);
+  return spans.filter((span) => !left.has(span));
+}
+
+/** When this is thrown, smolagents' instrumentation never ends the run's span. So one is made from its steps. */
+const LOSES_ITS_RUN = /^[\w.]*AgentGenerationError\b/;
+
+function standIn(steps: Span[]): Span {
+  const [{ startedAt, service, resourceOverrides }, last] = [steps[0]!, lastToEnd(steps)!];
+  const times = { startedAt, durationMs: endOf(last) - startedAt };
+  const place = { id: last.parentId!, parentId: null, isEntry: false };
+  return {
+    ...place,
+    ...times,
+    name: "run",
+    role: "agent",
+    error: last.error,
+    service,
+    overrides: {},
+    resourceOverrides,
+  };
+}
+
 /** Splits the spans of one trace into runs. The order in which they came makes no difference. */
 export function findRuns(unordered: Span[]): SpanRun[] {
-  const spans = unordered.toSorted((a, b) => a.startedAt - b.startedAt || (a.id < b.id ? -1 : 1));
+  const spans = withoutEvaluators(unordered).toSorted(
+    (a, b) => a.startedAt - b.startedAt || (a.id < b.id ? -1 : 1),
+  );
   const byId = new Map(spans.map((span) => [span.id, span]));
   const children = groupBy(spans, (span) => span.parentId);
 
@@ -49,7 +98,18 @@ export function findRuns(unordered: Span[]): SpanRun[] {
     (!isWork(top) && (top.isEntry || top.overrides.agentId !== undefined) && !top.isGraphNode);
   const runs = walk(tops, isAgent).filter(isAgent).map(runFrom);
   const rest = tops.filter((top) => !walk([top], isAgent).some(isAgent));
-  const strays = walk(rest.filter((top) => !isWhole(top)));
+  const orphans = [
+    ...groupBy(
+      rest.filter((top) => !isWhole(top)),
+      (top) => top.parentId,
+    ).values(),
+  ];
+  const hasEnded = (steps: Span[]) => LOSES_ITS_RUN.test(lastToEnd(steps)!.error ?? "");
+  for (const steps of orphans.filter(hasEnded)) {
+    const anchor = standIn(steps);
+    runs.push({ anchor, spans: [anchor, ...walk(steps)], ancestors: [] });
+  }
+  const strays = walk(orphans.filter((steps) => !hasEnded(steps)).flat());
 
   for (const top of rest.filter(isWhole)) {
     const ownsStrays = runs.length === 0 && top.parentId === null && strays.some(isMarked);

@@ -13,6 +13,7 @@ import { SECOND } from "@/lib/platform/core/time";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { spanScores } from "./evaluations";
 import { readRequest } from "./read-request";
+import { withoutRepeatedCalls } from "./repeated-calls";
 import { isEval, toSpan } from "./span";
 import { findSpanTraces, forgetSpans, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
 
@@ -43,7 +44,9 @@ export async function ingestSpans(
   const live = spans.filter((raw) => raw.startedAt >= horizon && !isEval(raw));
   const scores = spanScores(live);
   const sent = groupBy(
-    live.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
+    withoutRepeatedCalls(
+      live.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
+    ),
     (row) => row.traceId,
   );
 
@@ -88,7 +91,8 @@ export async function ingestSpans(
         changed.push({ ...waiting, rooted });
         continue;
       }
-      const made = assemble(
+      const made = await assemble(
+        tx,
         { ...waiting, rooted },
         before ? await spansOf(tx, id) : rows.map((row) => row.span),
         now,

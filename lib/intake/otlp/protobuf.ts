@@ -7,11 +7,13 @@ const { root } = protobuf.parse(`
   message TraceRequest { repeated ResourceSpans resourceSpans = 1; }
   message ResourceSpans { Resource resource = 1; repeated ScopeSpans scopeSpans = 2; }
   message Resource { repeated KeyValue attributes = 1; }
-  message ScopeSpans { repeated Span spans = 2; }
+  message ScopeSpans { Scope scope = 1; repeated Span spans = 2; }
+  message Scope { string name = 1; }
   message Span {
     bytes traceId = 1; bytes spanId = 2; bytes parentSpanId = 4; string name = 5; int32 kind = 6;
     fixed64 startTimeUnixNano = 7; fixed64 endTimeUnixNano = 8;
-    repeated KeyValue attributes = 9; repeated Event events = 11; Status status = 15; fixed32 flags = 16;
+    repeated KeyValue attributes = 9; uint32 droppedAttributesCount = 10;
+    repeated Event events = 11; Status status = 15; fixed32 flags = 16;
   }
   message Event { fixed64 timeUnixNano = 1; string name = 2; repeated KeyValue attributes = 3; }
   message LogsRequest { repeated ResourceLogs resourceLogs = 1; }
@@ -21,6 +23,7 @@ const { root } = protobuf.parse(`
     fixed64 timeUnixNano = 1; repeated KeyValue attributes = 6; bytes traceId = 9; bytes spanId = 10;
     fixed64 observedTimeUnixNano = 11; string eventName = 12;
   }
+  message MetricsRequest {}
   message Status { string message = 2; int32 code = 3; }
   message KeyValue { string key = 1; AnyValue value = 2; }
   message AnyValue {
@@ -37,11 +40,13 @@ const { root } = protobuf.parse(`
   message Failure { int32 code = 1; string message = 2; }
 `);
 
-export type Signal = "trace" | "logs";
+const REQUESTS = { trace: "TraceRequest", logs: "LogsRequest", metrics: "MetricsRequest" };
+
+export type Signal = keyof typeof REQUESTS;
 
 /** Gives the request in the form of OTLP's JSON, so that one reader serves both encodings. */
 export function decodeRequest(bytes: Uint8Array, signal: Signal = "trace"): unknown {
-  const type = root.lookupType(signal === "trace" ? "TraceRequest" : "LogsRequest");
+  const type = root.lookupType(REQUESTS[signal]);
   try {
     return type.toObject(type.decode(bytes), { longs: String, bytes: String });
   } catch (error) {

@@ -32,7 +32,10 @@ export interface RawSpan {
   durationMs: number;
   failure: string | null;
   attributes: Attributes;
+  droppedAttributes: number;
   events: RawEvent[];
+  /** The instrumentation that made it. */
+  scope: string;
   resource: Attributes;
 }
 
@@ -79,7 +82,7 @@ const isOneOf = (value: Json | undefined, ...spellings: (string | number)[]): bo
 
 const REMOTE_PARENT = 0x300;
 
-function readSpan(span: JsonObject, resource: Attributes, now: number): RawSpan | string {
+function readSpan(span: JsonObject, scope: string, resource: Attributes, now: number): RawSpan | string {
   const [traceId, id] = [readId(span.traceId, 16), readId(span.spanId, 8)];
   const [start, end] = [readTime(span.startTimeUnixNano), readTime(span.endTimeUnixNano)];
   if (!traceId) return "traceId: must be 16 bytes, in hex or base64, and not zero";
@@ -87,6 +90,7 @@ function readSpan(span: JsonObject, resource: Attributes, now: number): RawSpan 
   if (!(start > 0)) return "startTimeUnixNano: is required";
   if (Math.max(start, end || 0) / 1000 > now + DAY)
     return "endTimeUnixNano: is over a day in the future; check the sender's clock";
+  const dropped = span.droppedAttributesCount;
   const parentId = readId(span.parentSpanId, 8);
   return {
     traceId,
@@ -102,6 +106,8 @@ function readSpan(span: JsonObject, resource: Attributes, now: number): RawSpan 
       ? text(field(span.status, "message"))
       : null,
     attributes: readAttributes(span.attributes),
+    droppedAttributes: typeof dropped === "number" && dropped > 0 ? Math.min(dropped, 2 ** 32) : 0,
+    scope,
     events: objects(span.events).map((event) => ({
       name: text(event.name),
       time: readTime(event.timeUnixNano),
@@ -123,8 +129,8 @@ export function readRequest(body: unknown, now: number): { spans: RawSpan[]; rej
     }
     for (const group of objects(request.resourceSpans)) {
       const resource = readAttributes(field(group.resource, "attributes"));
-      for (const span of objects(group.scopeSpans ?? group.instrumentationLibrarySpans).flatMap((scope) =>
-        objects(scope.spans),
+      for (const { span, scope } of objects(group.scopeSpans ?? group.instrumentationLibrarySpans).flatMap(
+        (scope) => objects(scope.spans).map((span) => ({ span, scope: text(field(scope.scope, "name")) })),
       )) {
         if (result.spans.length + result.rejected.length === MAX_REQUEST_SPANS) {
           throw new Refusal(
@@ -132,7 +138,7 @@ export function readRequest(body: unknown, now: number): { spans: RawSpan[]; rej
             `A request has at most ${MAX_REQUEST_SPANS} spans. Send it in parts.`,
           );
         }
-        const read = readSpan(span, resource, now);
+        const read = readSpan(span, scope, resource, now);
         if (typeof read === "string") result.rejected.push(read);
         else result.spans.push(read);
       }

@@ -36,7 +36,7 @@ async function dropSpent({ db, now }: Context): Promise<boolean> {
 
 async function settle(write: WriteContext, before: SpanTrace, prices: Price[]): Promise<void> {
   const { tx, now } = write;
-  const { trace, rows } = assemble(before, await spansOf(tx, before.id), now, { prices });
+  const { trace, rows } = await assemble(tx, before, await spansOf(tx, before.id), now, { prices });
   // An agent that has found no room for as long as spans are kept is given up, so that they expire.
   const givenUp =
     now >= before.lastSpanAt + SPANS_KEPT_FOR

@@ -1,7 +1,15 @@
 import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { cut, storable } from "@/lib/platform/core/text";
 import { storablePayload } from "@/lib/observe/traces/payload";
-import { CONTROL_FLOW, CONVENTIONS, METADATA_PREFIXES, type Field, type Role } from "./conventions";
+import {
+  CONTROL_FLOW,
+  CONVENTIONS,
+  METADATA_PREFIXES,
+  SESSION_KEYS,
+  type Field,
+  type Role,
+} from "./conventions";
+import { toolArguments, toolResult, withInstructions, withoutFiles } from "./content";
 import type { Attributes, RawSpan } from "./read-request";
 
 /** What `ratchet.*` attributes say. */
@@ -20,7 +28,20 @@ export interface Span extends Pick<
   role?: Role;
   /** A step inside a LangGraph graph, whatever its role claims. */
   isGraphNode?: boolean;
+  /** Google ADK's span around all the agents that answer one message. */
+  isInvocation?: boolean;
+  /** An evaluator or a judge, which is no part of what the agent did. */
+  isEvaluator?: boolean;
+  isRetriever?: boolean;
+  isMcp?: boolean;
+  /** An agent of smolagents, which makes its model calls inside spans for its steps. */
+  worksInSteps?: boolean;
   agentName?: string;
+  /** The agent's name, where the instrumentation has no attribute for it. */
+  impliedName?: string;
+  scope?: string;
+  finishReason?: string;
+  droppedAttributes?: number;
   service?: string;
   model?: string;
   sessionId?: string;
@@ -106,10 +127,44 @@ function parsed(value: Json | undefined): Json | undefined {
   }
 }
 
+const passedIn = (
+  attributes: Attributes,
+  metadata: JsonObject,
+  name: string,
+  prefixes = METADATA_PREFIXES,
+): Json | undefined =>
+  prefixes.map((prefix) => attributes.get(prefix + name)).find((value) => value != null) ?? metadata[name];
+
+/** A bare `thread_id` attribute may be a thread of the process, so only metadata counts. */
+function sessionOf(attributes: Attributes, metadata: JsonObject): string | undefined {
+  const prefixes = METADATA_PREFIXES.filter(Boolean);
+  const named = (key: string) =>
+    label(passedIn(attributes, { thread_id: metadata.thread_id ?? null }, key, prefixes));
+  const [chosen, ...others] = SESSION_KEYS.map(named);
+  return (
+    chosen ??
+    label(attributes.get("session.id")) ??
+    others[0] ??
+    label(find(attributes, "sessionId")) ??
+    others.find(Boolean)
+  );
+}
+
+function finishReasonOf({ attributes, events }: RawSpan): string | undefined {
+  const choice = events.findLast(({ name }) => name === "gen_ai.choice");
+  const reasons = parsed(find(attributes, "finishReason") ?? choice?.attributes.get("finish_reason"));
+  return label(Array.isArray(reasons) ? reasons.at(-1) : reasons)?.toLowerCase();
+}
+
+/** CrewAI and smolagents name a span for the agent, or for its class if it has no name. */
+function impliedName({ name, attributes }: RawSpan): string | undefined {
+  if (!attributes.has("crew_key") && !attributes.has("smolagents.max_steps")) return undefined;
+  const own = /^(.{1,200})\.(?:run|a?kickoff(?:_async)?)$/.exec(name)?.[1];
+  return own && !/^(crew(_[\da-f-]{8,})?|CodeAgent|ToolCallingAgent)$/i.test(own) ? label(own) : undefined;
+}
+
 function readOverrides(attributes: Attributes, metadata: JsonObject = {}): Overrides {
-  const read = (name: string) =>
-    METADATA_PREFIXES.map((prefix) => attributes.get(prefix + name)).find((value) => value != null) ??
-    metadata[name];
+  const read = (name: string) => passedIn(attributes, metadata, name);
   const version = amount(label(read("ratchet.config_version"))?.replace(/^v/, ""), 2 ** 31 - 1);
   const success = read("ratchet.success");
   const word = typeof success === "object" ? "" : String(success).toLowerCase();
@@ -161,12 +216,20 @@ export function isEval({ resource, attributes }: Pick<RawSpan, "resource" | "att
 
 export function toSpan(raw: RawSpan): Span {
   const { id, parentId, isEntry, startedAt, durationMs, attributes, resource } = raw;
-  const role = roleOf(attributes);
+  const kind = attributes.get("openinference.span.kind");
+  const isInvocation = kind === "CHAIN" && /^invocation( \[|$)/.test(raw.name);
+  const isCrew = kind === "CHAIN" && attributes.has("crew_key");
+  const role = isInvocation || isCrew ? "agent" : roleOf(attributes);
+  const instructions = parsed(attributes.get("gen_ai.system_instructions"));
+  const unwrap =
+    role === "tool"
+      ? { input: toolArguments, output: toolResult }
+      : { input: (input: Json) => withInstructions(input, instructions), output: (output: Json) => output };
   const anyMetadata = parsed(attributes.get("metadata"));
   const metadata = isJsonObject(anyMetadata) ? anyMetadata : {};
   const content = (field: "input" | "output") => {
     const value = parsed(find(attributes, field) ?? eventContent(raw, field));
-    return value === undefined ? undefined : storablePayload(value);
+    return value === undefined ? undefined : storablePayload(withoutFiles(unwrap[field](value)));
   };
   const tokens = (field: Field) => {
     const count = amount(find(attributes, field), Number.MAX_SAFE_INTEGER);
@@ -189,13 +252,22 @@ export function toSpan(raw: RawSpan): Span {
       "langgraph_node" in metadata ||
       attributes.has("traceloop.association.properties.langgraph_node") ||
       undefined,
+    isInvocation: isInvocation || undefined,
+    isEvaluator: kind === "EVALUATOR" || attributes.get("mastra.span.type") === "scorer_run" || undefined,
+    isRetriever: kind === "RETRIEVER" || attributes.get("gen_ai.operation.name") === "retrieval" || undefined,
+    isMcp: attributes.has("mcp.method.name") || undefined,
+    worksInSteps: attributes.has("smolagents.max_steps") || undefined,
+    impliedName: impliedName(raw),
+    scope: role === "llm" ? label(raw.scope) : undefined,
+    finishReason: finishReasonOf(raw),
+    droppedAttributes: raw.droppedAttributes || undefined,
     agentName:
       role === "agent"
         ? label(find(attributes, "agentName"))
         : label(attributes.get("gen_ai.agent.name") ?? attributes.get("ai.telemetry.functionId")),
     service: label(resource.get("service.name")),
     model: label(find(attributes, "model")),
-    sessionId: label(find(attributes, "sessionId") ?? metadata.thread_id),
+    sessionId: sessionOf(attributes, metadata),
     error: errorOf(raw),
     input: content("input"),
     output: content("output"),

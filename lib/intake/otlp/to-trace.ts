@@ -1,9 +1,9 @@
 import { MAX_STEPS, type StepInput, type TraceInput } from "@/lib/observe/traces/trace-input";
 import type { SpanRun } from "./find-runs";
+import { withToolsOnce } from "./repeated-calls";
+import { runInput, runOutput, withNamedArguments } from "./run-content";
+import { runError } from "./run-error";
 import type { Overrides, Span } from "./span";
-
-const UNNAMED_GRAPH = "LangGraph";
-export const UNKNOWN_SERVICE = "unknown_service";
 
 function toStep(span: Span, anchor: Span | null): StepInput {
   const { id, name, startedAt, durationMs, input, output, error, model, usage, role } = span;
@@ -23,17 +23,11 @@ function toStep(span: Span, anchor: Span | null): StepInput {
   };
 }
 
-/** The name that the instrumentation gives the agent. A span's own name is none: it often holds the model's. */
-function inferredAgent({ anchor, spans }: SpanRun): string | undefined {
-  if (anchor?.role === "agent") return anchor.agentName;
-  const isNamedGraph =
-    anchor?.role === "other" && anchor.name !== UNNAMED_GRAPH && spans.some((span) => span.isGraphNode);
-  return isNamedGraph
-    ? anchor.name.slice(0, 200).toWellFormed() || undefined
-    : spans.find((span) => !span.isGraphNode && span.agentName)?.agentName;
-}
+const lostItsUsage = ({ droppedAttributes, role, usage, error }: Span): boolean =>
+  Boolean(droppedAttributes) && (role ?? "llm") === "llm" && !usage && !error;
 
-export function toTrace(run: SpanRun, id: string): TraceInput {
+/** The run, with the agent that `ratchet.agent_id` names, if any. */
+export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> & { agentId?: string } {
   const { anchor, spans, ancestors } = run;
   const first = spans[0]!;
   const nearestFirst = [first, ...ancestors, ...spans.slice(1)];
@@ -43,10 +37,13 @@ export function toTrace(run: SpanRun, id: string): TraceInput {
 
   const startedAt =
     anchor?.startedAt ?? spans.reduce((earliest, span) => Math.min(earliest, span.startedAt), Infinity);
-  const success = anchor !== null && (override("success") ?? anchor.error === undefined);
+  const error = runError(run);
+  const droppedAttributes = spans.reduce((sum, span) => sum + (span.droppedAttributes ?? 0), 0);
+  const retrievers = [...new Set(spans.filter((span) => span.isRetriever).map(({ name }) => name))];
+  const success = anchor !== null && (override("success") ?? error === undefined);
   return {
     id,
-    agentId: override("agentId") ?? inferredAgent(run) ?? first.service ?? UNKNOWN_SERVICE,
+    agentId: override("agentId"),
     configVersion: override("configVersion"),
     success,
     incomplete: anchor === null,
@@ -55,18 +52,19 @@ export function toTrace(run: SpanRun, id: string): TraceInput {
       anchor?.durationMs ??
       spans.reduce((last, span) => Math.max(last, span.startedAt - startedAt + span.durationMs), 0),
     task: anchor?.name,
-    error: success ? undefined : anchor?.error,
+    error: success ? undefined : error,
     sessionId: nearestFirst.find((span) => span.sessionId)?.sessionId,
-    input: spans.find((span) => span.input !== undefined)?.input,
-    output:
-      anchor?.output ??
-      (success
-        ? spans.filter((span) => span.parentId === anchor.id && span.output !== undefined).at(-1)?.output
-        : undefined),
+    input: runInput(run),
+    output: runOutput(run, success),
     context: {
       service: first.service ?? null,
+      ...(droppedAttributes > 0 && { droppedAttributes }),
+      ...(spans.some(lostItsUsage) && { partialUsage: true }),
+      ...(retrievers.length > 0 && { retrievers: retrievers.slice(0, 50) }),
       ...(spans.length > MAX_STEPS && { droppedSteps: spans.length - MAX_STEPS }),
     },
-    steps: spans.map((span) => toStep(span, anchor)).sort((a, b) => a.startedAt! - b.startedAt!),
+    steps: withNamedArguments(withToolsOnce(spans))
+      .map((span) => toStep(span, anchor))
+      .sort((a, b) => a.startedAt! - b.startedAt!),
   };
 }

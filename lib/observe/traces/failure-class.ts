@@ -52,7 +52,7 @@ const PHRASES: Record<KnownClass, string[]> = {
     "unreachable",
     "(service|server|temporarily) unavailable",
     "bad gateway",
-    "server error",
+    "server (had an )?error",
     "overloaded",
     "upstream",
     "5xx",

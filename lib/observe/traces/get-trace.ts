@@ -4,7 +4,7 @@ import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/platform/core/errors";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import type { RecordedTrace, TraceSummary } from "./trace";
-import { presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
+import { hasPartialUsage, presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 import { runUsage, stepCost } from "./usage";
 
 export async function getTraceRow(db: Reader, id: string): Promise<typeof traces.$inferSelect> {
@@ -23,7 +23,7 @@ export async function getTrace(db: Reader, id: string): Promise<RecordedTrace> {
   }));
   return {
     ...summary,
-    usage: runUsage({ usage: summary.usage, steps }, prices),
+    usage: hasPartialUsage(row) ? summary.usage : runUsage({ usage: summary.usage, steps }, prices),
     steps,
   };
 }

@@ -1,6 +1,7 @@
 import { getTableColumns } from "drizzle-orm";
 import { traces } from "@/db";
 import { newId } from "@/lib/platform/core/ids";
+import { isJsonObject } from "@/lib/platform/core/json";
 import { toIso } from "@/lib/platform/core/time";
 import type { Price } from "@/lib/observe/prices/price";
 import { classifyFailure, type FailureClass } from "./failure-class";
@@ -19,6 +20,10 @@ export function failureClassOf(
 ): FailureClass | null {
   return success ? null : classifyFailure(error ?? steps?.findLast((step) => step.error)?.error);
 }
+
+/** Whether a model call lost its usage on the way, so that the sum over the steps is not the run's. */
+export const hasPartialUsage = ({ context }: Pick<TraceRow, "context">): boolean =>
+  isJsonObject(context) && context.partialUsage === true;
 
 export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): TraceRow {
   const success = trace.outcome?.success ?? (trace.success && !trace.incomplete);

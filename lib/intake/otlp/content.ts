@@ -1,0 +1,79 @@
+import { parsed, readEntries, type Entry } from "@/lib/observe/traces/conversation";
+import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+
+const MIN_ENCODED = 2000;
+const MAX_DEPTH = 64;
+const DATA_URL = /data:[\w.+/-]{1,100};base64,[\w+/=-]+/g;
+
+const cutNote = (encoded: string): string => `[cut: ${encoded.length} characters of base64]`;
+
+/** Images and other files would fill the room that a payload has, and push out its text. */
+export function withoutFiles(value: Json, depth = 0): Json {
+  if (typeof value === "string") {
+    if (value.length < MIN_ENCODED) return value;
+    return depth > 0 && !/[^\w+/=-]/.test(value) ? cutNote(value) : value.replace(DATA_URL, cutNote);
+  }
+  if (typeof value !== "object" || value === null || depth === MAX_DEPTH) return value;
+  return Array.isArray(value)
+    ? value.map((item) => withoutFiles(item, depth + 1))
+    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFiles(item, depth + 1)]));
+}
+
+const isFrom = (role: string, message: Json | undefined): message is JsonObject =>
+  isJsonObject(message) && message.role === role;
+
+/** GenAI keeps the system instructions apart from the messages. */
+export function withInstructions(input: Json, instructions: Json | undefined): Json {
+  return instructions && Array.isArray(input) && !input.some((message) => isFrom("system", message))
+    ? [{ role: "system", content: instructions }, ...input]
+    : input;
+}
+
+const hasOnly = (value: JsonObject, ...names: string[]): boolean =>
+  Object.keys(value).every((name) => names.includes(name));
+
+/** A tool's own arguments, out of the call that its framework recorded. */
+export function toolArguments(input: Json): Json {
+  if (Array.isArray(input) && input.length === 1 && isFrom("tool", input[0])) return input[0].content ?? null;
+  if (!isJsonObject(input)) return input;
+  if ("input_str" in input && "kwargs" in input) return input.inputs ?? parsed(input.input_str!);
+  const { args = [], kwargs } = input;
+  if (!isJsonObject(kwargs) || !Array.isArray(args)) return input;
+  if (!hasOnly(input, "args", "kwargs", "sanitize_inputs_outputs")) return input;
+  if (args.length === 0) return kwargs;
+  // Positional arguments have no names, so as a list they are checked against no schema.
+  return Object.keys(kwargs).length > 0 ? [...args, kwargs] : args.length === 1 ? args[0]! : args;
+}
+
+/** A tool's own result, out of the message that carries it to the model. */
+export function toolResult(output: Json): Json {
+  if (Array.isArray(output) && output.length === 1 && isFrom("assistant", output[0])) {
+    const { content = null } = output[0];
+    const part = Array.isArray(content) && content.length === 1 ? content[0] : null;
+    return isJsonObject(part) && typeof part.text === "string" ? parsed(part.text) : content;
+  }
+  if (!isJsonObject(output)) return output;
+  if ("raw_output" in output && "tool_name" in output && !output.is_error) return output.raw_output!;
+  if (output.name && output.response && hasOnly(output, "id", "name", "response")) return output.response;
+  const inner = output.kwargs && hasOnly(output, "output", "kwargs") ? (output.output ?? null) : output;
+  const message = isJsonObject(inner) ? (inner.data ?? inner.kwargs) : null;
+  return isJsonObject(message) && "tool_call_id" in message && message.status !== "error"
+    ? parsed(message.content ?? null)
+    : inner;
+}
+
+/** LangGraph also takes a message as a pair of role and text, or as the user's text alone. */
+function spelledOut(message: Json): Json {
+  if (typeof message === "string") return { role: "user", content: message };
+  return Array.isArray(message) && message.length === 2 && typeof message[0] === "string"
+    ? { role: message[0], content: message[1]! }
+    : message;
+}
+
+/** The conversation in a span's input or output, if it holds one. */
+export function entriesIn(value: Json | undefined): Entry[] {
+  if (!isJsonObject(value)) return readEntries(value ?? null) ?? [];
+  const state = isJsonObject(value.inputs) ? value.inputs : value;
+  const messages = state.messages ?? state.new_message;
+  return readEntries(messages ? [messages].flat().map(spelledOut) : value) ?? [];
+}

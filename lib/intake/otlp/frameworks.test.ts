@@ -1,0 +1,288 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { checkRun } from "@/lib/diagnose/checks/check-run";
+import { compileTools } from "@/lib/diagnose/checks/toolbox";
+import { getAgent } from "@/lib/agents/get-agent";
+import { getTrace } from "@/lib/observe/traces/get-trace";
+import { listTraces } from "@/lib/observe/traces/list-traces";
+import { MINUTE } from "@/lib/platform/core/time";
+import { openFixture, START } from "@/test/fixture";
+import { otlpRequest, span } from "@/test/otlp";
+import { entriesIn, toolArguments, toolResult, withoutFiles } from "./content";
+import { ingestSpans } from "./ingest-spans";
+import { decodeRequest } from "./protobuf";
+import { settleSpans } from "./settle-spans";
+
+const json = JSON.stringify;
+const kind = (name, more = {}) => ({ "openinference.span.kind": name, ...more });
+const named = (name) => kind("AGENT", { "agent.name": name });
+const operation = (name, more = {}) => ({ "gen_ai.operation.name": name, ...more });
+const agent = (more = {}) => operation("invoke_agent", { "gen_ai.agent.name": "helper", ...more });
+const tool = (name, more = {}) => operation("execute_tool", { "gen_ai.tool.name": name, ...more });
+const said = (role, content) => ({ role, parts: [{ type: "text", content }] });
+const chat = (question, answer, more = {}) =>
+  operation("chat", {
+    "gen_ai.input.messages": json([said("user", question)]),
+    "gen_ai.output.messages": json([said("assistant", answer)]),
+    ...more,
+  });
+const error = (message) => ({ status: { code: 2, message } });
+const ROOT = { ms: 900 };
+
+async function send(fixture, ...requests) {
+  for (const request of requests)
+    await ingestSpans(fixture.context, Array.isArray(request) ? otlpRequest(request) : request);
+  fixture.now += MINUTE;
+  await settleSpans(fixture.context);
+  const { items } = await listTraces(fixture.db.read, { limit: 100 });
+  return Promise.all(items.reverse().map(({ id }) => getTrace(fixture.db.read, id)));
+}
+
+const open = () => openFixture({ config: null });
+const runsOf = async (...spans) => send(await open(), spans);
+
+async function findingsOf(spans, tools = []) {
+  const fixture = await open();
+  const [run] = await send(fixture, spans);
+  const { settings } = await getAgent(fixture.db.read, run.agentId);
+  const toolbox = compileTools(tools.map((name) => ({ name, inputSchema: null, outputSchema: null })));
+  return checkRun(run, toolbox, settings.checks).map(({ type }) => type);
+}
+
+describe("outcome", () => {
+  const wrapper = [span(1, 0, kind("AGENT"), ROOT), span(2, 1, kind("CHAIN"), { ms: 800 })];
+
+  test("the last agent under a wrapper decides it", async () => {
+    const failed = span(3, 2, named("desk"), error("The server had an error"));
+    expect(await runsOf(...wrapper, failed)).toMatchObject([
+      { agentId: "desk", success: false, failureClass: "dependency" },
+    ]);
+    expect(await runsOf(...wrapper, failed, span(4, 2, named("backup")))).toMatchObject([{ success: true }]);
+  });
+
+  test("an agent that fails inside a tool fails nothing", async () => {
+    expect(
+      await runsOf(span(1, 0, agent(), ROOT), span(2, 1, tool("ask")), span(3, 2, agent(), error("no"))),
+    ).toMatchObject([{ success: true }]);
+  });
+
+  test.each([
+    ["a finish reason of error", agent({ "ai.response.finishReason": "error" }), {}, false],
+    ["Strands' turn limit", agent({ "gen_ai.response.finish_reasons": '["limit_turns"]' }), {}, false],
+    ["a stream that its reader left", agent(), error("GeneratorExit: "), true],
+  ])("%s", async (_, attributes, fields, success) => {
+    expect(await runsOf(span(1, 0, attributes, fields))).toMatchObject([{ success }]);
+  });
+
+  test.each([
+    ["a loop that was stopped", ["", "find", "", "find"], false],
+    ["a tool left for the caller", ["", "find", ""], true],
+    ["a single step", ["", "find"], true],
+    ["a tool that is the answer", ["", "find", "", "finalAnswer"], true],
+  ])("ending on tool calls: %s", async (_, names, success) => {
+    const steps = names.map((name, index) => span(index + 2, 1, name ? tool(name) : operation("chat")));
+    const root = span(1, 0, agent({ "ai.response.finishReason": "tool-calls" }), ROOT);
+    expect(await runsOf(root, ...steps)).toMatchObject([{ success }]);
+  });
+
+  test("smolagents' last word after its steps ran out is a failure", async () => {
+    const spans = [
+      span(1, 0, kind("AGENT", { "smolagents.max_steps": 1 }), { ...ROOT, name: "desk.run" }),
+      span(2, 1, kind("CHAIN")),
+      span(3, 2, kind("LLM")),
+    ];
+    expect(await runsOf(...spans)).toMatchObject([{ agentId: "desk", success: true }]);
+    expect(await runsOf(...spans, span(4, 1, kind("LLM")))).toMatchObject([{ success: false }]);
+  });
+
+  test("each run that smolagents never ends is a failure of its own", async () => {
+    const step = (id, parent) => span(id, parent, kind("CHAIN"), error("AgentGenerationError: down"));
+    const failure = { success: false, incomplete: false, error: "AgentGenerationError: down" };
+    expect(await runsOf(step(2, 1), step(4, 3))).toMatchObject([failure, failure]);
+  });
+});
+
+describe("one run", () => {
+  test.each([
+    ["desk.kickoff", { crew_key: "k" }, "desk"],
+    ["Crew_0ef54d06-9465.kickoff", { crew_key: "k" }, "shop"],
+    ["invocation [app]", {}, "first"],
+  ])("for the agents under %s", async (name, more, agentId) => {
+    const inner = "crew_key" in more ? () => kind("AGENT") : named;
+    expect(
+      await runsOf(
+        span(1, 0, kind("CHAIN", more), { name }),
+        span(2, 1, inner("first")),
+        span(3, 1, inner("second")),
+      ),
+    ).toMatchObject([{ agentId }]);
+  });
+
+  test("with two instrumentors, and another for a call that only one saw", async () => {
+    const call = (question) => chat(question, "Yes", { "gen_ai.usage.input_tokens": 5 });
+    const lone = (digit, question) => span(3, 0, call(question), { ms: 50, traceId: digit.repeat(32) });
+    const request = otlpRequest([span(1, 0, agent(), ROOT), span(2, 1, call("Open?"))]);
+    const client = { scope: { name: "client" }, spans: [lone("1", "Open?"), lone("2", "Closed?")] };
+    const [group] = request.resourceSpans;
+    const both = { resourceSpans: [{ ...group, scopeSpans: [...group.scopeSpans, client] }] };
+    expect(await send(await open(), both)).toMatchObject([{ input: "Open?" }, { input: "Closed?" }]);
+  });
+
+  test("an MCP call seen from both ends is one tool call", async () => {
+    const server = tool("find", { "mcp.method.name": "tools/call" });
+    const [{ steps }] = await runsOf(
+      span(1, 0, agent()),
+      span(2, 1, tool("docs_find")),
+      span(3, 2),
+      span(4, 3, server),
+    );
+    expect(steps.filter((step) => step.kind === "tool")).toMatchObject([{ name: "docs_find" }]);
+  });
+
+  test.each([kind("EVALUATOR"), { "mastra.span.type": "scorer_run" }])(
+    "a judge is none: %o",
+    async (judge) => {
+      expect(await runsOf(span(1, 0, judge), span(2, 1, agent()), span(3, 2, kind("LLM")))).toEqual([]);
+    },
+  );
+
+  test("a retriever and a hand-off are no unknown tools", async () => {
+    const spans = [span(1, 0, agent()), span(2, 1, kind("RETRIEVER")), span(3, 1, tool("handoff to b"))];
+    expect(await findingsOf(spans, ["find"])).toEqual([]);
+    expect(await findingsOf([...spans, span(4, 1, tool("other"))], ["find"])).toEqual(["unknown_tool"]);
+  });
+});
+
+describe("content", () => {
+  test.each([
+    ["nothing", {}],
+    ["printed objects", { "input.value": json({ init_state: {} }), "output.value": "Stop(result=Out(..." }],
+    [
+      "a graph's state",
+      {
+        "input.value": json({ messages: [["user", "Open?"]] }),
+        "output.value": json({ messages: [{ type: "ai", data: { content: "Yes" } }] }),
+      },
+    ],
+    [
+      "all its steps in one message",
+      {
+        "gen_ai.output.messages": json([
+          {
+            role: "assistant",
+            parts: [{ type: "tool_call" }, { type: "tool_call_response" }, { type: "text", content: "Yes" }],
+          },
+        ]),
+      },
+    ],
+    ["Mastra's result", { "mastra.agent_run.output": json({ text: "Yes", files: [] }) }],
+  ])("the question and answer are text where the run's span has %s", async (_, more) => {
+    expect(
+      await runsOf(
+        span(1, 0, agent(more), ROOT),
+        span(2, 1, kind("CHAIN")),
+        span(3, 2, chat("Open?", "Yes")),
+      ),
+    ).toMatchObject([{ input: "Open?", output: "Yes" }]);
+  });
+
+  test("earlier turns and structured output are kept", async () => {
+    const turns = ["user", "assistant", "user"].map((role) => ({ role, content: "Hm" }));
+    expect(
+      await runsOf(span(1, 0, agent({ "input.value": json(turns), "output.value": json({ total: 3 }) }))),
+    ).toMatchObject([{ input: turns, output: { total: 3 } }]);
+  });
+
+  test.each(
+    [
+      { args: [], kwargs: { id: "7" } },
+      { input_str: "{'id': '7'}", inputs: { id: "7" }, kwargs: {} },
+      [{ role: "tool", content: { id: "7" } }],
+      "7",
+    ].map((input) => [input]),
+  )("a tool's arguments are unwrapped from %j", async (input) => {
+    const asked = json([
+      { role: "assistant", parts: [{ type: "tool_call", name: "find", arguments: { id: "7" } }] },
+    ]);
+    const [{ steps }] = await runsOf(
+      span(1, 0, agent()),
+      span(2, 1, operation("chat", { "gen_ai.output.messages": asked })),
+      span(3, 1, tool("find", { "input.value": input === "7" ? input : json(input) })),
+    );
+    expect(steps[2].input).toEqual({ id: "7" });
+  });
+
+  test("instructions support a reply, and the tool that gives the reply does not", async () => {
+    const reply = "Quote the code ZX55102.";
+    const spans = (more) => [
+      span(1, 0, agent({ "output.value": reply })),
+      span(2, 1, tool("final_answer", { "input.value": json({ answer: reply }), "output.value": reply })),
+      span(3, 1, chat("Which code?", reply, more)),
+    ];
+    expect(await findingsOf(spans({}))).toEqual(["hallucinated_content"]);
+    expect(await findingsOf(spans({ "gen_ai.system_instructions": "The code is ZX55102." }))).toEqual([]);
+  });
+
+  test("images leave room for the text", async () => {
+    const images = Array(8).fill({ type: "blob", content: "QUJD".repeat(20_000) });
+    const messages = json([{ role: "user", parts: [...images, { type: "text", content: "Which?" }] }]);
+    const [{ input }] = await runsOf(span(1, 0, agent({ "gen_ai.input.messages": messages })));
+    expect(input).toMatch(/Which\?$/);
+  });
+
+  test("dropped attributes are noted, and a part of the usage is not given as the total", async () => {
+    expect(
+      await runsOf(
+        span(1, 0, agent()),
+        span(2, 1, operation("chat", { "gen_ai.usage.input_tokens": 5 })),
+        span(3, 1, {}, { droppedAttributesCount: 4 }),
+      ),
+    ).toMatchObject([{ context: { droppedAttributes: 4 }, usage: { inputTokens: null } }]);
+  });
+
+  test("no value breaks the readers", () => {
+    const names = ["messages", "role", "content", "kwargs", "args", "output", "data", "inputs", "input_str"];
+    const { value } = fc.letrec((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 4 },
+        fc.constantFrom(null, 1, "", "tool", "assistant"),
+        fc.array(tie("value"), { maxLength: 2 }),
+        fc.dictionary(fc.constantFrom(...names), tie("value"), { maxKeys: 3 }),
+      ),
+    }));
+    fc.assert(
+      fc.property(value, (any: never) =>
+        [entriesIn, toolArguments, toolResult, withoutFiles].every((read) => read(any) !== undefined),
+      ),
+    );
+  });
+});
+
+test.each(["ai.settings.context.", "mastra.metadata."])("version and session under %s", async (prefix) => {
+  const passed = { [`${prefix}ratchet.config_version`]: 3, [`${prefix}sessionId`]: "s" };
+  expect(await runsOf(span(1, 0, agent(passed)))).toMatchObject([{ configVersion: 3, sessionId: "s" }]);
+});
+
+describe("an agent's id", () => {
+  const spans = [span(1, 0, kind("AGENT")), span(2, 1, named("desk"))];
+
+  test("is its own name, even if the wrapper came first", async () => {
+    expect(await send(await open(), [spans[0]], [spans[1]])).toMatchObject([{ agentId: "desk" }]);
+  });
+
+  test("stays the service's where that has runs", async () => {
+    const fixture = await open();
+    await fixture.ingest({
+      agentId: "shop",
+      success: true,
+      durationMs: 1,
+      startedAt: new Date(START).toISOString(),
+    });
+    expect(await send(fixture, spans)).toMatchObject([{ agentId: "shop" }, { agentId: "shop" }]);
+  });
+});
+
+test("a metrics request is read without its content", () => {
+  for (const bytes of [[], [10, 2, 18, 0]])
+    expect(decodeRequest(new Uint8Array(bytes), "metrics")).toEqual({});
+});
