@@ -3,14 +3,15 @@ import type { Finding } from "@/lib/observe/traces/finding";
 import type { Budget } from "./budget";
 import { isHidden } from "./content";
 import { newFinding } from "./new-finding";
+import type { SchemaCheck } from "./run-schemas";
 import { schemaFaults } from "./schema-faults";
 import { isEmpty, type ToolCall } from "./tool-call";
-import type { Tool, Toolbox } from "./toolbox";
+import type { Toolbox } from "./toolbox";
 
 const NO_SUCH_TOOL =
   /\b(?:unknown|no such|unavailable) tool\b|NoSuchTool|\bis not a valid tool\b|\btool (?:\S{1,200} )?(?:not found|does not exist)/i;
 
-function checkArguments(call: ToolCall, tool: Tool, budget: Budget): Finding[] {
+function checkArguments(call: ToolCall, tool: SchemaCheck, budget: Budget): Finding[] {
   const { value, texts, whole } = call.input;
   const where = { step: call.step, tool: call.name };
   if (!tool.validateInput || value === null) return [];
@@ -53,6 +54,7 @@ export function checkCall(call: ToolCall, toolbox: Toolbox, strict: boolean, bud
   }
   const tool = toolbox.get(name);
   if (tool) return checkArguments(call, tool, budget);
+  if (toolbox.size === 0 && call.schema) return checkArguments(call, call.schema, budget);
   if (toolbox.size === 0 || call.isBuiltIn || isHidden(name)) return [];
   const evidence = { step, tool: name, expected: "a registered tool", actual: name };
   return graded(newFinding("unknown_tool", `${name} is not among the registered tools.`, evidence));

@@ -2,6 +2,7 @@ import { isJsonObject, type Json } from "@/lib/platform/core/json";
 import type { Budget } from "./budget";
 import type { CheckedRun } from "./checked-run";
 import { parseJson, readContent, type Content } from "./content";
+import { runSchemas, type SchemaCheck } from "./run-schemas";
 
 export interface ToolCall {
   step: number;
@@ -10,6 +11,8 @@ export interface ToolCall {
   output: Content;
   /** A retriever, a hand-off or a final answer: the framework's own, which nobody registers. */
   isBuiltIn: boolean;
+  /** The schema that the run itself gives for the tool. */
+  schema: SchemaCheck | null;
   /** What went wrong, from the step's error or from a result that reports one. */
   failure: string | null;
 }
@@ -58,12 +61,14 @@ export function readToolCalls(
   const retrievers = new Set(
     isJsonObject(context) && Array.isArray(context.retrievers) ? context.retrievers : [],
   );
+  const schemas = runSchemas(context);
   return steps.flatMap(({ kind, name, input, output, error }, step) => {
     if (kind !== "tool") return [];
     const call = { step, name, input: readContent(input, budget), output: readContent(output, budget) };
     const isBuiltIn = name === FINAL_ANSWER || HAND_OFF.test(name) || retrievers.has(name);
     return {
       ...call,
+      schema: schemas.get(name) ?? null,
       isBuiltIn,
       failure: (error || reportedFailure(call.output.value))?.slice(0, 1000) ?? null,
     };

@@ -1,7 +1,10 @@
+import { MAX_RUN_SCHEMA_LENGTH, MAX_RUN_SCHEMAS } from "@/lib/diagnose/checks/run-schemas";
+import { storablePayload } from "@/lib/observe/traces/payload";
 import { parsed, readEntries, type Entry } from "@/lib/observe/traces/conversation";
-import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, nestsDeeperThan, type Json, type JsonObject } from "@/lib/platform/core/json";
 
 const MIN_ENCODED = 2000;
+const MAX_DEFINITIONS = 500;
 const MAX_DEPTH = 64;
 const DATA_URL = /data:[\w.+/-]{1,100};base64,[\w+/=-]+/g;
 
@@ -76,4 +79,24 @@ export function entriesIn(value: Json | undefined): Entry[] {
   const state = isJsonObject(value.inputs) ? value.inputs : value;
   const messages = state.messages ?? state.new_message;
   return readEntries(messages ? [messages].flat().map(spelledOut) : value) ?? [];
+}
+
+/** Every model call lists all the tools, so only the schemas of those that its output calls are kept. */
+export function toolSchemas(definitions: Json | undefined, output: Json | undefined): JsonObject | undefined {
+  if (!Array.isArray(definitions) || output === undefined) return undefined;
+  const answer = JSON.stringify(output);
+  const schemas = definitions.slice(0, MAX_DEFINITIONS).flatMap((item) => {
+    const outer = parsed(
+      isJsonObject(item) && isJsonObject(item.tool) ? (item.tool.json_schema ?? null) : item,
+    );
+    if (!isJsonObject(outer)) return [];
+    const tool = isJsonObject(outer.function) ? outer.function : outer;
+    const schema = tool.parameters ?? tool.inputSchema ?? tool.input_schema ?? tool.parameters_json_schema;
+    const isCalled = typeof tool.name === "string" && answer.includes(JSON.stringify(tool.name));
+    if (!isCalled || !isJsonObject(schema) || nestsDeeperThan(schema, MAX_DEPTH / 2)) return [];
+    return JSON.stringify(schema).length <= MAX_RUN_SCHEMA_LENGTH ? [[tool.name, schema]] : [];
+  });
+  return schemas.length > 0
+    ? (storablePayload(Object.fromEntries(schemas.slice(0, MAX_RUN_SCHEMAS))) as JsonObject)
+    : undefined;
 }

@@ -10,6 +10,7 @@ export type Field =
   | "input"
   | "output"
   | "finishReason"
+  | "toolDefinitions"
   | "sessionId";
 
 /**
@@ -55,6 +56,8 @@ const vercelAiSdk: Convention = {
       "ai.toolCall.output",
     ],
     finishReason: ["ai.response.finishReason"],
+    toolDefinitions: ["ai.prompt.tools"],
+    sessionId: ["ai.telemetry.metadata.sessionId"],
   },
 };
 
@@ -79,6 +82,7 @@ const openInference: Convention = {
     input: ["llm.input_messages.", "input.value"],
     output: ["llm.output_messages.", "output.value", "retrieval.documents."],
     finishReason: ["llm.finish_reason"],
+    toolDefinitions: ["llm.tools."],
     sessionId: ["session.id"],
   },
 };
@@ -95,6 +99,7 @@ const openLlmetry: Convention = {
     outputTokens: ["llm.usage.completion_tokens"],
     input: ["traceloop.entity.input", "gen_ai.prompt.", "llm.prompts."],
     output: ["traceloop.entity.output", "gen_ai.completion.", "llm.completions."],
+    sessionId: ["traceloop.association.properties.session_id"],
   },
 };
 
@@ -126,6 +131,7 @@ const genAi: Convention = {
     input: ["gen_ai.input.messages", "gen_ai.prompt", "gen_ai.tool.call.arguments"],
     output: ["gen_ai.output.messages", "gen_ai.completion", "gen_ai.tool.call.result"],
     finishReason: ["gen_ai.response.finish_reasons"],
+    toolDefinitions: ["gen_ai.tool.definitions"],
     sessionId: ["gen_ai.conversation.id"],
   },
 };

@@ -212,6 +212,21 @@ describe("content", () => {
     expect(steps[2].input).toEqual({ id: "7" });
   });
 
+  const schema = { type: "object", required: ["id"] };
+  test.each([
+    { "gen_ai.tool.definitions": json([{ name: "find", inputSchema: schema }]) },
+    { "llm.tools.0.tool.json_schema": json({ function: { name: "find", parameters: schema } }) },
+  ])("a call is checked against the definition that its model was given", async (definitions) => {
+    const spans = (input) => [
+      span(1, 0, agent()),
+      span(2, 1, operation("chat", { ...definitions, "output.value": json({ name: "find" }) })),
+      span(3, 1, tool("find", { "input.value": json(input) })),
+      span(4, 1, tool("other")),
+    ];
+    expect(await findingsOf(spans({ id: 7 }))).toEqual([]);
+    expect(await findingsOf(spans({ name: 7 }))).toEqual(["missing_required_param"]);
+  });
+
   test("instructions support a reply, and the tool that gives the reply does not", async () => {
     const reply = "Quote the code ZX55102.";
     const spans = (more) => [

@@ -16,7 +16,9 @@ const encloses = (outer: Span, inner: Span): boolean =>
  * often a trace of its own. This leaves out the client's.
  */
 export function withoutRepeatedCalls(rows: SpanRow[]): SpanRow[] {
-  const calls = rows.filter(({ span }) => span.role === "llm");
+  const calls = rows.filter(
+    ({ span }) => span.role === "llm" && (span.usage ?? span.error ?? span.input) !== undefined,
+  );
   if (new Set(calls.map(({ span }) => span.scope)).size < 2) return rows;
   const alike = groupBy(calls, ({ span: { service, usage, error, input } }) =>
     JSON.stringify([service, usage?.inputTokens, usage?.outputTokens, !error, questionIn(input)]),

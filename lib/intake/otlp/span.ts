@@ -9,7 +9,7 @@ import {
   type Field,
   type Role,
 } from "./conventions";
-import { toolArguments, toolResult, withInstructions, withoutFiles } from "./content";
+import { toolArguments, toolResult, toolSchemas, withInstructions, withoutFiles } from "./content";
 import type { Attributes, RawSpan } from "./read-request";
 
 /** What `ratchet.*` attributes say. */
@@ -41,6 +41,8 @@ export interface Span extends Pick<
   impliedName?: string;
   scope?: string;
   finishReason?: string;
+  /** For a model call, the input schemas of the tools that it may have called. */
+  toolSchemas?: JsonObject;
   droppedAttributes?: number;
   service?: string;
   model?: string;
@@ -135,19 +137,11 @@ const passedIn = (
 ): Json | undefined =>
   prefixes.map((prefix) => attributes.get(prefix + name)).find((value) => value != null) ?? metadata[name];
 
-/** A bare `thread_id` attribute may be a thread of the process, so only metadata counts. */
 function sessionOf(attributes: Attributes, metadata: JsonObject): string | undefined {
+  // A bare `thread_id` attribute may be a thread of the process.
   const prefixes = METADATA_PREFIXES.filter(Boolean);
-  const named = (key: string) =>
-    label(passedIn(attributes, { thread_id: metadata.thread_id ?? null }, key, prefixes));
-  const [chosen, ...others] = SESSION_KEYS.map(named);
-  return (
-    chosen ??
-    label(attributes.get("session.id")) ??
-    others[0] ??
-    label(find(attributes, "sessionId")) ??
-    others.find(Boolean)
-  );
+  const passed = SESSION_KEYS.map((key) => label(passedIn(attributes, metadata, key, prefixes)));
+  return label(find(attributes, "sessionId")) ?? passed.find(Boolean);
 }
 
 function finishReasonOf({ attributes, events }: RawSpan): string | undefined {
@@ -231,6 +225,7 @@ export function toSpan(raw: RawSpan): Span {
     const value = parsed(find(attributes, field) ?? eventContent(raw, field));
     return value === undefined ? undefined : storablePayload(withoutFiles(unwrap[field](value)));
   };
+  const output = content("output");
   const tokens = (field: Field) => {
     const count = amount(find(attributes, field), Number.MAX_SAFE_INTEGER);
     return count === undefined ? undefined : Math.round(count);
@@ -270,7 +265,9 @@ export function toSpan(raw: RawSpan): Span {
     sessionId: sessionOf(attributes, metadata),
     error: errorOf(raw),
     input: content("input"),
-    output: content("output"),
+    output,
+    toolSchemas:
+      role === "llm" ? toolSchemas(parsed(find(attributes, "toolDefinitions")), output) : undefined,
     usage: Object.values(usage).some((value) => value !== undefined) ? usage : undefined,
     overrides: readOverrides(attributes, metadata),
     resourceOverrides: readOverrides(resource),

@@ -1,3 +1,4 @@
+import { MAX_RUN_SCHEMAS } from "@/lib/diagnose/checks/run-schemas";
 import { MAX_STEPS, type StepInput, type TraceInput } from "@/lib/observe/traces/trace-input";
 import type { SpanRun } from "./find-runs";
 import { withToolsOnce } from "./repeated-calls";
@@ -40,6 +41,7 @@ export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> &
   const error = runError(run);
   const droppedAttributes = spans.reduce((sum, span) => sum + (span.droppedAttributes ?? 0), 0);
   const retrievers = [...new Set(spans.filter((span) => span.isRetriever).map(({ name }) => name))];
+  const schemas = [...new Map(spans.flatMap((span) => Object.entries(span.toolSchemas ?? {})))];
   const success = anchor !== null && (override("success") ?? error === undefined);
   return {
     id,
@@ -60,6 +62,7 @@ export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> &
       service: first.service ?? null,
       ...(droppedAttributes > 0 && { droppedAttributes }),
       ...(spans.some(lostItsUsage) && { partialUsage: true }),
+      ...(schemas.length > 0 && { toolSchemas: Object.fromEntries(schemas.slice(0, MAX_RUN_SCHEMAS)) }),
       ...(retrievers.length > 0 && { retrievers: retrievers.slice(0, 50) }),
       ...(spans.length > MAX_STEPS && { droppedSteps: spans.length - MAX_STEPS }),
     },

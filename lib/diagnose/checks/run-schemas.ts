@@ -1,0 +1,34 @@
+import { LRUCache } from "lru-cache";
+import { isJsonObject, nestsDeeperThan, type Json } from "@/lib/platform/core/json";
+import { compileSchema } from "./compile-schema";
+import type { Tool } from "./toolbox";
+
+export const MAX_RUN_SCHEMAS = 10;
+export const MAX_RUN_SCHEMA_LENGTH = 4096;
+const MAX_DEPTH = 32;
+
+const compiled = new LRUCache<string, SchemaCheck>({ max: 500 });
+
+export type SchemaCheck = Pick<Tool, "inputSchema" | "validateInput">;
+
+/** A schema that does not compile checks nothing: unlike a registered one, there is nobody to refuse it to. */
+function compile(inputSchema: Json): SchemaCheck | null {
+  if (!isJsonObject(inputSchema) || nestsDeeperThan(inputSchema, MAX_DEPTH)) return null;
+  const key = JSON.stringify(inputSchema);
+  if (key.length > MAX_RUN_SCHEMA_LENGTH) return null;
+  const check = compiled.get(key) ?? { inputSchema, validateInput: null };
+  if (compiled.has(key)) return check;
+  compiled.set(key, check);
+  try {
+    return Object.assign(check, { validateInput: compileSchema(inputSchema) });
+  } catch {
+    return check;
+  }
+}
+
+/** The schemas that a run's model was given, by tool. They stand in for those that nobody registered. */
+export function runSchemas(context: unknown): Map<string, SchemaCheck | null> {
+  const schemas = isJsonObject(context) && isJsonObject(context.toolSchemas) ? context.toolSchemas : {};
+  const listed = Object.entries(schemas).slice(0, MAX_RUN_SCHEMAS);
+  return new Map(listed.map(([name, schema]) => [name, compile(schema)]));
+}
