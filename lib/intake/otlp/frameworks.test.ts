@@ -250,9 +250,23 @@ describe("content", () => {
       await runsOf(
         span(1, 0, agent()),
         span(2, 1, operation("chat", { "gen_ai.usage.input_tokens": 5 })),
-        span(3, 1, {}, { droppedAttributesCount: 4 }),
+        span(3, 1, { "input.value": "Hi" }, { droppedAttributesCount: 4 }),
       ),
     ).toMatchObject([{ context: { droppedAttributes: 4 }, usage: { inputTokens: null } }]);
+  });
+
+  test("attributes dropped from a span that is no model call leave the usage", async () => {
+    const call = span(2, 1, operation("chat", { "gen_ai.usage.input_tokens": 5 }));
+    expect(await runsOf(span(1, 0, {}, { droppedAttributesCount: 4 }), call)).toMatchObject([
+      { usage: { inputTokens: 5 } },
+    ]);
+  });
+
+  test("a tool's result is not the answer of a model whose content is off", async () => {
+    const found = span(2, 1, tool("find", { "gcp.vertex.agent.tool_response": json({ open: true }) }));
+    expect(await runsOf(span(1, 0, agent(), ROOT), found, span(3, 1, operation("chat")))).toMatchObject([
+      { output: null, steps: [{}, { output: { open: true } }, {}] },
+    ]);
   });
 
   test("no value breaks the readers", () => {

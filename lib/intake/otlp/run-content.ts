@@ -67,7 +67,8 @@ export function runOutput({ anchor, spans }: SpanRun, success: boolean): Json | 
   if (own !== undefined || !anchor || !success) return own;
   const work = lastToEnd(spans.filter(({ role }) => role === "llm" || role === "tool"));
   const child = spans.findLast((span) => span.parentId === anchor.id && span.output !== undefined);
-  const given = child && ownAnswer(child);
+  // A result that a model went on to read is not the answer.
+  const given = child && (child.role !== "tool" || child === work) ? ownAnswer(child) : undefined;
   if (typeof given === "string") return given;
   return (work?.role === "llm" ? answerIn(work.output) : undefined) ?? given ?? anchor.output;
 }

@@ -24,8 +24,9 @@ function toStep(span: Span, anchor: Span | null): StepInput {
   };
 }
 
-const lostItsUsage = ({ droppedAttributes, role, usage, error }: Span): boolean =>
-  Boolean(droppedAttributes) && (role ?? "llm") === "llm" && !usage && !error;
+/** The attribute that gives a span's role may be among those dropped, and then its content tells. */
+const lostItsUsage = ({ droppedAttributes, role, usage, error, input, output }: Span): boolean =>
+  Boolean(droppedAttributes) && !usage && !error && (role ? role === "llm" : (input ?? output) !== undefined);
 
 /** The run, with the agent that `ratchet.agent_id` names, if any. */
 export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> & { agentId?: string } {
