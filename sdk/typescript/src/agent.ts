@@ -11,6 +11,7 @@ import { registerTools } from "./register-tools.js";
 import { Reporter } from "./reporter.js";
 import { RunStarts } from "./run-starts.js";
 import { pollTriggers } from "./strategy-poller.js";
+import type { StreamWatch } from "./stream-watch.js";
 import { waitAtMost } from "./timing.js";
 import type { Agent, AgentOptions, RatchetOptions, Trace } from "./types.js";
 import type { Warnings } from "./warnings.js";
@@ -25,6 +26,7 @@ export interface AgentServices {
   startupWaitMs: number;
   pollIntervalMs: number;
   redact: RatchetOptions["redact"];
+  streams: Set<StreamWatch>;
   record(trace: Trace, told: boolean): void;
 }
 
@@ -40,7 +42,7 @@ export interface StartedAgent<Config> {
 export function startAgent<Config>(
   agentId: string,
   { config, adapter, strategy, tools, switchWaitMs = SWITCH_WAIT_MS }: AgentOptions<Config>,
-  { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, redact, record }: AgentServices,
+  { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, redact, streams, record }: AgentServices,
 ): StartedAgent<Config> {
   const localJson = config === undefined ? undefined : configJson(config);
   const reporter = new Reporter(connection, warnings);
@@ -89,7 +91,7 @@ export function startAgent<Config>(
   }
 
   const agent = createAgent<Config>({
-    host: { agentId, warnings, starts, acquire, record },
+    host: { agentId, warnings, starts, streams, acquire, record },
     hasAdapter: adapter !== undefined,
     ready: () => awaitConfig(READY_WAIT_MS),
   });

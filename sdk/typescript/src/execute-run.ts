@@ -1,8 +1,10 @@
 import type { Lease } from "./config-source.js";
 import { errorText } from "./error-text.js";
+import { streamFollower } from "./follow-stream.js";
 import { elapsedMs, Recording } from "./recording.js";
 import type { RunStarts } from "./run-starts.js";
 import { snapshot } from "./snapshot.js";
+import { StreamWatch, type StreamEnding } from "./stream-watch.js";
 import { traceId } from "./trace-id.js";
 import type { Outcome, Run, Trace, WrapOptions } from "./types.js";
 import type { Warnings } from "./warnings.js";
@@ -11,11 +13,15 @@ export interface RunHost {
   agentId: string;
   warnings: Warnings;
   starts?: RunStarts;
+  streams?: Set<StreamWatch>;
   acquire(sessionId: string | undefined): Lease | Promise<Lease>;
   record(trace: Trace, told: boolean): void;
 }
 
-/** A failure that `isFailure` marked has a `result`; one that was thrown has none. */
+/**
+ * A failure that `isFailure` marked has a `result`; one that was thrown has none. For a stream, the outcome
+ * is that of the call, and the run is recorded when the stream ends.
+ */
 export async function executeRun<Config, Args extends unknown[], Result>(
   host: RunHost,
   fn: (run: Run<Config>, ...args: Args) => Result,
@@ -42,27 +48,46 @@ export async function executeRun<Config, Args extends unknown[], Result>(
     ending = { error };
   }
   const durationMs = elapsedMs(start);
-  recording.open = false;
-  if (notice) host.starts?.remove(notice);
-  const undisturbed = lease.release();
-
-  const configVersion = undisturbed ? lease.version : null;
+  const result = "result" in ending ? ending.result : undefined;
+  const follow = streamFollower(result);
+  recording.open = follow !== undefined;
   const error =
     "result" in ending ? failureReason(options, ending.result, host.warnings) : errorText(ending.error);
-  const trace: Trace = {
-    id: run.id,
-    agentId: host.agentId,
-    success: error === undefined,
-    startedAt: new Date(now).toISOString(),
-    durationMs,
-    configVersion: configVersion ?? undefined,
-    ...described,
-    context: withNotes(described.context, recording.droppedSteps, undisturbed),
-    output: "result" in ending ? snapshot(ending.result) : undefined,
-    error,
-    steps: recording.steps.length > 0 ? recording.steps : undefined,
+
+  let configVersion = lease.version;
+  const finish = (stream?: StreamEnding): void => {
+    recording.open = false;
+    if (notice) host.starts?.remove(notice);
+    const undisturbed = lease.release();
+    if (!undisturbed) configVersion = null;
+    const failure = error ?? stream?.error;
+    const trace: Trace = {
+      id: run.id,
+      agentId: host.agentId,
+      success: failure === undefined,
+      startedAt: new Date(now).toISOString(),
+      durationMs: stream ? elapsedMs(start, stream.at) : durationMs,
+      configVersion: configVersion ?? undefined,
+      ...described,
+      context: withNotes(
+        described.context,
+        recording.droppedSteps,
+        undisturbed,
+        stream && streamNotes(stream, start),
+      ),
+      output: stream ? stream.output : snapshot(result),
+      error: failure,
+      steps: recording.steps.length > 0 ? recording.steps : undefined,
+    };
+    host.record(trace, notice?.told ?? false);
   };
-  host.record(trace, notice?.told ?? false);
+  if (follow) {
+    const watch = new StreamWatch({ recording, notice, open: host.streams, onEnd: finish });
+    ending = { result: follow(watch, recording) as Awaited<Result> };
+    watch.start();
+  } else {
+    finish();
+  }
 
   const facts = { traceId: run.id, durationMs, configVersion };
   if ("error" in ending) return { success: false, error: ending.error, ...facts };
@@ -119,8 +144,24 @@ function failureReason<Result>(
   return typeof verdict === "string" ? errorText(verdict) : "The result was marked as a failure";
 }
 
-function withNotes(context: Trace["context"], droppedSteps: number, undisturbed: boolean): Trace["context"] {
-  if (droppedSteps === 0 && undisturbed) return context;
-  const notes = { ...(droppedSteps > 0 && { droppedSteps }), ...(!undisturbed && { configChanged: true }) };
+function streamNotes({ firstChunkAt, cutShort }: StreamEnding, start: number): object {
+  return {
+    stream: cutShort ?? "ended",
+    ...(firstChunkAt !== undefined && { firstChunkMs: elapsedMs(start, firstChunkAt) }),
+  };
+}
+
+function withNotes(
+  context: Trace["context"],
+  droppedSteps: number,
+  undisturbed: boolean,
+  stream: object | undefined,
+): Trace["context"] {
+  if (droppedSteps === 0 && undisturbed && !stream) return context;
+  const notes = {
+    ...(droppedSteps > 0 && { droppedSteps }),
+    ...(!undisturbed && { configChanged: true }),
+    ...stream,
+  };
   return { ratchet: notes, ...context };
 }

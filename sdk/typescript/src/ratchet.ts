@@ -48,9 +48,11 @@ export class Ratchet {
       startupWaitMs: options.startupWaitMs ?? 1000,
       pollIntervalMs: options.pollIntervalMs ?? 1000,
       redact: options.redact,
+      streams: new Set(),
       record: (trace, told) => this.#record(trace, told),
     };
     this.#cancelExitFlush = atExit((deadline) => {
+      this.#endIdleStreams();
       for (const { toolReporter } of this.#agents.values()) toolReporter?.flushBlocking(deadline);
       this.#queue.flushBlocking(deadline);
       for (const { reporter } of this.#agents.values()) reporter.flushBlocking(deadline);
@@ -149,6 +151,7 @@ export class Ratchet {
    */
   async close(timeoutMs = FLUSH_WAIT_MS): Promise<void> {
     const deadline = performance.now() + timeoutMs;
+    this.#endIdleStreams();
     await this.flush(timeoutMs);
     // A flush does not wait for the runs that end during it.
     while (this.#queue.holdsToldRun && !this.#services.connection.closed && performance.now() < deadline) {
@@ -164,6 +167,10 @@ export class Ratchet {
     // Closing took the client's own exit task away.
     const cancelExitFlush = atExit((deadline) => this.#queue.flushBlocking(deadline));
     void this.#queue.flush().then(cancelExitFlush);
+  }
+
+  #endIdleStreams(): void {
+    for (const stream of this.#services.streams) stream.endIfIdle();
   }
 
   #isInEval(): boolean {

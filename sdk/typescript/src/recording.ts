@@ -33,8 +33,8 @@ export async function step<Result>(
   return await (recording ? recording.step(options, fn) : fn({}));
 }
 
-export function elapsedMs(since: number): number {
-  return Math.round((performance.now() - since) * 1000) / 1000;
+export function elapsedMs(since: number, until = performance.now()): number {
+  return Math.round((until - since) * 1000) / 1000;
 }
 
 /** The steps of one run. */
@@ -44,6 +44,8 @@ export class Recording {
   droppedSteps = 0;
   open = true;
   #charsLeft = MAX_STEP_CONTENT_CHARS;
+  /** The observed steps that the run's own code has not recorded too. */
+  #observed: Set<Step> | undefined;
 
   constructor(agentId: string) {
     this.agentId = agentId;
@@ -55,7 +57,7 @@ export class Recording {
   }
 
   async step<Result>(options: StepOptions, fn: (step: StepHandle) => Result): Promise<Awaited<Result>> {
-    const record = this.#begin(options);
+    const record = this.#adoptObserved(options) ?? this.#begin(options);
     if (!record) return await fn({});
     const handle: StepHandle = {};
     const start = performance.now();
@@ -71,6 +73,36 @@ export class Recording {
       record.model = label(handle.model) ?? record.model;
       record.usage = validUsage(handle.usage);
     }
+  }
+
+  /** Begins a step seen in a stream, unless the run's own code records that tool. */
+  beginObserved(options: StepOptions): Step | undefined {
+    const observed = (this.#observed ??= new Set());
+    if (this.steps.some((step) => isSameTool(step, options) && !observed.has(step))) return undefined;
+    const record = this.#begin(options);
+    if (record) observed.add(record);
+    return record;
+  }
+
+  /** `at` is on the clock of `Date.now()`. */
+  endObserved(record: Step, at: number, ending: Pick<Step, "output" | "error" | "usage" | "model">): void {
+    if (!this.#observed?.has(record)) return;
+    record.durationMs = Math.max(0, at - Date.parse(record.startedAt));
+    record.output = this.#capture(ending.output);
+    record.error ??= this.#capture(ending.error) as string | undefined;
+    record.model = label(ending.model);
+    record.usage = validUsage(ending.usage);
+  }
+
+  /** A tool that records its own step may do so just after its call was seen in the stream. */
+  #adoptObserved(options: StepOptions): Step | undefined {
+    if (!this.#observed || !this.open) return undefined;
+    for (const record of this.#observed) {
+      if (record.durationMs !== undefined || !isSameTool(record, options)) continue;
+      this.#observed.delete(record);
+      return record;
+    }
+    return undefined;
   }
 
   #begin(options: StepOptions): Step | undefined {
@@ -101,6 +133,10 @@ export class Recording {
     this.#charsLeft -= allowance - budget.chars;
     return copy;
   }
+}
+
+function isSameTool(step: Step, options: StepOptions | undefined): boolean {
+  return step.kind === "tool" && options?.kind === "tool" && step.name === options.name;
 }
 
 function label(value: unknown): string | undefined {

@@ -31,6 +31,8 @@ export interface Notice {
   run: OpenRun | string;
   /** Set when a request leaves, since one that gets no answer may still have arrived. */
   told: boolean;
+  /** Set while a stream waits for its caller, which is no sign that the run hangs. */
+  idle?: boolean;
 }
 
 interface RunStartsOptions {
@@ -102,7 +104,7 @@ export class RunStarts {
   #encodeStartedBy(time: number): void {
     for (const notice of this.#waiting) {
       if (notice.start > time) return;
-      if (typeof notice.run === "string") continue;
+      if (typeof notice.run === "string" || notice.idle) continue;
       const json = encodeStart(notice.run, this.#options);
       if (json === undefined) this.#waiting.delete(notice);
       else notice.run = json;
@@ -114,6 +116,7 @@ export class RunStarts {
     if (this.#sending.length > 0 || now < this.#notBefore) return undefined;
     const runs: string[] = [];
     for (const notice of this.#waiting) {
+      if (notice.idle) continue;
       if (typeof notice.run !== "string" || runs.length === MAX_BATCH_RUNS) break;
       notice.told = true;
       this.#sending.push(notice);
