@@ -141,8 +141,6 @@ def test_a_stream_closed_inside_another_run_disturbs_neither(server, agent):
         with agent.run(), step("llm", "stream"):
             yield from "ab"
 
-    with pytest.raises(TypeError, match="generator"):
-        agent.wrap(stream)
     chunks = stream()
     next(chunks)
     with agent.run() as other:

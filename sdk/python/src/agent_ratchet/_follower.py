@@ -9,6 +9,7 @@ from ._deployment import Deployment
 from ._eval_mode import scoped_eval_json
 from ._memory_source import MemorySource
 from ._news import News
+from ._open_streams import OpenStreams
 from ._reporter import Reporter
 from ._run_starts import RunStarts
 from ._setup import AgentSetup, Services
@@ -36,6 +37,7 @@ class Follower:
         )
         self.poller = ConfigPoller(setup, services, self.source, inherited, self.news.note_change)
         self.starts = RunStarts(setup.id, services, self._has_candidate)
+        self.streams = OpenStreams()
         self._startup_wait = services.startup_wait
         self._startup_deadline: float | None = None
         self._started = False

@@ -206,6 +206,7 @@ class Ratchet:
         """
         deadline = time.monotonic() + timeout
         connection, queue = self._services.connection, self._services.queue
+        self._end_idle_streams()
         self._flush(deadline, patient=True)
         # A flush does not wait for the runs that end during it.
         while queue.holds_told_run and not connection.closed and time.monotonic() < deadline:
@@ -223,6 +224,10 @@ class Ratchet:
 
     def _followers(self) -> list[Follower]:
         return [slot.current for _, slot in list(self._agents.values()) if slot.current]
+
+    def _end_idle_streams(self) -> None:
+        for follower in self._followers():
+            follower.streams.end_idle(0)
 
     def _flush(self, deadline: float, *, patient: bool) -> None:
         if self._services.connection.closed:
@@ -249,6 +254,7 @@ class Ratchet:
             slot.after_fork()
 
     def _at_exit(self, deadline: float) -> None:
+        self._end_idle_streams()
         self._flush(deadline, patient=False)
         self._shut_down("the process ended before they could be sent")
 

@@ -1,12 +1,16 @@
+import inspect
 import json
+import sys
 import time
 from contextvars import ContextVar
+from types import FrameType
 from typing import Any
 
 from ._config_source import Lease
 from ._entropy import entropy
 from ._error_text import MAX_MESSAGE_CHARS, error_text
 from ._follower import Follower
+from ._open_streams import OpenStreams
 from ._run_starts import Notice
 from ._snapshot import snapshot
 from ._steps import Step, StepLog
@@ -16,7 +20,10 @@ from ._waiting import Waiting, block_on, suspend_on
 
 _CHARS_PER_TRACE = 200
 
-_runs: ContextVar[tuple["Run", ...]] = ContextVar("ratchet_runs", default=())
+open_runs: ContextVar[tuple["Run", ...]] = ContextVar("ratchet_runs", default=())
+_GENERATOR_FLAGS = inspect.CO_GENERATOR | inspect.CO_ASYNC_GENERATOR
+# By the id of the frame. A server may pull each chunk in a fresh context, which has forgotten the run.
+_runs_in_generators: dict[int, "Run"] = {}
 
 
 class Run:
@@ -28,6 +35,7 @@ class Run:
         "_context",
         "_eval_lease",
         "_follower",
+        "_frame_id",
         "_input",
         "_lease",
         "_log",
@@ -36,6 +44,7 @@ class Run:
         "_session_id",
         "_start",
         "_started_at",
+        "_stream",
         "_task",
         "duration_ms",
         "error",
@@ -57,6 +66,8 @@ class Run:
         self._eval_lease = follower.eval_lease()
         self._config: Json | None = None
         self._notice: Notice | None = None
+        self._frame_id = 0
+        self._stream: Json | None = None
         self._log = StepLog()
         self._task = None if task is None else _as_text(task)
         self._session_id = None if session_id is None else _as_text(session_id)
@@ -86,19 +97,48 @@ class Run:
 
     def __enter__(self) -> "Run":
         acquired = self._acquire()
-        return self._begin(acquired if isinstance(acquired, Lease) else block_on(acquired))
+        return self._begin(acquired if isinstance(acquired, Lease) else block_on(acquired), sys._getframe(1))
 
     async def __aenter__(self) -> "Run":
         acquired = self._acquire()
-        return self._begin(acquired if isinstance(acquired, Lease) else await suspend_on(acquired))
+        lease = acquired if isinstance(acquired, Lease) else await suspend_on(acquired)
+        return self._begin(lease, sys._getframe(1))
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        self.duration_ms = (time.perf_counter() - self._start) * 1000
-        self._log.open = False
+        now = time.perf_counter()
         # Not by token: a generator may be closed in another context, even inside another run.
-        runs = _runs.get()
+        runs = open_runs.get()
         if runs and runs[-1] is self:
-            _runs.set(runs[:-1])
+            open_runs.set(runs[:-1])
+        if self._frame_id:
+            _runs_in_generators.pop(self._frame_id, None)
+        if self._stream is None:
+            self._end(now, error)
+        else:
+            self.duration_ms = (now - self._start) * 1000
+
+    def _outlive_block(self) -> OpenStreams:
+        self._stream = {}
+        self._set_idle(True)
+        return self._follower.streams
+
+    def _set_idle(self, idle: bool) -> None:
+        if notice := self._notice:
+            notice.idle = idle
+
+    def _end_stream(
+        self, at: float, how: str, first_chunk_at: float | None, output: object, error: BaseException | None
+    ) -> None:
+        self._stream = {"stream": how}
+        if first_chunk_at is not None:
+            self._stream["firstChunkMs"] = round((first_chunk_at - self._start) * 1000, 3)
+        if self.output is None:
+            self.output = output
+        self._end(at, error)
+
+    def _end(self, at: float, error: BaseException | None) -> None:
+        self.duration_ms = (at - self._start) * 1000
+        self._log.open = False
         # A run that spans a fork is the parent's to record.
         if self._follower.left_in_parent:
             return
@@ -125,18 +165,21 @@ class Run:
         if self._eval_lease:
             return self._eval_lease
         nested = False
-        for run in _runs.get():
+        for run in open_runs.get():
             nested |= run._log.open and run._follower.agent_id == self._follower.agent_id
         return self._follower.acquire(self._session_id, nested)
 
-    def _begin(self, lease: Lease) -> "Run":
+    def _begin(self, lease: Lease, caller: FrameType) -> "Run":
+        if caller.f_code.co_flags & _GENERATOR_FLAGS and id(caller) not in _runs_in_generators:
+            self._frame_id = id(caller)
+            _runs_in_generators[self._frame_id] = self
         self._lease = lease
         self.version = lease.version
         self._nonce = entropy.getrandbits(74)
         self._log.open = True
-        outer = _runs.get()
+        outer = open_runs.get()
         # Ended runs are left out, or a run that schedules the next would keep all its ancestors in memory.
-        _runs.set((*(run for run in outer if run._log.open), self) if outer else (self,))
+        open_runs.set((*(run for run in outer if run._log.open), self) if outer else (self,))
         self._started_at = time.time()
         self._start = time.perf_counter()
         if lease.version is not None and not self._follower.left_in_parent:
@@ -180,6 +223,7 @@ class Run:
             log.records,
             log.dropped,
             config_changed,
+            self._stream,
         )
         text_chars = len(self._task or "") + len(self._session_id or "") + len(self.error or "")
         follower.queue.add(record, self._chars + output_chars + text_chars + log.size(), told)
@@ -187,7 +231,9 @@ class Run:
 
 def current_run() -> Run:
     """The innermost run in progress. Raises LookupError outside a run."""
-    if (run := _innermost()) is None:
+    # A stream that is read after its run was given up still needs its config.
+    run = _innermost() or next((run for run in reversed(open_runs.get()) if run._stream), None)
+    if run is None:
         raise LookupError("No run is in progress. In a new thread, pass the run in or copy the context.")
     return run
 
@@ -199,9 +245,14 @@ def step(kind: StepKind, name: str, *, input: object = None, model: str | None =
 
 
 def _innermost() -> Run | None:
-    for run in reversed(_runs.get()):
+    for run in reversed(open_runs.get()):
         if run._log.open:
             return run
+    frame = sys._getframe(1) if _runs_in_generators else None
+    while frame:
+        if found := _runs_in_generators.get(id(frame)):
+            return found
+        frame = frame.f_back
     return None
 
 

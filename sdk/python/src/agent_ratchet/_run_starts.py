@@ -30,6 +30,8 @@ class Notice:
     """Kept for a retry, so that they are redacted once."""
     told: bool = False
     """Set when a request leaves, since one that gets no answer may still have arrived."""
+    idle: bool = False
+    """Set while a stream waits for its caller, which is no sign that the run hangs."""
 
 
 class RunStarts:
@@ -100,7 +102,8 @@ class RunStarts:
         with self._lock:
             if not self._is_wanted():
                 self._waiting.clear()
-            due = [notice for notice in list(self._waiting) if notice.start <= latest][:_MAX_BATCH_RUNS]
+            due = [notice for notice in list(self._waiting) if notice.start <= latest and not notice.idle]
+            del due[_MAX_BATCH_RUNS:]
         # Not under the lock, where a slow `redact` would hold up runs.
         for notice in due:
             notice.fields = notice.fields or self._describe(notice.so_far())

@@ -51,7 +51,7 @@ class StepLog:
         return copy
 
 
-_open_steps: ContextVar[tuple[tuple[StepLog, int], ...]] = ContextVar("ratchet_steps", default=())
+open_steps: ContextVar[tuple[tuple[StepLog, int], ...]] = ContextVar("ratchet_steps", default=())
 
 
 class Step:
@@ -72,13 +72,13 @@ class Step:
     def __enter__(self) -> "Step":
         if (log := self._log) is None:
             return self
-        self._outer = _open_steps.get()
+        self._outer = open_steps.get()
         parent_id = next((step_id for owner, step_id in self._outer if owner is log), None)
         record = self._record = log.begin(*self._call, parent_id)
         if record:
             record.model = _label(self.model)
             others = (entry for entry in self._outer if entry[0].open and entry[0] is not log)
-            _open_steps.set((*others, (log, record.id)))
+            open_steps.set((*others, (log, record.id)))
             self._start = time.perf_counter()
         return self
 
@@ -87,8 +87,8 @@ class Step:
         if not log or not record:
             return
         # A generator may be closed in another context, whose steps must stay as they are.
-        if _open_steps.get()[-1:] == ((log, record.id),):
-            _open_steps.set(self._outer)
+        if open_steps.get()[-1:] == ((log, record.id),):
+            open_steps.set(self._outer)
         if not log.open:
             return
         record.duration_ms = (time.perf_counter() - self._start) * 1000

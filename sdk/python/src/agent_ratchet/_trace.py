@@ -45,6 +45,7 @@ class RunRecord:
     steps: list[StepRecord]
     dropped_steps: int
     config_changed: bool
+    stream_notes: Json | None = None
 
 
 def trace_id(started_at: float, nonce: int) -> str:
@@ -80,10 +81,10 @@ def encode_trace(run: RunRecord, redact: Redact | None, warnings: Warnings) -> b
 
 def _context(run: RunRecord) -> Json | None:
     context = run.context if run.context is None or isinstance(run.context, dict) else {"value": run.context}
-    if not (run.dropped_steps or run.config_changed):
+    if not (run.dropped_steps or run.config_changed or run.stream_notes):
         return context
     notes = {"droppedSteps": run.dropped_steps or None, "configChanged": run.config_changed or None}
-    return {"ratchet": _known(notes), **(context or {})}
+    return {"ratchet": _known(notes) | (run.stream_notes or {}), **(context or {})}
 
 
 def _step(step: StepRecord) -> Json:

@@ -6,6 +6,7 @@ from typing import Any, ParamSpec, Protocol, TypeVar, overload
 
 from ._follower import Follower
 from ._run import Run
+from ._streams import AsyncStream, StreamWatch, async_relay, follow_stream
 from ._types import Json, Outcome
 from ._warnings import Warnings
 
@@ -39,8 +40,6 @@ class Wrapping:
     safe: bool
 
     def __call__(self, fn: Callable[..., Any]) -> Callable[..., Any]:
-        if inspect.isgeneratorfunction(fn) or inspect.isasyncgenfunction(fn):
-            raise TypeError("A generator returns before its work is done: use `with agent.run()` inside it")
         skipped = 1 if _is_method(fn) else 0
         caught = Exception if self.safe else ()
 
@@ -48,20 +47,32 @@ class Wrapping:
             run = self._describe(args, kwargs, skipped)
             try:
                 with run:
-                    self._take(run, fn(*args, **kwargs))
+                    result = self._take(run, fn(*args, **kwargs))
             except caught as error:
-                return _outcome(run, error)
-            return _outcome(run, None) if self.safe else run.output
+                return _outcome(run, None, error)
+            return _outcome(run, result, None) if self.safe else result
 
         async def async_wrapper(*args: Any, **kwargs: Any) -> Any:
             run = self._describe(args, kwargs, skipped)
             try:
                 async with run:
-                    self._take(run, await fn(*args, **kwargs))
+                    result = self._take(run, await fn(*args, **kwargs))
             except caught as error:
-                return _outcome(run, error)
-            return _outcome(run, None) if self.safe else run.output
+                return _outcome(run, None, error)
+            return _outcome(run, result, None) if self.safe else result
 
+        def generator_wrapper(*args: Any, **kwargs: Any) -> Any:
+            return (yield from wrapper(*args, **kwargs))
+
+        async def begin_async_stream(*args: Any, **kwargs: Any) -> AsyncStream:
+            async with self._describe(args, kwargs, skipped) as run:
+                return fn(*args, **kwargs), StreamWatch(run)
+
+        # Frameworks tell a generator function by its kind, so the wrapper has to be one too.
+        if inspect.isgeneratorfunction(fn) and not self.safe:
+            return functools.wraps(fn)(generator_wrapper)
+        if inspect.isasyncgenfunction(fn) and not self.safe:
+            return functools.wraps(fn)(async_relay(begin_async_stream))
         is_async = inspect.iscoroutinefunction(fn) or inspect.iscoroutinefunction(type(fn).__call__)
         return functools.wraps(fn)(async_wrapper if is_async else wrapper)
 
@@ -75,12 +86,16 @@ class Wrapping:
             context = self.warnings.guard("context", functools.partial(context, *args, **kwargs))
         return Run(self.follow(), task, session_id, context, _input(args[skipped:], kwargs))
 
-    def _take(self, run: Run, result: object) -> None:
+    def _take(self, run: Run, result: object) -> object:
+        followed = follow_stream(run, result)
+        if run._stream is not None:
+            return followed
         run.output = result
         if self.is_failure is not None:
             verdict = self.warnings.guard("is_failure", functools.partial(self.is_failure, result))
             if self.warnings.guard("is_failure", functools.partial(bool, verdict)):
                 run.fail(verdict if isinstance(verdict, str) else "")
+        return result
 
 
 def _is_method(fn: Callable[..., Any]) -> bool:
@@ -96,6 +111,6 @@ def _input(args: tuple[Any, ...], kwargs: Json) -> object:
     return args[0] if len(args) == 1 else args or None
 
 
-def _outcome(run: Run, raised: Exception | None) -> Outcome[Any]:
+def _outcome(run: Run, result: object, raised: Exception | None) -> Outcome[Any]:
     error = Exception(run.error) if raised is None and run.error else raised
-    return Outcome(error is None, run.output, error, run.id, run.duration_ms, run.version)
+    return Outcome(error is None, result, error, run.id, run.duration_ms, run.version)
