@@ -50,6 +50,21 @@ def test_a_batch_that_is_too_large_is_split(server):
     assert inputs_of(server.delivered()) == list(range(9))
 
 
+def test_a_trace_that_is_too_large_goes_without_its_content_or_is_dropped(server):
+    server.fault = lambda request: request.size > 5000 and (413,)
+    ratchet = server.client()
+    for steps in (1, 100, 1):
+        with ratchet.agent("a").run(input="x" * 5000) as run:
+            run.fail("too many turns")
+            for _ in range(steps):
+                with run.step("llm", "turn", input="x" * 5000) as call:
+                    call.input_tokens = 9
+    first, _ = server.delivered()
+    assert (first["error"], first["context"]) == ("too many turns", {"ratchet": {"contentDropped": True}})
+    assert first["steps"][0]["usage"] == {"inputTokens": 9}
+    assert ratchet.stats.dropped == 1
+
+
 def test_a_request_stays_under_four_mebibytes(server):
     record(server.client(), ["😀" * 250_000] * 6)
     assert len(server.delivered()) == 6

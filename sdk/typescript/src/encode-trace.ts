@@ -1,5 +1,8 @@
+import { snapshot } from "./snapshot.js";
 import type { RatchetOptions, Trace } from "./types.js";
 import type { Warnings } from "./warnings.js";
+
+const SHORT_TEXT_CHARS = 1000;
 
 export function encodeTrace(trace: Trace, redact: RatchetOptions["redact"], warnings: Warnings): string {
   if (!redact) return JSON.stringify(trace);
@@ -15,4 +18,35 @@ export function encodeTrace(trace: Trace, redact: RatchetOptions["redact"], warn
   return typeof redacted === "string"
     ? redacted
     : JSON.stringify({ ...facts, context: { ratchet: { contentWithheld: true } } });
+}
+
+/** Keeps what the guard and the metrics count: the outcome, version, session, and each step's time and usage. */
+export function withoutContent(json: string): string {
+  const {
+    id,
+    agentId,
+    success,
+    startedAt,
+    durationMs,
+    configVersion,
+    sessionId,
+    task,
+    error,
+    context,
+    steps,
+  } = JSON.parse(json) as Trace;
+  return JSON.stringify({
+    ...{ id, agentId, success, startedAt, durationMs, configVersion, sessionId },
+    task: shorten(task),
+    error: shorten(error),
+    context: { ratchet: { ...(context?.ratchet as object), contentDropped: true } },
+    // `redact` may have left anything here.
+    steps: Array.isArray(steps)
+      ? steps.map((step) => ({ ...step, input: undefined, output: undefined, error: shorten(step?.error) }))
+      : undefined,
+  });
+}
+
+function shorten(text: unknown): unknown {
+  return snapshot(text, { chars: SHORT_TEXT_CHARS });
 }

@@ -35,13 +35,33 @@ test("temporary errors are retried with the same id, and not before Retry-After"
   expect(posts()[1].at - posts()[0].at).toBeGreaterThan(950);
 });
 
-test("413 splits a batch, and drops only a trace that is too large alone", async () => {
+test("413 splits a batch, and a trace that is too large alone goes without its content", async () => {
   const { server, ratchet, runMany } = await setUp();
   server.fault = ({ body }) => body?.traces?.some(({ input }) => input === 3) && { status: 413 };
   await runMany(8);
   await ratchet.flush();
-  expect(server.traces.map(({ input }) => input)).toEqual([0, 1, 2, 4, 5, 6, 7]);
-  expect(ratchet.stats).toEqual({ sent: 7, dropped: 1, buffered: 0 });
+  expect(server.traces.map(({ input }) => input)).toEqual([0, 1, 2, undefined, 4, 5, 6, 7]);
+  expect(ratchet.stats).toEqual({ sent: 8, dropped: 0, buffered: 0 });
+});
+
+test("a trace without content keeps its error and steps, and is dropped if that is still too large", async () => {
+  const { server, ratchet } = await setUp();
+  server.fault = ({ route }) => route === "POST traces" && { status: 413 };
+  await ratchet.agent("large").wrapSafe(async (run) => {
+    await run.step({ kind: "llm", name: "turn", input: "long" }, (call) => (call.usage = { inputTokens: 9 }));
+    throw new Error("too many turns");
+  })();
+  await ratchet.flush();
+  const [, { traces }] = server.bodies("POST traces");
+  expect(traces).toMatchObject([
+    {
+      error: "Error: too many turns",
+      context: { ratchet: { contentDropped: true } },
+      steps: [{ usage: { inputTokens: 9 } }],
+    },
+  ]);
+  expect(traces[0].steps[0]).not.toHaveProperty("input");
+  expect(ratchet.stats).toEqual({ sent: 0, dropped: 1, buffered: 0 });
 });
 
 test.each([

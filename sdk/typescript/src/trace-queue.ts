@@ -1,4 +1,5 @@
 import type { Call, Connection, Reply } from "./connection.js";
+import { withoutContent } from "./encode-trace.js";
 import { blockFor } from "./exit.js";
 import { backoffMs } from "./timing.js";
 import type { Stats } from "./types.js";
@@ -13,6 +14,7 @@ interface Entry {
   serial: number;
   json: string;
   bytes: number;
+  stripped?: boolean;
 }
 
 export class TraceQueue {
@@ -154,6 +156,11 @@ export class TraceQueue {
       this.#batchLimit = Math.ceil(this.#sending.length / 2);
       return this.#putBack();
     }
+    const [first] = this.#sending;
+    if (reply.status === 413 && first && !first.stripped) {
+      this.#strip(first);
+      return this.#putBack();
+    }
     const count = this.#release(this.#sending.splice(0));
     if (!reply.ok) return this.#countDrops(count, `the server refused them (${reply.problem})`);
     if (typeof reply.json.accepted !== "number") {
@@ -165,6 +172,17 @@ export class TraceQueue {
     this.#batchLimit = Math.min(MAX_BATCH_TRACES, this.#batchLimit * 2);
     this.#sent += count - rejected.length;
     this.#countDrops(rejected.length, `the server rejected them (${rejected[0]?.message})`);
+  }
+
+  #strip(entry: Entry): void {
+    this.#warnings.warn(
+      "refused",
+      `A trace of ${entry.bytes} bytes was too large (status 413), and is sent again without its content. Raise the body limit of the proxy before Ratchet.`,
+    );
+    const json = withoutContent(entry.json);
+    const bytes = Buffer.byteLength(json);
+    this.#bytes += bytes - entry.bytes;
+    Object.assign(entry, { json, bytes, stripped: true });
   }
 
   #putBack(): void {

@@ -1,4 +1,5 @@
 import codecs
+import contextlib
 import email.utils
 import http.client
 import json
@@ -90,7 +91,10 @@ class Connection:
         )
         try:
             present = {name: value for name, value in headers.items() if value}
-            link.request(method, f"{url.path}/api/v1{path}", body, present)
+            link.connect()
+            # A proxy may answer 413 and hang up before the whole body has been sent.
+            with contextlib.suppress(BrokenPipeError, ConnectionResetError, ssl.SSLEOFError):
+                link.request(method, f"{url.path}/api/v1{path}", body, present)
             return _read(link.getresponse())
         finally:
             link.close()

@@ -1,15 +1,19 @@
 """Turns a finished run into its wire form. This is left to the sending thread, to spare the caller's."""
 
+import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ._connection import encode
+from ._snapshot import snapshot
 from ._types import Json
 from ._warnings import Warnings
 
 Redact = Callable[[Json], Json]
+
+_SHORT_TEXT_CHARS = 1000
 
 
 @dataclass(slots=True)
@@ -77,6 +81,23 @@ def encode_trace(run: RunRecord, redact: Redact | None, warnings: Warnings) -> b
         return encode(trace)
     redacted = warnings.guard("redact", lambda: encode(_known({**redact(trace), **facts})))
     return redacted or encode(_known({**facts, "context": {"ratchet": {"contentWithheld": True}}}))
+
+
+def without_content(encoded: bytes) -> bytes:
+    """Keeps what the guard and metrics count: outcome, version, session, and steps' times and usage."""
+    trace = _stripped(json.loads(encoded))
+    # `redact` may have left anything in these.
+    context, steps = trace.get("context"), trace.get("steps")
+    notes = context.get("ratchet") if isinstance(context, dict) else None
+    trace["context"] = {"ratchet": {**(notes if isinstance(notes, dict) else {}), "contentDropped": True}}
+    if isinstance(steps, list):
+        trace["steps"] = [_stripped(step) for step in steps if isinstance(step, dict)]
+    return encode(trace)
+
+
+def _stripped(fields: Json) -> Json:
+    short = {name: snapshot(fields.get(name), _SHORT_TEXT_CHARS)[0] for name in ("task", "error")}
+    return _known({**fields, **short, "input": None, "output": None})
 
 
 def _context(run: RunRecord) -> Json | None:

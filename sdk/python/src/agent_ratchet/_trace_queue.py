@@ -5,7 +5,7 @@ from collections import deque
 from ._background import backoff, spawn
 from ._connection import Connection, Reply
 from ._process import ProcessHooks, hooks
-from ._trace import Redact, RunRecord, encode_trace
+from ._trace import Redact, RunRecord, encode_trace, without_content
 from ._types import Stats
 from ._warnings import Warnings
 
@@ -44,7 +44,7 @@ class TraceQueue:
         self._started = False
         self._batch_limit = _MAX_BATCH_TRACES
         self._serial = self._flush_serial = self._bytes = self._sent = self._dropped = 0
-        self._failures = self._unanswered = self._last_told_serial = 0
+        self._failures = self._unanswered = self._last_told_serial = self._stripped_serial = 0
         self._due = self._not_before = 0.0
 
     def start(self) -> None:
@@ -163,6 +163,9 @@ class TraceQueue:
         if reply.status == 413 and count > 1:
             self._batch_limit = (count + 1) // 2
             count = 0
+        elif reply.status == 413 and self._sending[0][0] != self._stripped_serial:
+            self._strip_first()
+            count = 0
         elif reply.transient and not self._connection.closed:
             count = 0
         self._bytes -= sum(size for _, size, _ in self._sending[:count])
@@ -170,6 +173,17 @@ class TraceQueue:
         self._sending = []
         if count:
             self._count_answer(reply, count)
+
+    def _strip_first(self) -> None:
+        serial, size, trace = self._sending[0]
+        assert isinstance(trace, bytes)
+        self._stripped_serial = serial
+        self._sending[0] = (serial, size, without_content(trace))
+        self._warnings.warn(
+            "refused",
+            f"A trace of {len(trace)} bytes was too large (status 413), and is sent again without its "
+            "content. Raise the body limit of the proxy before Ratchet.",
+        )
 
     def _count_answer(self, reply: Reply, count: int) -> None:
         if not reply.ok:
