@@ -75,6 +75,23 @@ def test_the_cache_carries_a_config_across_a_restart_and_confirms_nothing(server
     assert start() == (None, {"n": 0})
 
 
+def test_the_default_cache_is_private_is_for_one_key_and_goes_when_the_server_has_none(server, cache_home):
+    server.serve({"n": 1})
+
+    def start(reply, **options):
+        server.fault = lambda request: request.route.endswith("config") and reply
+        with server.client(**options) as ratchet:
+            return probe(ratchet.agent("a", config={"n": 0}))
+
+    start(None)
+    assert [path.stat().st_mode & 0o777 for path in sorted(cache_home.rglob("*"))] == [0o700, 0o600]
+    assert start((503,)) == start((404,)) == (1, {"n": 1})
+    assert "no cached config" not in str(server.warnings)
+    assert start((503,), key="another") == start((503,), cache_dir=False) == (None, {"n": 0})
+    assert "no cached config" in str(server.warnings)
+    assert start((404, {"error": {"code": "not_found"}})) == (None, {"n": 0})
+
+
 def test_an_id_names_one_agent_and_mistakes_in_setting_it_up_raise_at_once(server):
     ratchet = server.client()
     assert ratchet.agent("a") is ratchet.agent("a")

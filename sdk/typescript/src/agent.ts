@@ -1,5 +1,5 @@
 import { AdapterSource } from "./adapter-source.js";
-import { ConfigCache } from "./config-cache.js";
+import { ConfigCache, type CachePlace } from "./config-cache.js";
 import { ConfigPoller } from "./config-poller.js";
 import type { ConfigSource, Lease, Report } from "./config-source.js";
 import { agentPath, type Connection } from "./connection.js";
@@ -22,7 +22,7 @@ const SWITCH_WAIT_MS = 3000;
 export interface AgentServices {
   connection: Connection;
   warnings: Warnings;
-  cacheDir: string | undefined;
+  cachePlace: CachePlace | undefined;
   startupWaitMs: number;
   pollIntervalMs: number;
   redact: RatchetOptions["redact"];
@@ -42,7 +42,7 @@ export interface StartedAgent<Config> {
 export function startAgent<Config>(
   agentId: string,
   { config, adapter, strategy, tools, switchWaitMs = SWITCH_WAIT_MS }: AgentOptions<Config>,
-  { connection, warnings, cacheDir, startupWaitMs, pollIntervalMs, redact, streams, record }: AgentServices,
+  { connection, warnings, cachePlace, startupWaitMs, pollIntervalMs, redact, streams, record }: AgentServices,
 ): StartedAgent<Config> {
   const localJson = config === undefined ? undefined : configJson(config);
   const reporter = new Reporter(connection, warnings);
@@ -55,7 +55,7 @@ export function startAgent<Config>(
   const source = adapter
     ? new AdapterSource({ agentId, adapter, localJson, switchWaitMs, warnings, report })
     : memorySource(localJson, report);
-  const cache = cacheDir ? new ConfigCache(cacheDir, connection.url, agentId, warnings) : undefined;
+  const cache = cachePlace && new ConfigCache(cachePlace, agentId, warnings);
   const poller = new ConfigPoller({
     agentId,
     localJson,

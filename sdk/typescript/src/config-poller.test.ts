@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -79,6 +79,33 @@ test.each([{ status: 503 }, { status: 404 }, { status: 401 }, { body: { stable: 
     expect(server.warnings).toHaveLength(1);
   },
 );
+
+test("the default cache is private, is for one key, and goes when the server has no config", async () => {
+  const server = await standIn({ n: 1 });
+  const start = async (options) => {
+    const ratchet = server.client(options);
+    return probe(ratchet.agent("a", local))().finally(() => ratchet.close());
+  };
+  const answerWith = (reply) => (server.fault = ({ route }) => route.endsWith("config") && reply);
+  await start();
+  const directory = join(process.env.XDG_CACHE_HOME, "agent-ratchet");
+  const modes = [directory, join(directory, readdirSync(directory)[0])].map(
+    (path) => statSync(path).mode & 0o777,
+  );
+  expect(modes).toEqual([0o700, 0o600]);
+
+  answerWith({ status: 503 });
+  expect(await start()).toEqual([1, { n: 1 }]);
+  expect(server.warnings.join()).not.toContain("no cached config");
+  expect(await start({ key: "another" })).toEqual([null, { n: 0 }]);
+  expect(server.warnings.join()).toContain("no cached config");
+  expect(await start({ cacheDir: false })).toEqual([null, { n: 0 }]);
+
+  answerWith({ status: 404 });
+  expect(await start()).toEqual([1, { n: 1 }]);
+  answerWith({ status: 404, body: { error: { code: "not_found" } } });
+  expect(await start()).toEqual([null, { n: 0 }]);
+});
 
 test("cacheDir carries the config across a restart, and a damaged cache is passed over", async () => {
   const cacheDir = mkdtempSync(join(tmpdir(), "ratchet-sdk-"));

@@ -26,6 +26,7 @@ export class ConfigPoller {
   #lastPoll: Promise<unknown>;
   #etag: string | undefined;
   #cacheTried = false;
+  #hasDeployment = false;
   #complaint: string | undefined;
 
   constructor(options: ConfigPollerOptions) {
@@ -72,10 +73,13 @@ export class ConfigPoller {
     if (reply.status === 404 && !connection.closed) {
       // A server that was reset may issue the same ETag for another config.
       this.#etag = undefined;
+      // Only on Ratchet's own word: a proxy may answer 404 for a server that is down.
+      if (isRatchetError(reply)) this.#options.cache?.remove();
       if (await this.#register()) reply = await connection.call({ method: "GET", path: this.#path });
     }
     if (connection.closed) return reply;
     if (reply.ok) this.#take(reply);
+    else if (reply.transient) this.#noteOutage();
     else if (![304, 404].includes(reply.status)) this.#noteRefusal("GET", reply);
     return reply;
   }
@@ -105,6 +109,7 @@ export class ConfigPoller {
   }
 
   #adopt(deployment: Deployment): void {
+    this.#hasDeployment = true;
     this.hasCandidate = deployment.candidate !== null;
     this.#options.source.adopt(deployment);
   }
@@ -120,6 +125,14 @@ export class ConfigPoller {
     );
   }
 
+  #noteOutage(): void {
+    this.fallBackToCache();
+    if (this.#hasDeployment) return;
+    this.#complain(
+      `"${this.#options.agentId}" has no cached config, so it runs on its local one, with no version, until Ratchet answers.`,
+    );
+  }
+
   #noteRefusal(method: string, { transient, status, problem }: Reply): void {
     if (transient || status === 401 || status === 403) return;
     this.#complain(`${method} ${this.#path} was refused (${problem}).`);
@@ -129,4 +142,8 @@ export class ConfigPoller {
     if (message !== this.#complaint) this.#options.warnings.warn("config", message);
     this.#complaint = message;
   }
+}
+
+function isRatchetError({ json }: Reply): boolean {
+  return typeof (json.error as { code?: unknown } | null | undefined)?.code === "string";
 }

@@ -84,7 +84,7 @@ export class Connection {
       if (before === this.#trouble) return;
       this.#warnings.warn(
         "unreachable",
-        `${this.url} is not available (${problem}). Runs go on with their last known config, and traces are buffered.`,
+        `${this.url} is not available (${problem}). Runs go on, and traces are buffered.`,
       );
     } else if (status === 401 || status === 403) {
       this.#trouble = "access";

@@ -36,7 +36,8 @@ export class Ratchet {
   constructor(options: RatchetOptions = {}) {
     const warnings = new Warnings(options.onError);
     const url = options.url || process.env.RATCHET_URL || "http://127.0.0.1:4400";
-    const connection = new Connection(url, options.key ?? process.env.RATCHET_KEY, warnings);
+    const key = options.key ?? process.env.RATCHET_KEY;
+    const connection = new Connection(url, key, warnings);
     this.#queue = new TraceQueue(connection, warnings, {
       traces: options.maxBufferedTraces ?? 50_000,
       bytes: options.maxBufferedBytes ?? 32 * 1024 * 1024,
@@ -44,7 +45,10 @@ export class Ratchet {
     this.#services = {
       connection,
       warnings,
-      cacheDir: options.cacheDir,
+      cachePlace:
+        options.cacheDir === false
+          ? undefined
+          : { directory: options.cacheDir || undefined, url: connection.url, key },
       startupWaitMs: options.startupWaitMs ?? 1000,
       pollIntervalMs: options.pollIntervalMs ?? 1000,
       redact: options.redact,

@@ -7,8 +7,11 @@ export interface RatchetOptions {
   redact?: (trace: Trace) => Trace;
   /** Receives the SDK's warnings in place of standard error. */
   onError?: (warning: Warning) => void;
-  /** Where the last known configs are kept, for a restart while Ratchet is down. */
-  cacheDir?: string;
+  /**
+   * Where the last known configs are kept, for a restart while Ratchet is down. Defaults to `agent-ratchet` in
+   * `XDG_CACHE_HOME`, else in `~/.cache`. `false` keeps none.
+   */
+  cacheDir?: string | false;
   /** How long an agent's first run waits for the server's config. Defaults to 1,000. */
   startupWaitMs?: number;
   /** Defaults to 1,000. */

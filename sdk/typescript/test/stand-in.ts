@@ -1,5 +1,8 @@
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { onTestFinished, vi } from "vitest";
 import { Ratchet } from "../src/index.js";
@@ -14,6 +17,10 @@ export function gate() {
 
 /** A loopback server that speaks the SDK's routes. `fault` may answer first, or say "hang" or "reset". */
 export async function standIn(config) {
+  // A later stand-in may get the same port, and must not meet this one's cached config.
+  const cacheHome = mkdtempSync(join(tmpdir(), "ratchet-sdk-"));
+  process.env.XDG_CACHE_HOME = cacheHome;
+  onTestFinished(() => rmSync(cacheHome, { recursive: true }));
   const server = {
     url: "",
     deployment: config ? { stable: { version: 1, config }, candidate: null } : null,

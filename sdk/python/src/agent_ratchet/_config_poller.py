@@ -31,9 +31,7 @@ class ConfigPoller:
         self._on_change = on_change
         self._connection = services.connection
         self._path = path_of("agents", setup.id, "config")
-        self._cache = services.cache_dir and ConfigCache(
-            services.cache_dir, self._connection.url, setup.id, services.warnings
-        )
+        self._cache = services.cache_place and ConfigCache(services.cache_place, setup.id, services.warnings)
         self._lock = threading.RLock()
         self._polling = threading.Lock()
         self._etag: str | None = None
@@ -74,12 +72,21 @@ class ConfigPoller:
         if reply.status == 404 and not self._connection.closed:
             # A server that was reset may issue the same ETag for another config.
             self._etag = None
+            # Only on Ratchet's own word: a proxy may answer 404 for a server that is down.
+            if (
+                self._cache
+                and isinstance(error := reply.json.get("error"), dict)
+                and isinstance(error.get("code"), str)
+            ):
+                self._cache.remove()
             if self._register():
                 reply = self._connection.call("GET", self._path)
         if self._connection.closed:
             return reply
         if reply.ok:
             self._take(reply)
+        elif reply.transient:
+            self._note_outage()
         elif reply.status not in (304, 404):
             self._note_refusal("GET", reply)
         return reply
@@ -124,6 +131,14 @@ class ConfigPoller:
             self._complain(
                 f'Version {stable.number} of "{self._setup.id}" lacks keys of the local config: '
                 f"{', '.join(missing)}. Add them with a patch."
+            )
+
+    def _note_outage(self) -> None:
+        self.fall_back()
+        if not self.last_known:
+            self._complain(
+                f'"{self._setup.id}" has no cached config, so it runs on its local one, with no version, '
+                "until Ratchet answers."
             )
 
     def _note_refusal(self, method: str, reply: Reply) -> None:

@@ -103,10 +103,7 @@ class Connection:
         trouble: WarningCode
         if reply.status == 0 or reply.status >= 500:
             trouble = "unreachable"
-            message = (
-                f"{self.url} is not available ({reply.problem}). "
-                "Runs go on with their last known config, and traces are buffered."
-            )
+            message = f"{self.url} is not available ({reply.problem}). Runs go on, and traces are buffered."
         elif reply.status in (401, 403):
             trouble = "access"
             message = f"{self.url} refused access ({reply.problem}). {self._access_advice(reply.status)}"

@@ -3,9 +3,11 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 from uuid import uuid4
 
 from ._agent import Agent
+from ._config_cache import CachePlace
 from ._connection import Connection
 from ._deployment import config_json
 from ._eval_mode import read_eval_file, scoped_eval_json
@@ -37,7 +39,7 @@ class Ratchet:
         *,
         redact: Callable[[Json], Json] | None = None,
         on_error: Callable[[RatchetWarning], object] | None = None,
-        cache_dir: str | os.PathLike[str] | None = None,
+        cache_dir: str | os.PathLike[str] | Literal[False] | None = None,
         startup_wait: float = 1,
         poll_interval: float = 1,
         max_buffered_traces: int = 50_000,
@@ -45,11 +47,13 @@ class Ratchet:
     ) -> None:
         url = url or os.environ.get("RATCHET_URL") or "http://127.0.0.1:4400"
         warnings = Warnings(on_error)
-        connection = Connection(url, os.environ.get("RATCHET_KEY") if key is None else key, warnings)
+        key = os.environ.get("RATCHET_KEY") if key is None else key
+        connection = Connection(url, key, warnings)
         queue = TraceQueue(connection, warnings, redact, max_buffered_traces, max_buffered_bytes)
         directory = Path(cache_dir).absolute() if cache_dir else None
+        cache_place = None if cache_dir is False else CachePlace(directory, connection.url, key)
         self._services = Services(
-            connection, warnings, queue, redact, directory, startup_wait, poll_interval, read_eval_file()
+            connection, warnings, queue, redact, cache_place, startup_wait, poll_interval, read_eval_file()
         )
         self._agents: dict[str, tuple[Agent, FollowerSlot]] = {}
         self._hooks = ProcessHooks(self._after_fork, self._at_exit)

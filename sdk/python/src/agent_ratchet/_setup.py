@@ -1,6 +1,6 @@
 from dataclasses import dataclass
-from pathlib import Path
 
+from ._config_cache import CachePlace
 from ._connection import Connection
 from ._trace import Redact
 from ._trace_queue import TraceQueue
@@ -16,7 +16,7 @@ class Services:
     warnings: Warnings
     queue: TraceQueue
     redact: Redact | None
-    cache_dir: Path | None
+    cache_place: CachePlace | None
     startup_wait: float
     poll_interval: float
     eval_json: str | None
