@@ -14,7 +14,7 @@ function runAgent(url, ending, onSpawn) {
     console.log(await echo("hi"));
     ${ending}`;
   const args = ["--import", "tsx", "--input-type=module", "--eval", script];
-  const env = { RATCHET_URL: url, RATCHET_KEY: "test-key" };
+  const env = { RATCHET_URL: url, RATCHET_KEY: "test-key", XDG_CACHE_HOME: process.env.XDG_CACHE_HOME };
   return new Promise((resolve) => {
     // Shorter than a trace request's timeout, so that a process held by its request fails the test.
     const options = { env, cwd: import.meta.dirname, timeout: 14_000, killSignal: "SIGKILL" };

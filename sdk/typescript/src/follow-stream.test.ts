@@ -54,6 +54,19 @@ test("a ReadableStream is not read ahead, and a cancel reaches its source", asyn
   ]);
 });
 
+test("a subclass of ReadableStream keeps its methods", async () => {
+  const { agent, traces } = await setUp();
+  class Iterable extends ReadableStream {
+    #chunks = ["a", "b"].values();
+    next = async () => this.#chunks.next();
+    [Symbol.asyncIterator] = () => this;
+  }
+  const stream = await agent.wrap(() => new Iterable())();
+  expect(await stream.next()).toEqual({ done: false, value: "a" });
+  await readAll(stream);
+  expect(await traces()).toMatchObject([{ output: "ab" }]);
+});
+
 test("a Response stays the same object, through two runs, and its body stays a byte stream", async () => {
   const { agent, traces } = await setUp();
   const response = new Response("héllo", { status: 201 });
@@ -154,6 +167,8 @@ test("an error that the AI SDK does not throw fails the run, also inside a Respo
     scripted(undefined, [...say("Hel"), { type: "error", error: new Error("overloaded") }, finish("error")]);
   await readAll((await agent.wrap(failing)()).textStream);
   await (await agent.wrap(() => failing().toUIMessageStreamResponse({ onError: String }))()).text();
+  const textStream = await agent.wrap(() => scripted(undefined, [...say("Hi"), finish("stop")]).textStream)();
+  expect(await readAll(textStream)).toEqual(["Hi"]);
   const failed = { success: false, output: "Hel", error: expect.stringContaining("overloaded") };
-  expect(await traces()).toMatchObject([failed, failed]);
+  expect(await traces()).toMatchObject([failed, failed, { success: true, output: "Hi" }]);
 });

@@ -20,8 +20,13 @@ export function streamFollower(result: unknown): Follow | undefined {
 
 function followerOf(result: object): Follow | undefined {
   if (Symbol.asyncIterator in result) {
-    if (isUnlocked(result)) return (watch) => Object.assign(relay(result, watch), ownFields(result));
-    if ("next" in result) return (watch) => followIterator(result as AsyncIterator<unknown>, watch);
+    // First, since LangChain's ReadableStream is also an iterator, with methods that a relay would lack.
+    if ("next" in result && typeof result.next === "function") {
+      return (watch) => followIterator(result as AsyncIterator<unknown>, watch);
+    }
+    if (isUnlocked(result) && result.constructor === ReadableStream) {
+      return (watch) => Object.assign(relay(result, watch), ownFields(result));
+    }
     // The streams of OpenAI and Anthropic. Other iterables, such as a page of a list, are values.
     if ("toReadableStream" in result)
       return (watch) => followIterable(result as AsyncIterable<unknown>, watch);
