@@ -170,3 +170,24 @@ def test_each_side_of_a_fork_tells_its_own_runs(server, program, rollout):
     result = program(source, once_told=go_on_once_both_are_told)
     assert (result.returncode, result.stderr) == (0, "")
     assert [start["task"] for start in server.starts] == names(server) == ["across", "child"]
+
+
+@needs_fork
+def test_a_worker_that_patches_threading_after_its_fork_gets_the_new_kind_of_lock(server, program):
+    ended = program("""
+        if os.fork():
+            os.wait()
+        else:
+            users = set()
+
+            class Patched(threading._PyRLock):
+                def __enter__(self):
+                    users.add(sys._getframe(1).f_code.co_name)
+                    return self.acquire()
+
+            threading.RLock = Patched
+            record("worker")
+            print({"get", "start", "add"} <= users)
+    """)
+    assert (ended.stdout, ended.stderr) == ("True\n", "")
+    assert [trace["input"] for trace in server.traces] == ["worker"]

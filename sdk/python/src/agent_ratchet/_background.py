@@ -1,6 +1,7 @@
 import asyncio
 import contextlib
 import inspect
+import os
 import threading
 from collections.abc import Awaitable, Callable
 
@@ -8,7 +9,15 @@ from ._entropy import entropy
 
 
 def spawn(work: Callable[[], object]) -> None:
-    _start(threading.Thread(target=work))
+    pid = os.getpid()
+
+    def run() -> None:
+        work()
+        # Under gevent a thread outlives a fork, but `threading` forgets it and fails when it ends.
+        if os.getpid() != pid:
+            threading.Event().wait()
+
+    _start(threading.Thread(target=run))
 
 
 def call_later(seconds: float, work: Callable[[], object]) -> threading.Timer:
@@ -23,6 +32,14 @@ def _start(thread: threading.Thread) -> None:
     # Python refuses new threads while it shuts down, which must not fail a run.
     with contextlib.suppress(RuntimeError):
         thread.start()
+
+
+def is_outdated(lock: object) -> bool:
+    """Whether gevent has patched `threading` since this `RLock` was made, as a worker does after its fork.
+
+    To such a lock all greenlets are one thread, so it keeps none of them out.
+    """
+    return type(lock) is not type(threading.RLock())
 
 
 def backoff(failures: int, first: float = 0.25, longest: float = 10.0) -> float:

@@ -1,4 +1,5 @@
 import json
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -39,7 +40,9 @@ class ConfigPoller:
         self._complaint: str | None = None
 
     def keep_polling(self) -> None:
-        while not self._connection.closed:
+        # Under gevent this outlives a fork, and the child has a poller of its own.
+        pid = os.getpid()
+        while not self._connection.closed and os.getpid() == pid:
             reply = self._poll_in_turn()
             self.fall_back()
             self.first_attempt.set()

@@ -84,6 +84,9 @@ class Connection:
             "If-None-Match": etag,
         }
         timeout = _READ_TIMEOUT if method == "GET" else _WRITE_TIMEOUT
+        # gevent replaces the class, and a context from before that cannot wrap its sockets.
+        if self._tls and not isinstance(self._tls, ssl.SSLContext):
+            self._tls = ssl.create_default_context()
         link = (
             http.client.HTTPSConnection(url.netloc, timeout=timeout, context=self._tls)
             if self._tls

@@ -1,6 +1,7 @@
 import threading
 from dataclasses import replace
 
+from ._background import is_outdated
 from ._deployment import Deployment
 from ._follower import Follower
 from ._setup import AgentSetup, Services
@@ -19,6 +20,8 @@ class FollowerSlot:
     def get(self) -> Follower:
         if self.current:
             return self.current
+        if is_outdated(self._lock):
+            self._lock = threading.RLock()
         with self._lock:
             self.current = self.current or Follower(self._setup, self._services, self._inherited)
             return self.current

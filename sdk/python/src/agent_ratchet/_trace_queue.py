@@ -2,7 +2,7 @@ import threading
 import time
 from collections import deque
 
-from ._background import backoff, spawn
+from ._background import backoff, is_outdated, spawn
 from ._connection import Connection, Reply
 from ._process import ProcessHooks, hooks
 from ._trace import Redact, RunRecord, encode_trace, without_content
@@ -37,8 +37,7 @@ class TraceQueue:
 
     def reset(self) -> None:
         """Also for a forked child: what is buffered is its parent's to send, and the lock may be held."""
-        self._lock = threading.RLock()
-        self._changed = threading.Condition(self._lock)
+        self._make_lock()
         self._waiting: deque[_Entry] = deque()
         self._sending: list[_Entry] = []
         self._started = False
@@ -47,7 +46,13 @@ class TraceQueue:
         self._failures = self._unanswered = self._last_told_serial = self._stripped_serial = 0
         self._due = self._not_before = 0.0
 
+    def _make_lock(self) -> None:
+        self._lock = threading.RLock()
+        self._changed = threading.Condition(self._lock)
+
     def start(self) -> None:
+        if not self._started and is_outdated(self._lock):
+            self._make_lock()
         with self._lock:
             if not self._started:
                 self._started = True
@@ -123,7 +128,8 @@ class TraceQueue:
         return bool(entries) and entries[0][0] <= serial
 
     def _keep_sending(self) -> None:
-        while batch := self._take_batch():
+        changed = self._changed
+        while batch := self._take_batch(changed):
             traces = self._encode(batch)
             reply = self._connection.call("POST", "/traces", b'{"traces":[%b]}' % b",".join(traces))
             with self._lock:
@@ -132,16 +138,18 @@ class TraceQueue:
                     self._settle(reply, len(traces))
                     self._schedule(reply)
 
-    def _take_batch(self) -> list[_Entry]:
-        """Empty once the client is closed and nothing is left."""
-        with self._lock:
+    def _take_batch(self, changed: threading.Condition) -> list[_Entry]:
+        """Empty once the client is closed and nothing is left, and for a greenlet that outlived a fork."""
+        with changed:
             while self._waiting or not self._connection.closed:
+                if changed is not self._changed:
+                    return []
                 delay = max(self._due, self._not_before) - time.monotonic()
                 if self._waiting and delay <= 0:
                     count = min(self._batch_limit, len(self._waiting))
                     self._sending = [self._waiting.popleft() for _ in range(count)]
                     return self._sending
-                self._changed.wait(delay if self._waiting else None)
+                changed.wait(delay if self._waiting else None)
             self._started = False
             hooks.discard(self._late_hooks)
             return []
