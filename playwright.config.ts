@@ -1,5 +1,12 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
 import { defineConfig } from "@playwright/test";
 import { findChromium } from "./scripts/find-chromium.js";
+
+// The SDKs cache configs, and those of tests belong neither in the developer's home nor in another worker's tests.
+const cacheHome = (process.env.XDG_CACHE_HOME = mkdtempSync(path.join(tmpdir(), "ratchet-cache-")));
+process.on("exit", () => rmSync(cacheHome, { recursive: true, force: true }));
 
 export default defineConfig<object, { engine: string }>({
   testDir: "e2e",

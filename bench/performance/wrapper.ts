@@ -22,7 +22,7 @@ interface Cost {
 }
 
 async function inTypeScript({ url, key }: RatchetServer): Promise<Cost> {
-  const ratchet = new Ratchet({ url, key });
+  const ratchet = new Ratchet({ url, key, cacheDir: false });
   const agent = ratchet.agent("typescript", { config: { prompt: "Be brief." } });
   const answer = agent.wrap((_run, question: string) => question);
   const call = async (times: number) => {

@@ -21,7 +21,7 @@ async function perform({ durationMs, output, error, usage, ...described }: Simul
 
 /** Runs the cast through the real SDK, over HTTP, until the returned function is called. */
 export function runLive(db: Reader, url: string, key: string): () => Promise<void> {
-  const ratchet = new Ratchet({ url, key });
+  const ratchet = new Ratchet({ url, key, cacheDir: false });
   let stopped = false;
 
   async function keepRunning(member: CastMember): Promise<void> {

@@ -3,7 +3,7 @@ import type { GuardSettings } from "@/lib/agents/settings/guard";
 import type { ScoreSettings } from "@/lib/agents/settings/scores";
 import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
 import type { ArmCounts } from "./arm-counts";
-import { Ledger } from "./ledger";
+import type { Ledger } from "./ledger";
 
 export const arm = z.enum(["candidate", "control"]);
 export type Arm = z.infer<typeof arm>;

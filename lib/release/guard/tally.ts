@@ -2,7 +2,8 @@ import { z } from "zod";
 import { armCounts, count, countsOf } from "./arm-counts";
 import { arm } from "./guard";
 import { addLatencies, addLatency, latenciesSchema, noLatencies } from "./latencies";
-import { Ledger, sessionKey } from "./ledger";
+import type { Ledger } from "./ledger";
+import { sessionKey } from "./ledger";
 import { NO_CONTENT, signsOf } from "./signs";
 
 // What the evidence guard keeps of an arm. Runs of one session are alike, so the unit of evidence is a

@@ -2,7 +2,7 @@ import type { ScoreSettings } from "@/lib/agents/settings/scores";
 import type { ChangedRun, RunChange } from "@/lib/observe/traces/run-change";
 import type { Event, EventType } from "@/lib/platform/events/event";
 import type { Baseline, Checks, RolloutPlan, RunStart } from "@/lib/release/guard/guard";
-import { Ledger } from "@/lib/release/guard/ledger";
+import type { Ledger } from "@/lib/release/guard/ledger";
 import type { RollbackRow } from "./rollback";
 import type { StoredRollout } from "./rollout";
 import type { RolloutPoint } from "./rollout-points";
