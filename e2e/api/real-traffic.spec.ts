@@ -85,12 +85,10 @@ time.sleep(600)`;
   const child = spawn("python3", ["-c", program], { env, stdio: ["ignore", "pipe", "inherit"] });
   await once(child.stdout, "data");
   child.kill("SIGKILL");
-  await expect
-    .poll(agent.patches)
-    .toMatchObject([
-      {
-        status: "rolled_back",
-        rollout: { verdict: "worse", reason: expect.stringContaining("never reported") },
-      },
-    ]);
+  await expect.poll(agent.patches).toMatchObject([
+    {
+      status: "rolled_back",
+      rollout: { verdict: "worse", reason: expect.stringContaining("never reported") },
+    },
+  ]);
 });
