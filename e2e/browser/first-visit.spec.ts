@@ -68,8 +68,11 @@ test("in the demo, one patch helps, one harms without an error, and one is settl
     page.getByRole("list", { name: "Conversation" }),
     page.getByText(/has ended/),
   ];
-  for (let labels = 1; !(await ended.isVisible()); labels++) {
-    await page.keyboard.press((await conversation.innerText()).includes("probably") ? "f" : "p");
+  for (let labels = 1; ; labels++) {
+    // The last label can end the rollout at any moment, so both are read in one look.
+    const shown = await conversation.or(ended).first().innerText();
+    if (shown.includes("has ended")) break;
+    await page.keyboard.press(shown.includes("probably") ? "f" : "p");
     await expect(
       page
         .getByText(new RegExp(`^${labels} runs? labelled`))
