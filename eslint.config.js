@@ -30,6 +30,7 @@ const config = [
   {
     ignores: [
       "**/dist/",
+      ".cache/",
       ".next/",
       ".ratchet/",
       "test-results/",
