@@ -1,22 +1,15 @@
 import { execFileSync, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { chownSync, cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { freePort } from "./free-port.js";
-import { DOWNLOADED, postgresHome } from "./postgres-binaries.js";
+import { postgresBin } from "./postgres-binaries.js";
 
 /** PostgreSQL refuses to run as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
 /** Plain "C" would lower the case of ASCII only, unlike a real installation. */
 const LOCALE = process.platform === "linux" ? "C.UTF-8" : "en_US.UTF-8";
-
-function binFolder(scratch) {
-  if (!NOBODY || postgresHome !== DOWNLOADED) return path.join(postgresHome, "bin");
-  // Root's checkout is often closed to other users.
-  cpSync(postgresHome, path.join(scratch, "home"), { recursive: true, verbatimSymlinks: true });
-  return path.join(scratch, "home/bin");
-}
 
 function whenReady(child) {
   let log = "";
@@ -33,7 +26,7 @@ function whenReady(child) {
 /** Starts a PostgreSQL of its own, in a temporary folder and on a free loopback port. */
 export async function startPostgres({ fsync = false } = {}) {
   const folder = mkdtempSync(path.join(tmpdir(), "ratchet-postgres-"));
-  const [bin, port, password] = [binFolder(folder), await freePort(), randomUUID()];
+  const [port, password] = [await freePort(), randomUUID()];
   const options = { ...NOBODY, cwd: folder, env: { PATH: process.env.PATH, LC_ALL: LOCALE } };
   const settings = Object.entries({
     port,
@@ -48,7 +41,7 @@ export async function startPostgres({ fsync = false } = {}) {
   const postgres = {
     url: `postgres://ratchet:${password}@127.0.0.1:${port}/postgres`,
     start() {
-      child = spawn(path.join(bin, "postgres"), ["-D", "data", ...settings], options);
+      child = spawn(path.join(postgresBin, "postgres"), ["-D", "data", ...settings], options);
       exited = new Promise((resolve) => child.on("close", resolve));
       return whenReady(child);
     },
@@ -73,7 +66,7 @@ export async function startPostgres({ fsync = false } = {}) {
   if (NOBODY)
     for (const name of [".", "password"]) chownSync(path.join(folder, name), NOBODY.uid, NOBODY.gid);
   execFileSync(
-    path.join(bin, "initdb"),
+    path.join(postgresBin, "initdb"),
     ["-D", "data", "-U", "ratchet", "-A", "password", "--pwfile=password", "-E", "UTF8", "--no-sync"],
     options,
   );

@@ -35,3 +35,12 @@ export async function runAside(command, args, env = {}) {
 export function runTool(script, ...args) {
   run(process.execPath, [path.join("node_modules", script), ...args]);
 }
+
+/** True as root on Debian, as in most containers. */
+export const canUseApt = () =>
+  process.getuid?.() === 0 && spawnSync("grep", ["-qx", "ID=debian", "/etc/os-release"]).status === 0;
+
+export function aptInstall(name) {
+  run("apt-get", ["update", "-qq"]);
+  run("apt-get", ["install", "-y", "-qq", name], { DEBIAN_FRONTEND: "noninteractive" });
+}
