@@ -52,7 +52,7 @@ export function observeTables(
     ],
   );
 
-  /** OpenTelemetry traces whose spans are still kept, because more of them may come. */
+  /** OpenTelemetry traces whose spans are still kept, because more of them may come. A wrapped run's spans count as one. */
   const spanTraces = table(
     "span_traces",
     {
@@ -66,6 +66,8 @@ export function observeTables(
       setAsideFor: text(),
       /** The ids of its runs, by the span that each starts from. Null until it is first assembled. */
       runIds: json(),
+      /** For a wrapped run, what its own trace had before spans were added. Null until that trace has come. */
+      reported: json(),
     },
     (t) => [
       index("span_traces_by_due").on(t.dueAt),
@@ -77,8 +79,14 @@ export function observeTables(
 
   const spans = table(
     "spans",
-    { traceId: text().notNull(), id: text().notNull(), span: json().notNull() },
-    (t) => [primaryKey({ columns: [t.traceId, t.id] })],
+    {
+      traceId: text().notNull(),
+      id: text().notNull(),
+      span: json().notNull(),
+      /** The wrapped run that it is a step of. Such a span makes no run of its own. */
+      runId: text(),
+    },
+    (t) => [primaryKey({ columns: [t.traceId, t.id] }), index("spans_by_run").on(t.runId, t.traceId)],
   );
 
   const prices = table("prices", {

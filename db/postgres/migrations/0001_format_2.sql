@@ -94,6 +94,8 @@ ALTER TABLE "rollbacks" ADD COLUMN "reopened_at" bigint;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "prove" boolean DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "verdict" text;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "assessment" text;--> statement-breakpoint
+ALTER TABLE "span_traces" ADD COLUMN "reported" text;--> statement-breakpoint
+ALTER TABLE "spans" ADD COLUMN "run_id" text;--> statement-breakpoint
 ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint
@@ -106,16 +108,15 @@ CREATE INDEX "scores_waiting_since" ON "scores" USING btree ("at") WHERE run_id 
 CREATE INDEX "scores_by_time" ON "scores" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "scores_of_spans" ON "scores" USING btree ("trace_id") WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX "scores_by_session" ON "scores" USING btree ("session_id") WHERE session_id is not null;--> statement-breakpoint
+CREATE INDEX "spans_by_run" ON "spans" USING btree ("run_id","trace_id");--> statement-breakpoint
 CREATE INDEX "traces_failed_by_end" ON "traces" USING btree ("agent_id","ended_at") WHERE not success;--> statement-breakpoint
-UPDATE "traces" SET "ended_at" = extract(epoch from now()) * 1000 WHERE "started_at" > extract(epoch from now()) * 1000;
---> statement-breakpoint
+UPDATE "traces" SET "ended_at" = extract(epoch from now()) * 1000 WHERE "started_at" > extract(epoch from now()) * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")
 SELECT 'outcome:' || "id", "id", "agent_id", "id", 'outcome', CASE WHEN "success" THEN 1 ELSE 0 END, ("outcome"::json ->> 'source'),
 	CASE WHEN coalesce(("outcome"::json ->> 'source'), '') <> 'feedback' THEN 0
 		WHEN EXISTS (SELECT 1 FROM "feedback" WHERE "trace_id" = "traces"."id" AND "from_person") THEN 2 ELSE 1 END,
 	("outcome"::json ->> 'actor'), extract(epoch from ("outcome"::json ->> 'at')::timestamptz) * 1000, ("outcome"::json ->> 'reason')
-FROM "traces" WHERE "outcome" IS NOT NULL;
---> statement-breakpoint
+FROM "traces" WHERE "outcome" IS NOT NULL;--> statement-breakpoint
 UPDATE "rollouts" SET "assessment" = (
 	SELECT "data" FROM "events"
 	WHERE "events"."patch_id" = "rollouts"."patch_id" AND "type" IN ('patch.kept', 'patch.rolled_back')
@@ -129,13 +130,11 @@ UPDATE "patches" SET "reverted_at" = (
 		WHERE "again"."agent_id" = "kept"."agent_id" AND "again"."id" > "back"."id" AND "again"."to_version" = "kept"."version"
 	)
 ) WHERE "status" = 'kept';--> statement-breakpoint
-UPDATE "patches" SET "measure_at" = NULL WHERE "reverted_at" IS NOT NULL;
---> statement-breakpoint
+UPDATE "patches" SET "measure_at" = NULL WHERE "reverted_at" IS NOT NULL;--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = (
 	SELECT CASE "type" WHEN 'patch.kept' THEN 'no_worse' ELSE 'worse' END FROM "events"
 	WHERE "events"."patch_id" = "rollouts"."patch_id" AND "type" IN ('patch.kept', 'patch.rolled_back') AND "actor" = 'guard'
 );--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = 'inconclusive' WHERE "verdict" IS NULL AND "referral" LIKE '{"verdict":"inconclusive"%';--> statement-breakpoint
-UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;
---> statement-breakpoint
+UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;--> statement-breakpoint
 INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";

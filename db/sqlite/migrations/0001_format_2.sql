@@ -106,16 +106,17 @@ ALTER TABLE `rollbacks` ADD `reopened_at` integer;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `prove` integer DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `verdict` text;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `assessment` text;--> statement-breakpoint
+ALTER TABLE `span_traces` ADD `reported` text;--> statement-breakpoint
+ALTER TABLE `spans` ADD `run_id` text;--> statement-breakpoint
+CREATE INDEX `spans_by_run` ON `spans` (`run_id`,`trace_id`);--> statement-breakpoint
 CREATE INDEX `traces_failed_by_end` ON `traces` (`agent_id`,`ended_at`) WHERE not success;--> statement-breakpoint
-UPDATE `traces` SET `ended_at` = unixepoch() * 1000 WHERE `started_at` > unixepoch() * 1000;
---> statement-breakpoint
+UPDATE `traces` SET `ended_at` = unixepoch() * 1000 WHERE `started_at` > unixepoch() * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")
 SELECT 'outcome:' || "id", "id", "agent_id", "id", 'outcome', CASE WHEN "success" THEN 1 ELSE 0 END, json_extract("outcome", '$.source'),
 	CASE WHEN coalesce(json_extract("outcome", '$.source'), '') <> 'feedback' THEN 0
 		WHEN EXISTS (SELECT 1 FROM "feedback" WHERE "trace_id" = "traces"."id" AND "from_person") THEN 2 ELSE 1 END,
 	json_extract("outcome", '$.actor'), round(unixepoch(json_extract("outcome", '$.at'), 'subsec') * 1000), json_extract("outcome", '$.reason')
-FROM "traces" WHERE "outcome" IS NOT NULL;
---> statement-breakpoint
+FROM "traces" WHERE "outcome" IS NOT NULL;--> statement-breakpoint
 UPDATE "rollouts" SET "assessment" = (
 	SELECT "data" FROM "events"
 	WHERE "events"."patch_id" = "rollouts"."patch_id" AND "type" IN ('patch.kept', 'patch.rolled_back')
@@ -129,13 +130,11 @@ UPDATE "patches" SET "reverted_at" = (
 		WHERE "again"."agent_id" = "kept"."agent_id" AND "again"."id" > "back"."id" AND "again"."to_version" = "kept"."version"
 	)
 ) WHERE "status" = 'kept';--> statement-breakpoint
-UPDATE "patches" SET "measure_at" = NULL WHERE "reverted_at" IS NOT NULL;
---> statement-breakpoint
+UPDATE "patches" SET "measure_at" = NULL WHERE "reverted_at" IS NOT NULL;--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = (
 	SELECT CASE "type" WHEN 'patch.kept' THEN 'no_worse' ELSE 'worse' END FROM "events"
 	WHERE "events"."patch_id" = "rollouts"."patch_id" AND "type" IN ('patch.kept', 'patch.rolled_back') AND "actor" = 'guard'
 );--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = 'inconclusive' WHERE "verdict" IS NULL AND "referral" LIKE '{"verdict":"inconclusive"%';--> statement-breakpoint
-UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;
---> statement-breakpoint
+UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;--> statement-breakpoint
 INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";

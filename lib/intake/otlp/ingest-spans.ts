@@ -79,6 +79,7 @@ export async function ingestSpans(
       const waiting = {
         setAsideFor: null,
         runIds: null,
+        reported: null,
         ...before,
         id,
         spanCount,

@@ -14,6 +14,7 @@ import type { Attributes, RawSpan } from "./read-request";
 
 /** What `ratchet.*` attributes say. */
 export interface Overrides {
+  runId?: string;
   agentId?: string;
   configVersion?: number;
   success?: boolean;
@@ -163,6 +164,7 @@ function readOverrides(attributes: Attributes, metadata: JsonObject = {}): Overr
   const success = read("ratchet.success");
   const word = typeof success === "object" ? "" : String(success).toLowerCase();
   return {
+    runId: label(read("ratchet.run_id")),
     agentId: label(read("ratchet.agent_id")),
     configVersion: version && Number.isInteger(version) ? version : undefined,
     success: word === "true" || word === "1" ? true : word === "false" || word === "0" ? false : undefined,
