@@ -35,6 +35,10 @@ export function observeTables(
       input: json(),
       output: json(),
       steps: json(),
+      // Added by format 2, and so after them.
+      cacheReadTokens: integer(),
+      cacheWriteTokens: integer(),
+      reasoningTokens: integer(),
     },
     (t) => [
       index("traces_by_time").on(t.startedAt),
@@ -93,6 +97,8 @@ export function observeTables(
     model: text().primaryKey(),
     inputUsdPerMillion: real().notNull(),
     outputUsdPerMillion: real().notNull(),
+    cacheReadUsdPerMillion: real(),
+    cacheWriteUsdPerMillion: real(),
   });
 
   /** Traces that a patch or an incident rests on, which retention leaves. */
@@ -110,6 +116,15 @@ export function observeTables(
       successes: integer().notNull(),
       latencySumMs: real().notNull(),
       histogram: text().notNull(),
+      pricedRuns: integer().notNull().default(0),
+      /** Runs that used tokens at an unknown cost. */
+      unpricedRuns: integer().notNull().default(0),
+      costUsd: real().notNull().default(0),
+      /** Runs that report tokens. The sums are floats, which no sender can overflow. */
+      tokenRuns: integer().notNull().default(0),
+      inputTokens: real().notNull().default(0),
+      outputTokens: real().notNull().default(0),
+      cacheReadTokens: real().notNull().default(0),
     },
     (t) => [primaryKey({ columns: [t.agentId, t.widthMs, t.start, t.version] })],
   );

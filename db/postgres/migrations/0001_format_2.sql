@@ -88,14 +88,26 @@ CREATE TABLE "scores" (
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
 ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
 ALTER TABLE "patches" ADD COLUMN "reverted_at" bigint;--> statement-breakpoint
+ALTER TABLE "prices" ADD COLUMN "cache_read_usd_per_million" double precision;--> statement-breakpoint
+ALTER TABLE "prices" ADD COLUMN "cache_write_usd_per_million" double precision;--> statement-breakpoint
 ALTER TABLE "rollbacks" ADD COLUMN "stray_runs" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "rollbacks" ADD COLUMN "last_stray_at" bigint;--> statement-breakpoint
 ALTER TABLE "rollbacks" ADD COLUMN "reopened_at" bigint;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "prove" boolean DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "verdict" text;--> statement-breakpoint
 ALTER TABLE "rollouts" ADD COLUMN "assessment" text;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "priced_runs" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "unpriced_runs" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "cost_usd" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "token_runs" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "input_tokens" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "output_tokens" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "rollups" ADD COLUMN "cache_read_tokens" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "span_traces" ADD COLUMN "reported" text;--> statement-breakpoint
 ALTER TABLE "spans" ADD COLUMN "run_id" text;--> statement-breakpoint
+ALTER TABLE "traces" ADD COLUMN "cache_read_tokens" bigint;--> statement-breakpoint
+ALTER TABLE "traces" ADD COLUMN "cache_write_tokens" bigint;--> statement-breakpoint
+ALTER TABLE "traces" ADD COLUMN "reasoning_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint
@@ -137,4 +149,17 @@ UPDATE "rollouts" SET "verdict" = (
 );--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = 'inconclusive' WHERE "verdict" IS NULL AND "referral" LIKE '{"verdict":"inconclusive"%';--> statement-breakpoint
 UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;--> statement-breakpoint
-INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";
+INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";--> statement-breakpoint
+UPDATE "rollups" SET "priced_runs" = "sums"."priced", "unpriced_runs" = "sums"."unpriced", "cost_usd" = "sums"."cost",
+  "token_runs" = "sums"."counted", "input_tokens" = "sums"."input", "output_tokens" = "sums"."output"
+FROM (
+  SELECT "agent_id", "width", "started_at" - "started_at" % "width" AS "start", coalesce("config_version", 0) AS "version",
+    count("cost_usd") AS "priced", count(*) - count("cost_usd") AS "unpriced", coalesce(sum("cost_usd"), 0) AS "cost",
+    count(coalesce("input_tokens", "output_tokens")) AS "counted",
+    coalesce(sum("input_tokens" * 1.0), 0) AS "input", coalesce(sum("output_tokens" * 1.0), 0) AS "output"
+  FROM "traces" CROSS JOIN (SELECT 60000 AS "width" UNION ALL SELECT 3600000 UNION ALL SELECT 86400000) AS "widths"
+  WHERE coalesce("cost_usd", "input_tokens", "output_tokens") IS NOT NULL
+  GROUP BY 1, 2, 3, 4
+) AS "sums"
+WHERE "rollups"."agent_id" = "sums"."agent_id" AND "rollups"."width_ms" = "sums"."width"
+  AND "rollups"."start" = "sums"."start" AND "rollups"."version" = "sums"."version";

@@ -100,15 +100,27 @@ CREATE INDEX `scores_by_session` ON `scores` (`session_id`) WHERE session_id is 
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
 ALTER TABLE `patches` ADD `reverted_at` integer;--> statement-breakpoint
+ALTER TABLE `prices` ADD `cache_read_usd_per_million` real;--> statement-breakpoint
+ALTER TABLE `prices` ADD `cache_write_usd_per_million` real;--> statement-breakpoint
 ALTER TABLE `rollbacks` ADD `stray_runs` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE `rollbacks` ADD `last_stray_at` integer;--> statement-breakpoint
 ALTER TABLE `rollbacks` ADD `reopened_at` integer;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `prove` integer DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `verdict` text;--> statement-breakpoint
 ALTER TABLE `rollouts` ADD `assessment` text;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `priced_runs` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `unpriced_runs` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `cost_usd` real DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `token_runs` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `input_tokens` real DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `output_tokens` real DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `rollups` ADD `cache_read_tokens` real DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE `span_traces` ADD `reported` text;--> statement-breakpoint
 ALTER TABLE `spans` ADD `run_id` text;--> statement-breakpoint
 CREATE INDEX `spans_by_run` ON `spans` (`run_id`,`trace_id`);--> statement-breakpoint
+ALTER TABLE `traces` ADD `cache_read_tokens` integer;--> statement-breakpoint
+ALTER TABLE `traces` ADD `cache_write_tokens` integer;--> statement-breakpoint
+ALTER TABLE `traces` ADD `reasoning_tokens` integer;--> statement-breakpoint
 CREATE INDEX `traces_failed_by_end` ON `traces` (`agent_id`,`ended_at`) WHERE not success;--> statement-breakpoint
 UPDATE `traces` SET `ended_at` = unixepoch() * 1000 WHERE `started_at` > unixepoch() * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")
@@ -137,4 +149,17 @@ UPDATE "rollouts" SET "verdict" = (
 );--> statement-breakpoint
 UPDATE "rollouts" SET "verdict" = 'inconclusive' WHERE "verdict" IS NULL AND "referral" LIKE '{"verdict":"inconclusive"%';--> statement-breakpoint
 UPDATE "rollouts" SET "due_at" = 0 WHERE "ended_at" IS NULL;--> statement-breakpoint
-INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";
+INSERT INTO "run_scores" ("run_id", "name", "value") SELECT "run_id", "name", "value" FROM "scores";--> statement-breakpoint
+UPDATE "rollups" SET "priced_runs" = "sums"."priced", "unpriced_runs" = "sums"."unpriced", "cost_usd" = "sums"."cost",
+  "token_runs" = "sums"."counted", "input_tokens" = "sums"."input", "output_tokens" = "sums"."output"
+FROM (
+  SELECT "agent_id", "width", "started_at" - "started_at" % "width" AS "start", coalesce("config_version", 0) AS "version",
+    count("cost_usd") AS "priced", count(*) - count("cost_usd") AS "unpriced", coalesce(sum("cost_usd"), 0) AS "cost",
+    count(coalesce("input_tokens", "output_tokens")) AS "counted",
+    coalesce(sum("input_tokens" * 1.0), 0) AS "input", coalesce(sum("output_tokens" * 1.0), 0) AS "output"
+  FROM "traces" CROSS JOIN (SELECT 60000 AS "width" UNION ALL SELECT 3600000 UNION ALL SELECT 86400000) AS "widths"
+  WHERE coalesce("cost_usd", "input_tokens", "output_tokens") IS NOT NULL
+  GROUP BY 1, 2, 3, 4
+) AS "sums"
+WHERE "rollups"."agent_id" = "sums"."agent_id" AND "rollups"."width_ms" = "sums"."width"
+  AND "rollups"."start" = "sums"."start" AND "rollups"."version" = "sums"."version";

@@ -2,7 +2,7 @@ import { and, eq, inArray } from "drizzle-orm";
 import { rollups, type Transaction } from "@/db";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { floorTo } from "@/lib/platform/core/time";
-import type { Run } from "@/lib/observe/traces/recent-runs";
+import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import { encodeHistogram } from "./histogram";
 import { NARROWEST_WIDTH, ROLLUP_WIDTHS } from "./range-plan";
 import { addRun, addTally, emptyTally, tallyAt, type Tally } from "./tally";
@@ -14,7 +14,7 @@ const STARTS_AT_ONCE = 200;
 export async function addToRollups(
   tx: Transaction,
   agentId: string,
-  runs: Run[],
+  runs: ChangedRun[],
   weight: 1 | -1,
 ): Promise<void> {
   for (const [version, versionRuns] of groupBy(runs, (run) => run.configVersion ?? NO_VERSION)) {

@@ -7,6 +7,8 @@ const priceSchema = z.object({
   model: requiredText(200).describe("A name, or the start of names followed by *"),
   inputUsdPerMillion: usd,
   outputUsdPerMillion: usd,
+  cacheReadUsdPerMillion: usd.nullish(),
+  cacheWriteUsdPerMillion: usd.nullish(),
 });
 
 export const priceTableSchema = z.object({

@@ -65,6 +65,9 @@ export function recentFailures(db: Reader, agentId: string, from: number, limit:
 /** Selects a `ChangedRun`. */
 export const CHANGED_RUN_COLUMNS = {
   ...RUN_COLUMNS,
+  inputTokens: traces.inputTokens,
+  outputTokens: traces.outputTokens,
+  cacheReadTokens: traces.cacheReadTokens,
   seq: traces.seq,
   agentId: traces.agentId,
   imported: traces.imported,

@@ -3,7 +3,8 @@ import type { TraceRow } from "./trace-row";
 
 /** `seq` is there once the run is stored. */
 export type ChangedRun = Run &
-  Pick<TraceRow, "agentId" | "task" | "imported" | "outcome"> & { seq?: number } & (
+  Pick<TraceRow, "agentId" | "task" | "imported" | "outcome"> &
+  Pick<TraceRow, "inputTokens" | "outputTokens" | "cacheReadTokens"> & { seq?: number } & (
     Pick<TraceRow, "output" | "steps"> | { hasContent: boolean }
   );
 

@@ -70,7 +70,7 @@ test("usage is summed at the deepest steps, and unknown stays unknown", () => {
     { parentId: "middle", kind: "llm", name: "a", usage: { inputTokens: 10 } },
     { parentId: "middle", kind: "llm", name: "b", usage: { inputTokens: 20 } },
   ];
-  expect(runUsage(parse({ steps }), [])).toEqual({ inputTokens: 30, outputTokens: 7, costUsd: null });
+  expect(runUsage(parse({ steps }), [])).toMatchObject({ inputTokens: 30, outputTokens: 7, costUsd: null });
 });
 
 test("any value in any field gives a storable trace or a message", () => {

@@ -5,6 +5,7 @@ import { isJsonObject } from "@/lib/platform/core/json";
 import { clientId, cutText as text } from "@/lib/platform/core/text";
 import { DAY, isoTime, timeInput } from "@/lib/platform/core/time";
 import { MAX_TEXT, storablePayload } from "./payload";
+import { readProviderUsage } from "./provider-usage";
 
 export const MAX_STEPS = 5000;
 const MAX_DURATION_MS = 365 * DAY;
@@ -29,11 +30,19 @@ function flattenError(error: Record<string, unknown>): string {
   return `${type ? `${type}: ` : ""}${message}${status ? ` (status ${status})` : ""}${code ? ` (code ${code})` : ""}`;
 }
 
-const usageInput = z.object({
-  inputTokens: tokens,
-  outputTokens: tokens,
-  costUsd: z.number().min(0).max(1e9).nullish(),
-});
+const usageInput = z
+  .preprocess(
+    readProviderUsage,
+    z.object({
+      inputTokens: tokens,
+      outputTokens: tokens,
+      cacheReadTokens: tokens.describe("Part of inputTokens"),
+      cacheWriteTokens: tokens.describe("Part of inputTokens"),
+      reasoningTokens: tokens.describe("Part of outputTokens"),
+      costUsd: z.number().min(0).max(1e9).nullish(),
+    }),
+  )
+  .describe("Or the usage object of a provider's response, as it came");
 
 export const stepKind = z.enum(["llm", "tool", "other"]);
 

@@ -7,7 +7,7 @@ import type { Price } from "@/lib/observe/prices/price";
 import { classifyFailure, type FailureClass } from "./failure-class";
 import type { Step, TraceSummary } from "./trace";
 import type { Outcome, StepInput, TraceInput } from "./trace-input";
-import { runUsage } from "./usage";
+import { runUsage, toUsage } from "./usage";
 
 export type TraceRow = Omit<typeof traces.$inferSelect, "seq">;
 
@@ -28,7 +28,6 @@ export const hasPartialUsage = ({ context }: Pick<TraceRow, "context">): boolean
 export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): TraceRow {
   const success = trace.outcome?.success ?? (trace.success && !trace.incomplete);
   const startedAt = trace.startedAt ?? now - Math.ceil(trace.durationMs);
-  const { inputTokens, outputTokens, costUsd } = runUsage(trace, prices);
   return {
     id: trace.id ?? newId(),
     agentId: trace.agentId,
@@ -42,9 +41,7 @@ export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): Tra
     outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,
-    inputTokens,
-    outputTokens,
-    costUsd,
+    ...runUsage(trace, prices),
     task: trace.task ?? null,
     error: trace.error ?? null,
     context: trace.context ?? null,
@@ -71,7 +68,7 @@ export function presentSummary(row: Omit<TraceRow, "steps">): TraceSummary {
     input: row.input,
     output: row.output,
     context: row.context,
-    usage: { inputTokens: row.inputTokens, outputTokens: row.outputTokens, costUsd: row.costUsd },
+    usage: toUsage(row),
   };
 }
 
@@ -87,12 +84,6 @@ export function presentSteps(row: Pick<TraceRow, "steps">): Step[] {
     output: step.output ?? null,
     error: step.error ?? null,
     model: step.model ?? null,
-    usage: usage
-      ? {
-          inputTokens: usage.inputTokens ?? null,
-          outputTokens: usage.outputTokens ?? null,
-          costUsd: usage.costUsd ?? null,
-        }
-      : null,
+    usage: usage ? toUsage(usage) : null,
   }));
 }

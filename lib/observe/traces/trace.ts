@@ -8,6 +8,9 @@ import { outcomeSchema, stepKind } from "./trace-input";
 const usageSchema = z.object({
   inputTokens: z.int().nullable(),
   outputTokens: z.int().nullable(),
+  cacheReadTokens: z.int().nullable().describe("Part of inputTokens"),
+  cacheWriteTokens: z.int().nullable().describe("Part of inputTokens"),
+  reasoningTokens: z.int().nullable().describe("Part of outputTokens"),
   costUsd: z.number().nullable(),
 });
 

@@ -17,16 +17,31 @@ export function stepCost({ model, usage }: UsedStep, prices: Price[]): number | 
   return usage && !Number.isNaN(cost) ? cost : null;
 }
 
+export function toUsage(usage: Partial<Usage>): Usage {
+  return {
+    inputTokens: usage.inputTokens ?? null,
+    outputTokens: usage.outputTokens ?? null,
+    cacheReadTokens: usage.cacheReadTokens ?? null,
+    cacheWriteTokens: usage.cacheWriteTokens ?? null,
+    reasoningTokens: usage.reasoningTokens ?? null,
+    costUsd: usage.costUsd ?? null,
+  };
+}
+
 /** A run's own figures win. A missing one is the sum over its steps. */
 export function runUsage(
   { usage, steps }: { usage?: StepInput["usage"]; steps?: UsedStep[] | null },
   prices: Price[],
 ): Usage {
-  const tokens = (field: "inputTokens" | "outputTokens") =>
+  const tokens = (field: Exclude<keyof Usage, "costUsd">) =>
+    usage?.[field] ??
     sum(deepest(steps ?? [], (step) => step.usage?.[field] != null).map((step) => step.usage![field]!));
   return {
-    inputTokens: usage?.inputTokens ?? tokens("inputTokens"),
-    outputTokens: usage?.outputTokens ?? tokens("outputTokens"),
+    inputTokens: tokens("inputTokens"),
+    outputTokens: tokens("outputTokens"),
+    cacheReadTokens: tokens("cacheReadTokens"),
+    cacheWriteTokens: tokens("cacheWriteTokens"),
+    reasoningTokens: tokens("reasoningTokens"),
     costUsd: usage?.costUsd ?? runCost(steps ?? [], prices),
   };
 }
