@@ -10,6 +10,7 @@ export const {
   traces,
   spanTraces,
   spans,
+  waitingContent,
   prices,
   citedTraces,
   rollups,

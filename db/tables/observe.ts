@@ -89,8 +89,31 @@ export function observeTables(
       span: json().notNull(),
       /** The wrapped run that it is a step of. Such a span makes no run of its own. */
       runId: text(),
+      /** For a model call, what finds it when another instrumentor reports the same call, and its start. */
+      callKey: text(),
+      calledAt: integer(),
     },
-    (t) => [primaryKey({ columns: [t.traceId, t.id] }), index("spans_by_run").on(t.runId, t.traceId)],
+    (t) => [
+      primaryKey({ columns: [t.traceId, t.id] }),
+      index("spans_by_run").on(t.runId, t.traceId),
+      index("spans_by_call")
+        .on(t.callKey, t.calledAt)
+        .where(sql`call_key is not null`),
+    ],
+  );
+
+  /** Content that came as log events before the span that it belongs to. */
+  const waitingContent = table(
+    "waiting_content",
+    {
+      /** The bytes that have waited here up to and with this row, so that the oldest are found with no sum. */
+      position: integer().primaryKey(),
+      traceId: text().notNull(),
+      spanId: text().notNull(),
+      at: integer().notNull(),
+      events: json().notNull(),
+    },
+    (t) => [index("waiting_content_by_trace").on(t.traceId), index("waiting_content_by_time").on(t.at)],
   );
 
   const prices = table("prices", {
@@ -231,6 +254,7 @@ export function observeTables(
     traces,
     spanTraces,
     spans,
+    waitingContent,
     prices,
     citedTraces,
     rollups,

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { openDatabase, storeAt } from "@/cli/open-database";
-import { backgroundFailures } from "@/db";
+import { backgroundFailures, waitingContent } from "@/db";
 import { backUp } from "@/db/backup";
 import { connect } from "@/db/sqlite/connection";
 import { formatVersion } from "@/db/sqlite/migrate";
@@ -125,6 +125,9 @@ await db.write((tx) =>
   tx
     .insert(backgroundFailures)
     .values({ task: "spans", itemId: "a", error: "No room", attempts: 1, firstFailedAt: now, retryAt: now }),
+);
+await db.write((tx) =>
+  tx.insert(waitingContent).values({ position: 2, traceId: "a", spanId: "b", at: now, events: [] }),
 );
 await ingestTraces(at(), [ok({ id: "judged", configVersion: 2, output: "Hello" })]);
 await judgeLiveRuns(at(), () => now);

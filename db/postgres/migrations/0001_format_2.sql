@@ -85,6 +85,14 @@ CREATE TABLE "scores" (
 	"comment" text
 );
 --> statement-breakpoint
+CREATE TABLE "waiting_content" (
+	"position" bigint PRIMARY KEY NOT NULL,
+	"trace_id" text NOT NULL,
+	"span_id" text NOT NULL,
+	"at" bigint NOT NULL,
+	"events" text NOT NULL
+);
+--> statement-breakpoint
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
 ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
 ALTER TABLE "patches" ADD COLUMN "reverted_at" bigint;--> statement-breakpoint
@@ -105,6 +113,8 @@ ALTER TABLE "rollups" ADD COLUMN "output_tokens" double precision DEFAULT 0 NOT 
 ALTER TABLE "rollups" ADD COLUMN "cache_read_tokens" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "span_traces" ADD COLUMN "reported" text;--> statement-breakpoint
 ALTER TABLE "spans" ADD COLUMN "run_id" text;--> statement-breakpoint
+ALTER TABLE "spans" ADD COLUMN "call_key" text;--> statement-breakpoint
+ALTER TABLE "spans" ADD COLUMN "called_at" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "cache_read_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "cache_write_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "reasoning_tokens" bigint;--> statement-breakpoint
@@ -120,7 +130,10 @@ CREATE INDEX "scores_waiting_since" ON "scores" USING btree ("at") WHERE run_id 
 CREATE INDEX "scores_by_time" ON "scores" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "scores_of_spans" ON "scores" USING btree ("trace_id") WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX "scores_by_session" ON "scores" USING btree ("session_id") WHERE session_id is not null;--> statement-breakpoint
+CREATE INDEX "waiting_content_by_trace" ON "waiting_content" USING btree ("trace_id");--> statement-breakpoint
+CREATE INDEX "waiting_content_by_time" ON "waiting_content" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "spans_by_run" ON "spans" USING btree ("run_id","trace_id");--> statement-breakpoint
+CREATE INDEX "spans_by_call" ON "spans" USING btree ("call_key","called_at") WHERE call_key is not null;--> statement-breakpoint
 CREATE INDEX "traces_failed_by_end" ON "traces" USING btree ("agent_id","ended_at") WHERE not success;--> statement-breakpoint
 UPDATE "traces" SET "ended_at" = extract(epoch from now()) * 1000 WHERE "started_at" > extract(epoch from now()) * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")

@@ -97,6 +97,16 @@ CREATE INDEX `scores_waiting_since` ON `scores` (`at`) WHERE run_id is null;--> 
 CREATE INDEX `scores_by_time` ON `scores` (`at`);--> statement-breakpoint
 CREATE INDEX `scores_of_spans` ON `scores` (`trace_id`) WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX `scores_by_session` ON `scores` (`session_id`) WHERE session_id is not null;--> statement-breakpoint
+CREATE TABLE `waiting_content` (
+	`position` integer PRIMARY KEY NOT NULL,
+	`trace_id` text NOT NULL,
+	`span_id` text NOT NULL,
+	`at` integer NOT NULL,
+	`events` text NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `waiting_content_by_trace` ON `waiting_content` (`trace_id`);--> statement-breakpoint
+CREATE INDEX `waiting_content_by_time` ON `waiting_content` (`at`);--> statement-breakpoint
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
 ALTER TABLE `patches` ADD `reverted_at` integer;--> statement-breakpoint
@@ -117,7 +127,10 @@ ALTER TABLE `rollups` ADD `output_tokens` real DEFAULT 0 NOT NULL;--> statement-
 ALTER TABLE `rollups` ADD `cache_read_tokens` real DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE `span_traces` ADD `reported` text;--> statement-breakpoint
 ALTER TABLE `spans` ADD `run_id` text;--> statement-breakpoint
+ALTER TABLE `spans` ADD `call_key` text;--> statement-breakpoint
+ALTER TABLE `spans` ADD `called_at` integer;--> statement-breakpoint
 CREATE INDEX `spans_by_run` ON `spans` (`run_id`,`trace_id`);--> statement-breakpoint
+CREATE INDEX `spans_by_call` ON `spans` (`call_key`,`called_at`) WHERE call_key is not null;--> statement-breakpoint
 ALTER TABLE `traces` ADD `cache_read_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `cache_write_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `reasoning_tokens` integer;--> statement-breakpoint
