@@ -19,6 +19,7 @@ export default defineConfig<object, { engine: string }>({
   projects: [
     { name: "api", testDir: "e2e/api" },
     { name: "browser", testDir: "e2e/browser" },
+    { name: "frameworks", testDir: "e2e/frameworks" },
     { name: "package", testDir: "e2e/package" },
     { name: "durability", testDir: "e2e/durability", grepInvert: /@postgres/ },
     {

@@ -4,18 +4,66 @@ import { useState, type ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
+import { Field, Select } from "@/components/ui/field";
 import { FormError, Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Tabs } from "@/components/ui/tabs";
 import { useIsBrowser } from "@/components/use-is-browser";
 import { useAction } from "@/components/use-action";
 import type { CreatedKey } from "@/lib/platform/access/create-key";
-import { snippetsFor } from "./snippets";
+import type { FrameworkExample } from "@/lib/views/framework-examples";
+import { frameworkSteps, snippetsFor, type Connection, type SnippetStep } from "./snippets";
 
-export function ConnectGuide({ root, canOperate }: { root: string; canOperate: boolean }): ReactNode {
+function Steps({ steps }: { steps: SnippetStep[] }): ReactNode {
+  return steps.map(({ text, code }) => (
+    <div key={code} className="flex flex-col gap-1.5">
+      <p className="text-muted">{text}</p>
+      <CodeBlock label={text} tall>
+        {code}
+      </CodeBlock>
+    </div>
+  ));
+}
+
+function FrameworkSteps({
+  examples,
+  connection,
+}: {
+  examples: FrameworkExample[];
+  connection: Connection;
+}): ReactNode {
+  const [chosen, setChosen] = useState(0);
+  return (
+    <>
+      <div className="sm:max-w-xs">
+        <Field label="Framework">
+          <Select value={chosen} onChange={(event) => setChosen(Number(event.target.value))}>
+            {examples.map(({ id, name }, index) => (
+              <option key={id} value={index}>
+                {name}
+              </option>
+            ))}
+          </Select>
+        </Field>
+      </div>
+      <Steps steps={frameworkSteps(examples[chosen]!, connection)} />
+    </>
+  );
+}
+
+export function ConnectGuide({
+  root,
+  examples,
+  canOperate,
+}: {
+  root: string;
+  examples: FrameworkExample[];
+  canOperate: boolean;
+}): ReactNode {
   const { send, pending, error } = useAction();
   const [created, setCreated] = useState<CreatedKey | null>(null);
   const url = useIsBrowser() ? location.origin : "";
+  const connection = { url, root, key: created?.key ?? "YOUR_AGENT_KEY" };
   const create = async () =>
     setCreated(await send<CreatedKey>("POST", "/keys", { name: "my-agent", role: "agent" }));
 
@@ -49,17 +97,12 @@ export function ConnectGuide({ root, canOperate }: { root: string; canOperate: b
       <Card title="2. Send a run">
         <Tabs
           label="Ways to connect"
-          tabs={snippetsFor({ url, root, key: created?.key ?? "YOUR_AGENT_KEY" }).map(({ label, steps }) => ({
-            label,
-            content: steps.map(({ text, code }) => (
-              <div key={text} className="flex flex-col gap-1.5">
-                <p className="text-muted">{text}</p>
-                <CodeBlock label={text} tall>
-                  {code}
-                </CodeBlock>
-              </div>
-            )),
-          }))}
+          tabs={snippetsFor(connection)
+            .map(({ label, steps }) => ({ label, content: <Steps steps={steps} /> }))
+            .toSpliced(2, 0, {
+              label: "Frameworks",
+              content: <FrameworkSteps examples={examples} connection={connection} />,
+            })}
         />
       </Card>
     </div>

@@ -1,4 +1,5 @@
 import { shellWord } from "@/lib/platform/core/text";
+import type { FrameworkExample } from "@/lib/views/framework-examples";
 
 export interface Connection {
   url: string;
@@ -7,12 +8,42 @@ export interface Connection {
   root: string;
 }
 
-export interface Snippet {
-  label: string;
-  steps: { text: string; code: string }[];
+export interface SnippetStep {
+  text: string;
+  code: string;
 }
 
-export function snippetsFor({ url, key, root }: Connection): Snippet[] {
+const exporterVariables = ({ url, key }: Connection): string =>
+  `export OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=${shellWord(`${url}/v1/traces`)}
+export OTEL_EXPORTER_OTLP_TRACES_PROTOCOL=http/protobuf
+export OTEL_EXPORTER_OTLP_TRACES_HEADERS='Authorization=Bearer%20${key}'`;
+
+export function frameworkSteps(example: FrameworkExample, connection: Connection): SnippetStep[] {
+  const [install, sdk, file, runtime] =
+    example.language === "python"
+      ? ["pip install", "python", "agent.py", "python"]
+      : ["npm install", "typescript", "agent.mjs", `Node ${example.node} or later`];
+  const packages = [`${connection.root}/sdk/${sdk}`, ...example.packages];
+  return [
+    {
+      text: "Install the SDK, the framework and its tracing. These are the versions that were tested.",
+      code: [install, ...packages.map(shellWord)].join(" \\\n  "),
+    },
+    {
+      text: "Point the SDK and the span exporter at Ratchet. The example also needs your OPENAI_API_KEY.",
+      code: `export RATCHET_URL=${shellWord(connection.url)}
+export RATCHET_KEY=${connection.key}
+${exporterVariables(connection)}`,
+    },
+    {
+      text: `Save this as ${file}, and run it with ${runtime}. Each wrapped call is one run: it gets its config from Ratchet, and the framework's spans become its steps.`,
+      code: example.code,
+    },
+  ];
+}
+
+export function snippetsFor(connection: Connection): { label: string; steps: SnippetStep[] }[] {
+  const { url, key, root } = connection;
   return [
     {
       label: "TypeScript",
@@ -63,9 +94,7 @@ for question in ["one", "two", "three"]:
       steps: [
         {
           text: "Set these for an agent that is already instrumented. Ratchet reads the GenAI, OpenInference, Vercel AI SDK and OpenLLMetry conventions.",
-          code: `export OTEL_EXPORTER_OTLP_TRACES_ENDPOINT=${shellWord(`${url}/v1/traces`)}
-export OTEL_EXPORTER_OTLP_TRACES_PROTOCOL=http/protobuf
-export OTEL_EXPORTER_OTLP_TRACES_HEADERS='Authorization=Bearer%20${key}'
+          code: `${exporterVariables(connection)}
 export OTEL_SERVICE_NAME=my-agent`,
         },
       ],
