@@ -3,6 +3,7 @@ import { FindingList } from "@/components/diagnosis/finding-list";
 import { MakeCase } from "@/components/evals/make-case";
 import { FeedbackList } from "@/components/feedback/feedback-list";
 import { GiveFeedback } from "@/components/feedback/give-feedback";
+import { DroppedNotice } from "@/components/traces/dropped-notice";
 import { OutcomeNotice } from "@/components/traces/outcome-notice";
 import { ScoreList } from "@/components/traces/score-list";
 import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
@@ -90,6 +91,7 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
         )}
       </PageHeader>
       <OutcomeNotice trace={trace} />
+      <DroppedNotice trace={trace} />
 
       <Card>
         <Stats
