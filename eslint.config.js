@@ -58,11 +58,25 @@ const config = [
     ignores: TESTS,
     rules: { "import/no-cycle": ["error", { ignoreExternal: true }] },
   },
+  {
+    files: ["{app,cli,components,lib}/**/*.{ts,tsx}"],
+    ignores: TESTS,
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        {
+          object: "JSON",
+          property: "stringify",
+          message: "It throws on a bigint. Use stringifyJson from lib/platform/core/json.",
+        },
+      ],
+    },
+  },
   forbidImports(["lib/**"], ".", "Add this folder to STAGES in eslint.config.js."),
   ...STAGES.map((stage, index) =>
     forbidImports(
       [`lib/${stage}/**`],
-      `^\\.\\./|^@/(?!db|lib/(${STAGES.slice(0, index + 1).join("|")})/)`,
+      `^\\.\\./|^@/(?!db|sdk/typescript/src/json$|lib/(${STAGES.slice(0, index + 1).join("|")})/)`,
       `lib/${stage} may import only db, itself and the stages before it in STAGES.`,
     ),
   ),

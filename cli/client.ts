@@ -2,12 +2,13 @@ import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
+import { parseJson, stringifyJson } from "@/lib/platform/core/json";
 
 const DEFAULT_URL = "http://127.0.0.1:4400";
 
 /** Calls a route under /api/v1 with JSON. A refusal throws with the server's message. */
 export async function request<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
-  const json = Readable.from(body === undefined ? [] : [JSON.stringify(body)]);
+  const json = Readable.from(body === undefined ? [] : [stringifyJson(body)]);
   return readAnswer(await send(method, path, json, "application/json"));
 }
 
@@ -70,7 +71,7 @@ async function* received(response: IncomingMessage): AsyncGenerator<Buffer> {
 async function readAnswer<Answer>(response: IncomingMessage): Promise<Answer> {
   const body = await text(received(response));
   try {
-    return JSON.parse(body);
+    return parseJson(body);
   } catch {
     throw notRatchet(response);
   }

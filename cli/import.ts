@@ -3,6 +3,7 @@ import { Readable } from "node:stream";
 import { Option, type Command } from "commander";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { formatCount } from "@/lib/platform/core/format";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { withQuery } from "@/lib/platform/core/paths";
 import type { ImportResult } from "@/lib/intake/files/import-result";
 import { withoutControls } from "./printable";
@@ -43,7 +44,7 @@ async function runImport(file: string, { agent, json, ...flags }: Flags, command
   const result = await upload<ImportResult>(withQuery("/import", options.data), body);
 
   if (!json) printMessages(result);
-  console.log(json ? JSON.stringify(result) : summarize(result));
+  console.log(json ? stringifyJson(result) : summarize(result));
   if (!isWhole(result)) process.exitCode = 1;
 }
 

@@ -1,3 +1,4 @@
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 
 // A terminal acts on control characters, and those that set the direction of text can disguise a diff.
@@ -21,5 +22,5 @@ export function withoutControls(text: string): string {
 /** JSON that is safe to print, and still parses to the same value. */
 export function printableJson(value: unknown): string {
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(value).replace(UNSAFE, escape);
+  return stringifyJson(value).replace(UNSAFE, escape);
 }

@@ -2,6 +2,7 @@
 
 import { useRouter } from "next/navigation";
 import { useState, useTransition } from "react";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 export interface Action {
   /** Calls the API as the signed-in operator, and refreshes the page. Null means that it failed. */
@@ -24,7 +25,7 @@ export function useAction({ refresh = true } = {}): Action {
       const response = await fetch(`/api/v1${path}`, {
         method,
         headers: { "content-type": "application/json" },
-        body: JSON.stringify(body),
+        body: stringifyJson(body),
       });
       const answer = await response.json();
       if (!response.ok) {

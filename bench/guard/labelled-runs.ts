@@ -5,7 +5,7 @@ import { checkSettings } from "@/lib/agents/settings/checks";
 import { readBehaviour, type Behaviour } from "@/lib/diagnose/checks/behaviour";
 import { checkRun } from "@/lib/diagnose/checks/check-run";
 import type { CheckedStep } from "@/lib/diagnose/checks/checked-run";
-import { parseJson } from "@/lib/diagnose/checks/content";
+import { tryJson } from "@/lib/diagnose/checks/content";
 import { compileTools } from "@/lib/diagnose/checks/toolbox";
 import { groupBy } from "@/lib/platform/core/collections";
 import { describeIssues } from "@/lib/platform/core/errors";
@@ -53,7 +53,7 @@ export function readLabelledRuns(file: string): Map<string, LabelledRun[]> {
   const [toolbox, settings] = [compileTools([]), checkSettings.parse({})];
   const runs = text.split("\n").flatMap((line, index) => {
     if (line.trim() === "") return [];
-    const parsed = lineSchema.safeParse(parseJson(line));
+    const parsed = lineSchema.safeParse(tryJson(line));
     if (!parsed.success) throw new Error(`${file}, line ${index + 1}: ${describeIssues(parsed.error)}`);
     const { config, task = null, label, error, durationMs = null, messages } = parsed.data;
     const last = messages.at(-1);

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { backUp, restore, type Store } from "@/db/backup";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { readEnvironment } from "../environment";
 import { storeAt } from "../open-database";
 
@@ -18,14 +19,14 @@ export async function backUpTo(name: string | undefined, { json }: Options): Pro
     name ?? `ratchet-backup-${new Date().toISOString().replace(/[-:]|\.\d+/g, "")}.db`,
   );
   await backUp(configuredStore(), file);
-  console.log(json ? JSON.stringify({ file }) : file);
+  console.log(json ? stringifyJson({ file }) : file);
 }
 
 export async function restoreFrom(file: string, { replace = false, json }: Options): Promise<void> {
   const replacedTo = await restore(configuredStore(), file, replace);
   console.log(
     json
-      ? JSON.stringify({ file, replacedTo })
+      ? stringifyJson({ file, replacedTo })
       : `Restored ${file}.${replacedTo ? ` What was there is in ${replacedTo}.` : ""}`,
   );
 }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { parseJson, stringifyJson } from "@/lib/platform/core/json";
 import { verifyChain, type ChainReport } from "@/lib/platform/events/chain";
 import { eventTrail } from "@/lib/platform/events/list-events";
 import { readEnvironment } from "../environment";
@@ -9,7 +10,7 @@ async function* linesOf(file: string): AsyncGenerator<unknown> {
   for await (const line of (await open(file)).readLines()) {
     if (line.trim() === "") continue;
     try {
-      yield JSON.parse(line.trim());
+      yield parseJson(line.trim());
     } catch {
       yield null;
     }
@@ -32,7 +33,7 @@ export async function verify(
   const report = await (file ? verifyChain(linesOf(file), { allowGaps: filtered }) : verifyDatabase());
   console.log(
     json
-      ? JSON.stringify(report)
+      ? stringifyJson(report)
       : (report.fault ?? `${report.events} events are intact. The last hash is ${report.lastHash}.`),
   );
   process.exitCode = report.fault ? 1 : 0;

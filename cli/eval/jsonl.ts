@@ -8,6 +8,8 @@ import { describeIssues } from "@/lib/platform/core/errors";
 import { caseSchema, type Case } from "@/lib/evaluate/case";
 import { resultSchema, type Result } from "@/lib/evaluate/result";
 import { decodeText } from "@/lib/http/body";
+import { stringifyJson } from "@/lib/platform/core/json";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { request } from "../client";
 import { UsageError } from "./run/usage-error";
 import { withoutControls } from "../printable";
@@ -58,7 +60,7 @@ function explainUnion(issue: z.core.$ZodRawIssue): string | undefined {
 
 function parseAs<S extends z.ZodType>(text: string, schema: S): { value: z.output<S> } | { fault: string } {
   try {
-    const parsed = schema.safeParse(JSON.parse(text), { error: explainUnion });
+    const parsed = schema.safeParse(parseLenientJson(text), { error: explainUnion });
     return parsed.success ? { value: parsed.data } : { fault: describeIssues(parsed.error) };
   } catch (error) {
     return { fault: `not valid JSON (${(error as Error).message})` };
@@ -131,9 +133,9 @@ export function openOutput(file?: string, { append = false } = {}): Output {
       if (error.code !== "EPIPE") throw error;
       process.exit(141);
     });
-    return { write: (value) => void process.stdout.write(`${JSON.stringify(value)}\n`) };
+    return { write: (value) => void process.stdout.write(`${stringifyJson(value)}\n`) };
   }
   mkdirSync(path.dirname(file), { recursive: true });
   writeFileSync(file, "", { flag: append ? "a" : "w" });
-  return { write: (value) => appendFileSync(file, `${JSON.stringify(value)}\n`) };
+  return { write: (value) => appendFileSync(file, `${stringifyJson(value)}\n`) };
 }

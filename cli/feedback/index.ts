@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { formatCount, plural } from "@/lib/platform/core/format";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { withoutControls } from "../printable";
 import type { FolderResult } from "./import-folder";
 
@@ -34,7 +35,7 @@ async function runImport(folder: string, { agent, json, ...flags }: Flags, comma
 
   const result = await importFolder(folder, options.data);
   if (!json) printMessages(result);
-  console.log(json ? JSON.stringify(result) : summarize(result));
+  console.log(json ? stringifyJson(result) : summarize(result));
   if (result.rejected.length > 0 || result.stopped) process.exitCode = 1;
 }
 

@@ -5,6 +5,7 @@ import path from "node:path";
 import { text } from "node:stream/consumers";
 import { decodeText } from "@/lib/intake/files/decode-text";
 import type { Reading } from "@/lib/intake/files/import-options";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { readYaml, type Fault, type YamlEntry } from "./read-yaml";
 import { toFeedback, type Feedback } from "./to-feedback";
 
@@ -49,7 +50,7 @@ function entryIds(file: string): (feedback: Feedback) => string {
   const counts = new Map<string, number>();
   return (feedback) => {
     // Systems differ in how they compose the accents of a file's name.
-    const content = JSON.stringify([file, feedback]).normalize();
+    const content = stringifyJson([file, feedback]).normalize();
     const hash = createHash("sha256").update(content).digest("hex").slice(0, 32);
     const count = (counts.get(hash) ?? 0) + 1;
     counts.set(hash, count);

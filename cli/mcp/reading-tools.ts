@@ -1,4 +1,5 @@
 import type { ProposalTool } from "agent-ratchet-sdk";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { agentPath } from "@/lib/platform/core/paths";
 import { request } from "../client";
 
@@ -36,7 +37,7 @@ function readingTool(name: string, description: string, read: () => Promise<unkn
     inputSchema: { type: "object", properties: {}, required: [] },
     call: () =>
       read().then(
-        (answer) => ({ text: JSON.stringify(answer), isError: false }),
+        (answer) => ({ text: stringifyJson(answer), isError: false }),
         (error: Error) => ({ text: error.message, isError: true }),
       ),
   };

@@ -1,5 +1,5 @@
 import { groupBy } from "@/lib/platform/core/collections";
-import type { JsonObject } from "@/lib/platform/core/json";
+import { stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import type { Result } from "@/lib/evaluate/result";
 import type { ModelSettings } from "@/lib/platform/models/settings";
@@ -22,7 +22,7 @@ function describeFailure({ caseId, reason }: Failure, results: Result[]): unknow
     caseId,
     input: cut([input].flat().join("\n\n"), MAX_TEXT),
     hint: hint ? cut(hint, MAX_TEXT) : undefined,
-    toolCalls: calls.length > 0 ? cut(JSON.stringify(calls), MAX_TEXT) : undefined,
+    toolCalls: calls.length > 0 ? cut(stringifyJson(calls), MAX_TEXT) : undefined,
     output: cut(output, MAX_TEXT),
     reason,
   };
@@ -44,7 +44,7 @@ export function askForAttempt(
     })),
     earlierAttempts: attempts.slice(-SHOWN_ATTEMPTS).map(({ rootCause, edits, kept, reason }) => ({
       hypothesis: rootCause,
-      edits: cut(JSON.stringify(edits), 2 * MAX_TEXT),
+      edits: cut(stringifyJson(edits), 2 * MAX_TEXT),
       fate: `${kept ? "Kept" : "Dropped"}. ${reason}`,
     })),
   };

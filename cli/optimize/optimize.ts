@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Case } from "@/lib/evaluate/case";
 import { plural } from "@/lib/platform/core/format";
-import type { JsonObject } from "@/lib/platform/core/json";
+import { stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 import { readCases } from "../eval/jsonl";
 import { createRunner } from "../eval/run/runner";
 import { readModel } from "../model-options";
@@ -76,7 +76,7 @@ export async function optimize(source: string, options: OptimizeOptions): Promis
       ? NOTHING_DELIVERED
       : await deliver(subject, config, report, { model: model.model, write });
 
-  if (options.json) console.log(JSON.stringify({ ...report, ...delivery }));
+  if (options.json) console.log(stringifyJson({ ...report, ...delivery }));
   else process.stdout.write(`${describeReport(report)}\n\n${describeDelivery(delivery, subject.name)}`);
   if (delivery.error) console.error(`ratchet: The edits were not delivered. ${delivery.error}`);
   return passed && !delivery.error;

@@ -4,7 +4,7 @@ import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Case } from "@/lib/evaluate/case";
 import type { Result } from "@/lib/evaluate/result";
-import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, parseJson, stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer, jsonPointer } from "@/lib/platform/core/json-pointer";
 import { agentPath } from "@/lib/platform/core/paths";
 import { editableTexts } from "@/lib/propose/suggestions/ask-for-edits";
@@ -63,13 +63,13 @@ async function serverConfig(agentId: string): Promise<Source> {
     name: agentId,
     base: stable.config,
     agent: { agentId, baseVersion: stable.version },
-    textOf: (config) => `${JSON.stringify(config, null, 2)}\n`,
+    textOf: (config) => `${stringifyJson(config, null, 2)}\n`,
   };
 }
 
 function localConfig(file: string): Source {
   const original = readExactly(file);
-  const base: unknown = JSON.parse(original.trimStart());
+  const base: unknown = parseJson(original.trimStart());
   if (!isJsonObject(base)) throw new UsageError(`${file} must hold a JSON object.`);
   return { name: file, base, textOf: (config) => withEditedStrings(original, config) };
 }
@@ -94,7 +94,7 @@ export async function loadSubject(options: OptimizeOptions, runner: Runner): Pro
 
 /** The JSON file `text` with only its edited strings replaced, so that its layout stays. */
 function withEditedStrings(text: string, config: JsonObject): string {
-  const parse = (json: string): JsonObject => JSON.parse(json.trimStart());
+  const parse = (json: string): JsonObject => parseJson(json.trimStart());
   const stringsOf = (json: string): Record<string, string> => editableTexts(parse(json), [""]);
   const [before, after] = [stringsOf(text), editableTexts(config, [""])];
 
@@ -104,10 +104,9 @@ function withEditedStrings(text: string, config: JsonObject): string {
       const wanted = { ...stringsOf(json), [path]: value };
       // The same string may stand elsewhere too, so each place is tried.
       return [...json.matchAll(/"(?:[^"\\]|\\.)*"/g)]
-        .filter(([literal]) => JSON.parse(literal) === before[path])
+        .filter(([literal]) => parseJson(literal) === before[path])
         .map(
-          ({ 0: old, index }) =>
-            json.slice(0, index) + JSON.stringify(value) + json.slice(index + old.length),
+          ({ 0: old, index }) => json.slice(0, index) + stringifyJson(value) + json.slice(index + old.length),
         )
         .find((candidate) => isDeepStrictEqual(stringsOf(candidate), wanted))!;
     }, text);

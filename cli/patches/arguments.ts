@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { InvalidArgumentError } from "commander";
+import { parseJson } from "@/lib/platform/core/json";
 
 export function wholeNumber(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("It must be a whole number from 1.");
@@ -19,7 +20,7 @@ export function someText(text: string): string {
 
 export function jsonOrFile(text: string): unknown {
   try {
-    return JSON.parse(text.startsWith("@") ? readFileSync(text.slice(1), "utf8").trim() : text);
+    return parseJson(text.startsWith("@") ? readFileSync(text.slice(1), "utf8").trim() : text);
   } catch (error) {
     throw new InvalidArgumentError(`It must be JSON, or @ and a file of JSON: ${(error as Error).message}`);
   }

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
-import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { exactInteger, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer, withValueAt } from "@/lib/platform/core/json-pointer";
 
 function leavesOf(value: Json, path: string): [path: string, value: Json][] {
@@ -32,14 +32,18 @@ export function ConfigFields({
               />
             );
           case "number":
+          case "bigint":
             return (
               <Field key={path} label={label}>
                 <Input
                   type="number"
                   step="any"
                   required
-                  defaultValue={value}
-                  onChange={({ target }) => target.value && set(target.valueAsNumber)}
+                  defaultValue={String(value)}
+                  onChange={({ target }) =>
+                    target.value &&
+                    set(/^-?[1-9]\d*$/.test(target.value) ? exactInteger(target.value) : target.valueAsNumber)
+                  }
                 />
               </Field>
             );

@@ -1,5 +1,6 @@
 import { Pin } from "lucide-react";
 import type { ReactNode } from "react";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { agentPath, patchPath } from "@/lib/platform/core/paths";
 import { PATCH_STATUS } from "@/components/patches/status";
 import { VERDICT } from "@/components/patches/verdict";
@@ -24,7 +25,7 @@ interface Props {
 export function VersionCard({ agentId, entry, isStable, inUse, canOperate }: Props): ReactNode {
   const { version, title, patchId, patchStatus, verdict, baseConfig, config } = entry;
   const whole = (
-    <CodeBlock label={`Config of version ${version}`}>{JSON.stringify(config, null, 2)}</CodeBlock>
+    <CodeBlock label={`Config of version ${version}`}>{stringifyJson(config, null, 2)}</CodeBlock>
   );
   return (
     <Card

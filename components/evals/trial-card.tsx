@@ -5,6 +5,7 @@ import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { capitalize, formatDuration } from "@/lib/platform/core/format";
 import { gradeOf, type Grade, type Result, type TrajectoryStep } from "@/lib/evaluate/result";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 const GRADES: Record<Grade, Look> = {
   passed: { label: "Passed", tone: "good" },
@@ -16,9 +17,9 @@ const GRADES: Record<Grade, Look> = {
 const SHOWN_STEPS = 200;
 
 function describeStep(step: TrajectoryStep): string {
-  if (step.type === "plan") return JSON.stringify(step.entries);
+  if (step.type === "plan") return stringifyJson(step.entries);
   if (step.type !== "tool_call") return step.content;
-  return `${step.name}(${JSON.stringify(step.input) ?? ""})${step.output === undefined ? "" : ` → ${JSON.stringify(step.output)}`}`;
+  return `${step.name}(${stringifyJson(step.input) ?? ""})${step.output === undefined ? "" : ` → ${stringifyJson(step.output)}`}`;
 }
 
 /** Of several trials, the first that did not pass is the one worth reading. */

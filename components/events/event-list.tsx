@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { agentPath, incidentPath, patchPath } from "@/lib/platform/core/paths";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { CodeBlock } from "@/components/ui/code-block";
@@ -56,7 +57,7 @@ export function EventList({ events, linked }: { events: Event[]; linked?: boolea
               )}
               <details className="min-w-0 open:basis-full">
                 <summary className="cursor-pointer">Figures</summary>
-                <CodeBlock label="Figures">{JSON.stringify(figures, null, 2)}</CodeBlock>
+                <CodeBlock label="Figures">{stringifyJson(figures, null, 2)}</CodeBlock>
               </details>
             </div>
           </div>

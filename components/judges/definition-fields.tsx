@@ -6,6 +6,7 @@ import { Button } from "@/components/ui/button";
 import { Checkbox, Field, Input, Select, Textarea } from "@/components/ui/field";
 import type { JudgeDefinition } from "@/lib/diagnose/judges/judge";
 import { RUBRICS } from "@/lib/diagnose/judges/rubrics";
+import { parseJson, stringifyJson } from "@/lib/platform/core/json";
 
 /** A definition as it is being typed. */
 export interface Draft {
@@ -36,15 +37,14 @@ const KINDS = {
 export function toDraft(definition: JudgeDefinition): Draft {
   const { kind } = definition;
   if (kind === "rubric") return { kind, text: definition.rubric, negate: false };
-  if (kind === "json-schema")
-    return { kind, text: JSON.stringify(definition.schema, null, 2), negate: false };
+  if (kind === "json-schema") return { kind, text: stringifyJson(definition.schema, null, 2), negate: false };
   return { kind, text: kind === "regex" ? definition.pattern : definition.text, negate: definition.negate };
 }
 
 /** Throws for a schema that is not JSON. */
 export function toDefinition({ kind, text, negate }: Draft): JudgeDefinition {
   if (kind === "rubric") return { kind, rubric: text };
-  if (kind === "json-schema") return { kind, schema: JSON.parse(text) };
+  if (kind === "json-schema") return { kind, schema: parseJson(text) };
   return kind === "regex" ? { kind, pattern: text, negate } : { kind, text, negate };
 }
 

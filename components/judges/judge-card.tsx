@@ -7,6 +7,7 @@ import { Stats } from "@/components/ui/stats";
 import type { Agreement } from "@/lib/diagnose/judges/agreement";
 import type { Judge, JudgeDefinition } from "@/lib/diagnose/judges/judge";
 import { formatCost, formatCount, formatPercent } from "@/lib/platform/core/format";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { shellWord } from "@/lib/platform/core/text";
 import { AgreementSummary } from "./agreement-summary";
 import { JudgeForm } from "./judge-form";
@@ -25,7 +26,7 @@ interface Props {
 function describe(definition: JudgeDefinition): string {
   if (definition.kind === "rubric") return definition.rubric;
   if (definition.kind === "json-schema")
-    return `The reply must fit the schema ${JSON.stringify(definition.schema)}`;
+    return `The reply must fit the schema ${stringifyJson(definition.schema)}`;
   const match = definition.kind === "regex" ? `match ${definition.pattern}` : `contain "${definition.text}".`;
   return `The reply must ${definition.negate ? "not " : ""}${match}`;
 }

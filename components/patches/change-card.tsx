@@ -5,6 +5,7 @@ import { ActionDialog } from "@/components/ui/action-dialog";
 import { Card } from "@/components/ui/card";
 import { Checkbox } from "@/components/ui/field";
 import { Link } from "@/components/ui/link";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { incidentPath, patchPath } from "@/lib/platform/core/paths";
 import { partsOf } from "@/lib/release/patches/parts";
 import type { PatchReview } from "@/lib/release/patches/patch-review";
@@ -63,7 +64,7 @@ export function ChangeCard({ review: { patch, before, after, related, jobs }, ca
                 name="keep"
                 value={part.name}
                 label={part.path}
-                hint={JSON.stringify(part.after).slice(0, 160)}
+                hint={stringifyJson(part.after).slice(0, 160)}
                 defaultChecked
               />
             ))}

@@ -13,13 +13,20 @@ import { FormError } from "@/components/ui/notice";
 import { Tabs } from "@/components/ui/tabs";
 import { useAction } from "@/components/use-action";
 import type { Version } from "@/lib/agents/configs/versions";
-import { isJsonObject, mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
+import {
+  isJsonObject,
+  mergePatch,
+  mergePatchBetween,
+  parseJson,
+  stringifyJson,
+  type JsonObject,
+} from "@/lib/platform/core/json";
 
-const toText = (config: JsonObject): string => JSON.stringify(config, null, 2);
+const toText = (config: JsonObject): string => stringifyJson(config, null, 2);
 
 function parseConfig(text: string): JsonObject | string {
   try {
-    const value: unknown = JSON.parse(text);
+    const value: unknown = parseJson(text);
     return isJsonObject(value) ? value : "A config must be a JSON object.";
   } catch (error) {
     return `This is not valid JSON: ${(error as Error).message}`;

@@ -4,6 +4,7 @@ import { useEffect, useRef, useState } from "react";
 import { useAction } from "@/components/use-action";
 import type { Draw, DrawnRun } from "@/lib/intake/review/next-run";
 import type { Progress } from "@/lib/intake/review/review";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { withQuery } from "@/lib/platform/core/paths";
 
 /** The run on the screen, and the one after it. */
@@ -42,7 +43,7 @@ function recall(path: string): { ticket?: string; note?: string } {
 
 function remember(path: string, { ticket, note }: Item): void {
   try {
-    sessionStorage.setItem(path, JSON.stringify({ ticket, note }));
+    sessionStorage.setItem(path, stringifyJson({ ticket, note }));
   } catch {}
 }
 

@@ -3,6 +3,7 @@ import { ChevronRight, CircleAlert, Wrench } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Entry, ToolEntry } from "@/lib/observe/traces/conversation";
 import { capitalize, plural } from "@/lib/platform/core/format";
+import { parseJson, stringifyJson } from "@/lib/platform/core/json";
 import { Markdown } from "./markdown";
 
 const SHORT_VALUE = 160;
@@ -13,7 +14,7 @@ const PREVIEW = 300;
 function indented(text: string): string {
   if (!/^\s*[[{]/.test(text) || /[:,[]\s*-?\d{16}/.test(text)) return text;
   try {
-    return JSON.stringify(JSON.parse(text), null, 2);
+    return stringifyJson(parseJson(text), null, 2);
   } catch {
     return text;
   }

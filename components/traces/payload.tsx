@@ -3,12 +3,13 @@ import type { ReactNode } from "react";
 import { CodeBlock } from "@/components/ui/code-block";
 import { capitalize } from "@/lib/platform/core/format";
 import { readConversation, type ChatMessage } from "@/lib/observe/traces/conversation";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 export function Payload({ label, value }: { label: string; value: unknown }): ReactNode {
   if (value === null || value === undefined) return null;
   const messages = readConversation(value);
   const raw = (
-    <CodeBlock label={label}>{typeof value === "string" ? value : JSON.stringify(value, null, 2)}</CodeBlock>
+    <CodeBlock label={label}>{typeof value === "string" ? value : stringifyJson(value, null, 2)}</CodeBlock>
   );
   return (
     <div className="flex min-w-0 flex-col gap-1">
@@ -47,7 +48,7 @@ function Conversation({ label, messages }: { label: string; messages: ChatMessag
           <p className={clsx("whitespace-pre-wrap", role === "tool" && "font-mono text-xs")}>{text}</p>
           {toolCalls.map(({ name, input }, call) => (
             <p key={call} className="mt-1 font-mono text-xs">
-              {name}({typeof input === "string" ? input : JSON.stringify(input)})
+              {name}({typeof input === "string" ? input : stringifyJson(input)})
             </p>
           ))}
         </li>

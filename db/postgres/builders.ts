@@ -8,6 +8,7 @@ import {
   primaryKey,
   text,
 } from "drizzle-orm/pg-core";
+import { parseJson, stringifyJson } from "../../sdk/typescript/src/json";
 import type { Builders } from "../sqlite/builders";
 
 // These three take what SQLite takes: a fraction to compare with, NUL in a key to look up, any JSON.
@@ -22,8 +23,8 @@ const plainText = customType<{ data: string }>({
 });
 const json = customType<{ data: unknown; driverData: string }>({
   dataType: () => "text",
-  toDriver: (value) => JSON.stringify(value),
-  fromDriver: (value) => JSON.parse(value),
+  toDriver: (value) => stringifyJson(value),
+  fromDriver: (value) => parseJson(value),
 });
 
 export const postgresBuilders = {

@@ -1,6 +1,7 @@
 import { Refusal } from "@/lib/platform/core/errors";
 import { readConversation } from "@/lib/observe/traces/conversation";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Case } from "./case";
 
 function inputOf({ input, task }: RecordedTrace): Case["input"] | null {
@@ -10,7 +11,7 @@ function inputOf({ input, task }: RecordedTrace): Case["input"] | null {
       .map((message) => message.text) ?? [];
   if (turns.length > 0) return turns.length === 1 ? turns[0]! : turns;
   if (typeof input === "string") return input;
-  return input === null ? task : JSON.stringify(input);
+  return input === null ? task : stringifyJson(input);
 }
 
 /** It has no hint: what went wrong says nothing of what the right answer holds. */

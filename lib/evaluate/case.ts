@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { orNumber } from "@/lib/platform/core/text";
 
 export const FAILURE_LABELS = [
   "silent_failure",
@@ -10,17 +11,21 @@ export const FAILURE_LABELS = [
   "unsafe_escalation",
 ];
 
-export const caseId = z.union([z.string().min(1).max(200), z.int().transform(String)]);
+export const caseId = orNumber(z.string().min(1).max(200));
+export const expectedText = z
+  .preprocess((value) => (typeof value === "boolean" ? String(value) : value), orNumber(z.string()))
+  .meta({ type: ["string", "number", "boolean"] });
+const turn = orNumber(z.string());
 export const caseInput = z
-  .union([z.string(), z.array(z.string()).min(1)])
+  .union([turn, z.array(turn).min(1)])
   .describe("A prompt, or the user's turns in order");
 
 export const caseSchema = z
   .object({
     id: caseId,
     input: caseInput,
-    hint: z.string().nullish().describe("What the grader should look for"),
-    reference: z.string().nullish().describe("An answer that should pass"),
+    hint: expectedText.nullish().describe("What the grader should look for"),
+    reference: expectedText.nullish().describe("An answer that should pass"),
     metadata: z.record(z.string(), z.unknown()).nullish(),
     timeout: z.number().positive().nullish().describe("In ms"),
     failureLabels: z
@@ -29,7 +34,7 @@ export const caseSchema = z
       .nullish()
       .describe(`${FAILURE_LABELS.join(", ")}, or your own`),
     requiredEvidence: z
-      .array(z.string().min(1))
+      .array(orNumber(z.string().min(1)))
       .max(50)
       .nullish()
       .describe("Texts that the output or a tool call must hold for a pass"),

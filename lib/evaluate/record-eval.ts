@@ -3,7 +3,7 @@ import { evalResults, evals } from "@/db";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
-import { nestsDeeperThan } from "@/lib/platform/core/json";
+import { nestsDeeperThan, parseJson, stringifyJson } from "@/lib/platform/core/json";
 import { clientId, cut, requiredText, storable } from "@/lib/platform/core/text";
 import { MAX_TEXT } from "@/lib/observe/traces/payload";
 import { gradeOf, resultSchema, type Result } from "./result";
@@ -54,8 +54,8 @@ export async function insertEval(
     meanMs: mean(results.flatMap((result) => result.timing.total ?? [])),
   });
   const shortened = (result: Result): unknown =>
-    JSON.parse(
-      JSON.stringify(result, (_, value) =>
+    parseJson(
+      stringifyJson(result, (_, value) =>
         typeof value === "string" ? storable(cut(value, MAX_TEXT)) : value,
       ),
     );

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { caseId, caseInput } from "./case";
+import { caseId, caseInput, expectedText } from "./case";
 
 const timestamp = z.number().optional().describe("Ms since the case started");
 
@@ -28,8 +28,8 @@ export const resultSchema = z
   .object({
     id: caseId,
     input: caseInput.default(""),
-    output: z.string().default(""),
-    hint: z.string().nullish(),
+    output: expectedText.default(""),
+    hint: expectedText.nullish(),
     trajectory: z.array(trajectoryStep).default([]),
     metadata: z
       .looseObject({

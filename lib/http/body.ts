@@ -3,6 +3,7 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import iconv from "iconv-lite";
 import { Refusal } from "@/lib/platform/core/errors";
+import { parseJson, stringifyJson } from "@/lib/platform/core/json";
 import { holdBytes } from "./admission";
 
 const MB = 1024 * 1024;
@@ -89,11 +90,16 @@ export async function readText(request: Request, limit: number): Promise<string>
   return decodeText(await readBytes(request, limit));
 }
 
+/** `Response.json` cannot write a bigint. */
+export function jsonResponse(value: unknown, headers: Record<string, string>): Response {
+  return new Response(stringifyJson(value), { headers: { "content-type": "application/json", ...headers } });
+}
+
 /** An empty body reads as an empty object, for the routes whose fields are all optional. */
 export async function readJson(request: Request, limit = MAX_JSON_BYTES): Promise<unknown> {
   const text = await readText(request, limit);
   try {
-    return text.trim() === "" ? {} : JSON.parse(text);
+    return text.trim() === "" ? {} : parseJson(text);
   } catch (error) {
     throw new Refusal("invalid", `The body is not valid JSON: ${(error as Error).message}`);
   }

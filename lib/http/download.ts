@@ -1,3 +1,5 @@
+import { stringifyJson } from "@/lib/platform/core/json";
+
 /** Streams text as a file, pulling the next part only when the client has taken the last. */
 export function download(parts: AsyncIterable<string>, fileName: string, contentType: string): Response {
   const [source, encoder] = [parts[Symbol.asyncIterator](), new TextEncoder()];
@@ -19,5 +21,5 @@ export function download(parts: AsyncIterable<string>, fileName: string, content
 }
 
 export async function* jsonLines(items: AsyncIterable<unknown>): AsyncGenerator<string> {
-  for await (const item of items) yield `${JSON.stringify(item)}\n`;
+  for await (const item of items) yield `${stringifyJson(item)}\n`;
 }

@@ -1,3 +1,5 @@
+import { jsonResponse } from "./body";
+
 /** Answers 304 when the client has this version, without loading the body. */
 export async function withEtag(
   request: Request,
@@ -11,5 +13,5 @@ export async function withEtag(
     .map((tag) => tag.trim().replace(/^W\//, ""));
   return known.includes(etag)
     ? new Response(null, { status: 304, headers })
-    : Response.json(await load(), { headers });
+    : jsonResponse(await load(), headers);
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { rolesWith } from "@/lib/platform/access/roles";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Route, RouteSpec } from "./route";
 
 type Schema = z.core.JSONSchema.JSONSchema;
@@ -17,7 +18,7 @@ export function openApiDocument(routes: RouteTable, version: string): object {
   /** Moves named shapes to the document's components. Input differs from output where there are defaults. */
   function convert(shape: z.ZodType, io: "input" | "output"): Schema {
     const nameOf = (id: string) => (io === "input" && !id.endsWith("Input") ? `${id}Input` : id);
-    const text = JSON.stringify(z.toJSONSchema(z.object({ shape }), { io, unrepresentable: "any" }));
+    const text = stringifyJson(z.toJSONSchema(z.object({ shape }), { io, unrepresentable: "any" }));
     const linked = text.replace(
       /"#\/\$defs\/(\w+)"/g,
       (_, id: string) => `"#/components/schemas/${nameOf(id)}"`,

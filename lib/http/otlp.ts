@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { decodeRequest, encodeReply, type Signal } from "@/lib/intake/otlp/protobuf";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { MAX_BATCH_BYTES, mediaType, readBytes, readText } from "./body";
 import { route, type Route } from "./route";
 
@@ -36,10 +37,8 @@ async function readOtlp(request: Request, signal: Signal): Promise<unknown> {
   if (isProtobuf(request)) return decodeRequest(await readBytes(request, MAX_BATCH_BYTES), signal);
   const text = await readText(request, MAX_BATCH_BYTES);
   if (text === "") return {};
-  // Python's encoder writes NaN bare, which is no JSON.
-  const quoted = text.replace(/("doubleValue"\s*:\s*)(NaN|-?Infinity)/g, '$1"$2"');
   try {
-    return JSON.parse(quoted);
+    return parseLenientJson(text);
   } catch (error) {
     throw new Refusal("invalid", `The body is not valid JSON: ${(error as Error).message}`);
   }

@@ -7,7 +7,7 @@ import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { storable } from "@/lib/platform/core/text";
 import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
-import { MAX_BATCH_BYTES, readJson } from "./body";
+import { jsonResponse, MAX_BATCH_BYTES, readJson } from "./body";
 import { errorResponse } from "./error-response";
 import { observe, type Handler } from "./observe";
 
@@ -75,9 +75,7 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
         const input = { request, id: storable(id), query, body, caller, context, db: db.read, now };
         return spec.handle(input as RouteInput<A, Query, Body>);
       });
-      return answer instanceof Response
-        ? answer
-        : Response.json(answer, { headers: { "cache-control": "no-store" } });
+      return answer instanceof Response ? answer : jsonResponse(answer, { "cache-control": "no-store" });
     } catch (error) {
       const response = errorResponse(error);
       return spec.restate?.(response, request) ?? response;

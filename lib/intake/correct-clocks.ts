@@ -6,6 +6,7 @@ import { clocksSchema, correctEnds } from "@/lib/observe/traces/clocks";
 import type { TraceRow } from "@/lib/observe/traces/trace-row";
 import { groupBy } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 /** Puts the ends of runs that have just arrived on the server's clock. Call it before they are stored. */
 export async function correctClocks(write: WriteContext, rows: TraceRow[]): Promise<void> {
@@ -16,9 +17,9 @@ export async function correctClocks(write: WriteContext, rows: TraceRow[]): Prom
   for (const [agentId, own] of groupBy(live, (row) => row.agentId)) {
     const stored = (await findRow(tx, agents, "id", agentId))?.clocks;
     const clocks = stored ? clocksSchema.parse(stored) : { ahead: null, lags: [] };
-    const before = JSON.stringify(clocks);
+    const before = stringifyJson(clocks);
     correctEnds(clocks, own, now);
-    if (JSON.stringify(clocks) === before) continue;
+    if (stringifyJson(clocks) === before) continue;
     await ensureAgent(write, agentId);
     await tx.update(agents).set({ clocks }).where(eq(agents.id, agentId));
   }

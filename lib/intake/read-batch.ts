@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Refusal } from "@/lib/platform/core/errors";
 import { isJsonObject } from "@/lib/platform/core/json";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 
 export const MAX_BATCH_TRACES = 10_000;
 
@@ -22,7 +23,7 @@ export function refuseIfNoneValid(result: IngestResult, item: "Trace" | "Score")
 
 function tryJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseLenientJson(text);
   } catch (error) {
     return new Error(`is not valid JSON: ${(error as Error).message}`);
   }

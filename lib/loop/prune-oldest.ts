@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { and, eq, inArray, lt, lte, notExists, notInArray } from "drizzle-orm";
 import { citedTraces, cursors, diagnoses, revisedTraces, runScores, scores, traces, type Reader } from "@/db";
 import { transact, type Context } from "@/lib/platform/core/context";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { DAY, toIso } from "@/lib/platform/core/time";
 import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { withScores } from "@/lib/observe/scores/list-scores";
@@ -32,7 +33,7 @@ async function expired(db: Reader, before: number, limit: number): Promise<Row[]
 /** On disk before the rows go. A crash in between repeats some lines, which an import counts once. */
 async function archive(db: Reader, folder: string, rows: Row[], now: number): Promise<void> {
   const runs = rows.map((row) => ({ ...presentSummary(row), steps: presentSteps(row) }));
-  const lines = (await withScores(db, runs)).map((run) => `${JSON.stringify(run)}\n`);
+  const lines = (await withScores(db, runs)).map((run) => `${stringifyJson(run)}\n`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   appendFileSync(path.join(folder, `traces-${toIso(now).slice(0, 10)}.jsonl.gz`), gzipSync(lines.join("")), {
     flush: true,

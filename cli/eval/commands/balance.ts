@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { CASES_HELP, positiveInteger } from "../run/options";
 
 interface Flags {
@@ -33,5 +34,5 @@ async function runBalance(source: string, { key, threshold, json, output }: Flag
 
   checkOutput(source, output);
   const coverage = measureCoverage(await readCases(source), key, threshold);
-  await writeReport(json ? JSON.stringify(coverage) : coverageMarkdown(coverage), output);
+  await writeReport(json ? stringifyJson(coverage) : coverageMarkdown(coverage), output);
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { addGraderOptions, positiveInteger, type GraderOptions } from "../run/options";
 
 interface Flags extends GraderOptions {
@@ -29,9 +30,6 @@ async function runCalibrate(source: string, flags: Flags): Promise<void> {
   checkOutput(source, flags.output);
   const grader = flags.grader && (await loadGrader(flags));
   const calibration = await calibrate(await readResults(source), flags.sample, flags.seed, grader);
-  await writeReport(
-    flags.json ? JSON.stringify(calibration) : calibrationMarkdown(calibration),
-    flags.output,
-  );
+  await writeReport(flags.json ? stringifyJson(calibration) : calibrationMarkdown(calibration), flags.output);
   if (calibration.samples.some(({ second }) => second?.error)) process.exitCode = 1;
 }

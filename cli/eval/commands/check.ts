@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 export function checkCommand(parent: Command): void {
   parent
@@ -19,6 +20,6 @@ async function runCheck(
     import("../reports/check-suite"),
   ]);
   const check = checkSuite(await readText(source));
-  console.log(json ? JSON.stringify(check) : describeCheck(check));
+  console.log(json ? stringifyJson(check) : describeCheck(check));
   if (check.errors.length > 0 || (strict && check.warnings.length > 0)) process.exitCode = 1;
 }

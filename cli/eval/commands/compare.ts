@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { compareResults } from "@/lib/evaluate/compare";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { positiveInteger } from "../run/options";
 
 interface Side {
@@ -81,7 +82,7 @@ async function runCompare(files: string[], flags: Flags, command: Command): Prom
 
   const isJson = flags.json ?? (flags.format ? flags.format === "json" : output?.endsWith(".json"));
   const report = isJson
-    ? JSON.stringify({ comparisons, ranking })
+    ? stringifyJson({ comparisons, ranking })
     : blocks(
         ...comparisons.map((each) => comparisonMarkdown(each, each.a, each.b)),
         ranking && rankingMarkdown(ranking),

@@ -1,9 +1,10 @@
 import path from "node:path";
 import { Option, type Command } from "commander";
 import type { Result } from "@/lib/evaluate/result";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 const STYLES = {
-  jsonl: async (results) => results.map((result) => JSON.stringify(result)).join("\n"),
+  jsonl: async (results) => results.map((result) => stringifyJson(result)).join("\n"),
   markdown: async (results) => (await import("../reports/result-markdown")).toMarkdown(results),
   csv: async (results) => (await import("../reports/csv")).toCsv(results),
   junit: async (results, suite) => (await import("../reports/junit")).toJunit(results, suite),

@@ -1,4 +1,5 @@
 import { Option, type Command } from "commander";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { positiveInteger, SCHEMA_HELP } from "../run/options";
 import type { Adapter } from "../targets/adapter-schema";
 import type { RawRun } from "../run/raw-run";
@@ -35,7 +36,7 @@ async function ask(adapter: Adapter, input: string, timeout?: number): Promise<R
   const { buildCommand } = await import("../targets/build-command");
   const { cliTarget } = await import("../targets/cli-target");
   const { command } = buildCommand(adapter, { input, history: [], cwd: process.cwd() });
-  console.error(`Running ${JSON.stringify(command)}`);
+  console.error(`Running ${stringifyJson(command)}`);
   return withConfigFile({}, (env) =>
     runCase(cliTarget(adapter), { id: "headless", input }, { config: {}, env, timeout }),
   );
@@ -53,7 +54,7 @@ async function headless(prompt: string | undefined, flags: Flags, command: Comma
   const raw = flags.replay ? await replay(flags.replay) : await ask(adapter, prompt!, flags.timeout);
   const [lines, result] = [explainLines(raw.rawLines, adapter), extractResult(raw, cliTarget(adapter))];
   if (result.error) process.exitCode = 1;
-  if (flags.json) return console.log(JSON.stringify({ lines, result }));
+  if (flags.json) return console.log(stringifyJson({ lines, result }));
 
   for (const [index, { text, rules }] of lines.entries()) {
     const matched = rules.join(", ") || "no match";

@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { Command } from "commander";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 interface Flags {
   json?: boolean;
@@ -30,7 +31,7 @@ async function runSchemas(name: string | undefined, flags: Flags, command: Comma
   if (name !== undefined && !chosen)
     command.error(`error: no schema ${name}. There are ${FORMAT_NAMES.join(", ")}`);
   const write = (value: unknown, file = output): Promise<void> =>
-    writeReport(JSON.stringify(value, null, 2), file);
+    writeReport(stringifyJson(value, null, 2), file);
 
   if (split) {
     if (!output) command.error("error: --split needs --output, the folder to write to");

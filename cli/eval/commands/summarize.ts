@@ -1,4 +1,5 @@
 import { Option, type Command } from "commander";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 interface Flags {
   markdown?: boolean;
@@ -29,5 +30,5 @@ async function runSummarize(source: string, { markdown, json, output }: Flags): 
 
   const rows = results.map(summarizeResult);
   const lines = json ? [{ ...countGrades(results), results: rows }] : rows;
-  await writeReport(lines.map((line) => JSON.stringify(line)).join("\n"), output);
+  await writeReport(lines.map((line) => stringifyJson(line)).join("\n"), output);
 }

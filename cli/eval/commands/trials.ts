@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { plural } from "@/lib/platform/core/format";
 import { passRates } from "@/lib/evaluate/pass-rates";
 import type { Result } from "@/lib/evaluate/result";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { addRunnerOptions, CASES_HELP, positiveInteger, type RunnerOptions } from "../run/options";
 
 const DEFAULT_TRIALS = 5;
@@ -62,17 +63,17 @@ async function runTrials(source: string | undefined, flags: Flags, command: Comm
   const short = all.cases.find(({ trials }) => trials < k);
   if (short)
     throw new Error(
-      `Case ${JSON.stringify(short.id)} has only ${plural(short.trials, "trial")}, and -k is ${k}.`,
+      `Case ${stringifyJson(short.id)} has only ${plural(short.trials, "trial")}, and -k is ${k}.`,
     );
 
   const rates = { ...all, passAtK: all.passAtK.slice(0, k), passHatK: all.passHatK.slice(0, k) };
   const { errored, ungraded } = countGrades(results);
-  console.log(flags.json ? JSON.stringify({ ...rates, errored, ungraded }) : trialsMarkdown(rates));
+  console.log(flags.json ? stringifyJson({ ...rates, errored, ungraded }) : trialsMarkdown(rates));
 
   const firstError = results.find(({ error }) => error)?.error;
   const faults = [
     errored > 0 &&
-      `${plural(errored, "trial")} errored, which is no pass. The first: ${JSON.stringify(firstError)}`,
+      `${plural(errored, "trial")} errored, which is no pass. The first: ${stringifyJson(firstError)}`,
     ungraded > 0 && `Left out for want of a score: ${plural(ungraded, "result")}.`,
     rates.passHatK[0]! < minPass - ROUNDING_ERROR && `pass^1 is below ${minPass}.`,
   ].filter(Boolean);

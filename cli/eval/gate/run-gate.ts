@@ -2,6 +2,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RunnerOptions } from "@/cli/eval/run/options";
 import type { Gate } from "@/lib/evaluate/gate";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Page } from "@/lib/platform/core/paging";
 import { withQuery } from "@/lib/platform/core/paths";
 import type { Patch } from "@/lib/release/patches/patch";
@@ -58,7 +59,7 @@ async function gate(
   });
   console.log(
     json
-      ? JSON.stringify({ patchId: id, ...verdict })
+      ? stringifyJson({ patchId: id, ...verdict })
       : [`${verdict.passed ? "Passed" : "Failed"}: ${title}.`, verdict.summary, ...verdict.reasons].join(
           "\n",
         ),

@@ -1,5 +1,6 @@
 import { caseSchema } from "@/lib/evaluate/case";
 import type { Result } from "@/lib/evaluate/result";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 export function requiredEvidence(metadata: Result["metadata"]): string[] {
   const parsed = caseSchema.shape.requiredEvidence.safeParse(metadata.requiredEvidence);
@@ -19,6 +20,6 @@ export function missingEvidence({ output, trajectory, metadata }: Result): strin
   const calls = trajectory.flatMap((step) =>
     step.type === "tool_call" ? [step.name, step.input, step.output] : [],
   );
-  const texts = [output, ...calls.flatMap((part) => [JSON.stringify(part) ?? "", ...textsIn(part)])];
+  const texts = [output, ...calls.flatMap((part) => [stringifyJson(part) ?? "", ...textsIn(part)])];
   return required.filter((evidence) => !texts.some((text) => text.includes(evidence)));
 }

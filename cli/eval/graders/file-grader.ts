@@ -1,5 +1,6 @@
 import { accessSync, constants } from "node:fs";
 import path from "node:path";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import type { Score } from "@/lib/evaluate/result";
 import { callModule, findFunction } from "../run/call-module";
@@ -32,5 +33,5 @@ export function executableGrader(file: string, timeoutMs: number): Grader {
   }
   const command = [path.resolve(file)];
   return async (input, env) =>
-    scoreIn(await runProcess({ command, stdin: JSON.stringify(input), env, timeoutMs }));
+    scoreIn(await runProcess({ command, stdin: stringifyJson(input), env, timeoutMs }));
 }

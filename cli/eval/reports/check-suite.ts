@@ -1,6 +1,8 @@
 import { describeIssues } from "@/lib/platform/core/errors";
 import { plural } from "@/lib/platform/core/format";
 import { caseSchema, FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
+import { parseJson } from "@/lib/platform/core/json";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { printable } from "../../printable";
 
 export interface LineNote {
@@ -45,7 +47,7 @@ export function checkSuite(text: string): SuiteCheck {
 function readLine(content: string): { found: Case; fields: string[] } | string {
   let value: unknown;
   try {
-    value = JSON.parse(content);
+    value = parseLenientJson(content);
   } catch (error) {
     return `not JSON: ${(error as Error).message}`;
   }

@@ -1,5 +1,6 @@
 import { formatPercent, plural } from "@/lib/platform/core/format";
 import { FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { blocks, table } from "./markdown";
 
 const NONE = "(none)";
@@ -32,7 +33,7 @@ export function measureCoverage(cases: Case[], key: string, threshold: number): 
 
 function categoriesOf({ failureLabels, metadata }: Case, key: string): Set<string> {
   const value = key === "failureLabels" ? failureLabels : new Map(Object.entries(metadata ?? {})).get(key);
-  const names = [value ?? []].flat().map((name) => (typeof name === "string" ? name : JSON.stringify(name)));
+  const names = [value ?? []].flat().map((name) => (typeof name === "string" ? name : stringifyJson(name)));
   return new Set(names.length > 0 ? names : [NONE]);
 }
 

@@ -2,6 +2,7 @@ import path from "node:path";
 import { z } from "zod";
 import { describeIssues } from "@/lib/platform/core/errors";
 import type { Result } from "@/lib/evaluate/result";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { callModule, findFunction, isModule } from "../run/call-module";
 import { childEnvironment } from "../run/child-environment";
 import { mapCases } from "../run/map-cases";
@@ -77,8 +78,7 @@ function loadRanker({
 }: RankOptions): (input: object) => Promise<Reply> {
   const limits = { env: childEnvironment(), timeoutMs: graderTimeout };
   if (!isModule(grader)) {
-    return (input) =>
-      runProcess({ command: [path.resolve(grader)], stdin: JSON.stringify(input), ...limits });
+    return (input) => runProcess({ command: [path.resolve(grader)], stdin: stringifyJson(input), ...limits });
   }
   const grade = findFunction(grader, ["grade", "compare"]);
   return (input) => callModule(grade, [input], limits);

@@ -1,3 +1,4 @@
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import type { Result, TrajectoryStep } from "@/lib/evaluate/result";
 import { blocks, fenced, inline } from "./markdown";
@@ -30,8 +31,8 @@ export function resultSection(result: Result): string {
 }
 
 function describeStep(step: TrajectoryStep): string {
-  if (step.type === "plan") return `plan: ${JSON.stringify(step.entries)}`;
+  if (step.type === "plan") return `plan: ${stringifyJson(step.entries)}`;
   if (step.type !== "tool_call") return `${step.type}: ${step.content}`;
   const status = step.status ? ` (${step.status})` : "";
-  return `tool call: ${step.name}${status} ${JSON.stringify(step.input) ?? ""}`;
+  return `tool call: ${step.name}${status} ${stringifyJson(step.input) ?? ""}`;
 }

@@ -2,7 +2,9 @@ import { statSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { serialize } from "node:v8";
 import { z } from "zod";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { parseOutput } from "../targets/parse-output";
 import type { Reply } from "../targets/target";
 import { runProcess, type ProcessCall } from "./run-process";
@@ -10,7 +12,9 @@ import { UsageError } from "./usage-error";
 
 /** Text and not a file, so that it runs the same from source and from the bundle. */
 const HOST = `(async () => {
-  const { url, names, args, cwd } = await require("node:stream/consumers").json(process.stdin);
+  const { url, names, args, cwd } = require("node:v8").deserialize(
+    Buffer.from(await require("node:stream/consumers").text(process.stdin), "base64"),
+  );
   let outcome;
   try {
     if (cwd) process.chdir(cwd);
@@ -21,7 +25,9 @@ const HOST = `(async () => {
     if (!call) throw "The module exports no function as " + names.join(" or ") + ".";
     const startedAt = performance.now();
     const value = await call(...args);
-    outcome = JSON.stringify({ value, durationMs: Math.round(performance.now() - startedAt) });
+    outcome = JSON.stringify({ value, durationMs: Math.round(performance.now() - startedAt) }, (_, item) =>
+      typeof item === "bigint" ? String(item) : item,
+    );
   } catch (error) {
     outcome = JSON.stringify({ error: String(error).slice(0, 2000) || "The function threw." });
   }
@@ -58,7 +64,8 @@ export async function callModule(
   const reply = await runProcess({
     command: [process.execPath, ...loader, "--eval", HOST],
     // The host changes folder itself, after the loader has found the project's tsconfig.json.
-    stdin: JSON.stringify({ url: pathToFileURL(file).href, names, args, cwd }),
+    // Not JSON, in which the host would round a config's long integers.
+    stdin: serialize({ url: pathToFileURL(file).href, names, args, cwd }).toString("base64"),
     env,
     timeoutMs,
     channel: 3,
@@ -67,5 +74,5 @@ export async function callModule(
   const error = reply.error ?? (outcome ? outcome.error : "The function gave no value that can be read.");
   if (error) return { ...reply, lines: [], error };
   const durationMs = outcome?.durationMs ?? reply.durationMs;
-  return { ...reply, durationMs, lines: [{ text: JSON.stringify(outcome?.value ?? null), at: durationMs }] };
+  return { ...reply, durationMs, lines: [{ text: stringifyJson(outcome?.value ?? null), at: durationMs }] };
 }

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import type { JsonObject } from "@/lib/platform/core/json";
+import { stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 import { onExit } from "./on-exit";
 
 /** Any other RATCHET_ variable may be a secret, with which a target could report its own verdict. */
@@ -24,7 +24,7 @@ export async function withConfigFile<Value>(
   const forget = onExit(remove, { alwaysLast: true });
   try {
     const file = path.join(folder, "config.json");
-    writeFileSync(file, JSON.stringify(config));
+    writeFileSync(file, stringifyJson(config));
     return await work({ ...childEnvironment(), RATCHET_CONFIG_FILE: file });
   } finally {
     forget();

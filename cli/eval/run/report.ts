@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { Result } from "@/lib/evaluate/result";
 import { MAX_BATCH_BYTES } from "@/lib/http/body";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { request } from "../../client";
 import { suiteName } from "../jsonl";
 
@@ -21,7 +22,7 @@ export async function reportResults(
   const suite = suiteName(source) ?? (source === "-" ? "stdin" : path.parse(source).name);
   const body = { suite, agentId, label, results };
   try {
-    if (Buffer.byteLength(JSON.stringify(body)) > MAX_BATCH_BYTES) throw new Error("They are over 32 MB.");
+    if (Buffer.byteLength(stringifyJson(body)) > MAX_BATCH_BYTES) throw new Error("They are over 32 MB.");
     const { id } = await request<{ id: string }>("POST", "/evals", body);
     console.error(`Reported as eval ${id}.`);
     return id;

@@ -3,6 +3,7 @@ import { rename, writeFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Case } from "@/lib/evaluate/case";
 import { resultSchema, type Result } from "@/lib/evaluate/result";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { parseJsonl, readText } from "../jsonl";
 import { parseOutput } from "../targets/parse-output";
 
@@ -27,7 +28,7 @@ export async function keepFinished(file: string, cases: Case[], isGraded: boolea
   const draft = `${file}.${process.pid}.tmp`;
   await writeFile(
     draft,
-    kept.map((result) => `${JSON.stringify(result)}\n`),
+    kept.map((result) => `${stringifyJson(result)}\n`),
   );
   await rename(draft, file);
   return kept.filter(({ id }) => byId.has(id));

@@ -1,5 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import { decodeText } from "@/lib/http/body";
 import { UsageError } from "../run/usage-error";
@@ -38,9 +39,9 @@ async function post(url: URL, options: http.RequestOptions, body: string): Promi
     throw new Error(`status ${statusCode}, ${cut(text, 500) || "no body"}`);
   const answer = parseOutput(text);
   if (headers["content-type"]?.startsWith("text/plain") && typeof answer !== "object")
-    return JSON.stringify(text);
+    return stringifyJson(text);
   if (answer === undefined) throw new Error("the answer is neither JSON nor text/plain");
-  return JSON.stringify(answer);
+  return stringifyJson(answer);
 }
 
 export function httpTarget(address: string, givenHeaders: string[] = []): Target {
@@ -51,7 +52,7 @@ export function httpTarget(address: string, givenHeaders: string[] = []): Target
   return {
     read: readAnswer,
     async ask({ input, config, history, caseId, timeoutMs }) {
-      const body = JSON.stringify({ input, config, turn: history.length + 1, history, caseId });
+      const body = stringifyJson({ input, config, turn: history.length + 1, history, caseId });
       const [signal, startedAt] = [AbortSignal.timeout(timeoutMs), performance.now()];
       const elapsed = (): number => Math.round(performance.now() - startedAt);
       try {

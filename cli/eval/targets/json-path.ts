@@ -1,5 +1,5 @@
-import { query } from "jsonpath-rfc9535";
-import type { Json } from "@/lib/platform/core/json";
+import { query, type JsonValue } from "jsonpath-rfc9535";
+import { stringifyJson, type Json } from "@/lib/platform/core/json";
 
 const literalOf = (path: string): string | undefined => /^(['"])(.*)\1$/s.exec(path)?.[2];
 
@@ -11,7 +11,7 @@ function standardize(path: string): string {
 /** Every value that a path selects. A quoted path is a literal. */
 export function select(value: Json, path: string): Json[] {
   const literal = literalOf(path);
-  return literal === undefined ? (query(value, standardize(path)) as Json[]) : [literal];
+  return literal === undefined ? (query(value as JsonValue, standardize(path)) as Json[]) : [literal];
 }
 
 /** One value, or a list where the path selects several. Null counts as absent. */
@@ -23,7 +23,7 @@ export function pick(value: Json, path: string | undefined): Json | undefined {
 export function pickText(value: Json, path: string | undefined): string | undefined {
   const found = (path ? select(value, path) : []).filter((item) => item !== null);
   if (found.length === 0) return undefined;
-  return found.map((item) => (typeof item === "string" ? item : JSON.stringify(item))).join("\n");
+  return found.map((item) => (typeof item === "string" ? item : stringifyJson(item))).join("\n");
 }
 
 export function isPath(path: string): boolean {

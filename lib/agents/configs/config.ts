@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isJsonObject, nestsDeeperThan, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, nestsDeeperThan, stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 
 const MAX_CONFIG_BYTES = 1024 * 1024;
 const MAX_CONFIG_DEPTH = 32;
@@ -13,7 +13,7 @@ export const jsonObject = z
     abort: true,
   })
   .refine(
-    (value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_CONFIG_BYTES,
+    (value) => Buffer.byteLength(stringifyJson(value)) <= MAX_CONFIG_BYTES,
     "must be at most 1 MB of JSON",
   )
   .meta({ type: "object" }) as z.ZodType<JsonObject>;

@@ -1,5 +1,12 @@
 import { structuredPatch } from "diff";
-import { canonicalJson, isJsonObject, member, type Json, type JsonObject } from "@/lib/platform/core/json";
+import {
+  canonicalJson,
+  isJsonObject,
+  member,
+  stringifyJson,
+  type Json,
+  type JsonObject,
+} from "@/lib/platform/core/json";
 import { childPointer } from "@/lib/platform/core/json-pointer";
 
 /** Past this many changed lines a text is shown as replaced whole, which bounds the time to compare. */
@@ -30,7 +37,7 @@ export function diffLines({ before, after }: Difference): DiffLine[] {
   // Text is shown bare only against text, so that 1 and "1" look different.
   const bare = [before, after].every((value) => value === undefined || typeof value === "string");
   const [old = "", next = ""] = [before, after].map((value) =>
-    value === undefined ? "" : `${bare ? value : JSON.stringify(value, null, 2)}\n`,
+    value === undefined ? "" : `${bare ? value : stringifyJson(value, null, 2)}\n`,
   );
   const hunks = structuredPatch("", "", old, next, "", "", {
     context: 3,

@@ -2,12 +2,15 @@ import { createHash } from "node:crypto";
 import { isNotNull } from "drizzle-orm";
 import { z } from "zod";
 import { agents, type Reader } from "@/db";
+import { orNumber } from "@/lib/platform/core/text";
 import { jsonObject } from "./config";
 import { getPointers } from "./served-config";
 import { getVersion } from "./versions";
 
 export const evaluationInput = z.object({
-  context: z.looseObject({ targetingKey: z.string().nullish().describe("A session's id") }).nullish(),
+  context: z
+    .looseObject({ targetingKey: orNumber(z.string()).nullish().describe("A session's id") })
+    .nullish(),
 });
 
 export const flagSchema = z.object({

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { readConversation } from "@/lib/observe/traces/conversation";
 import type { Finding } from "@/lib/observe/traces/finding";
-import type { Json } from "@/lib/platform/core/json";
+import { stringifyJson, type Json } from "@/lib/platform/core/json";
 import type { CheckedRun } from "./checked-run";
 import { FINDING_TYPES } from "./finding-types";
 import { plainText, readReply } from "./reply";
@@ -46,7 +46,7 @@ const hashOf = (text: string): number => crc32(text.toLowerCase().replace(/\s+/g
 function asText(value: Json): string {
   const last = readConversation(value)?.at(-1);
   if (last) return last.role === "assistant" && last.toolCalls.length === 0 ? last.text : "";
-  const text = plainText(value) ?? JSON.stringify(value);
+  const text = plainText(value) ?? stringifyJson(value);
   return /^(?:null|\[\]|\{\})$/.test(text) ? "" : text;
 }
 
@@ -57,7 +57,7 @@ export function readBehaviour(run: CheckedRun, findings: Finding[]): Behaviour |
   const reply =
     output || (run.output == null && readReply(run, { left: READ_CHARACTERS })?.text.trim()) || "";
   const opening = reply.slice(0, OPENING).replaceAll("’", "'");
-  const question = run.input == null ? run.task : JSON.stringify(run.input);
+  const question = run.input == null ? run.task : stringifyJson(run.input);
 
   const erred = new Set(findings.filter(({ type }) => type === "error_result").map(({ step }) => step));
   const calls = run.steps.flatMap(({ kind, name, error }, index) =>

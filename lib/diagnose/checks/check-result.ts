@@ -1,4 +1,5 @@
 import type { Finding } from "@/lib/observe/traces/finding";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Budget } from "./budget";
 import { newFinding } from "./new-finding";
 import { schemaFaults } from "./schema-faults";
@@ -44,6 +45,6 @@ export function checkResult(
   if (!isEmpty(data)) return null;
   return newFinding("empty_result", `${name} returned an empty result.`, {
     ...where,
-    actual: JSON.stringify(data),
+    actual: stringifyJson(data),
   });
 }

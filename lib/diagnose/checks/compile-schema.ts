@@ -3,8 +3,9 @@ import { Ajv2019 } from "ajv/dist/2019.js";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fastFormats, fullFormats } from "ajv-formats/dist/formats.js";
 import { RE2JS } from "re2js";
-import { canonicalJson, type Json, type JsonObject } from "@/lib/platform/core/json";
+import type { Json, JsonObject } from "@/lib/platform/core/json";
 import { spend, type Budget } from "./budget";
+import { exactValidator } from "./exact-validator";
 
 /** Gives no errors for a value that costs more to validate than the budget has left. */
 export type Validator = (value: Json, budget: Budget) => ErrorObject[];
@@ -96,20 +97,11 @@ function newAjv(Draft: typeof Ajv, attempt: Attempt): Ajv {
     code: { regExp: linearEngine(attempt), optimize: false },
   });
   meterReferences(ajv, attempt);
-  // Ajv's own compares every pair of items.
-  return ajv.removeKeyword("uniqueItems").addKeyword({
-    keyword: "uniqueItems",
-    type: "array",
-    schemaType: "boolean",
-    error: { message: "must not have duplicate items" },
-    errors: false,
-    validate: (unique: boolean, items: Json[]) =>
-      !unique || new Set(items.map(canonicalJson)).size === items.length,
-  });
+  return ajv;
 }
 
 function compileByDraft(schema: JsonObject, attempt: Attempt) {
-  const compile = (Draft: typeof Ajv) => newAjv(Draft, attempt).compile({ ...schema, $async: false });
+  const compile = (Draft: typeof Ajv) => exactValidator(newAjv(Draft, attempt), schema);
   const draft = typeof schema.$schema === "string" ? schema.$schema : "";
   if (draft.includes("draft-0")) return compile(Ajv);
   if (draft.includes("2019-09")) return compile(Ajv2019);
@@ -135,7 +127,7 @@ export function compileSchema(schema: JsonObject, { exact = false } = {}): Valid
   function errorsOf(value: Json, budget: Budget, guess: boolean): ErrorObject[] {
     Object.assign(attempt, { budget, guess, references: 0, guessed: false });
     try {
-      return validate(value) ? [] : (validate.errors ?? []);
+      return validate(value);
     } catch (error) {
       if (error instanceof RangeError && !exact) return [];
       throw error;

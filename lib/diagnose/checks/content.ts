@@ -1,4 +1,4 @@
-import type { Json } from "@/lib/platform/core/json";
+import { isJsonNumber, parseJson, type Json } from "@/lib/platform/core/json";
 import { spend, type Budget } from "./budget";
 
 export interface Content {
@@ -19,9 +19,9 @@ export function isHidden(text: string): boolean {
   return HIDDEN.test(text);
 }
 
-export function parseJson(text: string): Json | undefined {
+export function tryJson(text: string): Json | undefined {
   try {
-    return JSON.parse(text) as Json;
+    return parseJson<Json>(text);
   } catch {
     return undefined;
   }
@@ -33,7 +33,7 @@ export function readContent(recorded: unknown, budget: Budget): Content {
 
   function collect(item: unknown, depth: number): boolean {
     if (depth > MAX_DEPTH || !spend(budget, NODE_COST)) return false;
-    if (typeof item === "string" || typeof item === "number") {
+    if (typeof item === "string" || isJsonNumber(item)) {
       return spend(budget, texts[texts.push(String(item)) - 1]!.length);
     }
     if (typeof item !== "object" || item === null) return true;
@@ -45,7 +45,7 @@ export function readContent(recorded: unknown, budget: Budget): Content {
   if (typeof value === "string") {
     // Parsing has a price of its own: white space leaves nothing to collect.
     if (!spend(budget, value.length / 4)) return unread;
-    if (/^\s*[[{]/.test(value)) value = parseJson(value) ?? value;
+    if (/^\s*[[{]/.test(value)) value = tryJson(value) ?? value;
   }
   return collect(value, 0) ? { value, texts, whole: !texts.some(isHidden) } : unread;
 }

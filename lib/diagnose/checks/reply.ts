@@ -1,4 +1,4 @@
-import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import { isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
 import { readConversation } from "@/lib/observe/traces/conversation";
 import type { Budget } from "./budget";
 import type { CheckedRun } from "./checked-run";
@@ -53,6 +53,6 @@ export function readReply(run: CheckedRun, budget: Budget): Reply | null {
   if (!text || /^\[?\{"/.test(text)) return null;
   const before = (messages ?? [])
     .slice(0, -1)
-    .flatMap(({ text, toolCalls }) => [text, JSON.stringify(toolCalls)]);
+    .flatMap(({ text, toolCalls }) => [text, stringifyJson(toolCalls)]);
   return { text: uncut(text), step, before };
 }

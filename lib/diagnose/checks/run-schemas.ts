@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { isJsonObject, nestsDeeperThan, type Json } from "@/lib/platform/core/json";
+import { isJsonObject, nestsDeeperThan, stringifyJson, type Json } from "@/lib/platform/core/json";
 import { compileSchema } from "./compile-schema";
 import type { Tool } from "./toolbox";
 
@@ -14,7 +14,7 @@ export type SchemaCheck = Pick<Tool, "inputSchema" | "validateInput">;
 /** A schema that does not compile checks nothing: unlike a registered one, there is nobody to refuse it to. */
 function compile(inputSchema: Json): SchemaCheck | null {
   if (!isJsonObject(inputSchema) || nestsDeeperThan(inputSchema, MAX_DEPTH)) return null;
-  const key = JSON.stringify(inputSchema);
+  const key = stringifyJson(inputSchema);
   if (key.length > MAX_RUN_SCHEMA_LENGTH) return null;
   const check = compiled.get(key) ?? { inputSchema, validateInput: null };
   if (compiled.has(key)) return check;

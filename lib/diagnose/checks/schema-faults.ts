@@ -1,5 +1,5 @@
 import type { ErrorObject } from "ajv";
-import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import { isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
 import { childPointer } from "@/lib/platform/core/json-pointer";
 
 export interface SchemaFault {
@@ -19,7 +19,7 @@ const isChoice = ({ keyword }: ErrorObject) => keyword === "enum" || keyword ===
 function describe(value: unknown): string {
   if (Array.isArray(value)) return `an array of ${value.length}`;
   if (isJsonObject(value)) return "an object";
-  return JSON.stringify(typeof value === "string" ? value.slice(0, 300) : value);
+  return stringifyJson(typeof value === "string" ? value.slice(0, 300) : value);
 }
 
 function faultOf(error: ErrorObject): SchemaFault {

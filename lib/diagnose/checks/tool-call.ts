@@ -1,7 +1,7 @@
-import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import { isJsonNumber, isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
 import type { Budget } from "./budget";
 import type { CheckedRun } from "./checked-run";
-import { parseJson, readContent, type Content } from "./content";
+import { tryJson, readContent, type Content } from "./content";
 import { runSchemas, type SchemaCheck } from "./run-schemas";
 
 export interface ToolCall {
@@ -26,10 +26,10 @@ export function resultData(result: Json): Json {
   if (!isJsonObject(result)) return result;
   if (isJsonObject(result.structuredContent)) return result.structuredContent;
   const { content } = result;
-  if (typeof content === "string" && "tool_call_id" in result) return parseJson(content) ?? content;
+  if (typeof content === "string" && "tool_call_id" in result) return tryJson(content) ?? content;
   const part = Array.isArray(content) && content.length === 1 ? content[0] : null;
   if (!isJsonObject(part) || part.type !== "text" || typeof part.text !== "string") return result;
-  return parseJson(part.text) ?? part.text;
+  return tryJson(part.text) ?? part.text;
 }
 
 export function isEmpty(value: Json): boolean {
@@ -38,7 +38,7 @@ export function isEmpty(value: Json): boolean {
 }
 
 export function asText(value: Json): string {
-  return typeof value === "string" ? value : JSON.stringify(value);
+  return typeof value === "string" ? value : stringifyJson(value);
 }
 
 function reportedFailure(result: Json): string | null {
@@ -48,7 +48,7 @@ function reportedFailure(result: Json): string | null {
   if (!isJsonObject(data) || data.success === true || data.ok === true) return null;
   // A record that was looked up, such as a failed job, has an error that is not the tool's.
   if ("id" in data && !("jsonrpc" in data)) return null;
-  if (data.error && typeof data.error !== "number" && !isEmpty(data.error)) {
+  if (data.error && !isJsonNumber(data.error) && !isEmpty(data.error)) {
     return asText(data.error === true ? data : data.error);
   }
   return data.success === false || data.ok === false || data.status === "error" ? asText(data) : null;

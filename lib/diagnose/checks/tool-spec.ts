@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isJsonObject, nestsDeeperThan, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, nestsDeeperThan, stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 import { cut, requiredText, storable } from "@/lib/platform/core/text";
 
 const MAX_SCHEMA_DEPTH = 32;
@@ -12,7 +12,7 @@ const jsonSchema = z
     abort: true,
   })
   .refine(
-    (schema) => JSON.stringify(schema).length <= MAX_SCHEMA_LENGTH,
+    (schema) => stringifyJson(schema).length <= MAX_SCHEMA_LENGTH,
     `must be at most ${MAX_SCHEMA_LENGTH} characters as JSON`,
   ) as z.ZodType<JsonObject>;
 

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { judges } from "@/db";
 import { jsonObject } from "@/lib/agents/configs/config";
 import { OUTCOME, REVIEW } from "@/lib/observe/scores/names";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { requiredText } from "@/lib/platform/core/text";
 import { isoTime } from "@/lib/platform/core/time";
 
@@ -24,7 +25,7 @@ export const judgeDefinition = z
     z.strictObject({
       kind: z.literal("json-schema"),
       schema: jsonObject.refine(
-        (schema) => JSON.stringify(schema).length <= MAX_SCHEMA_LENGTH,
+        (schema) => stringifyJson(schema).length <= MAX_SCHEMA_LENGTH,
         `must be at most ${MAX_SCHEMA_LENGTH} characters`,
       ),
     }),

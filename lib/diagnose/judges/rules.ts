@@ -1,7 +1,7 @@
 import type { ErrorObject } from "ajv";
 import { RE2JS } from "re2js";
 import { compileSchema } from "@/lib/diagnose/checks/compile-schema";
-import { parseJson } from "@/lib/diagnose/checks/content";
+import { tryJson } from "@/lib/diagnose/checks/content";
 import { Refusal } from "@/lib/platform/core/errors";
 import { nestsDeeperThan, type Json, type JsonObject } from "@/lib/platform/core/json";
 import type { Judgement, Rule } from "./judge";
@@ -30,7 +30,7 @@ export function splitPattern(pattern: string): { source: string; flags: string }
 }
 
 export function judgeJson(output: string, errorsOf: (value: Json) => ErrorObject[]): Judgement {
-  const value = parseJson((/^```(?:json)?\r?\n(.*)```$/s.exec(output.trim())?.[1] ?? output).trim());
+  const value = tryJson((/^```(?:json)?\r?\n(.*)```$/s.exec(output.trim())?.[1] ?? output).trim());
   if (value === undefined || nestsDeeperThan(value, MAX_DEPTH))
     return { pass: false, reasoning: "The output is not JSON." };
   const faults = errorsOf(value)

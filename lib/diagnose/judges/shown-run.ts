@@ -1,7 +1,7 @@
-import { parseJson } from "@/lib/diagnose/checks/content";
+import { tryJson } from "@/lib/diagnose/checks/content";
 import { readConversation, type ChatMessage } from "@/lib/observe/traces/conversation";
 import type { StepInput } from "@/lib/observe/traces/trace-input";
-import { isJsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 
 /** All of a trace that a judge may draw on. Its version, context, times and outcome are not among it. */
@@ -26,9 +26,9 @@ const MIN_ITEM = 250;
 const TELLING = /^(model(_?(id|name))?|system(_?(prompt|fingerprint))?|instructions|config(_?version)?)$/i;
 
 const asText = (value: unknown): string =>
-  value == null ? "" : typeof value === "string" ? value : JSON.stringify(value);
+  value == null ? "" : typeof value === "string" ? value : stringifyJson(value);
 const parsed = (value: unknown): unknown =>
-  typeof value === "string" && /^\s*[[{]/.test(value) ? (parseJson(value) ?? value) : value;
+  typeof value === "string" && /^\s*[[{]/.test(value) ? (tryJson(value) ?? value) : value;
 const isSystemMessage = (value: unknown): boolean =>
   isJsonObject(value) && (value.role === "system" || value.role === "developer");
 const stepsOf = (run: RunContent) => (run.steps ?? []) as StepInput[];
@@ -48,7 +48,7 @@ function blindText(recorded: unknown): string {
   // A list may be the arguments of a call.
   const outermost = new Set<unknown>([value].flat());
   return (
-    JSON.stringify(value, function (this: unknown, name, member) {
+    stringifyJson(value, function (this: unknown, name, member) {
       return isSystemMessage(member) || (outermost.has(this) && TELLING.test(name)) ? undefined : member;
     }) ?? ""
   );

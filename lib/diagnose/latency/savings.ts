@@ -1,4 +1,4 @@
-import { canonicalJson, type Json } from "@/lib/platform/core/json";
+import { canonicalJson, stringifyJson, type Json } from "@/lib/platform/core/json";
 import type { Step } from "@/lib/observe/traces/trace";
 
 /** Model calls in a run beyond this many count as extra turns. */
@@ -61,7 +61,7 @@ function serialGain(steps: Step[]): number {
       close();
     if (!isCall) continue;
     group.push(step);
-    results += JSON.stringify(step.output).slice(0, 10_000);
+    results += stringifyJson(step.output).slice(0, 10_000);
   }
   close();
   return gain;

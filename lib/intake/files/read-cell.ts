@@ -1,3 +1,4 @@
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { namingField } from "./field-fault";
 import { kindOf, type Column } from "./fields";
 import { unescapeFormula } from "./formulas";
@@ -30,7 +31,7 @@ export function jsonOrText(text: string): unknown {
   // Most cells are prose, and a failed parse is slow.
   if (!STARTS_LIKE_JSON.test(text)) return text;
   try {
-    return JSON.parse(text);
+    return parseLenientJson(text);
   } catch {
     return text;
   }

@@ -1,6 +1,7 @@
-import { JSONParser, TokenType } from "@streamparser/json";
+import { Tokenizer, TokenParser, TokenType } from "@streamparser/json";
 import { Refusal } from "@/lib/platform/core/errors";
-import { isJsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, parseJson } from "@/lib/platform/core/json";
+import { nonFiniteAsNull } from "@/lib/platform/core/json-lenient";
 import { MAX_RECORD_SIZE, TOO_LARGE, type Entry } from "./entry";
 import { linePieces } from "./line-pieces";
 
@@ -8,19 +9,35 @@ import { linePieces } from "./line-pieces";
 export const LISTS = ["traces", "resourceSpans"];
 const MAX_DEPTH = 1000;
 
+class ExactTokenizer extends Tokenizer {
+  protected override parseNumber(text: string): number {
+    // The library passes on whatever this gives, a bigint too.
+    return text.length > 15 ? parseJson(text) : Number(text);
+  }
+}
+
+async function* withoutNonFinite(chunks: AsyncIterable<string>): AsyncGenerator<string> {
+  const replace = nonFiniteAsNull();
+  for await (const chunk of chunks) yield replace(chunk, false);
+  yield replace("", true);
+}
+
 /** Reads JSON documents in any layout. Nothing after a fault can be trusted, so a fault ends it. */
 export async function* readJson(chunks: AsyncIterable<string>, isArray: boolean): AsyncGenerator<Entry> {
   const paths = isArray ? ["$.*"] : ["$", ...LISTS.map((name) => `$.${name}.*`)];
-  const parser = new JSONParser({ paths, separator: "", stringBufferSize: 65_536 });
+  const tokenizer = new ExactTokenizer({ separator: "", stringBufferSize: 65_536 });
+  const parser = new TokenParser({ paths, separator: "" });
   const ready: Entry[] = [];
   const openLines: number[] = [];
   let [line, valueLine, size] = [1, 1, 0];
 
-  parser.onToken = ({ token }) => {
+  tokenizer.onToken = (parsed) => {
+    const { token } = parsed;
     if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) openLines.push(line);
     if (openLines.length > MAX_DEPTH) throw new Error(`it nests over ${MAX_DEPTH} levels deep`);
     valueLine =
       token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET ? openLines.pop()! : line;
+    parser.write(parsed);
   };
   parser.onValue = ({ value, key, parent, stack }) => {
     if (Array.isArray(parent)) {
@@ -47,19 +64,19 @@ export async function* readJson(chunks: AsyncIterable<string>, isArray: boolean)
     }
   }
 
-  for await (const pieces of linePieces(chunks)) {
+  for await (const pieces of linePieces(withoutNonFinite(chunks))) {
     const fault = attempt(() => {
       for (const piece of pieces) {
         line = piece.line;
         size += piece.text.length;
-        parser.write(piece.endsLine ? `${piece.text}\n` : piece.text);
+        tokenizer.write(piece.endsLine ? `${piece.text}\n` : piece.text);
       }
     });
     yield* ready.splice(0);
     if (fault) throw fault;
     if (size > MAX_RECORD_SIZE) throw new Refusal("too_large", `Line ${line}: ${TOO_LARGE}.`);
   }
-  if (openLines.length > 0 || (!parser.isEnded && attempt(() => parser.end()))) {
+  if (openLines.length > 0 || attempt(() => tokenizer.end())) {
     throw new Refusal("invalid", `The file ends at line ${line}, before its JSON is complete.`);
   }
 }

@@ -1,8 +1,7 @@
 import { isJsonObject } from "@/lib/platform/core/json";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { MAX_RECORD_SIZE, TOO_LARGE, type Entry } from "./entry";
 import { linePieces } from "./line-pieces";
-
-const STRING_OR_NON_FINITE = /("[^"\\]*(?:\\.[^"\\]*)*"?)|NaN|-?Infinity/g;
 
 export async function* readJsonl(chunks: AsyncIterable<string>): AsyncGenerator<Entry> {
   let [held, size] = ["", 0];
@@ -23,14 +22,9 @@ export async function* readJsonl(chunks: AsyncIterable<string>): AsyncGenerator<
 /** The value of a line, or an Error. */
 export function parseLine(json: string): unknown {
   try {
-    return JSON.parse(json);
+    return parseLenientJson(json);
   } catch (error) {
-    try {
-      // Python writes NaN and Infinity, which JSON lacks.
-      return JSON.parse(json.replace(STRING_OR_NON_FINITE, (_, string?: string) => string ?? "null"));
-    } catch {
-      return new Error(`is not valid JSON: ${(error as Error).message}`);
-    }
+    return new Error(`is not valid JSON: ${(error as Error).message}`);
   }
 }
 

@@ -1,5 +1,5 @@
 import { listOfScores } from "@/lib/observe/scores/score-input";
-import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { fieldNamed, scoreColumn, scoreFieldNamed, scoreNameOf } from "./fields";
 import type { Reading } from "./import-options";
 import { readCell } from "./read-cell";
@@ -55,7 +55,7 @@ export function toScores(
     const score: JsonObject = { traceId, agentId, sessionId, source, comment, ...withOurNames(own) };
     if (!score.traceId) score.agentId ||= reading.agentId ?? null;
     for (const field of ["id", "traceId", "agentId", "sessionId"])
-      if (typeof score[field] === "number") score[field] = String(score[field]);
+      if (isJsonNumber(score[field])) score[field] = String(score[field]);
     return { ...score, id: score.id || idOf(score) };
   });
 }

@@ -1,4 +1,4 @@
-import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { SECOND, toIso } from "@/lib/platform/core/time";
 import { namingField } from "./field-fault";
 import { FIELD_KINDS, fieldNamed, scoreColumn, USAGE_FIELDS, type Field } from "./fields";
@@ -8,6 +8,7 @@ import { readTime } from "./read-time";
 import { scoresIn } from "./to-scores";
 
 const SCALAR_KINDS = new Set(["boolean", "number", "integer"]);
+const TEXT_FIELDS = new Set(["id", "agentId", "sessionId", "task", "error"]);
 const MAX_DURATION_SEC = 1e9;
 
 export function isLoopRecord(record: JsonObject): boolean {
@@ -26,6 +27,7 @@ export function toTrace(
     if (typeof value === "string" && SCALAR_KINDS.has(FIELD_KINDS[field])) {
       record[field] = (readCell(field, value, { decimal: reading.decimal, usual: "point" }) ?? null) as Json;
     }
+    if (isJsonNumber(value) && TEXT_FIELDS.has(field)) record[field] = String(value);
   }
   if (reading.agentId !== undefined) {
     record.agentId ||= reading.agentId;
@@ -35,7 +37,7 @@ export function toTrace(
   // A file that has gained a column of scores still holds the same runs.
   for (const member of Object.keys(record)) if (scoreColumn(member)) delete record[member];
   // Taken before times are read, so that importing again in another zone adds nothing.
-  record.id = typeof record.id === "number" ? String(record.id) : record.id || idOf(record);
+  record.id ||= idOf(record);
   record.scores = scores;
 
   const { durationSec, timestamp, startedAt, steps } = record;
@@ -77,6 +79,8 @@ function withOurNames(record: JsonObject): JsonObject {
 }
 
 function isoTime(field: string, written: Json, reading: Reading, lessMs = 0): Json {
-  if (typeof written !== "string" && typeof written !== "number") return written;
-  return namingField(field, written, () => toIso(readTime(written, reading) - Math.ceil(lessMs)));
+  if (typeof written !== "string" && !isJsonNumber(written)) return written;
+  return namingField(field, String(written), () =>
+    toIso(readTime(String(written), reading) - Math.ceil(lessMs)),
+  );
 }

@@ -1,4 +1,5 @@
 import { stringify } from "csv-stringify/sync";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 import type { Scored } from "./export-traces";
@@ -53,7 +54,7 @@ export async function* writeCsv(
 /** The value that counts under each name, then the scores in full, unless a cut would leave them unreadable. */
 function scoreCells({ scores = [] }: Scored<TraceSummary>, names: string[]): unknown[] {
   if (names.length === 0) return [];
-  const whole = JSON.stringify(scores);
+  const whole = stringifyJson(scores);
   return [
     ...names.map((name) => scores.find((score) => score.name === name)?.value),
     scores.length > 0 && whole.length <= MAX_CELL ? whole : null,
@@ -64,6 +65,6 @@ function toCell(field: Field, value: unknown): unknown {
   if (value == null) return null;
   // Text goes as it is, unless it would then be read back as JSON.
   const isPlain = typeof value === "string" && value !== "" && jsonOrText(value) === value;
-  const cell = FIELD_KINDS[field] === "json" && !isPlain ? JSON.stringify(value) : value;
+  const cell = FIELD_KINDS[field] === "json" && !isPlain ? stringifyJson(value) : value;
   return typeof cell === "string" ? escapeFormula(cut(cell, MAX_CELL)) : cell;
 }

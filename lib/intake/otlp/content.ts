@@ -1,7 +1,13 @@
 import { MAX_RUN_SCHEMA_LENGTH, MAX_RUN_SCHEMAS } from "@/lib/diagnose/checks/run-schemas";
 import { storablePayload } from "@/lib/observe/traces/payload";
 import { parsed, readEntries, type Entry } from "@/lib/observe/traces/conversation";
-import { isJsonObject, nestsDeeperThan, type Json, type JsonObject } from "@/lib/platform/core/json";
+import {
+  isJsonObject,
+  nestsDeeperThan,
+  stringifyJson,
+  type Json,
+  type JsonObject,
+} from "@/lib/platform/core/json";
 
 const MIN_ENCODED = 2000;
 const MAX_DEFINITIONS = 500;
@@ -84,7 +90,7 @@ export function entriesIn(value: Json | undefined): Entry[] {
 /** Every model call lists all the tools, so only the schemas of those that its output calls are kept. */
 export function toolSchemas(definitions: Json | undefined, output: Json | undefined): JsonObject | undefined {
   if (!Array.isArray(definitions) || output === undefined) return undefined;
-  const answer = JSON.stringify(output);
+  const answer = stringifyJson(output);
   const schemas = definitions.slice(0, MAX_DEFINITIONS).flatMap((item) => {
     const outer = parsed(
       isJsonObject(item) && isJsonObject(item.tool) ? (item.tool.json_schema ?? null) : item,
@@ -92,9 +98,9 @@ export function toolSchemas(definitions: Json | undefined, output: Json | undefi
     if (!isJsonObject(outer)) return [];
     const tool = isJsonObject(outer.function) ? outer.function : outer;
     const schema = tool.parameters ?? tool.inputSchema ?? tool.input_schema ?? tool.parameters_json_schema;
-    const isCalled = typeof tool.name === "string" && answer.includes(JSON.stringify(tool.name));
+    const isCalled = typeof tool.name === "string" && answer.includes(stringifyJson(tool.name));
     if (!isCalled || !isJsonObject(schema) || nestsDeeperThan(schema, MAX_DEPTH / 2)) return [];
-    return JSON.stringify(schema).length <= MAX_RUN_SCHEMA_LENGTH ? [[tool.name, schema]] : [];
+    return stringifyJson(schema).length <= MAX_RUN_SCHEMA_LENGTH ? [[tool.name, schema]] : [];
   });
   return schemas.length > 0
     ? (storablePayload(Object.fromEntries(schemas.slice(0, MAX_RUN_SCHEMAS))) as JsonObject)

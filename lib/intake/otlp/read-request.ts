@@ -1,5 +1,11 @@
 import { Refusal } from "@/lib/platform/core/errors";
-import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import {
+  exactInteger,
+  isJsonNumber,
+  isJsonObject,
+  type Json,
+  type JsonObject,
+} from "@/lib/platform/core/json";
 import { DAY } from "@/lib/platform/core/time";
 
 export const MAX_REQUEST_SPANS = 50_000;
@@ -52,7 +58,9 @@ function readValue(value: Json | undefined, depth: number): Json {
   if (value.kvlistValue)
     return Object.fromEntries(readAttributes(field(value.kvlistValue, "values"), depth + 1));
   const number = value.intValue ?? value.doubleValue;
-  if (typeof number === "number" || typeof number === "string")
+  if (typeof value.intValue === "bigint") return value.intValue;
+  if (/^-?[1-9]\d{15,999}$/.test(text(value.intValue))) return exactInteger(text(value.intValue));
+  if (isJsonNumber(number) || typeof number === "string")
     return Number.isFinite(Number(number)) ? Number(number) : null;
   const plain = value.stringValue ?? value.boolValue ?? value.bytesValue;
   return typeof plain === "string" || typeof plain === "boolean" ? plain : null;
@@ -74,7 +82,7 @@ function readId(value: Json | undefined, bytes: number): string | null {
 
 /** In microseconds, which is all that a JSON number of nanoseconds keeps. */
 function readTime(value: Json | undefined): number {
-  return typeof value === "number" || typeof value === "string" ? Math.round(Number(value) / 1000) : NaN;
+  return isJsonNumber(value) || typeof value === "string" ? Math.round(Number(value) / 1000) : NaN;
 }
 
 const isOneOf = (value: Json | undefined, ...spellings: (string | number)[]): boolean =>

@@ -1,4 +1,5 @@
 import { groupBy } from "@/lib/platform/core/collections";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { questionIn } from "./run-content";
 import type { Span } from "./span";
 import type { SpanRow } from "./span-store";
@@ -21,7 +22,7 @@ export function withoutRepeatedCalls(rows: SpanRow[]): SpanRow[] {
   );
   if (new Set(calls.map(({ span }) => span.scope)).size < 2) return rows;
   const alike = groupBy(calls, ({ span: { service, usage, error, input } }) =>
-    JSON.stringify([service, usage?.inputTokens, usage?.outputTokens, !error, questionIn(input)]),
+    stringifyJson([service, usage?.inputTokens, usage?.outputTokens, !error, questionIn(input)]),
   );
   const repeats = new Set<SpanRow>();
   for (const group of alike.values()) {

@@ -1,4 +1,5 @@
-import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { cut, storable } from "@/lib/platform/core/text";
 import { storablePayload } from "@/lib/observe/traces/payload";
 import {
@@ -109,7 +110,7 @@ function find(attributes: Attributes, field: Field): Json | undefined {
 }
 
 function label(value: Json | undefined): string | undefined {
-  if ((typeof value !== "string" && typeof value !== "number") || /^\.{0,2}$/.test(String(value)))
+  if ((typeof value !== "string" && !isJsonNumber(value)) || /^\.{0,2}$/.test(String(value)))
     return undefined;
   return storable(String(value).slice(0, 200));
 }
@@ -124,7 +125,7 @@ function amount(value: Json | undefined, max: number): number | undefined {
 function parsed(value: Json | undefined): Json | undefined {
   if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
   try {
-    return JSON.parse(value);
+    return parseLenientJson(value);
   } catch {
     return value;
   }

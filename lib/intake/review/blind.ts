@@ -1,7 +1,7 @@
 import { parsed, type Entry } from "@/lib/observe/traces/conversation";
 import { readRun } from "@/lib/observe/traces/read-run";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
-import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import { isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
 
 const HIDDEN = "[hidden]";
 /** Shorter settings, such as "fast", are also ordinary words of a conversation. */
@@ -70,7 +70,7 @@ export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] 
   ]
     .slice(0, MAX_TELLING)
     // Inside JSON, a text has its quotes and line ends escaped.
-    .flatMap((text) => [...new Set([text, JSON.stringify(text).slice(1, -1)])])
+    .flatMap((text) => [...new Set([text, stringifyJson(text).slice(1, -1)])])
     .sort((a, b) => b.length - a.length);
   const hide = (text: string): string => telling.reduce(replaceWhole, text);
 
@@ -93,7 +93,7 @@ export function readBlind(trace: RecordedTrace, configs: [Json, Json]): Entry[] 
       ];
     }
     if (entry.role === "system" || (entry.role === "user" && hasQuestion && !entry.text)) return [];
-    const data = entry.data && hide(JSON.stringify(withoutTellingMembers(parsed(entry.data))));
+    const data = entry.data && hide(stringifyJson(withoutTellingMembers(parsed(entry.data))));
     return [
       { kind: "message", role: entry.role, text: hide(entry.text), ...(data && data !== "{}" && { data }) },
     ];

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { feedback } from "@/db";
-import { clientId, requiredText } from "@/lib/platform/core/text";
+import { clientId, orNumber, requiredText } from "@/lib/platform/core/text";
 import { isoTime, timeInput, toIso } from "@/lib/platform/core/time";
 
 const outcome = z.enum(feedback.outcome.enumValues);
@@ -12,8 +12,8 @@ const notes = z
 
 export const feedbackInput = z
   .object({
-    id: clientId.nullish().describe("Send one, so that a resend counts once"),
-    traceId: clientId.nullish(),
+    id: orNumber(clientId).nullish().describe("Send one, so that a resend counts once"),
+    traceId: orNumber(clientId).nullish(),
     agentId: clientId
       .nullish()
       .describe("For feedback on no run in particular, or on one that has not arrived"),

@@ -1,3 +1,5 @@
+import { stringifyJson } from "@/lib/platform/core/json";
+
 /** Counts of latencies by logarithmic bucket. */
 export type Histogram = Map<number, number>;
 
@@ -42,7 +44,7 @@ export function quantiles(histogram: Histogram, fractions: number[]): (number | 
 export function encodeHistogram(histogram: Histogram): string {
   const pairs: number[] = [];
   histogram.forEach((count, bucket) => pairs.push(bucket, count));
-  return JSON.stringify(pairs);
+  return stringifyJson(pairs);
 }
 
 export function addEncoded(histogram: Histogram, encoded: string): void {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { scoreName } from "@/lib/agents/settings/scores";
 import { isJsonObject } from "@/lib/platform/core/json";
-import { clientId, cutText as text, requiredText } from "@/lib/platform/core/text";
+import { clientId, cutText as text, orNumber, requiredText } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
 import { rankName } from "./score";
 
@@ -22,10 +22,10 @@ export const opinionInput = z.object({
 
 export const scoreInput = z
   .object({
-    id: clientId.nullish().describe("Send one, so that a resend counts once"),
-    traceId: clientId.nullish(),
+    id: orNumber(clientId).nullish().describe("Send one, so that a resend counts once"),
+    traceId: orNumber(clientId).nullish(),
     agentId: clientId.nullish(),
-    sessionId: text(200).nullish().describe("With agentId, in place of traceId"),
+    sessionId: orNumber(text(200)).nullish().describe("With agentId, in place of traceId"),
     ...opinionInput.shape,
   })
   .refine(({ traceId, agentId, sessionId }) => traceId ?? (agentId && sessionId), {
@@ -36,7 +36,7 @@ export const scoreInput = z
 
 const traceScore = opinionInput.extend({
   id: requiredText(500).nullish(),
-  sessionId: text(200).nullish().describe("Set on a score of the run's session"),
+  sessionId: orNumber(text(200)).nullish().describe("Set on a score of the run's session"),
   rank: rankName.nullish().describe("As exported. Only an operator's key can give person"),
   at: timeInput.nullish().describe("As exported"),
 });

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { scores } from "@/db";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { isoTime } from "@/lib/platform/core/time";
 
 /** An operator's word outranks an end user's, and that a judge's or a test's. */
@@ -52,7 +53,7 @@ export interface ScoreChange {
 
 /** An id that follows from what a score says, so that a resend counts once. */
 export function derivedId(...parts: unknown[]): string {
-  return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 32);
+  return createHash("sha256").update(stringifyJson(parts)).digest("hex").slice(0, 32);
 }
 
 /** Sorts the score that counts last. */

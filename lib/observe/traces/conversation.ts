@@ -1,5 +1,12 @@
 import { z } from "zod";
-import { isJsonObject, nestsDeeperThan, type Json, type JsonObject } from "@/lib/platform/core/json";
+import {
+  isJsonObject,
+  nestsDeeperThan,
+  stringifyJson,
+  type Json,
+  type JsonObject,
+} from "@/lib/platform/core/json";
+import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 
 export interface ChatMessage {
   role: string;
@@ -12,7 +19,7 @@ const ROLES: Record<string, string> = { human: "user", ai: "assistant", model: "
 const list = (value: Json | undefined): Json[] =>
   Array.isArray(value) ? value : value == null ? [] : [value];
 const asText = (value: Json | undefined): string =>
-  value == null ? "" : typeof value === "string" ? value : JSON.stringify(value);
+  value == null ? "" : typeof value === "string" ? value : stringifyJson(value);
 
 function toolCall(call: JsonObject): ChatMessage["toolCalls"][number] {
   const inner = isJsonObject(call.function) ? call.function : call;
@@ -101,7 +108,7 @@ export type ToolEntry = Extract<Entry, { kind: "tool" }>;
 export function parsed(value: Json): Json {
   if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
   try {
-    const json: Json = JSON.parse(value);
+    const json: Json = parseLenientJson(value);
     return nestsDeeperThan(json, 64) ? value : json;
   } catch {
     return value;

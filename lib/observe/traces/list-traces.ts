@@ -4,6 +4,7 @@ import { diagnoses, runScores, traces, type Reader } from "@/db";
 import { scoreName } from "@/lib/agents/settings/scores";
 import { Refusal } from "@/lib/platform/core/errors";
 import { giveWay } from "@/lib/platform/core/give-way";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { decodeCursor, encodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId, storable } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
@@ -137,7 +138,7 @@ function containing(text: string): SQL | undefined {
     [traces.id, traces.task, traces.error, traces.sessionId],
     [traces.input, traces.output],
   ];
-  const asInJson = JSON.stringify(text).slice(1, -1);
+  const asInJson = stringifyJson(text).slice(1, -1);
   return asInJson === text
     ? holds(text, ...plain, ...json)
     : or(holds(text, ...plain), holds(asInJson, ...json));

@@ -1,4 +1,4 @@
-import type { Json } from "@/lib/platform/core/json";
+import { stringifyJson, type Json } from "@/lib/platform/core/json";
 import { cut, storable } from "@/lib/platform/core/text";
 
 export const MAX_TEXT = 65_536;
@@ -29,5 +29,5 @@ export function storablePayload(value: unknown): Json {
   }
 
   const cleaned = clean(value, 0);
-  return size > MAX_PAYLOAD ? cut(JSON.stringify(cleaned), MAX_TEXT) : cleaned;
+  return size > MAX_PAYLOAD ? cut(stringifyJson(cleaned), MAX_TEXT) : cleaned;
 }

@@ -1,4 +1,4 @@
-import { canonicalJson, isJsonObject, type Json } from "@/lib/platform/core/json";
+import { canonicalJson, isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
 import { parsed, readEntries, type Entry, type ToolEntry } from "./conversation";
 import type { RecordedTrace, Step } from "./trace";
 
@@ -89,9 +89,9 @@ function readSide(role: string, given: unknown): Entry[] {
   // A prompt beside a question is the agent's own wording.
   const texts = members.filter(([name, member]) => TEXT_MEMBER.test(name) && typeof member === "string");
   const said = texts.find(([name]) => name !== "prompt") ?? texts[0];
-  if (!said) return [{ kind: "message", role, text: "", data: JSON.stringify(value) }];
+  if (!said) return [{ kind: "message", role, text: "", data: stringifyJson(value) }];
   const rest = members.filter((member) => member !== said);
-  const data = rest.length > 0 ? JSON.stringify(Object.fromEntries(rest)) : undefined;
+  const data = rest.length > 0 ? stringifyJson(Object.fromEntries(rest)) : undefined;
   return [{ kind: "message", role, text: (said[1] as string).trim(), ...(data && { data }) }];
 }
 
@@ -123,7 +123,7 @@ function sentTo(step: Step, asked: Entry | undefined): Entry[] {
 }
 
 const asText = (value: unknown): string | null =>
-  value === null || typeof value === "string" ? value : JSON.stringify(value);
+  value === null || typeof value === "string" ? value : stringifyJson(value);
 
 /** Any run as one conversation. Its input, steps and output often repeat each other, and each message comes once. */
 export function readRun({ task, input, output, error, steps }: ReadableRun): Entry[] {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { traceScoresInput } from "@/lib/observe/scores/score-input";
 import { describeIssues } from "@/lib/platform/core/errors";
-import { isJsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, stringifyJson } from "@/lib/platform/core/json";
 import { clientId, cutText as text } from "@/lib/platform/core/text";
 import { DAY, isoTime, timeInput } from "@/lib/platform/core/time";
 import { MAX_TEXT, storablePayload } from "./payload";
@@ -25,7 +25,7 @@ function flattenError(error: Record<string, unknown>): string {
   const part = (...names: string[]) =>
     names.map((name) => error[name]).find((value) => typeof value === "string" || typeof value === "number");
   const [type, message] = [part("type", "name"), part("message")];
-  if (message === undefined) return JSON.stringify(storablePayload(error));
+  if (message === undefined) return stringifyJson(storablePayload(error));
   const [status, code] = [part("status", "statusCode"), part("code")];
   return `${type ? `${type}: ` : ""}${message}${status ? ` (status ${status})` : ""}${code ? ` (code ${code})` : ""}`;
 }

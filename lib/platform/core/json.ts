@@ -1,4 +1,9 @@
-export type Json = null | boolean | number | string | Json[] | JsonObject;
+import { stringifyJson } from "@/sdk/typescript/src/json";
+
+export { exactInteger, parseJson, stringifyJson } from "@/sdk/typescript/src/json";
+
+/** An integer that a number would round is a bigint. */
+export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
 
 export interface JsonObject {
   [key: string]: Json;
@@ -6,6 +11,10 @@ export interface JsonObject {
 
 export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function isJsonNumber(value: unknown): value is number | bigint {
+  return typeof value === "number" || typeof value === "bigint";
 }
 
 /** Reads a member without reaching the prototype, since keys such as "constructor" are users' text. */
@@ -42,7 +51,7 @@ export function mergePatchBetween(from: JsonObject, to: JsonObject): JsonObject 
 
 /** The same text for equal values, whatever the order of their members. */
 export function canonicalJson(value: Json): string {
-  return JSON.stringify(value, (_key, item: unknown) =>
+  return stringifyJson(value, (_key, item: unknown) =>
     isJsonObject(item) ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1))) : item,
   );
 }

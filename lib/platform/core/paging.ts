@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Refusal } from "./errors";
+import { stringifyJson } from "./json";
 
 export const pageQuery = z.object({
   limit: z.coerce.number().int().min(1).max(1000).default(50),
@@ -18,7 +19,7 @@ export function pageOf<S extends z.ZodType>(item: S): z.ZodType<Page<z.output<S>
 }
 
 export function encodeCursor(position: unknown): string {
-  return Buffer.from(JSON.stringify(position)).toString("base64url");
+  return Buffer.from(stringifyJson(position)).toString("base64url");
 }
 
 export function decodeCursor<T>(shape: z.ZodType<T>, cursor: string | undefined): T | undefined {

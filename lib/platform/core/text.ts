@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { parseOrRefuse } from "./errors";
+import { isJsonNumber } from "./json";
 
 /** Replaces what a database cannot hold as text: NUL and halves of surrogate pairs. */
 export function storable(text: string): string {
@@ -37,6 +38,13 @@ export const clientId = z
   )
   .refine((id) => id !== "." && id !== "..", "must not be . or .., which no URL can address")
   .overwrite(storable);
+
+/** Also takes a number, as its digits: ids and expected answers are often written as one. */
+export function orNumber<S extends z.ZodType<string>>(text: S): z.ZodPreprocess<S> {
+  return z
+    .preprocess((value) => (isJsonNumber(value) ? String(value) : value), text)
+    .meta({ type: ["string", "number"] });
+}
 
 /** Checks an id from a path, where something may be about to be made under it. */
 export function newName(id: string): string {

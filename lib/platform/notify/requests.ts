@@ -1,4 +1,5 @@
 import { Webhook } from "standardwebhooks";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Target } from "./destination";
 import type { Message } from "./message";
 
@@ -70,7 +71,7 @@ function signedWebhook(
     agentId: event?.agentId ?? null,
   };
   const ids = { patchId: event?.data.patchId ?? null, incidentId: event?.data.incidentId ?? null };
-  const body = JSON.stringify({ type, timestamp: at, data: { ...data, ...ids } });
+  const body = stringifyJson({ type, timestamp: at, data: { ...data, ...ids } });
   return {
     body,
     headers: {
@@ -84,11 +85,11 @@ function signedWebhook(
 export function requestFor(target: Target, message: Message, now: number): Outgoing {
   switch (target.kind) {
     case "slack":
-      return { url: target.url, body: JSON.stringify(slackBody(message)) };
+      return { url: target.url, body: stringifyJson(slackBody(message)) };
     case "telegram":
       return {
         url: `${target.url.replace(/\/$/, "")}/bot${target.botToken}/sendMessage`,
-        body: JSON.stringify(telegramBody(message, target.chatId)),
+        body: stringifyJson(telegramBody(message, target.chatId)),
       };
     case "webhook":
       return { url: target.url, ...signedWebhook(message, target.secret, now) };

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { applyChange, fingerprint, textEdit, type Change } from "@/lib/agents/configs/change";
 import { checkChangedCode } from "@/lib/agents/configs/tool-source";
 import { Refusal } from "@/lib/platform/core/errors";
-import type { Json, JsonObject } from "@/lib/platform/core/json";
+import { stringifyJson, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer, jsonPointer } from "@/lib/platform/core/json-pointer";
 import { requiredText } from "@/lib/platform/core/text";
 import { askModel } from "@/lib/platform/models/ask-model";
@@ -88,7 +88,7 @@ export async function askForEdits(
     throw new Refusal("conflict", "The config has no text under the paths that a model may edit.");
   const answer = await askModel(model, {
     instructions: INSTRUCTIONS,
-    trusted: `${goal}\n\nThe texts that you may edit, by path:\n${JSON.stringify(texts, null, 1)}`,
+    trusted: `${goal}\n\nThe texts that you may edit, by path:\n${stringifyJson(texts, null, 1)}`,
     untrusted: evidence,
     answer: answerSchema,
     check: (candidate) => editsOf(candidate, config, texts),

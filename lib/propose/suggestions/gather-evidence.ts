@@ -10,6 +10,7 @@ import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
 import { countingScores } from "@/lib/observe/scores/score";
 import { countedScores, type CountedScore } from "@/lib/observe/scores/scored-runs";
 import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import { DAY } from "@/lib/platform/core/time";
 import { listPatches } from "@/lib/release/patches/find-patches";
@@ -20,7 +21,7 @@ const LOOK_BACK = 7 * DAY;
 const EXAMPLES = 3;
 
 const brief = (value: unknown): string | undefined =>
-  value == null ? undefined : cut(typeof value === "string" ? value : JSON.stringify(value), 600);
+  value == null ? undefined : cut(typeof value === "string" ? value : stringifyJson(value), 600);
 
 async function describeRuns(db: Reader, ids: string[], counted: CountedScore[]): Promise<object[]> {
   const scores = (await scoresOfRuns(db, ids)).filter((score) =>

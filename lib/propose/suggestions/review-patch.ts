@@ -3,6 +3,7 @@ import { patches, type Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { getVersion } from "@/lib/agents/configs/versions";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import { toIso } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -44,9 +45,9 @@ export async function reviewPatch(db: Reader, id: string): Promise<(write: Write
   const trusted = `The operator's reference notes:\n${(await getAgent(db, agentId)).settings.model.referenceNotes || "(none)"}`;
   const subject = {
     ...{ title, rationale, rootCause, problems: evidence.findings },
-    edits: cut(JSON.stringify(partsOf(patch)), 40_000),
+    edits: cut(stringifyJson(partsOf(patch)), 40_000),
     currentConfig:
-      baseVersion && cut(JSON.stringify((await getVersion(db, agentId, baseVersion)).config), 40_000),
+      baseVersion && cut(stringifyJson((await getVersion(db, agentId, baseVersion)).config), 40_000),
     cautions: await cautionsFor(db, patch),
     relatedPatches: await relatedPatches(db, id),
   };

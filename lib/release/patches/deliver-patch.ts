@@ -3,6 +3,7 @@ import { patches, type Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { patchPath } from "@/lib/platform/core/paths";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { fileIssue } from "@/lib/release/github/file-issue";
@@ -77,7 +78,7 @@ export async function filePatch(
   const { repository, content } = await forGithub(db, patch, publicUrl);
   const edits = partsOf(patch).map(
     ({ path, before, after }) =>
-      `Change ${path}${before ? ` from ${JSON.stringify(before)}` : ""} to ${JSON.stringify(after)}`,
+      `Change ${path}${before ? ` from ${stringifyJson(before)}` : ""} to ${stringifyJson(after)}`,
   );
   const { url, number, isDuplicate } = await fileIssue(repository, {
     ...content,

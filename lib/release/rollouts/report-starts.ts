@@ -3,7 +3,7 @@ import { versionNumber } from "@/lib/agents/configs/config";
 import { getAgentRow } from "@/lib/agents/get-agent";
 import { traceInput } from "@/lib/observe/traces/trace-input";
 import { transact, type Context } from "@/lib/platform/core/context";
-import { clientId } from "@/lib/platform/core/text";
+import { clientId, orNumber } from "@/lib/platform/core/text";
 import { DAY, timeInput } from "@/lib/platform/core/time";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { updateRelease } from "./update-release";
@@ -12,7 +12,7 @@ export const startsInput = z.object({
   runs: z
     .array(
       z.object({
-        id: clientId.describe("The id that its trace will have"),
+        id: orNumber(clientId).describe("The id that its trace will have"),
         configVersion: versionNumber,
         startedAt: timeInput,
         ageMs: z.number().min(0).max(DAY).describe("How long it has been running"),
