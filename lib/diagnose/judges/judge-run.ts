@@ -79,7 +79,11 @@ export function prepareJudge(
         onUsage({ inputTokens = 0, outputTokens = 0 }) {
           spend.inputTokens += inputTokens;
           spend.outputTokens += outputTokens;
-          spend.costUsd = stepCost({ model: model.model, usage: { ...spend, costUsd: null } }, prices);
+          spend.costUsd = stepCost(
+            { kind: "llm", model: model.model, usage: { ...spend, costUsd: null } },
+            prices,
+            Date.now(),
+          );
         },
       });
     }

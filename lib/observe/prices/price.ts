@@ -7,8 +7,12 @@ const priceSchema = z.object({
   model: requiredText(200).describe("A name, or the start of names followed by *"),
   inputUsdPerMillion: usd,
   outputUsdPerMillion: usd,
-  cacheReadUsdPerMillion: usd.nullish(),
-  cacheWriteUsdPerMillion: usd.nullish(),
+  cacheReadUsdPerMillion: usd
+    .nullish()
+    .describe("By default the model's usual share of the input price, or a tenth"),
+  cacheWriteUsdPerMillion: usd
+    .nullish()
+    .describe("By default the model's usual share of the input price, or all of it"),
 });
 
 export const priceTableSchema = z.object({
@@ -23,12 +27,10 @@ export const priceTableSchema = z.object({
 
 export type Price = z.infer<typeof priceSchema>;
 
-/** The exact name, else the longest pattern that fits. */
-export function priceOf(model: string, prices: Price[]): Price | undefined {
-  return (
-    prices.find((price) => price.model === model) ??
-    prices
-      .filter((price) => price.model.endsWith("*") && model.startsWith(price.model.slice(0, -1)))
-      .sort((a, b) => b.model.length - a.model.length)[0]
-  );
+/** What a million tokens of each kind cost, in dollars. */
+export interface Rates {
+  input: number;
+  output: number;
+  cacheRead: number;
+  cacheWrite: number;
 }

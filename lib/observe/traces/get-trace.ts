@@ -19,11 +19,13 @@ export async function getTrace(db: Reader, id: string): Promise<RecordedTrace> {
   const [summary, prices] = [presentSummary(row), await listPrices(db)];
   const steps = presentSteps(row).map((step) => ({
     ...step,
-    usage: step.usage && { ...step.usage, costUsd: stepCost(step, prices) },
+    usage: step.usage && { ...step.usage, costUsd: stepCost(step, prices, row.startedAt) },
   }));
   return {
     ...summary,
-    usage: hasPartialUsage(row) ? summary.usage : runUsage({ usage: summary.usage, steps }, prices),
+    usage: hasPartialUsage(row)
+      ? summary.usage
+      : runUsage({ usage: summary.usage, steps }, prices, row.startedAt),
     steps,
   };
 }

@@ -28,13 +28,12 @@ export function withPartsInside(
   const [cached, reasoning] = [cacheReadTokens + cacheWriteTokens, tokens.reasoningTokens ?? 0];
   const surplus = (totalTokens ?? NaN) - (inputTokens ?? 0) - (outputTokens ?? 0);
   const both = surplus === cached + reasoning;
+  const isReasoningBeside = beside.reasoning || both || (surplus === reasoning && surplus !== cached);
+  const isCacheBeside = beside.cache || both || (surplus === cached && !isReasoningBeside);
   const add = (total: number, part: number) => Math.min(total + part, Number.MAX_SAFE_INTEGER);
-  if (inputTokens !== undefined && (cached > inputTokens || both || surplus === cached || beside.cache))
+  if (inputTokens !== undefined && (isCacheBeside || cached > inputTokens))
     tokens.inputTokens = add(inputTokens, cached);
-  if (
-    outputTokens !== undefined &&
-    (reasoning > outputTokens || both || (surplus === reasoning && surplus !== cached) || beside.reasoning)
-  )
+  if (outputTokens !== undefined && (isReasoningBeside || reasoning > outputTokens))
     tokens.outputTokens = add(outputTokens, reasoning);
   return tokens;
 }
@@ -91,12 +90,12 @@ function countIn(usage: JsonObject, paths: string[][]): number | undefined {
   return undefined;
 }
 
-const [ANTHROPIC_CACHE, GEMINI_THOUGHTS, GEMINI_TOOL_USE, PROMPT_TOKENS] = [
-  ["cacheReadInputTokens", "cacheCreationInputTokens", "cacheWriteInputTokens"],
-  ["thoughtsTokenCount"],
-  ["toolUsePromptTokenCount"],
-  ["promptTokens"],
-].map((names) => names.flatMap(inBothCases)) as [string[][], string[][], string[][], string[][]];
+const CACHE_BESIDE = ["cacheReadInputTokens", "cacheCreationInputTokens", "cacheWriteInputTokens"].flatMap(
+  inBothCases,
+);
+const GEMINI_THOUGHTS = inBothCases("thoughtsTokenCount");
+const GEMINI_TOOL_USE = inBothCases("toolUsePromptTokenCount");
+const PROMPT_TOKENS = inBothCases("promptTokens");
 
 /** Adds our names to a usage object in a provider's shape. What is wrong under our names stays, to be refused. */
 export function readProviderUsage(usage: unknown): unknown {
@@ -120,7 +119,7 @@ export function readProviderUsage(usage: unknown): unknown {
     ...usage,
     ...withPartsInside(reported, {
       // LiteLLM repeats Anthropic's names beside OpenAI's, whose prompt tokens have the cached ones in them.
-      cache: has(ANTHROPIC_CACHE) && !has(PROMPT_TOKENS) && !addsUp,
+      cache: has(CACHE_BESIDE) && !has(PROMPT_TOKENS) && !addsUp,
       reasoning: has(GEMINI_THOUGHTS) && !addsUp,
     }),
   };
