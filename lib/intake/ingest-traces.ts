@@ -10,6 +10,7 @@ import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { correctClocks } from "./correct-clocks";
 import { listedScores, outcomeScore } from "./ingest-scores";
+import { joinTraces } from "./otlp/join-run";
 import type { IngestResult } from "./read-batch";
 
 /**
@@ -51,13 +52,11 @@ export async function ingestTraces(
 
   const accepted = await transact(context, async (write) => {
     await correctClocks(write, rows);
+    const mended = await joinTraces(write, rows, prices);
     const added = await write.tx.insertNew(traces, ["id"], rows);
-    await absorbChanges(
-      write,
-      added.map((after) => ({ before: null, after })),
-    );
+    await absorbChanges(write, [...mended, ...added.map((after) => ({ before: null, after }))]);
     await recordScores(write, [...added.flatMap((row) => outcomes.get(row) ?? []), ...scores]);
-    return added.length;
+    return added.length + mended.length;
   });
   return { accepted, duplicates: rows.length - accepted, rejected };
 }

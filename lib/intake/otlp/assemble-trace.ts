@@ -8,8 +8,9 @@ import { hasPartialUsage, toTraceRow, type TraceRow } from "@/lib/observe/traces
 import type { WriteContext } from "@/lib/platform/core/context";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
 import { inferAgent, UNKNOWN_SERVICE } from "./agent-name";
-import { findRuns, type SpanRun } from "./find-runs";
+import { asOneRun, findRuns, isWork, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
+import { holdsWrappedRun, wrappedRunId } from "./span-store";
 import { toTrace } from "./to-trace";
 
 /** With no new span for this long, an incomplete run is no longer taken to be under way. */
@@ -39,6 +40,10 @@ function idsFor(traceId: string, runs: SpanRun[], known: RunIds): RunIds {
   );
 }
 
+const hasNoWork = (run: SpanRun): boolean => !run.spans.some(isWork);
+const mayBePart = ({ anchor }: SpanRun): boolean =>
+  anchor === null || (anchor.role !== "agent" && anchor.parentId !== null);
+
 /** The runs that a trace's spans now make, and its record with them noted. */
 export async function assemble(
   db: Reader,
@@ -47,9 +52,15 @@ export async function assemble(
   now: number,
   { prices, history }: Assembly,
 ): Promise<{ trace: SpanTrace; rows: TraceRow[] }> {
-  const runs = findRuns(spans);
-  const runIds = idsFor(trace.id, runs, (trace.runIds ?? {}) as RunIds);
   const mayContinue = !history && now < trace.lastSpanAt + ABANDONED_AFTER;
+  const wrappedId = wrappedRunId(trace.id);
+  const found = wrappedId ? [asOneRun(spans)] : findRuns(spans);
+  // What is left around wrapped runs is no run, and what lacks its parent may yet turn out to be theirs.
+  const isInDoubt = found.length === 0 || found.some(hasNoWork) || found.some(mayBePart);
+  const isShared = !wrappedId && isInDoubt && (await holdsWrappedRun(db, trace.id));
+  const working = isShared ? found.filter((run) => !hasNoWork(run)) : found;
+  const runs = isShared && mayContinue ? working.filter((run) => !mayBePart(run)) : working;
+  const runIds = idsFor(wrappedId ?? trace.id, runs, (trace.runIds ?? {}) as RunIds);
   const rows: TraceRow[] = [];
   for (const run of runs) {
     const input = toTrace(run, runIds[keyOf(run)]!);
@@ -63,13 +74,13 @@ export async function assemble(
       steps: input.steps!.slice(0, MAX_STEPS),
     });
   }
-  const isWaiting = rows.some((row) => row.incomplete === "waiting");
+  const isWaiting = runs.length < working.length || rows.some((row) => row.incomplete === "waiting");
   return {
     rows,
     trace: {
       ...trace,
       runIds,
-      setAsideFor: runs.length === 0 ? (spans[0]?.service ?? UNKNOWN_SERVICE) : null,
+      setAsideFor: runs.length === 0 && !isShared ? (spans[0]?.service ?? UNKNOWN_SERVICE) : null,
       dueAt: trace.lastSpanAt + (isWaiting ? ABANDONED_AFTER : SPANS_KEPT_FOR),
     },
   };

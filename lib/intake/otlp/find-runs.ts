@@ -17,6 +17,7 @@ export const isWork = (span: Span): boolean => span.role === "llm" || span.role 
 const isMarked = (span: Span): boolean =>
   isWork(span) || hasAny(span.overrides) || hasAny(span.resourceOverrides);
 
+const byStart = (a: Span, b: Span): number => a.startedAt - b.startedAt || (a.id < b.id ? -1 : 1);
 const endOf = (span: Span): number => span.startedAt + span.durationMs;
 
 export const lastToEnd = (spans: Span[]): Span | undefined =>
@@ -64,11 +65,20 @@ function standIn(steps: Span[]): Span {
   };
 }
 
+/** The spans of a wrapped run, none of which is the run itself. */
+export function asOneRun(all: Span[]): SpanRun {
+  const own = withoutEvaluators(all);
+  // A wrapped evaluator is the agent.
+  const spans = (own.length > 0 ? own : all).toSorted(byStart);
+  const [ids, children] = [new Set(spans.map((span) => span.id)), groupBy(spans, (span) => span.parentId)];
+  const ordered = new Set(spans.filter((span) => !ids.has(span.parentId!)));
+  for (const span of ordered) for (const child of children.get(span.id) ?? []) ordered.add(child);
+  return { anchor: null, spans: [...new Set([...ordered, ...spans])], ancestors: [] };
+}
+
 /** Splits the spans of one trace into runs. The order in which they came makes no difference. */
 export function findRuns(unordered: Span[]): SpanRun[] {
-  const spans = withoutEvaluators(unordered).toSorted(
-    (a, b) => a.startedAt - b.startedAt || (a.id < b.id ? -1 : 1),
-  );
+  const spans = withoutEvaluators(unordered).toSorted(byStart);
   const byId = new Map(spans.map((span) => [span.id, span]));
   const children = groupBy(spans, (span) => span.parentId);
 

@@ -1,4 +1,4 @@
-import { spans as spanRows, traces } from "@/db";
+import { spans as spanRows, traces, type Reader } from "@/db";
 import { agentRoom, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
@@ -10,12 +10,25 @@ import type { TraceRow } from "@/lib/observe/traces/trace-row";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { SECOND } from "@/lib/platform/core/time";
+import { adoptSpans } from "./adopt-spans";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { spanScores } from "./evaluations";
+import { joinSpans } from "./join-run";
 import { readRequest } from "./read-request";
 import { withoutRepeatedCalls } from "./repeated-calls";
 import { isEval, toSpan } from "./span";
-import { findSpanTraces, forgetSpans, saveSpanTraces, spansOf, takenIds, type SpanRow } from "./span-store";
+import {
+  findSpanTraces,
+  forgetSpans,
+  groupOf,
+  holdsWrappedRun,
+  runGroup,
+  saveSpanTraces,
+  spansOf,
+  takenIds,
+  wrappedRunId,
+  type SpanRow,
+} from "./span-store";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
 const WAIT_FOR_PARENT = 7 * SECOND;
@@ -28,6 +41,36 @@ export interface SpanResult {
   /** The traces that got new spans, and those that got none. */
   changed: SpanTrace[];
   resent: string[];
+}
+
+/** A file may hold the spans of wrapped runs without their traces, and then the spans are the runs. */
+async function withRunIds(db: Reader, rows: SpanRow[], isHistory: boolean): Promise<SpanRow[]> {
+  const named = rows.map((row) => ({ ...row, runId: row.span.overrides.runId ?? null }));
+  if (!isHistory) return named;
+  const stored = await takenIds(db, [...new Set(named.flatMap((row) => row.runId ?? []))]);
+  return named.map((row) => (stored.has(row.runId!) ? row : { ...row, runId: null }));
+}
+
+/** The spans that their groups have room for. Each of the others adds a message to `rejected`. */
+async function admit(
+  db: Reader,
+  sent: Map<string, SpanRow[]>,
+  known: Map<string, SpanTrace>,
+  rejected: string[],
+): Promise<SpanRow[]> {
+  // Once its spans have been dropped a run is final, and a part of it sent again must not replace it.
+  const final = await takenIds(
+    db,
+    [...sent.keys()].filter((id) => !known.has(id)),
+  );
+  return [...sent].flatMap(([id, rows]) => {
+    if (final.has(id)) return [];
+    const room = MAX_TRACE_SPANS - (known.get(id)?.spanCount ?? 0);
+    const kept = rows.filter(({ span }, index) => index < room || span.parentId === null);
+    for (let index = kept.length; index < rows.length; index++)
+      rejected.push(`a trace has at most ${MAX_TRACE_SPANS} spans`);
+    return kept;
+  });
 }
 
 /** Stores a request's spans. A trace becomes runs as soon as its root is in, and again with each later span. */
@@ -43,62 +86,69 @@ export async function ingestSpans(
     if (raw.startedAt < horizon) rejected.push(`startTimeUnixNano: ${pastHorizon(horizon)}`);
   const live = spans.filter((raw) => raw.startedAt >= horizon && !isEval(raw));
   const scores = spanScores(live);
-  const sent = groupBy(
-    withoutRepeatedCalls(
-      live.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
-    ),
-    (row) => row.traceId,
+  const distinct = withoutRepeatedCalls(
+    live.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
   );
 
   return transact(context, async (write) => {
     const { tx } = write;
-    const known = await findSpanTraces(tx, [...sent.keys()]);
-    // Once its spans have been dropped a run is final, and a part of it sent again must not replace it.
-    const final = await takenIds(
-      tx,
-      [...sent.keys()].filter((id) => !known.has(id)),
-    );
-    const admitted = [...sent].flatMap(([traceId, rows]) => {
-      const room = final.has(traceId)
-        ? 0
-        : Math.max(MAX_TRACE_SPANS - (known.get(traceId)?.spanCount ?? 0), 0);
-      if (final.has(traceId) || rows.length <= room) return rows.slice(0, room);
-      const kept = rows.filter(({ span }, index) => index < room || span.parentId === null);
-      for (let index = kept.length; index < rows.length; index++)
-        rejected.push(`a trace has at most ${MAX_TRACE_SPANS} spans`);
-      return kept;
-    });
+    const sent = groupBy(await withRunIds(tx, distinct, Boolean(history)), groupOf);
+    const known = await findSpanTraces(tx, [
+      ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),
+    ]);
+    const admitted = await admit(tx, sent, known, rejected);
+    const inserted = await tx.insertNew(spanRows, ["traceId", "id"], admitted);
+    const added = groupBy(inserted, groupOf);
+    const counts = new Map([...added].map(([id, rows]) => [id, rows.length]));
+
+    const shared = new Set<string>();
+    for (const [traceId, rows] of groupBy(inserted, (row) => row.traceId)) {
+      const ids = new Set(rows.map((row) => row.id));
+      const mayAdopt = rows.some((row) => row.runId)
+        ? known.has(traceId) || added.has(traceId)
+        : rows.some(({ span }) => span.parentId !== null && !ids.has(span.parentId)) &&
+          (await holdsWrappedRun(tx, traceId));
+      if (!mayAdopt) continue;
+      shared.add(traceId);
+      counts.set(traceId, counts.get(traceId) ?? 0);
+      for (const [runId, count] of await adoptSpans(tx, traceId)) {
+        counts.set(runGroup(runId), (counts.get(runGroup(runId)) ?? 0) + count);
+        counts.set(traceId, counts.get(traceId)! - count);
+      }
+    }
+    const adopters = [...counts.keys()].filter((id) => !sent.has(id));
+    for (const [id, group] of await findSpanTraces(tx, adopters)) known.set(id, group);
 
     const assembly = { prices: await listPrices(tx), history };
     const [changed, changes, newRuns] = [[] as SpanTrace[], [] as RunChange[], [] as TraceRow[]];
-    const added = groupBy(await tx.insertNew(spanRows, ["traceId", "id"], admitted), (row) => row.traceId);
     const hasRoomFor = agentRoom(tx);
-    for (const [id, rows] of added) {
-      const before = known.get(id);
-      const spanCount = (before?.spanCount ?? 0) + rows.length;
+    for (const [id, count] of counts) {
+      const [before, rows] = [known.get(id), added.get(id) ?? []];
+      const rooted = before?.rooted || rows.some(({ span }) => span.parentId === null);
       const waiting = {
         setAsideFor: null,
         runIds: null,
         reported: null,
         ...before,
         id,
-        spanCount,
+        rooted,
+        spanCount: (before?.spanCount ?? 0) + count,
         lastSpanAt: now,
         dueAt: now + WAIT_FOR_PARENT,
       };
 
-      const rooted = before?.rooted || rows.some(({ span }) => span.parentId === null);
-      if (!rooted && !history) {
-        changed.push({ ...waiting, rooted });
+      if (wrappedRunId(id)) {
+        const joined = await joinSpans(write, waiting, assembly.prices);
+        changed.push(joined.group);
+        changes.push(...joined.changes);
         continue;
       }
-      const made = await assemble(
-        tx,
-        { ...waiting, rooted },
-        before ? await spansOf(tx, id) : rows.map((row) => row.span),
-        now,
-        assembly,
-      );
+      if (!rooted && !history && !(shared.has(id) && before?.runIds)) {
+        changed.push(waiting);
+        continue;
+      }
+      const held = before || shared.has(id) ? await spansOf(tx, id) : rows.map((row) => row.span);
+      const made = await assemble(tx, waiting, held, now, assembly);
       if (!(await hasRoomFor(made.rows.map((row) => row.agentId)))) {
         await forgetSpans(tx, id, rows);
         rejected.push(...rows.map(() => NO_ROOM));

@@ -1,10 +1,18 @@
-import { and, eq, inArray, sql } from "drizzle-orm";
+import { and, eq, inArray, isNotNull, isNull, sql } from "drizzle-orm";
 import { spans, spanTraces, traces, type Reader, type Transaction } from "@/db";
 import { chunks } from "@/lib/platform/core/collections";
 import type { SpanTrace } from "./assemble-trace";
 import type { Span } from "./span";
 
-export type SpanRow = { traceId: string; id: string; span: Span };
+export type SpanRow = { traceId: string; id: string; span: Span; runId?: string | null };
+
+const RUN_GROUP = "run:";
+
+/** Spans are kept in groups: those of a wrapped run, from whichever traces, and the rest of each trace. */
+export const runGroup = (runId: string): string => RUN_GROUP + runId;
+export const groupOf = ({ runId, traceId }: SpanRow): string => (runId ? runGroup(runId) : traceId);
+export const wrappedRunId = (groupId: string): string | undefined =>
+  groupId.startsWith(RUN_GROUP) ? groupId.slice(RUN_GROUP.length) : undefined;
 
 export async function findSpanTraces(db: Reader, ids: string[]): Promise<Map<string, SpanTrace>> {
   const rows = await Promise.all(
@@ -23,9 +31,18 @@ export async function takenIds(db: Reader, ids: string[]): Promise<Set<string>> 
   return new Set(rows.flat().map((row) => row.id));
 }
 
-export async function spansOf(db: Reader, traceId: string): Promise<Span[]> {
-  const rows = await db.select({ span: spans.span }).from(spans).where(eq(spans.traceId, traceId));
+export async function spansOf(db: Reader, groupId: string): Promise<Span[]> {
+  const runId = wrappedRunId(groupId);
+  const rows = await db
+    .select({ span: spans.span })
+    .from(spans)
+    .where(runId ? eq(spans.runId, runId) : and(isNull(spans.runId), eq(spans.traceId, groupId)));
   return rows.map((row) => row.span as Span);
+}
+
+export async function holdsWrappedRun(db: Reader, traceId: string): Promise<boolean> {
+  const isWrapped = and(eq(spans.traceId, traceId), isNotNull(spans.runId));
+  return (await db.select({ id: spans.id }).from(spans).where(isWrapped).limit(1)).length > 0;
 }
 
 export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promise<void> {
@@ -36,6 +53,7 @@ export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promis
     rooted: sql`excluded.rooted`,
     setAsideFor: sql`excluded.set_aside_for`,
     runIds: sql`excluded.run_ids`,
+    reported: sql`excluded.reported`,
   };
   const added = new Set(await tx.insertNew(spanTraces, ["id"], rows));
   const known = rows.filter((row) => !added.has(row));
@@ -50,6 +68,8 @@ export async function forgetSpans(tx: Transaction, traceId: string, rows: SpanRo
 }
 
 export async function forgetSpanTraces(tx: Transaction, ids: string[]): Promise<void> {
-  await tx.delete(spans).where(inArray(spans.traceId, ids));
+  const runIds = ids.flatMap((id) => wrappedRunId(id) ?? []);
+  await tx.delete(spans).where(and(isNull(spans.runId), inArray(spans.traceId, ids)));
+  await tx.delete(spans).where(inArray(spans.runId, runIds));
   await tx.delete(spanTraces).where(inArray(spanTraces.id, ids));
 }

@@ -36,6 +36,7 @@ export function evalHost(
   return {
     agentId,
     warnings,
+    isEval: true,
     acquire() {
       // Installing would put an unapproved config before live runs, and not installing would test the wrong one.
       if (hasAdapter) {

@@ -4,14 +4,16 @@ import { streamFollower } from "./follow-stream.js";
 import { elapsedMs, Recording } from "./recording.js";
 import type { RunStarts } from "./run-starts.js";
 import { snapshot } from "./snapshot.js";
+import { markGlobalSpans } from "./span-processor.js";
 import { StreamWatch, type StreamEnding } from "./stream-watch.js";
 import { traceId } from "./trace-id.js";
-import type { Outcome, Run, Trace, WrapOptions } from "./types.js";
+import type { Outcome, Run, SpanAttributes, Trace, WrapOptions } from "./types.js";
 import type { Warnings } from "./warnings.js";
 
 export interface RunHost {
   agentId: string;
   warnings: Warnings;
+  isEval?: boolean;
   starts?: RunStarts;
   streams?: Set<StreamWatch>;
   acquire(sessionId: string | undefined): Lease | Promise<Lease>;
@@ -33,9 +35,11 @@ export async function executeRun<Config, Args extends unknown[], Result>(
   const acquired = host.acquire(described.sessionId);
   const lease = acquired instanceof Promise ? await acquired : acquired;
 
-  const recording = new Recording(host.agentId);
+  host.warnings.guard("The tracer provider", markGlobalSpans);
   const now = Date.now();
-  const run = createRun<Config>(traceId(now), lease, recording);
+  const id = traceId(now);
+  const recording = new Recording(host.agentId, spanAttributes(host, id, lease.version));
+  const run = createRun<Config>(id, lease, recording);
   const start = performance.now();
   const notice =
     lease.version === null
@@ -50,13 +54,13 @@ export async function executeRun<Config, Args extends unknown[], Result>(
   const durationMs = elapsedMs(start);
   const result = "result" in ending ? ending.result : undefined;
   const follow = streamFollower(result);
-  recording.open = follow !== undefined;
+  if (!follow) recording.end();
   const error =
     "result" in ending ? failureReason(options, ending.result, host.warnings) : errorText(ending.error);
 
   let configVersion = lease.version;
   const finish = (stream?: StreamEnding): void => {
-    recording.open = false;
+    recording.end();
     if (notice) host.starts?.remove(notice);
     const undisturbed = lease.release();
     if (!undisturbed) configVersion = null;
@@ -95,11 +99,20 @@ export async function executeRun<Config, Args extends unknown[], Result>(
   return { success: false, error: new Error(error), result: ending.result, ...facts };
 }
 
+/** The agent and version are for a run whose trace never comes. */
+function spanAttributes({ agentId, isEval }: RunHost, id: string, version: number | null): SpanAttributes {
+  if (isEval) return { "ratchet.eval": true };
+  const attributes: SpanAttributes = { "ratchet.run_id": id, "ratchet.agent_id": agentId };
+  if (version !== null) attributes["ratchet.config_version"] = version;
+  return attributes;
+}
+
 function createRun<Config>(id: string, lease: Lease, recording: Recording): Run<Config> {
   let config: Config | undefined;
   return {
     id,
     version: lease.version,
+    spanAttributes: recording.spanAttributes,
     get config(): Config {
       return (config ??= JSON.parse(lease.json) as Config);
     },

@@ -1,12 +1,14 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { errorText } from "./error-text.js";
 import { MAX_VALUE_CHARS, snapshot } from "./snapshot.js";
-import type { Step, StepHandle, StepOptions, Usage } from "./types.js";
+import type { SpanAttributes, Step, StepHandle, StepOptions, Usage } from "./types.js";
 
 const MAX_STEPS = 2000;
 const MAX_LABEL_CHARS = 200;
 // With the run's own fields, keeps a trace under the server's 16 MB even when JSON escapes every character.
 const MAX_STEP_CONTENT_CHARS = 1_500_000;
+// Work that a run left going is still its own, but a worker that it happened to start is not so for ever.
+const MARKS_SPANS_AFTER_END_MS = 60_000;
 
 interface Frame {
   recording: Recording;
@@ -22,6 +24,10 @@ function openFrames(): Frame[] {
 
 export function isInsideRunOf(agentId: string): boolean {
   return openFrames().some((frame) => frame.recording.agentId === agentId);
+}
+
+export function spanAttributesHere(): SpanAttributes | undefined {
+  return frames.getStore()?.findLast(({ recording }) => recording.marksSpans)?.recording.spanAttributes;
 }
 
 /** Records a step of the current run. Outside a run it only calls the function. */
@@ -40,15 +46,29 @@ export function elapsedMs(since: number, until = performance.now()): number {
 /** The steps of one run. */
 export class Recording {
   readonly agentId: string;
+  readonly spanAttributes: SpanAttributes;
   readonly steps: Step[] = [];
   droppedSteps = 0;
-  open = true;
+  #endedAt: number | undefined;
   #charsLeft = MAX_STEP_CONTENT_CHARS;
   /** The observed steps that the run's own code has not recorded too. */
   #observed: Set<Step> | undefined;
 
-  constructor(agentId: string) {
+  constructor(agentId: string, spanAttributes: SpanAttributes) {
     this.agentId = agentId;
+    this.spanAttributes = spanAttributes;
+  }
+
+  get open(): boolean {
+    return this.#endedAt === undefined;
+  }
+
+  get marksSpans(): boolean {
+    return this.#endedAt === undefined || performance.now() < this.#endedAt + MARKS_SPANS_AFTER_END_MS;
+  }
+
+  end(): void {
+    this.#endedAt ??= performance.now();
   }
 
   enter<Result>(fn: () => Result, stepId?: string): Result {

@@ -121,8 +121,12 @@ export interface Run<Config = Record<string, unknown>> {
   readonly config: Config;
   /** Null when the config is not a version from the server. */
   readonly version: number | null;
+  /** What ties a span to this run, for a framework that makes its spans without a tracer provider. */
+  readonly spanAttributes: SpanAttributes;
   readonly step: <Result>(options: StepOptions, fn: (step: StepHandle) => Result) => Promise<Awaited<Result>>;
 }
+
+export type SpanAttributes = Record<string, string | number | boolean>;
 
 export interface StepOptions {
   kind: "llm" | "tool" | "other";

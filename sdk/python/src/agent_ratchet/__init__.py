@@ -6,7 +6,7 @@ from ._proposal_definitions import PROPOSAL_GUIDANCE
 from ._proposal_host import PatchStatus
 from ._proposal_tools import ProposalTool, ToolResult
 from ._ratchet import Ratchet
-from ._run import Run, current_run, step
+from ._run import Run, RunSpanProcessor, current_run, step
 from ._steps import Step
 from ._types import Adapter, Outcome, Proposal, RatchetWarning, Stats, Strategy, Trigger
 
@@ -21,6 +21,7 @@ __all__ = [
     "Ratchet",
     "RatchetWarning",
     "Run",
+    "RunSpanProcessor",
     "Stats",
     "Step",
     "Strategy",

@@ -15,10 +15,13 @@ from ._run_starts import Notice
 from ._snapshot import snapshot
 from ._steps import Step, StepLog
 from ._trace import RunRecord, trace_id
+from ._tracing import SpanAttributes, SpanMarker, mark_global_spans
 from ._types import Json, StepKind
 from ._waiting import Waiting, block_on, suspend_on
 
 _CHARS_PER_TRACE = 200
+# Work that a run left going is still its own, but a worker that it happened to start is not so for ever.
+_MARKS_SPANS_AFTER_END = 60
 
 open_runs: ContextVar[tuple["Run", ...]] = ContextVar("ratchet_runs", default=())
 _GENERATOR_FLAGS = inspect.CO_GENERATOR | inspect.CO_ASYNC_GENERATOR
@@ -86,6 +89,15 @@ class Run:
         if self._config is None:
             self._config = json.loads(self._lease.json)
         return self._config
+
+    @property
+    def span_attributes(self) -> SpanAttributes:
+        """What ties a span to this run, for a framework that makes its spans without a tracer provider."""
+        if self._eval_lease:
+            return {"ratchet.eval": True}
+        # The agent and version are for a run whose trace never comes.
+        version = {} if self.version is None else {"ratchet.config_version": self.version}
+        return {"ratchet.run_id": self.id, "ratchet.agent_id": self._follower.agent_id, **version}
 
     def fail(self, reason: str = "") -> None:
         """Marks the run as a failure, without raising."""
@@ -173,6 +185,7 @@ class Run:
         if caller.f_code.co_flags & _GENERATOR_FLAGS and id(caller) not in _runs_in_generators:
             self._frame_id = id(caller)
             _runs_in_generators[self._frame_id] = self
+        mark_global_spans(RunSpanProcessor)
         self._lease = lease
         self.version = lease.version
         self._nonce = entropy.getrandbits(74)
@@ -242,6 +255,25 @@ def step(kind: StepKind, name: str, *, input: object = None, model: str | None =
     """Records a step of the current run. Outside a run it records nothing."""
     run = _innermost()
     return Step(run._log if run else None, kind, name, input, model)
+
+
+class RunSpanProcessor(SpanMarker):
+    """Marks each OpenTelemetry span that starts inside a run, so that Ratchet makes it a step of that run.
+
+    The global tracer provider gets one by itself. Pass one to the `add_span_processor` of any other.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(_span_attributes_here)
+
+
+def _span_attributes_here() -> SpanAttributes | None:
+    earliest_end = time.perf_counter() - _MARKS_SPANS_AFTER_END
+    for run in reversed(open_runs.get()):
+        if run._log.open or run._start + run.duration_ms / 1000 > earliest_end:
+            return run.span_attributes
+    found = _innermost()
+    return found.span_attributes if found else None
 
 
 def _innermost() -> Run | None:
