@@ -6,6 +6,11 @@ export type Field =
   | "model"
   | "inputTokens"
   | "outputTokens"
+  | "cacheReadTokens"
+  | "cacheWriteTokens"
+  | "reasoningTokens"
+  | "reasoningBesideOutput"
+  | "totalTokens"
   | "costUsd"
   | "input"
   | "output"
@@ -46,6 +51,10 @@ const vercelAiSdk: Convention = {
     model: ["ai.response.model", "ai.model.id"],
     inputTokens: ["ai.usage.inputTokens", "ai.usage.promptTokens", "ai.usage.tokens"],
     outputTokens: ["ai.usage.outputTokens", "ai.usage.completionTokens"],
+    cacheReadTokens: ["ai.usage.inputTokenDetails.cacheReadTokens", "ai.usage.cachedInputTokens"],
+    cacheWriteTokens: ["ai.usage.inputTokenDetails.cacheWriteTokens"],
+    reasoningTokens: ["ai.usage.outputTokenDetails.reasoningTokens", "ai.usage.reasoningTokens"],
+    totalTokens: ["ai.usage.totalTokens"],
     input: ["ai.prompt.messages", "ai.prompt", "ai.toolCall.args", "ai.toolCall.input"],
     output: [
       "ai.response.text",
@@ -78,6 +87,10 @@ const openInference: Convention = {
     model: ["llm.model_name", "embedding.model_name"],
     inputTokens: ["llm.token_count.prompt"],
     outputTokens: ["llm.token_count.completion"],
+    cacheReadTokens: ["llm.token_count.prompt_details.cache_read"],
+    cacheWriteTokens: ["llm.token_count.prompt_details.cache_write"],
+    reasoningTokens: ["llm.token_count.completion_details.reasoning"],
+    totalTokens: ["llm.token_count.total"],
     costUsd: ["llm.cost.total"],
     input: ["llm.input_messages.", "input.value"],
     output: ["llm.output_messages.", "output.value", "retrieval.documents."],
@@ -97,6 +110,8 @@ const openLlmetry: Convention = {
     toolName: ["traceloop.entity.name"],
     inputTokens: ["llm.usage.prompt_tokens"],
     outputTokens: ["llm.usage.completion_tokens"],
+    reasoningTokens: ["llm.usage.reasoning_tokens"],
+    totalTokens: ["llm.usage.total_tokens"],
     input: ["traceloop.entity.input", "gen_ai.prompt.", "llm.prompts."],
     output: ["traceloop.entity.output", "gen_ai.completion.", "llm.completions."],
     sessionId: ["traceloop.association.properties.session_id"],
@@ -127,6 +142,30 @@ const genAi: Convention = {
     model: ["gen_ai.response.model", "gen_ai.request.model"],
     inputTokens: ["gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens"],
     outputTokens: ["gen_ai.usage.output_tokens", "gen_ai.usage.completion_tokens"],
+    // After the convention's own, the names of OpenLLMetry, Strands, Mastra and Pydantic AI.
+    cacheReadTokens: [
+      "gen_ai.usage.cache_read.input_tokens",
+      "gen_ai.usage.cache_read_input_tokens",
+      "gen_ai.usage.cached_input_tokens",
+      "gen_ai.usage.details.cache_read_tokens",
+    ],
+    cacheWriteTokens: [
+      "gen_ai.usage.cache_write.input_tokens",
+      "gen_ai.usage.cache_creation.input_tokens",
+      "gen_ai.usage.cache_creation_input_tokens",
+      "gen_ai.usage.cache_write_input_tokens",
+      "gen_ai.usage.cache_write_tokens",
+      "gen_ai.usage.details.cache_write_tokens",
+    ],
+    reasoningTokens: [
+      "gen_ai.usage.reasoning.output_tokens",
+      "gen_ai.usage.reasoning_tokens",
+      "gen_ai.usage.details.reasoning_tokens",
+      "gen_ai.usage.details.thoughts_tokens",
+    ],
+    // Older releases of Google ADK pass Gemini's counts on as they come.
+    reasoningBesideOutput: ["gen_ai.usage.experimental.reasoning_tokens"],
+    totalTokens: ["gen_ai.usage.total_tokens"],
     costUsd: ["gen_ai.usage.cost"],
     input: ["gen_ai.input.messages", "gen_ai.prompt", "gen_ai.tool.call.arguments"],
     output: ["gen_ai.output.messages", "gen_ai.completion", "gen_ai.tool.call.result"],

@@ -2,6 +2,8 @@ import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/pl
 import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { cut, storable } from "@/lib/platform/core/text";
 import { storablePayload } from "@/lib/observe/traces/payload";
+import { withPartsInside } from "@/lib/observe/traces/provider-usage";
+import type { Usage } from "@/lib/observe/traces/trace";
 import {
   CONTROL_FLOW,
   CONVENTIONS,
@@ -52,7 +54,7 @@ export interface Span extends Pick<
   error?: string;
   input?: Json;
   output?: Json;
-  usage?: { inputTokens?: number; outputTokens?: number; costUsd?: number };
+  usage?: Partial<Usage>;
   overrides: Overrides;
   resourceOverrides: Overrides;
 }
@@ -146,6 +148,29 @@ function sessionOf(attributes: Attributes, metadata: JsonObject): string | undef
   return label(find(attributes, "sessionId")) ?? passed.find(Boolean);
 }
 
+function usageOf(attributes: Attributes): Span["usage"] {
+  const tokens = (field: Field) => {
+    const count = amount(find(attributes, field), Number.MAX_SAFE_INTEGER);
+    return count === undefined ? undefined : Math.round(count);
+  };
+  const [inputTokens, outputTokens] = [tokens("inputTokens"), tokens("outputTokens")];
+  const costUsd = amount(find(attributes, "costUsd"), 1e9);
+  if ((inputTokens ?? outputTokens ?? costUsd) === undefined) return undefined;
+  const reasoningTokens = tokens("reasoningTokens");
+  const reported = {
+    inputTokens,
+    outputTokens,
+    cacheReadTokens: tokens("cacheReadTokens"),
+    cacheWriteTokens: tokens("cacheWriteTokens"),
+    reasoningTokens: reasoningTokens ?? tokens("reasoningBesideOutput"),
+    totalTokens: tokens("totalTokens"),
+  };
+  return {
+    ...withPartsInside(reported, { reasoning: reasoningTokens !== reported.reasoningTokens }),
+    costUsd,
+  };
+}
+
 function finishReasonOf({ attributes, events }: RawSpan): string | undefined {
   const choice = events.findLast(({ name }) => name === "gen_ai.choice");
   const reasons = parsed(find(attributes, "finishReason") ?? choice?.attributes.get("finish_reason"));
@@ -216,7 +241,9 @@ export function toSpan(raw: RawSpan): Span {
   const kind = attributes.get("openinference.span.kind");
   const isInvocation = kind === "CHAIN" && /^invocation( \[|$)/.test(raw.name);
   const isCrew = kind === "CHAIN" && attributes.has("crew_key");
-  const role = isInvocation || isCrew ? "agent" : roleOf(attributes);
+  // LlamaIndex marks this as a model call, and its lack of usage would make the run's cost unknown.
+  const isPreparation = kind === "LLM" && raw.name.endsWith("._prepare_chat_with_tools");
+  const role = isInvocation || isCrew ? "agent" : isPreparation ? "other" : roleOf(attributes);
   const instructions = parsed(attributes.get("gen_ai.system_instructions"));
   const unwrap =
     role === "tool"
@@ -229,15 +256,6 @@ export function toSpan(raw: RawSpan): Span {
     return value === undefined ? undefined : storablePayload(withoutFiles(unwrap[field](value)));
   };
   const output = content("output");
-  const tokens = (field: Field) => {
-    const count = amount(find(attributes, field), Number.MAX_SAFE_INTEGER);
-    return count === undefined ? undefined : Math.round(count);
-  };
-  const usage = {
-    inputTokens: tokens("inputTokens"),
-    outputTokens: tokens("outputTokens"),
-    costUsd: amount(find(attributes, "costUsd"), 1e9),
-  };
   return {
     id,
     parentId,
@@ -271,7 +289,7 @@ export function toSpan(raw: RawSpan): Span {
     output,
     toolSchemas:
       role === "llm" ? toolSchemas(parsed(find(attributes, "toolDefinitions")), output) : undefined,
-    usage: Object.values(usage).some((value) => value !== undefined) ? usage : undefined,
+    usage: usageOf(attributes),
     overrides: readOverrides(attributes, metadata),
     resourceOverrides: readOverrides(resource),
   };

@@ -41,7 +41,9 @@ export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): Tra
     outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,
-    ...runUsage(trace, prices, startedAt),
+    ...(hasPartialUsage({ context: trace.context })
+      ? toUsage(trace.usage ?? {})
+      : runUsage(trace, prices, startedAt)),
     task: trace.task ?? null,
     error: trace.error ?? null,
     context: trace.context ?? null,
