@@ -1,4 +1,5 @@
 import asyncio
+import os
 
 from google.adk.agents import Agent
 from google.adk.models.lite_llm import LiteLlm
@@ -10,6 +11,9 @@ from opentelemetry.sdk.trace.export import BatchSpanProcessor
 
 from agent_ratchet import Ratchet, current_run
 
+# Without these, ADK leaves the messages out of its spans.
+os.environ["OTEL_SEMCONV_STABILITY_OPT_IN"] = "gen_ai_latest_experimental"
+os.environ["OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT"] = "SPAN_ONLY"
 tracing = TracerProvider()
 tracing.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
 trace.set_tracer_provider(tracing)
