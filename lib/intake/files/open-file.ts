@@ -8,6 +8,7 @@ import { peek } from "./peek";
 import { readCsv } from "./read-csv";
 import { LISTS, readJson } from "./read-json";
 import { parseLine, readJsonl } from "./read-jsonl";
+import { settleColumns, textCells } from "./settle-columns";
 
 const HEAD_SIZE = 1024 * 1024;
 const HEAD_LINES = 50;
@@ -23,13 +24,16 @@ export async function openFile(text: AsyncGenerator<string>, reading: Reading): 
   const [parts, chunks] = await peek(text, HEAD_SIZE);
   const head = parts.join("").slice(0, HEAD_SIZE);
   const filled = head.trimStart().split(LINE_BREAK, HEAD_LINES);
-  if (isJsonl(filled, head.length === HEAD_SIZE)) return { syntax: "jsonl", entries: readJsonl(chunks) };
+  const settled = (entries: AsyncIterable<Entry>) => settleColumns(entries, textCells, reading);
+  if (isJsonl(filled, head.length === HEAD_SIZE))
+    return { syntax: "jsonl", entries: settled(readJsonl(chunks)) };
   if (/^\s*(\{|\[\s*[{\]])/.test(head)) {
-    return { syntax: "json", entries: readJson(chunks, filled[0]!.startsWith("[")) };
+    return { syntax: "json", entries: settled(readJson(chunks, filled[0]!.startsWith("["))) };
   }
   const header = findHeader(head.split(LINE_BREAK, HEAD_LINES));
   if (header) return { syntax: "csv", entries: readCsv(chunks, header, reading) };
-  if (filled.some(isRecordLine) || head.trim() === "") return { syntax: "jsonl", entries: readJsonl(chunks) };
+  if (filled.some(isRecordLine) || head.trim() === "")
+    return { syntax: "jsonl", entries: settled(readJsonl(chunks)) };
   throw new Refusal(
     "invalid",
     "The file is not JSON, JSONL, or CSV with a header such as agentId,success,durationMs.",

@@ -2,6 +2,7 @@ import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { namingField } from "./field-fault";
 import { kindOf, type Column } from "./fields";
 import { unescapeFormula } from "./formulas";
+import type { Reading } from "./import-options";
 import { readNumber, type NumberStyle } from "./read-number";
 
 // Spreadsheets translate TRUE and FALSE as they save.
@@ -13,7 +14,12 @@ const STARTS_LIKE_JSON = /^\s*(["{[\d-]|true|false|null)/;
 const UNKNOWN = /^(null|none|nan|#?n\/?a|-|–|)$/i;
 
 /** The value of a CSV cell, or undefined if it has none. */
-export function readCell(field: Column, cell: string, style: NumberStyle): unknown {
+export function readCell(
+  field: Column,
+  cell: string,
+  { decimal, signs }: Reading,
+  usual: NumberStyle["usual"] = "point",
+): unknown {
   if (cell === "") return undefined;
   const kind = kindOf(field);
   if (kind === "text") return unescapeFormula(cell);
@@ -23,7 +29,9 @@ export function readCell(field: Column, cell: string, style: NumberStyle): unkno
   if (kind === "score" && (TRUE.test(text) || PASS.test(text))) return 1;
   if (kind === "score" && (FALSE.test(text) || FAIL.test(text))) return 0;
   return namingField(field, text, () =>
-    kind === "boolean" ? readBoolean(text) : readNumber(text, kind === "integer", style),
+    kind === "boolean"
+      ? readBoolean(text)
+      : readNumber(text, kind === "integer", { decimal, usual, signs: signs?.get(field) }),
   );
 }
 

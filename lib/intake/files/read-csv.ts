@@ -2,14 +2,18 @@ import { parse, type CsvError } from "csv-parse";
 import { Refusal } from "@/lib/platform/core/errors";
 import { checkHeader, columnNamed, CSV_DIALECT, type CsvHeader } from "./csv-header";
 import { MAX_RECORD_SIZE, TOO_LARGE, type Entry } from "./entry";
+import type { Column } from "./fields";
 import type { Reading } from "./import-options";
 import { LINE_BREAK } from "./line-pieces";
 import { readCell } from "./read-cell";
-import type { NumberStyle } from "./read-number";
+import { settleColumns } from "./settle-columns";
 
 interface Row {
   record: string[];
   raw: string;
+  size: number;
+  line: number;
+  lastLine: number;
 }
 
 export async function* readCsv(
@@ -21,30 +25,33 @@ export async function* readCsv(
   const unknown = header.names.filter((name, index) => name.trim() !== "" && !header.fields[index]);
   if (unknown.length > 0)
     reading.notes.add(`These columns were left out: ${unknown.join(", ").slice(0, 500)}.`);
-  const style: NumberStyle = {
-    decimal: reading.decimal,
-    usual: header.delimiter === ";" ? "comma" : "point",
-  };
+  const cellsOf = ({ record }: Row): [Column, string][] =>
+    header.fields.flatMap((field, index) => (field ? [[field, record[index] ?? ""]] : []));
 
-  for await (const [row, line, lastLine] of readRows(chunks, header.delimiter)) {
+  for await (const row of settleColumns(
+    readRows(chunks, header.delimiter),
+    (row) => (row.line > header.line ? cellsOf(row) : []),
+    reading,
+  )) {
+    const { line, lastLine, size } = row;
     const isHeader = header.fields.every(
       (field, index) => !field || columnNamed(row.record[index] ?? "", header.isOfScores) === field,
     );
     if (line <= header.line || isHeader || row.record.every(isBlank)) continue;
     let value: unknown;
     try {
-      value = toRecord(row, header, style);
+      value = toRecord(row, header, reading);
     } catch (error) {
       const extent = lastLine > line ? ` (its quoted text runs on to line ${lastLine})` : "";
       value = new Error((error as Error).message + extent);
     }
-    yield { line, size: row.raw.length, value, isOfScores: header.isOfScores };
+    yield { line, size, value, isOfScores: header.isOfScores };
   }
 }
 
 const isBlank = (cell: string): boolean => cell.trim() === "";
 
-function toRecord({ record: cells, raw }: Row, { fields }: CsvHeader, style: NumberStyle): object {
+function toRecord({ record: cells, raw }: Row, { fields, delimiter }: CsvHeader, reading: Reading): object {
   if (!cells.slice(fields.length).every(isBlank)) {
     throw new Error(`has ${cells.length} cells, but the header has ${fields.length}`);
   }
@@ -54,17 +61,14 @@ function toRecord({ record: cells, raw }: Row, { fields }: CsvHeader, style: Num
       // Space inside quotes is part of the text; outside them it is padding.
       const text =
         cell.trimEnd() === cell || raw.includes(`"${cell.replaceAll('"', '""')}"`) ? cell : cell.trimEnd();
-      const value = field && readCell(field, text, style);
+      const value = field && readCell(field, text, reading, delimiter === ";" ? "comma" : "point");
       return value === undefined ? [] : [[field, value]];
     }),
   );
 }
 
-async function* readRows(
-  chunks: AsyncIterable<string>,
-  delimiter: string,
-): AsyncGenerator<[row: Row, line: number, lastLine: number]> {
-  const ready: [Row, number, number][] = [];
+async function* readRows(chunks: AsyncIterable<string>, delimiter: string): AsyncGenerator<Row> {
+  const ready: Row[] = [];
   let [line, size] = [1, 0];
   const parser = parse({
     ...CSV_DIALECT,
@@ -73,10 +77,10 @@ async function* readRows(
     raw: true,
     // Rows are taken here, since a stream drops those that it still holds when it fails.
     on_record(record) {
-      const row = record as unknown as Row;
+      const row = record as unknown as Pick<Row, "record" | "raw">;
       // The parser's own count takes a quoted CRLF for two lines.
       const lastLine = row.record.reduce((sum, cell) => sum + cell.split(LINE_BREAK).length - 1, line);
-      ready.push([row, line, lastLine]);
+      ready.push({ ...row, size: row.raw.length, line, lastLine });
       [line, size] = [lastLine + 1, 0];
       return null;
     },
@@ -84,9 +88,7 @@ async function* readRows(
   // The callbacks below get the same error.
   parser.on("error", () => {});
 
-  async function* feed(
-    send: (done: (error?: Error | null) => void) => void,
-  ): AsyncGenerator<[Row, number, number]> {
+  async function* feed(send: (done: (error?: Error | null) => void) => void): AsyncGenerator<Row> {
     const fault = (await new Promise(send)) as CsvError | undefined;
     yield* ready.splice(0);
     if (!fault) return;

@@ -13,14 +13,14 @@ const UNREADABLE = "is not a time; write it as 2026-01-31T09:30:00Z";
 type Day = [year: number, month: number, day: number];
 
 /** Reads a time as programs and spreadsheets write it, into milliseconds. Throws rather than guess. */
-export function readTime(written: string | number, reading: Reading): number {
+export function readTime(written: string | number, reading: Reading, signs?: Set<string>): number {
   const text = String(written).trim().replace(/\s+/g, " ");
   if (text.length > 64) throw new Error(UNREADABLE);
   if (/^\d+([.,]\d+)?$/.test(text)) return fromCount(Number(text.replace(",", ".")), reading);
 
   const clock = CLOCK.exec(text);
   const [, hours = "0", minute = 0, second = 0, fraction = "", half, utc, offset] = clock ?? [];
-  const [year, month, day] = readDay(text.slice(0, clock?.index), reading);
+  const [year, month, day] = readDay(text.slice(0, clock?.index), reading, signs);
   if (half && Number(hours) > 12) throw new Error(UNREADABLE);
   const time = DateTime.fromObject(
     {
@@ -43,7 +43,18 @@ function assumeZone({ timezone = "UTC", notes }: Reading): string {
   return timezone;
 }
 
-function readDay(text: string, { dateOrder }: Reading): Day {
+function ownOrder([, first, separator, second]: RegExpExecArray): "dmy" | "mdy" | undefined {
+  // No country writes the month first with dots.
+  return Number(first) > 12 || separator === "." ? "dmy" : Number(second) > 12 ? "mdy" : undefined;
+}
+
+/** The order of day and month that a cell proves, if any. */
+export function orderShown(cell: string): "dmy" | "mdy" | "either" | undefined {
+  const date = YEAR_LAST.exec(cell.trim().split(/[\s,T]/, 1)[0]!);
+  return date ? (ownOrder(date) ?? "either") : undefined;
+}
+
+function readDay(text: string, { dateOrder }: Reading, signs?: Set<string>): Day {
   const yearFirst = YEAR_FIRST.exec(text);
   if (yearFirst) return yearFirst.slice(1).map(Number) as Day;
 
@@ -51,9 +62,8 @@ function readDay(text: string, { dateOrder }: Reading): Day {
   if (!yearLast) return readNamedMonth(text);
   const [first, second, digits] = [Number(yearLast[1]), Number(yearLast[3]), Number(yearLast[4])];
   const year = digits < 100 ? 2000 + digits : digits;
-  // No country writes the month first with dots.
-  const isDayFirst = first > 12 || first === second || yearLast[2] === ".";
-  const order = dateOrder ?? (isDayFirst ? "dmy" : second > 12 ? "mdy" : undefined);
+  const [shown, other] = ["dmy", "mdy"].filter((each) => signs?.has(each));
+  const order = dateOrder ?? ownOrder(yearLast) ?? (first === second ? "dmy" : other ? undefined : shown);
   if (!order) throw new Error("could have the day or the month first; set the date order to dmy or mdy");
   return order === "dmy" ? [year, second, first] : [year, first, second];
 }

@@ -1,6 +1,6 @@
 import { listOfScores } from "@/lib/observe/scores/score-input";
 import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
-import { fieldNamed, scoreColumn, scoreFieldNamed, scoreNameOf } from "./fields";
+import { fieldNamed, scoreColumn, scoreFieldNamed, scoreNameOf, type Column } from "./fields";
 import type { Reading } from "./import-options";
 import { readCell } from "./read-cell";
 
@@ -19,9 +19,9 @@ export function holdsScoresAlone(names: string[]): boolean {
 }
 
 /** Converters from CSV leave every value as text. */
-function withValue(score: Json, { decimal }: Reading): Json {
+function withValue(score: Json, reading: Reading, column: Column = "value"): Json {
   if (!isJsonObject(score) || typeof score.value !== "string") return score;
-  return { ...score, value: (readCell("value", score.value, { decimal, usual: "point" }) ?? null) as Json };
+  return { ...score, value: (readCell(column, score.value, reading) ?? null) as Json };
 }
 
 /** A record's `scores`, and its `score.NAME` members where they say something else. */
@@ -32,7 +32,7 @@ export function scoresIn(record: JsonObject, reading: Reading): Json {
   for (const [member, written] of Object.entries(record)) {
     const name = scoreNameOf(member);
     if (name === undefined) continue;
-    const score = withValue({ name, value: written }, reading) as JsonObject;
+    const score = withValue({ name, value: written }, reading, `score.${name}`) as JsonObject;
     const counting = scores.filter(isJsonObject).find((other) => other.name === name);
     if (score.value !== null && counting?.value !== score.value) scores.push(score);
   }

@@ -25,7 +25,7 @@ export function toTrace(
   for (const [field, value] of Object.entries(record) as [Field, Json][]) {
     // Converters from CSV leave every value as text.
     if (typeof value === "string" && SCALAR_KINDS.has(FIELD_KINDS[field])) {
-      record[field] = (readCell(field, value, { decimal: reading.decimal, usual: "point" }) ?? null) as Json;
+      record[field] = (readCell(field, value, reading) ?? null) as Json;
     }
     if (isJsonNumber(value) && TEXT_FIELDS.has(field)) record[field] = String(value);
   }
@@ -80,7 +80,8 @@ function withOurNames(record: JsonObject): JsonObject {
 
 function isoTime(field: string, written: Json, reading: Reading, lessMs = 0): Json {
   if (typeof written !== "string" && !isJsonNumber(written)) return written;
+  const signs = reading.signs?.get(field) ?? reading.signs?.get("startedAt");
   return namingField(field, String(written), () =>
-    toIso(readTime(String(written), reading) - Math.ceil(lessMs)),
+    toIso(readTime(String(written), reading, signs) - Math.ceil(lessMs)),
   );
 }
