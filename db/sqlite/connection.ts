@@ -32,6 +32,10 @@ export function openSqlite(file: string, migrations: string[][]): Database {
   const reader = connect(file, { readonly: true });
   // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
   reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());
+  // As far as search needs PostgreSQL's: null for no match.
+  reader.function("regexp_match", { deterministic: true }, (text, pattern) =>
+    new RegExp(pattern as string).test(text as string) ? 1 : null,
+  );
 
   const prepare = cachingPrepare(writer);
   const tx = Object.assign(withDrizzle(prepare), { insertNew: insertNewWith(prepare) });

@@ -1,15 +1,15 @@
-import { and, desc, eq, gte, lt, lte, or, sql, type Column, type SQL } from "drizzle-orm";
+import { and, desc, eq, gte, lt, lte, sql, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { diagnoses, runScores, traces, type Reader } from "@/db";
 import { scoreName } from "@/lib/agents/settings/scores";
 import { Refusal } from "@/lib/platform/core/errors";
 import { giveWay } from "@/lib/platform/core/give-way";
-import { stringifyJson } from "@/lib/platform/core/json";
 import { decodeCursor, encodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId, storable } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
 import { failureClass } from "./failure-class";
 import { isFailure } from "./recent-runs";
+import { holdsText, literally } from "./search-text";
 import type { TraceSummary } from "./trace";
 import { presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 
@@ -17,6 +17,7 @@ import { presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 // the last slice the answer may be short, and its cursor goes on from there.
 const SLICE_RUNS = 1000;
 const MAX_SLICES = 200;
+const SEARCHED = [traces.id, traces.task, traces.error, traces.sessionId, traces.input, traces.output];
 
 export const traceQuery = pageQuery.extend({
   agentId: clientId.optional(),
@@ -108,11 +109,9 @@ function scannedFilter(query: TraceQuery): SQL | undefined {
     agentId === undefined ? undefined : eq(traces.agentId, agentId),
     score === undefined ? undefined : scored(score, query),
     finding === undefined ? undefined : withFinding(finding),
-    q ? containing(q) : undefined,
+    q ? holdsText(SEARCHED, q) : undefined,
   );
 }
-
-const literally = (text: string): string => text.replace(/[\\%_]/g, "\\$&");
 
 // These two are scalar subqueries, since PostgreSQL may answer an `exists` by reading the whole other table.
 function scored(name: string, { scoreAtLeast, scoreAtMost }: TraceQuery): SQL {
@@ -126,20 +125,4 @@ function scored(name: string, { scoreAtLeast, scoreAtMost }: TraceQuery): SQL {
 function withFinding(type: string): SQL {
   // A quote inside a finding's own text is stored escaped, so only a type can match.
   return sql`(select ${diagnoses.findings} from ${diagnoses} where ${eq(diagnoses.traceId, traces.id)}) like ${`%"type":"${literally(type)}"%`} escape '\\'`;
-}
-
-function containing(text: string): SQL | undefined {
-  // The columns are joined, since on SQLite each lower() is a call into JavaScript.
-  const holds = (needle: string, ...columns: Column[]): SQL => {
-    const pattern = `%${literally(needle.toLowerCase())}%`;
-    return sql`lower(concat_ws('\u001f', ${sql.join(columns, sql`, `)})) like ${pattern} escape '\\'`;
-  };
-  const [plain, json] = [
-    [traces.id, traces.task, traces.error, traces.sessionId],
-    [traces.input, traces.output],
-  ];
-  const asInJson = stringifyJson(text).slice(1, -1);
-  return asInJson === text
-    ? holds(text, ...plain, ...json)
-    : or(holds(text, ...plain), holds(asInJson, ...json));
 }
