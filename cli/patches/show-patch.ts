@@ -57,7 +57,7 @@ function section(heading: string, texts: string[]): string[] {
 
 function describeDifference(difference: Difference): string[] {
   return [
-    difference.path,
+    difference.isOrder ? `${difference.path} (order of keys)` : difference.path,
     ...diffLines(difference).flatMap(({ kind, text }) => linesOf(text).map((line) => SIGNS[kind] + line)),
   ];
 }

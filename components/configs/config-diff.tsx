@@ -20,7 +20,12 @@ export function Differences({ differences }: { differences: Difference[] }): Rea
     <div className="divide-y overflow-hidden rounded-md border font-mono text-xs/6">
       {differences.map((difference, place) => (
         <div key={place} className="grid md:grid-cols-[11rem_minmax(0,1fr)]">
-          <p className="bg-subtle px-3 font-medium wrap-anywhere">{difference.path.slice(1)}</p>
+          <p className="bg-subtle px-3 font-medium wrap-anywhere">
+            {difference.path.slice(1)}
+            {difference.isOrder && (
+              <span className="block font-sans font-normal text-muted">Order of keys</span>
+            )}
+          </p>
           <div>
             {diffLines(difference).map(({ kind, text }, index) => {
               const { sign, className, Tag } = LINES[kind];

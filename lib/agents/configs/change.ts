@@ -12,7 +12,9 @@ export const textEdit = z.object({
 });
 
 export const changeSchema = z.object({
-  set: jsonObject.nullish().describe("An RFC 7396 merge patch"),
+  set: jsonObject
+    .nullish()
+    .describe("An RFC 7396 merge patch. A nested object that names every member also sets their order"),
   edits: z.array(textEdit).max(100).nullish().describe("Applied after `set`, in order"),
 });
 
@@ -55,6 +57,7 @@ export function replaceOnce(
   return text.slice(0, at) + replace + text.slice(at + find.length);
 }
 
+/** Blind to the order of members, as the stored ones are. `sameConfig` tells apart those that share one. */
 export function fingerprint(config: JsonObject): string {
   return createHash("sha256").update(canonicalJson(config)).digest("hex");
 }

@@ -1,12 +1,5 @@
 import { structuredPatch } from "diff";
-import {
-  canonicalJson,
-  isJsonObject,
-  member,
-  stringifyJson,
-  type Json,
-  type JsonObject,
-} from "@/lib/platform/core/json";
+import { isJsonObject, member, stringifyJson, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer } from "@/lib/platform/core/json-pointer";
 
 /** Past this many changed lines a text is shown as replaced whole, which bounds the time to compare. */
@@ -21,17 +14,26 @@ export interface Difference {
   path: string;
   before?: Json;
   after?: Json;
+  /** The object's members have moved. `before` and `after` then name one on each line. */
+  isOrder?: boolean;
 }
 
-/** The members that differ, each at its deepest object path. */
+/** The members that differ, each at its deepest object path. Order counts everywhere but at the top. */
 export function diffConfigs(before: JsonObject, after: JsonObject, parent = ""): Difference[] {
-  return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
+  const changed = [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
     const [old, next, path] = [member(before, key), member(after, key), childPointer(parent, key)];
     if (isJsonObject(old) && isJsonObject(next)) return diffConfigs(old, next, path);
-    const same = old !== undefined && next !== undefined && canonicalJson(old) === canonicalJson(next);
-    return same ? [] : [{ path, before: old, after: next }];
+    return stringifyJson(old) === stringifyJson(next) ? [] : [{ path, before: old, after: next }];
   });
+  const [old, next] = [sharedKeys(before, after), sharedKeys(after, before)];
+  if (parent === "" || old.every((key, index) => key === next[index])) return changed;
+  return [{ path: parent, before: old.join("\n"), after: next.join("\n"), isOrder: true }, ...changed];
 }
+
+const sharedKeys = (object: JsonObject, other: JsonObject): string[] =>
+  Object.keys(object).filter((key) => Object.hasOwn(other, key));
+
+export const sameConfig = (a: JsonObject, b: JsonObject): boolean => diffConfigs(a, b).length === 0;
 
 export function diffLines({ before, after }: Difference): DiffLine[] {
   // Text is shown bare only against text, so that 1 and "1" look different.

@@ -43,3 +43,23 @@ test("a pointer does not reach inherited members", () => {
   expect(valueAt({ list: [] }, "/constructor")).toBeUndefined();
   expect(valueAt({ list: [] }, "/list/length")).toBeUndefined();
 });
+
+test("the patch between two objects carries the order of nested members", () => {
+  fc.assert(
+    fc.property(object, object, (from, to) => {
+      const patched = mergePatch({ schema: from }, mergePatchBetween({ schema: from }, { schema: to }));
+      expect(JSON.stringify(patched)).toBe(JSON.stringify({ schema: to }));
+    }),
+    { seed: 1 },
+  );
+});
+
+test.each([
+  [{ b: 2, a: 1 }, '{"b":2,"none":null,"a":1}'],
+  [{ b: 3 }, '{"a":1,"none":null,"b":3}'],
+  [{ c: 0, b: 2, a: null }, '{"none":null,"c":0,"b":2}'],
+])("a nested patch %j gives %s", (schema, expected) => {
+  expect(JSON.stringify(mergePatch({ schema: { a: 1, none: null, b: 2 } }, { schema }).schema)).toBe(
+    expected,
+  );
+});

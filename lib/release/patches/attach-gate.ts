@@ -12,6 +12,7 @@ import { getCases } from "@/lib/evaluate/suites";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { requireProposed } from "./close-patch";
 import { getPatchRow } from "./find-patches";
+import { gateFingerprint } from "./patch-configs";
 
 const arms = z.object({ base: resultsInput, candidate: resultsInput });
 
@@ -40,7 +41,7 @@ export function attachGate(
     const { tx, actor, now } = write;
     const patch = await getPatchRow(tx, id);
     requireProposed(patch);
-    if (patch.baseVersion === null || (fingerprint && fingerprint !== patch.fingerprint)) {
+    if (patch.baseVersion === null || (fingerprint && fingerprint !== gateFingerprint(patch.config))) {
       throw new Refusal("conflict", "These results are not for this patch's config. Run the gate again.");
     }
     const { agentId, baseVersion, title } = patch;

@@ -18,8 +18,8 @@ export async function* changelog(db: Reader, agentId: string): AsyncGenerator<st
     const page = await versionHistory(db, agentId, { limit: 20, cursor });
     for (const { label, version, createdAt, title, patchStatus, baseConfig, config } of page.items) {
       const changes = diffConfigs(baseConfig ?? config, config).map(
-        ({ path, before, after }) =>
-          `- ${before === undefined ? "Added" : after === undefined ? "Removed" : "Changed"} ${plain(path)}\n`,
+        ({ path, before, after, isOrder }) =>
+          `- ${isOrder ? "Reordered" : before === undefined ? "Added" : after === undefined ? "Removed" : "Changed"} ${plain(path)}\n`,
       );
       yield `\n## ${label} (v${version}), ${createdAt.slice(0, 10)}${FATES[patchStatus ?? ""] ?? ""}\n\n${plain(title)}\n${changes.length > 0 ? "\n" : ""}${changes.join("")}`;
     }

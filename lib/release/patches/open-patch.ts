@@ -1,6 +1,7 @@
 import { and, eq, gte, inArray, or } from "drizzle-orm";
 import { patches, rollbacks, type Reader } from "@/db";
 import { fingerprint } from "@/lib/agents/configs/change";
+import { sameConfig } from "@/lib/agents/configs/diff";
 import { commonestFailure } from "@/lib/diagnose/diagnosis/commonest-failure";
 import { describeProblem } from "@/lib/diagnose/diagnosis/problem";
 import { getProblemRecord } from "@/lib/diagnose/diagnosis/problem-records";
@@ -88,7 +89,7 @@ export async function isRepeat(
 ): Promise<boolean> {
   const since = now - REMEMBERED_FOR;
   const found = await db
-    .select({ id: patches.id })
+    .select({ config: patches.config })
     .from(patches)
     .leftJoin(rollbacks, eq(rollbacks.patchId, patches.id))
     .where(
@@ -102,8 +103,8 @@ export async function isRepeat(
         ),
       ),
     )
-    .limit(1);
-  return found.length > 0;
+    .limit(20);
+  return found.some((row) => sameConfig(row.config as JsonObject, config));
 }
 
 /** What a new patch aims at, and the agent's worst problems of the last day. */

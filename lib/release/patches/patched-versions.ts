@@ -1,6 +1,7 @@
 import { eq } from "drizzle-orm";
 import { patches, rollouts, type Reader } from "@/db";
 import { fingerprint } from "@/lib/agents/configs/change";
+import { sameConfig } from "@/lib/agents/configs/diff";
 import { getVersion } from "@/lib/agents/configs/versions";
 import type { PatchRow } from "./patch";
 
@@ -23,13 +24,16 @@ export async function patchedVersions(db: Reader, agentId: string): Promise<Map<
     .innerJoin(patches, eq(id, rollouts.patchId))
     .where(eq(rollouts.agentId, agentId))
     .orderBy(rollouts.version);
-  const results = new Map([[1, fingerprint((await getVersion(db, agentId, 1)).config)]]);
+  const configOf = async (version: number) => (await getVersion(db, agentId, version)).config;
+  const results = new Map([[1, fingerprint(await configOf(1))]]);
   const history = new Map<number, PatchedVersion>();
   for (const { result, ...row } of rows) {
     results.set(row.version, result);
-    const restores = [...inEffect(history, row.baseVersion), 1].find(
-      (version) => results.get(version) === result,
-    );
+    let restores: number | undefined;
+    for (const version of [...inEffect(history, row.baseVersion), 1]) {
+      if (restores !== undefined || results.get(version) !== result) continue;
+      if (sameConfig(await configOf(version), await configOf(row.version))) restores = version;
+    }
     history.set(row.version, { ...row, restores });
   }
   return history;

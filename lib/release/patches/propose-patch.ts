@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { applyChange, changeSchema, fingerprint, type Change } from "@/lib/agents/configs/change";
+import { applyChange, changeSchema, type Change } from "@/lib/agents/configs/change";
 import { jsonObject, versionNumber } from "@/lib/agents/configs/config";
+import { sameConfig } from "@/lib/agents/configs/diff";
 import { checkChangedCode } from "@/lib/agents/configs/tool-source";
 import { getStableVersion, type Version } from "@/lib/agents/configs/versions";
 import { getAgent, type Agent } from "@/lib/agents/get-agent";
@@ -68,7 +69,7 @@ export function changedConfig(base: Version, change: Change): { config: JsonObje
   const { config } = parseOrRefuse(z.object({ config: jsonObject }), {
     config: applyChange(base.config, change),
   });
-  if (fingerprint(config) === fingerprint(base.config)) {
+  if (sameConfig(config, base.config)) {
     throw new Refusal("invalid", `set, edits: the patch changes nothing in version ${base.version}`);
   }
   return { config, changesCode: checkChangedCode(base.config, config) };

@@ -1,5 +1,7 @@
 import { and, desc, eq, ne } from "drizzle-orm";
 import { patches, type Reader } from "@/db";
+import { sameConfig } from "@/lib/agents/configs/diff";
+import type { JsonObject } from "@/lib/platform/core/json";
 import { getPatchRow } from "./find-patches";
 import { partsOf } from "./parts";
 import type { Patch, PatchChange } from "./patch";
@@ -22,11 +24,16 @@ export async function relatedPatches(db: Reader, patchId: string): Promise<Relat
     .orderBy(desc(id))
     .limit(LOOKED_AT);
 
+  const duplicates = new Set<string>();
+  for (const other of others.filter((other) => other.fingerprint === own.fingerprint)) {
+    const { config } = await getPatchRow(db, other.id);
+    if (sameConfig(config as JsonObject, own.config as JsonObject)) duplicates.add(other.id);
+  }
   const placesOf = (edits: unknown) => partsOf(edits as PatchChange).map((part) => `${part.path}/`);
   const places = placesOf(own.change);
   return others
-    .flatMap(({ fingerprint: result, change: edits, ...other }): RelatedPatch[] => {
-      if (result === own.fingerprint) return [{ ...other, relation: "duplicate" }];
+    .flatMap(({ fingerprint: _, change: edits, ...other }): RelatedPatch[] => {
+      if (duplicates.has(other.id)) return [{ ...other, relation: "duplicate" }];
       const overlaps = placesOf(edits).some((place) =>
         places.some((mine) => mine.startsWith(place) || place.startsWith(mine)),
       );
