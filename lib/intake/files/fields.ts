@@ -12,6 +12,9 @@ export const FIELD_KINDS = {
   sessionId: "text",
   inputTokens: "integer",
   outputTokens: "integer",
+  cacheReadTokens: "integer",
+  cacheWriteTokens: "integer",
+  reasoningTokens: "integer",
   costUsd: "number",
   incomplete: "boolean",
   outcome: "json",
@@ -27,7 +30,14 @@ export const FIELD_KINDS = {
 
 export type Field = keyof typeof FIELD_KINDS;
 
-export const USAGE_FIELDS = ["inputTokens", "outputTokens", "costUsd"] as const;
+export const USAGE_FIELDS = [
+  "inputTokens",
+  "outputTokens",
+  "cacheReadTokens",
+  "cacheWriteTokens",
+  "reasoningTokens",
+  "costUsd",
+] as const;
 
 const squeeze = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 

@@ -26,6 +26,9 @@ const COLUMNS = [
   "input",
   "output",
   "context",
+  "cacheReadTokens",
+  "cacheWriteTokens",
+  "reasoningTokens",
 ] satisfies Field[];
 
 /** A spreadsheet's cell holds 32,767 characters, and what is over may spill into cells of its own. */

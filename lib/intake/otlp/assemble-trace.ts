@@ -4,7 +4,7 @@ import { correctClocks } from "@/lib/intake/correct-clocks";
 import type { Price } from "@/lib/observe/prices/price";
 import type { RunChange } from "@/lib/observe/traces/run-change";
 import { MAX_STEPS, type Outcome } from "@/lib/observe/traces/trace-input";
-import { hasPartialUsage, toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
+import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
 import { inferAgent, UNKNOWN_SERVICE } from "./agent-name";
@@ -68,7 +68,6 @@ export async function assemble(
     const row = toTraceRow({ ...input, agentId }, now, prices);
     rows.push({
       ...row,
-      ...(hasPartialUsage(row) && { inputTokens: null, outputTokens: null, costUsd: null }),
       incomplete: row.incomplete && (mayContinue ? "waiting" : "abandoned"),
       imported: Boolean(history),
       steps: input.steps!.slice(0, MAX_STEPS),

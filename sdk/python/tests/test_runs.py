@@ -3,6 +3,7 @@ import inspect
 import random
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 from unittest.mock import ANY
 
 import pytest
@@ -101,6 +102,26 @@ def test_concurrent_and_nested_steps_get_the_right_parents(server, agent):
         assert parents == {a: None, b: None, f"{a}-child": a, f"{b}-child": b}
         child = trace["steps"][2]
         assert (child["model"], child["output"], child["usage"]) == ("small", "ok", {"inputTokens": 3})
+
+
+def test_a_providers_usage_is_sent_with_its_counts_only(server, agent):
+    details = SimpleNamespace(cached_tokens=80, audio_tokens=None)
+
+    @agent.wrap
+    def work():
+        with step("llm", "object") as call:
+            call.usage = SimpleNamespace(prompt_tokens=100, prompt_tokens_details=details, tier="flex")
+        with step("llm", "both") as call:
+            call.usage, call.reasoning_tokens = {"input_tokens": 5, "output_tokens": -1}, 2
+        with step("llm", "neither") as call:
+            call.usage = 7
+
+    work()
+    assert [entry.get("usage") for entry in server.delivered()[0]["steps"]] == [
+        {"prompt_tokens": 100, "prompt_tokens_details": {"cached_tokens": 80}},
+        {"input_tokens": 5, "reasoningTokens": 2},
+        None,
+    ]
 
 
 def test_steps_from_threads_are_capped_and_a_caught_failure_is_the_steps_alone(server, agent):

@@ -137,13 +137,27 @@ export interface StepOptions {
 
 /** For what is known only once the call has answered. */
 export interface StepHandle {
-  usage?: Usage;
+  /** Our names, or the usage object of the provider's response as it came. */
+  usage?: Usage & ProviderUsage;
   model?: string;
+}
+
+/** What lets the usage types of OpenAI, Anthropic and Gemini be assigned. The server reads their other fields too. */
+interface ProviderUsage {
+  prompt_tokens?: number;
+  input_tokens?: number | null;
+  promptTokenCount?: number;
 }
 
 export interface Usage {
   inputTokens?: number;
   outputTokens?: number;
+  /** Part of `inputTokens`. */
+  cacheReadTokens?: number;
+  /** Part of `inputTokens`. */
+  cacheWriteTokens?: number;
+  /** Part of `outputTokens`. */
+  reasoningTokens?: number;
   costUsd?: number;
 }
 

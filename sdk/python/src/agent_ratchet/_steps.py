@@ -1,5 +1,7 @@
+import contextlib
 import itertools
 import time
+from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any, TypeGuard
 
@@ -10,6 +12,7 @@ from ._types import Json, StepKind
 
 _MAX_STEPS = 2000
 _MAX_LABEL_CHARS = 200
+_MAX_USAGE_FIELDS = 40
 _CHARS_PER_STEP = 150
 # With the run's own fields, keeps a trace under the server's 16 MB even when JSON escapes every character.
 _MAX_STEP_CONTENT_CHARS = 1_500_000
@@ -64,6 +67,11 @@ class Step:
         self.model = model
         self.input_tokens: int | None = None
         self.output_tokens: int | None = None
+        self.cache_read_tokens: int | None = None
+        self.cache_write_tokens: int | None = None
+        self.reasoning_tokens: int | None = None
+        self.usage: object = None
+        """The usage object of the provider's response, as it came."""
         self.cost_usd: float | None = None
         self._log = log
         self._call = (kind, name, input)
@@ -105,11 +113,38 @@ class Step:
         self.__exit__(kind, error, traceback)
 
     def _usage(self) -> Json | None:
-        tokens = {"inputTokens": self.input_tokens, "outputTokens": self.output_tokens}
-        usage: Json = {name: round(count) for name, count in tokens.items() if _is_amount(count)}
+        tokens = {
+            "inputTokens": self.input_tokens,
+            "outputTokens": self.output_tokens,
+            "cacheReadTokens": self.cache_read_tokens,
+            "cacheWriteTokens": self.cache_write_tokens,
+            "reasoningTokens": self.reasoning_tokens,
+        }
+        usage = _token_counts(self.usage) | _token_counts(tokens)
         if _is_amount(self.cost_usd):
             usage["costUsd"] = float(self.cost_usd)
         return usage or None
+
+
+def _token_counts(usage: object, nested: bool = False) -> Json:
+    """The counts in a mapping or an object, and in its details. The server knows each provider's names."""
+    counts: Json = {}
+    if usage is None:
+        return counts
+    # Whatever a caller's object raises when it is read must not reach the agent.
+    with contextlib.suppress(Exception):
+        # Pydantic keeps apart the fields that a provider added after its client was released.
+        fields = (
+            usage if isinstance(usage, Mapping) else vars(usage) | (getattr(usage, "model_extra", None) or {})
+        )
+        for name, value in itertools.islice(fields.items(), _MAX_USAGE_FIELDS):
+            if value is None or not isinstance(name, str) or not (nested or "token" in name.lower()):
+                continue
+            if _is_amount(value):
+                counts[name] = round(value)
+            elif not nested and name.lower().endswith("details"):
+                counts[name] = _token_counts(value, nested=True)
+    return counts
 
 
 def _label(value: object) -> str | None:
