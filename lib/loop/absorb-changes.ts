@@ -6,6 +6,7 @@ import {
   scoresOfSpans,
   scoreValues,
   waitingScores,
+  waitingScoresOfSteps,
 } from "@/lib/observe/scores/find-scores";
 import type { ScoreRow } from "@/lib/observe/scores/score";
 import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/run-change";
@@ -59,6 +60,10 @@ async function scoresAtStake({ tx }: WriteContext, changes: RunChange[]): Promis
       changes.flatMap(({ before }) => before?.id ?? []),
     )),
     ...(await waitingScores(
+      tx,
+      current.map(({ id }) => id),
+    )),
+    ...(await waitingScoresOfSteps(
       tx,
       current.map(({ id }) => id),
     )),

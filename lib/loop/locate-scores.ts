@@ -38,7 +38,8 @@ export async function locateScores(db: Reader, rows: ScoreRow[]): Promise<Map<Sc
   for (const [traceId, own] of groupBy(ofSpans, (score) => score.traceId)) {
     const runHolding = await spanFinder(db, traceId);
     for (const { row, spanId } of own) {
-      const run = await runHolding(spanId);
+      const wrappedId = await wrappedRunOf(db, row, traceId, spanId);
+      const run = wrappedId ? (await runsById(db, [wrappedId])).get(wrappedId) : await runHolding(spanId);
       if (run) located.set(row, run);
     }
   }
@@ -54,6 +55,21 @@ export async function locateScores(db: Reader, rows: ScoreRow[]): Promise<Map<Sc
     if (first) for (const row of own) located.set(row, first);
   }
   return located;
+}
+
+/** The wrapped run that a span is a step of. A score that has found one keeps it when the span is dropped. */
+async function wrappedRunOf(
+  db: Reader,
+  { runId }: ScoreRow,
+  traceId: string,
+  spanId: string,
+): Promise<string | null> {
+  if (runId && !runId.startsWith(traceId)) return runId;
+  const [span] = await db
+    .select({ runId: spans.runId })
+    .from(spans)
+    .where(and(eq(spans.traceId, traceId), eq(spans.id, spanId)));
+  return span?.runId ?? null;
 }
 
 async function spanFinder(

@@ -1,10 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { agents, rollups, spans, spanTraces, traces } from "@/db";
+import { agents, rollups, runScores, spans, spanTraces, traces } from "@/db";
 import { setOutcome } from "@/lib/intake/set-outcome";
+import { judgeInput } from "@/lib/diagnose/judges/judge";
+import { addJudge } from "@/lib/loop/judges/edit-judges";
+import { judgeLiveRuns } from "@/lib/loop/judges/judge-live-runs";
 import { DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
-import { AGENT, openFixture, START } from "@/test/fixture";
-import { otlpRequest, span, spanId } from "@/test/otlp";
+import { AGENT, openFixture, START, times } from "@/test/fixture";
+import { keyValues, otlpRequest, span, spanId } from "@/test/otlp";
 import { ingestSpans } from "./ingest-spans";
 import { setAsideTraces } from "./set-aside";
 import { settleSpans } from "./settle-spans";
@@ -179,4 +182,55 @@ test("a file's spans are runs of their own, unless their wrapped run is stored",
     { agentId: AGENT, success: true, imported: true, inputTokens: 60 },
     { id: "r", imported: false, inputTokens: 60 },
   ]);
+});
+
+test.each(["before", "after"])(
+  "an evaluation of a span that comes %s the trace scores the run",
+  async (when) => {
+    const fixture = await open();
+    const result = { "gen_ai.evaluation.name": "good", "gen_ai.evaluation.score.value": 1 };
+    const events = [{ name: "gen_ai.evaluation.result", attributes: keyValues(result) }];
+    if (when === "after") await fixture.ingest(wrapped("r"));
+    await fixture.send([span(10, 0, { ...chat, ...of("r") }, at(10, { events }))]);
+    await fixture.ingest(wrapped("r"));
+    await fixture.pass(DAY);
+    await fixture.send(spansOfRun("r").slice(1));
+    expect(await fixture.stored(runScores)).toMatchObject([{ runId: "r", name: "good", value: 1 }]);
+  },
+);
+
+const justEnded = (id, fields) =>
+  wrapped(id, { startedAt: null, durationMs: 20, context: { ratchet: { traced: true } }, ...fields });
+
+test("a judge waits for a run's spans, but not for ever", async () => {
+  const fixture = await open();
+  const rule = { name: "polite", definition: { kind: "contains", text: "Hi" }, enabled: true, sampleRate: 1 };
+  await addJudge(fixture.context, AGENT, judgeInput.parse(rule));
+  await fixture.ingest(justEnded("r", { output: "Hi" }));
+  const judged = async () => (
+    await judgeLiveRuns(fixture.context, () => fixture.now),
+    fixture.stored(runScores)
+  );
+  expect(await judged()).toEqual([]);
+  fixture.now += 10_000;
+  expect(await judged()).toMatchObject([{ runId: "r", value: 1 }]);
+});
+
+test.each([
+  [8, "worse"],
+  [1, "no_worse"],
+  [null, "no_worse"],
+])("the guard waits for the spans of a burst of runs: a cost of %s times is %s", async (factor, verdict) => {
+  const fixture = await open();
+  const patch = await fixture.startRollout(0.5, undefined, { prove: false });
+  fixture.now += 1000;
+  const runs = times(500, (index) => justEnded(`r${index}`, { configVersion: 1 + (index % 2) }));
+  await fixture.ingest(runs);
+  await fixture.wait(4000);
+  expect((await fixture.patch(patch)).rollout.verdict).toBeNull();
+  const call = ({ id, configVersion }, index) =>
+    span(index + 1000, 0, { ...chat, ...of(id), "gen_ai.usage.cost": configVersion === 2 ? factor : 1 });
+  if (factor) await fixture.send(runs.map(call));
+  for (const ms of [1000, 10_000]) await fixture.wait(ms);
+  expect((await fixture.patch(patch)).rollout.verdict).toBe(verdict);
 });

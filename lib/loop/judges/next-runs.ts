@@ -3,6 +3,7 @@ import { scores, traces, type Reader } from "@/db";
 import { spendOf } from "@/lib/diagnose/judges/find-judges";
 import { JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "@/lib/diagnose/judges/judge";
 import { allowance, isSampled } from "@/lib/diagnose/judges/sampling";
+import { isTraced, SPAN_DELAY } from "@/lib/observe/traces/run-change";
 import { MINUTE } from "@/lib/platform/core/time";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 
@@ -23,6 +24,11 @@ export interface Batch {
 export async function latestSeq(db: Reader): Promise<number> {
   const [row] = await db.select({ seq: max(traces.seq) }).from(traces);
   return Number(row?.seq ?? 0);
+}
+
+async function hasSpans(db: Reader, id: string): Promise<boolean> {
+  const rows = await db.select({ context: traces.context }).from(traces).where(eq(traces.id, id));
+  return rows.some(isTraced);
 }
 
 /** The runs that a judge takes next, in order of arrival. Null if there is nothing to do. */
@@ -46,7 +52,13 @@ export async function nextRuns(db: Reader, judge: JudgeRow, now: number): Promis
     eq(scores.source, JUDGE_SOURCE),
   );
   const runs = await db
-    .select({ seq: traces.seq, id: traces.id, sessionId: traces.sessionId, incomplete: traces.incomplete })
+    .select({
+      seq: traces.seq,
+      id: traces.id,
+      sessionId: traces.sessionId,
+      incomplete: traces.incomplete,
+      endedAt: traces.endedAt,
+    })
     .from(traces)
     .where(
       and(
@@ -63,7 +75,14 @@ export async function nextRuns(db: Reader, judge: JudgeRow, now: number): Promis
     .limit(ROWS);
 
   const sampled = runs.filter((run) => isSampled(run, rollout ? 1 : judge.sampleRate));
-  const taken = sampled.filter((run) => run.incomplete !== "waiting").slice(0, room);
+  const taken: typeof sampled = [];
+  for (const run of sampled) {
+    if (taken.length === room) break;
+    const mayLackSteps = run.endedAt > now - SPAN_DELAY && (await hasSpans(db, run.id));
+    // Those after it are as young, so there is no use in reading on.
+    if (mayLackSteps) break;
+    if (run.incomplete !== "waiting") taken.push(run);
+  }
   // Its place stays before a run that waits for its last spans, or slow runs would go unjudged.
   const firstLeft = sampled.find((run) => !taken.includes(run));
   const seen = runs.length === ROWS ? runs.at(-1)!.seq : to;

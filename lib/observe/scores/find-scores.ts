@@ -1,5 +1,5 @@
-import { and, inArray, isNotNull, isNull, type SQL } from "drizzle-orm";
-import { runScores, scores, type Reader } from "@/db";
+import { and, eq, getTableColumns, inArray, isNotNull, isNull, type SQL } from "drizzle-orm";
+import { runScores, scores, spans, type Reader } from "@/db";
 import { chunks } from "@/lib/platform/core/collections";
 import type { ScoreRow } from "./score";
 
@@ -41,6 +41,22 @@ export const scoresOfSpans = (db: Reader, traceIds: string[]): Promise<ScoreRow[
 
 export const waitingScores = (db: Reader, traceIds: string[]): Promise<ScoreRow[]> =>
   scoresBy(db, "traceId", traceIds, isNull(scores.runId));
+
+/** The scores of these wrapped runs' spans that came before the run or the span. */
+export async function waitingScoresOfSteps(db: Reader, runIds: string[]): Promise<ScoreRow[]> {
+  const isWaiting = isNull(scores.runId);
+  if ((await db.select({ id: scores.id }).from(scores).where(isWaiting).limit(1)).length === 0) return [];
+  const found: ScoreRow[][] = [];
+  for (const some of chunks(runIds, IDS_AT_ONCE))
+    found.push(
+      await db
+        .select(getTableColumns(scores))
+        .from(spans)
+        .innerJoin(scores, and(eq(scores.traceId, spans.traceId), eq(scores.spanId, spans.id), isWaiting))
+        .where(inArray(spans.runId, some)),
+    );
+  return found.flat();
+}
 
 /** The values that count, by run and name. */
 export async function scoreValues(db: Reader, runIds: string[]): Promise<Map<string, Map<string, number>>> {

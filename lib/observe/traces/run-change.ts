@@ -1,3 +1,5 @@
+import { isJsonObject } from "@/lib/platform/core/json";
+import { SECOND } from "@/lib/platform/core/time";
 import type { Run } from "./recent-runs";
 import type { TraceRow } from "./trace-row";
 
@@ -5,7 +7,7 @@ import type { TraceRow } from "./trace-row";
 export type ChangedRun = Run &
   Pick<TraceRow, "agentId" | "task" | "imported" | "outcome"> &
   Pick<TraceRow, "inputTokens" | "outputTokens" | "cacheReadTokens"> & { seq?: number } & (
-    Pick<TraceRow, "output" | "steps"> | { hasContent: boolean }
+    Pick<TraceRow, "output" | "steps" | "context"> | { hasContent: boolean }
   );
 
 /** A run arrived (no `before`), was revised, or turned out to be part of another (no `after`). */
@@ -28,4 +30,12 @@ export function arrivedRuns(changes: RunChange[]): ChangedRun[] {
 
 export function hasContent(run: ChangedRun): boolean {
   return "hasContent" in run ? run.hasContent : run.output != null || run.steps != null;
+}
+
+/** How long after a run its spans may come: twice the time for which exporters batch by default. */
+export const SPAN_DELAY = 10 * SECOND;
+
+/** Whether the SDK saw spans start in this run. They come apart from its trace, with its steps and cost. */
+export function isTraced({ context }: Pick<TraceRow, "context">): boolean {
+  return isJsonObject(context) && isJsonObject(context.ratchet) && context.ratchet.traced === true;
 }

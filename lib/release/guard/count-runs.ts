@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { SPAN_DELAY } from "@/lib/observe/traces/run-change";
 import type { EvidenceContext, EvidenceState } from "./evidence-state";
 import type { Arm, Checks, GuardRun, RunStart } from "./guard";
 import { addLatency } from "./latencies";
@@ -109,6 +110,7 @@ export function countRun(context: EvidenceContext, run: GuardRun, isEarlier = fa
     state.early = [...others, { ...run, task: run.task && taskName(run.task) }].slice(-MAX_EARLY);
     return;
   }
+  if (run.isTraced && state.restsOn === null) state.spansDueAt = timing.elapsed + SPAN_DELAY;
 
   const wasCounted = before?.status === "counted";
   const hasReported = before !== null && before.status !== "under_way" && before.status !== "overdue";

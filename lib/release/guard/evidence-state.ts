@@ -38,6 +38,8 @@ export const evidenceState = z.object({
   replies: z.object({ candidate: repliesSchema, control: repliesSchema }),
   /** The candidate's runs with content when all else was first cleared. A keep waits for their checks. */
   restsOn: z.int().nullable(),
+  /** When the spans of those runs will have come, if they have any. A keep waits for that too. */
+  spansDueAt: z.number().optional(),
   candidate: tallySchema,
   /** Concurrent runs or, at share 1, the earlier ones. */
   control: tallySchema,

@@ -91,6 +91,7 @@ function causeOf(plan: RolloutPlan, state: EvidenceState, weighing: Weighing): C
     return isAtLimit && elapsed >= first!.elapsed + LONGEST_TIMEOUT ? "split" : null;
 
   state.restsOn ??= state.candidate.withContent;
+  if (elapsed < (state.spansDueAt ?? 0)) return null;
   if (!isOutOfTime && awaitsBehaviour(plan, state, weighing)) return null;
   const isAnswered =
     !plan.prove ||
@@ -198,6 +199,7 @@ export const evidenceGuard: Guard<EvidenceState> = {
       state.held[0]?.[1] ?? Infinity,
       (state.underWay[0]?.[1] ?? Infinity) + overdueAfter(state.timing),
       matureAt(state),
+      state.spansDueAt ?? Infinity,
       timeoutsKnownAt(state),
     ];
     const next = Math.min(...times.filter((time) => time > elapsed));

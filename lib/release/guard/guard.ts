@@ -24,6 +24,8 @@ export const guardRun = z.object({
   task: z.string().nullable(),
   /** Whether it has an output or steps, and so will have checks to wait for. */
   hasContent: z.boolean(),
+  /** Whether its steps and cost may still be on their way, as spans. */
+  isTraced: z.boolean().optional(),
 });
 
 export type GuardRun = z.infer<typeof guardRun>;

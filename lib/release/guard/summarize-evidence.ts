@@ -159,6 +159,8 @@ function describeWait(plan: RolloutPlan, state: EvidenceState, weighing: Weighin
   if (splitObjection(plan, state))
     return "the candidate has less than its share of runs, and the rest may still be running or lost";
   if (unevenScore(plan, state)) return "one arm is scored far less often than the other";
+  if (state.timing.elapsed < (state.spansDueAt ?? 0))
+    return "it is within every margin, and the spans of the latest runs are still to come";
   if (awaitsBehaviour(plan, state, weighing))
     return "it is within every margin, and more checked runs are needed to compare what the arms do";
   return "it is within every margin, and more are needed to tell whether it helps";

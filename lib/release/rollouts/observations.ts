@@ -1,4 +1,4 @@
-import { hasContent, isLive, type ChangedRun } from "@/lib/observe/traces/run-change";
+import { hasContent, isLive, isTraced, type ChangedRun } from "@/lib/observe/traces/run-change";
 import type { Arm, GuardRun, Observation } from "@/lib/release/guard/guard";
 import { runKey, sessionKey } from "@/lib/release/guard/ledger";
 import type { ReleaseInput } from "./release";
@@ -27,6 +27,7 @@ export function toGuardRun(versions: Versions, run: ChangedRun): GuardRun {
     arm: armOf(versions, run.configVersion),
     isJudged: run.outcome !== null,
     hasContent: hasContent(run),
+    ...("context" in run && isTraced(run) && { isTraced: true }),
   };
 }
 

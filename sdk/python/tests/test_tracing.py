@@ -89,3 +89,11 @@ def test_the_spans_of_an_eval_say_so(agent, tracing):
     with run_as_eval({}), agent.run():
         tracing.emit("call")
     assert dict(tracing.spans()["call"].attributes) == {"ratchet.eval": True}
+
+
+def test_a_trace_says_whether_spans_will_follow(server, agent, tracing):
+    with agent.run():
+        tracing.emit("call")
+    with agent.run():
+        pass
+    assert [run.get("context") for run in server.delivered()] == [{"ratchet": {"traced": True}}, None]

@@ -73,12 +73,7 @@ export async function executeRun<Config, Args extends unknown[], Result>(
       durationMs: stream ? elapsedMs(start, stream.at) : durationMs,
       configVersion: configVersion ?? undefined,
       ...described,
-      context: withNotes(
-        described.context,
-        recording.droppedSteps,
-        undisturbed,
-        stream && streamNotes(stream, start),
-      ),
+      context: withNotes(described.context, recording, undisturbed, stream && streamNotes(stream, start)),
       output: stream ? stream.output : snapshot(result),
       error: failure,
       steps: recording.steps.length > 0 ? recording.steps : undefined,
@@ -112,7 +107,9 @@ function createRun<Config>(id: string, lease: Lease, recording: Recording): Run<
   return {
     id,
     version: lease.version,
-    spanAttributes: recording.spanAttributes,
+    get spanAttributes(): SpanAttributes {
+      return recording.takeSpanAttributes();
+    },
     get config(): Config {
       return (config ??= JSON.parse(lease.json) as Config);
     },
@@ -166,14 +163,15 @@ function streamNotes({ firstChunkAt, cutShort }: StreamEnding, start: number): o
 
 function withNotes(
   context: Trace["context"],
-  droppedSteps: number,
+  { droppedSteps, traced }: Recording,
   undisturbed: boolean,
   stream: object | undefined,
 ): Trace["context"] {
-  if (droppedSteps === 0 && undisturbed && !stream) return context;
+  if (droppedSteps === 0 && undisturbed && !stream && !traced) return context;
   const notes = {
     ...(droppedSteps > 0 && { droppedSteps }),
     ...(!undisturbed && { configChanged: true }),
+    ...(traced && { traced }),
     ...stream,
   };
   return { ratchet: notes, ...context };

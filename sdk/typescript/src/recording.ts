@@ -27,7 +27,10 @@ export function isInsideRunOf(agentId: string): boolean {
 }
 
 export function spanAttributesHere(): SpanAttributes | undefined {
-  return frames.getStore()?.findLast(({ recording }) => recording.marksSpans)?.recording.spanAttributes;
+  return frames
+    .getStore()
+    ?.findLast(({ recording }) => recording.marksSpans)
+    ?.recording.takeSpanAttributes();
 }
 
 /** Records a step of the current run. Outside a run it only calls the function. */
@@ -46,9 +49,11 @@ export function elapsedMs(since: number, until = performance.now()): number {
 /** The steps of one run. */
 export class Recording {
   readonly agentId: string;
-  readonly spanAttributes: SpanAttributes;
   readonly steps: Step[] = [];
   droppedSteps = 0;
+  /** Whether a span may have taken the attributes. */
+  traced = false;
+  readonly #spanAttributes: SpanAttributes;
   #endedAt: number | undefined;
   #charsLeft = MAX_STEP_CONTENT_CHARS;
   /** The observed steps that the run's own code has not recorded too. */
@@ -56,7 +61,12 @@ export class Recording {
 
   constructor(agentId: string, spanAttributes: SpanAttributes) {
     this.agentId = agentId;
-    this.spanAttributes = spanAttributes;
+    this.#spanAttributes = spanAttributes;
+  }
+
+  takeSpanAttributes(): SpanAttributes {
+    this.traced = true;
+    return { ...this.#spanAttributes };
   }
 
   get open(): boolean {

@@ -2,11 +2,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { context, trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { standIn } from "../test/stand-in.js";
+import { standIn, until } from "../test/stand-in.js";
 import { runAsEval, RunSpanProcessor } from "./index.js";
 
 async function setUp({ isGlobal = true } = {}) {
-  const agent = (await standIn({ n: 1 })).client().agent("support");
+  const server = await standIn({ n: 1 });
+  const agent = server.client().agent("support");
   const exporter = new InMemorySpanExporter();
   const spanProcessors = [new SimpleSpanProcessor(exporter), ...(isGlobal ? [] : [new RunSpanProcessor()])];
   const provider = new NodeTracerProvider({ spanProcessors });
@@ -16,7 +17,7 @@ async function setUp({ isGlobal = true } = {}) {
   const spans = () => Object.fromEntries(exporter.getFinishedSpans().map((span) => [span.name, span]));
   const runIds = () =>
     Object.fromEntries(Object.values(spans()).map((span) => [span.name, span.attributes["ratchet.run_id"]]));
-  return { agent, tracer, spans, runIds, emit: (name) => tracer.startSpan(name).end() };
+  return { server, agent, tracer, spans, runIds, emit: (name) => tracer.startSpan(name).end() };
 }
 
 test.each([true, false])("each span names the innermost run around it (global: %s)", async (isGlobal) => {
@@ -81,4 +82,11 @@ test("an eval's spans say so", async () => {
     agent.wrap(() => emit("call")),
   );
   expect(spans().call.attributes).toEqual({ "ratchet.eval": true });
+});
+
+test("a trace says whether spans will follow", async () => {
+  const { server, agent, emit } = await setUp();
+  for (const fn of [() => emit("call"), (run) => run.spanAttributes, () => {}]) await agent.wrap(fn)();
+  await until(() => expect(server.traces).toHaveLength(3));
+  expect(server.traces.map((sent) => sent.context?.ratchet.traced)).toEqual([true, true, undefined]);
 });

@@ -49,6 +49,7 @@ class Run:
         "_started_at",
         "_stream",
         "_task",
+        "_traced",
         "duration_ms",
         "error",
         "output",
@@ -70,6 +71,7 @@ class Run:
         self._config: Json | None = None
         self._notice: Notice | None = None
         self._frame_id = 0
+        self._traced = False
         self._stream: Json | None = None
         self._log = StepLog()
         self._task = None if task is None else _as_text(task)
@@ -95,6 +97,7 @@ class Run:
         """What ties a span to this run, for a framework that makes its spans without a tracer provider."""
         if self._eval_lease:
             return {"ratchet.eval": True}
+        self._traced = True
         # The agent and version are for a run whose trace never comes.
         version = {} if self.version is None else {"ratchet.config_version": self.version}
         return {"ratchet.run_id": self.id, "ratchet.agent_id": self._follower.agent_id, **version}
@@ -237,6 +240,7 @@ class Run:
             log.dropped,
             config_changed,
             self._stream,
+            self._traced,
         )
         text_chars = len(self._task or "") + len(self._session_id or "") + len(self.error or "")
         follower.queue.add(record, self._chars + output_chars + text_chars + log.size(), told)

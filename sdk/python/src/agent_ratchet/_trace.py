@@ -50,6 +50,7 @@ class RunRecord:
     dropped_steps: int
     config_changed: bool
     stream_notes: Json | None = None
+    traced: bool = False
 
 
 def trace_id(started_at: float, nonce: int) -> str:
@@ -102,9 +103,13 @@ def _stripped(fields: Json) -> Json:
 
 def _context(run: RunRecord) -> Json | None:
     context = run.context if run.context is None or isinstance(run.context, dict) else {"value": run.context}
-    if not (run.dropped_steps or run.config_changed or run.stream_notes):
+    if not (run.dropped_steps or run.config_changed or run.stream_notes or run.traced):
         return context
-    notes = {"droppedSteps": run.dropped_steps or None, "configChanged": run.config_changed or None}
+    notes = {
+        "droppedSteps": run.dropped_steps or None,
+        "configChanged": run.config_changed or None,
+        "traced": run.traced or None,
+    }
     return {"ratchet": _known(notes) | (run.stream_notes or {}), **(context or {})}
 
 
