@@ -73,3 +73,13 @@ test("finds duplicate items whatever the order of their members", () => {
     ]),
   ).toEqual(["uniqueItems"]);
 });
+
+test("a long integer is an integer, and is compared by all its digits", () => {
+  const [id, next] = [9007199254740993001n, 9007199254740993002n];
+  const ids = { type: "array", uniqueItems: true, items: { type: "integer", maximum: 2n ** 63n - 1n } };
+  expect(broken(ids, [id, next])).toEqual([]);
+  expect(broken(ids, [id, id, 2n ** 64n + 1n])).toEqual(["maximum", "uniqueItems"]);
+  expect(broken({ items: { enum: [id, "none"] } }, [id, "none", next])).toEqual(["enum"]);
+  expect(broken({ const: id }, id)).toEqual([]);
+  expect(broken({ const: id }, next)).toEqual(["const"]);
+});

@@ -6,6 +6,7 @@ import {
   type ModelInfo,
   type ModelPrice,
 } from "@pydantic/genai-prices";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { DAY } from "@/lib/platform/core/time";
 import { BEDROCK_PREFIX, SELF_HOSTED, undated, withoutPrefixes } from "./model-names";
 import type { Rates } from "./price";
@@ -25,7 +26,7 @@ const wordsOf = (text: string): string[] => text.toLowerCase().match(/[a-z\d]+/g
 function isSameModel(name: string, { id, match }: ModelInfo): boolean {
   // A fine-tuned model's name ends in its owner's.
   if (name.startsWith("ft:")) return true;
-  const known = new Set(wordsOf(`${id} ${JSON.stringify(match)}`));
+  const known = new Set(wordsOf(`${id} ${stringifyJson(match)}`));
   const bare = undated(name.replace(BEDROCK_PREFIX, "")).replace(/-(preview|exp)(-\d+)*$|-v\d$/, "");
   return wordsOf(bare).every((word) => known.has(word));
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { traceScoresInput } from "@/lib/observe/scores/score-input";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { isJsonObject, stringifyJson } from "@/lib/platform/core/json";
-import { clientId, cutText as text } from "@/lib/platform/core/text";
+import { clientId, cutText as text, orNumber } from "@/lib/platform/core/text";
 import { DAY, isoTime, timeInput } from "@/lib/platform/core/time";
 import { MAX_TEXT, storablePayload } from "./payload";
 import { readProviderUsage } from "./provider-usage";
@@ -47,8 +47,8 @@ const usageInput = z
 export const stepKind = z.enum(["llm", "tool", "other"]);
 
 const stepInput = z.object({
-  id: text(200).nullish(),
-  parentId: text(200).nullish(),
+  id: orNumber(text(200)).nullish(),
+  parentId: orNumber(text(200)).nullish(),
   kind: stepKind,
   // A tool call with no name is worth keeping: it is a finding.
   name: text(1000)
@@ -79,7 +79,7 @@ export type Outcome = z.infer<typeof outcomeSchema>;
 
 export const traceInput = z
   .object({
-    id: clientId.nullish(),
+    id: orNumber(clientId).nullish(),
     agentId: clientId,
     success: z.boolean(),
     durationMs: duration,
@@ -87,7 +87,7 @@ export const traceInput = z
     task: text(MAX_TEXT).nullish(),
     error: errorText.nullish(),
     configVersion: z.int().min(1).max(MAX_INT32).nullish(),
-    sessionId: text(200).nullish(),
+    sessionId: orNumber(text(200)).nullish(),
     input: payload,
     output: payload,
     context: payload,

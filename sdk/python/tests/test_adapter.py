@@ -173,3 +173,14 @@ def test_files_left_on_another_config_are_restored_before_the_first_run(server, 
     disk.config = {"n": left}
     assert version_of(server.client().agent("a", adapter=disk)) == 1
     assert disk.calls == calls
+
+
+def test_a_version_that_differs_only_by_key_order_or_a_last_digit_is_installed(server, disk):
+    server.client().agent("a", adapter=disk)
+    server.reported(1)
+    schemas = [{"a": 2**60 + 1, "b": 1}, {"b": 1, "a": 2**60 + 1}, {"b": 1, "a": 2**60 + 2}]
+    for version, schema in enumerate(schemas, start=2):
+        stable = {"version": version, "config": {"n": 1, "schema": schema}}
+        server.deployment = {"stable": stable, "candidate": None}
+        server.reported(version)
+        assert list(disk.config["schema"].items()) == list(schema.items())

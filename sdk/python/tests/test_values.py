@@ -61,7 +61,7 @@ CYCLE.append(CYCLE)
     [
         (CYCLE, ["[circular]"]),
         ({1: {2}, None: (float("nan"),)}, {"1": [2], "None": [None]}),
-        ([2**60, Decimal("1.10"), b"abc"], [str(2**60), "1.10", "[3 bytes]"]),
+        ([2**60 + 1, 10**301, Decimal("1.10"), b"abc"], [2**60 + 1, str(10**301), "1.10", "[3 bytes]"]),
         ([datetime.date(2025, 1, 2), enum.Enum("Tone", {"CALM": "calm"}).CALM], ["2025-01-02", "calm"]),
         (Account("shop", "secret"), {"name": "shop"}),
         ([SimpleNamespace(key="secret"), iter([1])], ["[SimpleNamespace]", "[list_iterator]"]),

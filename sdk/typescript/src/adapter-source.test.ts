@@ -137,3 +137,17 @@ test("at start, files left on another config are restored before the first run",
   const agent = server.client().agent("a", { adapter });
   expect(await agent.wrap((run) => [run.version, run.config, installed])()).toEqual([1, { n: 1 }, { n: 1 }]);
 });
+
+test("a version that differs only by the order of keys, or by a last digit, is installed", async () => {
+  const { server, disk, reported } = await setUp();
+  const schemas = [
+    { a: 9007199254740993n, b: 1 },
+    { b: 1, a: 9007199254740993n },
+    { b: 1, a: 9007199254740995n },
+  ];
+  for (const [index, schema] of schemas.entries()) {
+    server.deployment = { stable: { version: index + 2, config: { n: 1, schema } }, candidate: null };
+    await reported({ version: index + 2, candidateVersion: null });
+    expect(Object.entries(disk.config.schema)).toEqual(Object.entries(schema));
+  }
+});

@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { parseDeployment, type Deployment } from "./deployment.js";
 import { errorText } from "./error-text.js";
+import { parseJson, stringifyJson } from "./json.js";
 import type { Warnings } from "./warnings.js";
 
 export interface CachePlace {
@@ -36,7 +37,7 @@ export class ConfigCache {
       if (!this.#directory && process.geteuid && statSync(file).uid !== process.geteuid()) {
         throw new Error(`${file} belongs to another user`);
       }
-      return parseDeployment(JSON.parse(readFileSync(file, "utf8")));
+      return parseDeployment(parseJson(readFileSync(file, "utf8")));
     } catch (error) {
       if (!["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "")) {
         this.#warnings.warn("config", `Could not read the cached config ${this.#name}: ${errorText(error)}`);
@@ -50,7 +51,7 @@ export class ConfigCache {
       const file = this.#file();
       const draft = `${file}.${randomUUID()}`;
       mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-      writeFileSync(draft, JSON.stringify(body), { mode: 0o600 });
+      writeFileSync(draft, stringifyJson(body), { mode: 0o600 });
       renameSync(draft, file);
     } catch (error) {
       if (this.#warnedOfWrite) return;

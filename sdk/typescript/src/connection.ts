@@ -1,4 +1,5 @@
 import { send, sendBlocking, type HttpReply, type HttpRequest } from "./http-thread.js";
+import { parseJson } from "./json.js";
 import type { Warnings } from "./warnings.js";
 
 const READ_TIMEOUT_MS = 5000;
@@ -104,7 +105,7 @@ export class Connection {
 
 function parseObject(text: string): Record<string, unknown> {
   try {
-    const value: unknown = JSON.parse(text);
+    const value: unknown = parseJson(text);
     return typeof value === "object" && value !== null ? (value as Record<string, unknown>) : {};
   } catch {
     return {};

@@ -1,3 +1,5 @@
+import { stringifyJson } from "./json.js";
+
 /** The config is kept as text: parsing it is the cheapest way to give each run a copy of its own. */
 export interface Version {
   version: number;
@@ -30,12 +32,12 @@ export function parseDeployment(body: unknown): Deployment | undefined {
 
 export function configJson(config: unknown): string {
   if (!isFields(config)) throw new TypeError("A config must be a JSON object");
-  return JSON.stringify(config);
+  return stringifyJson(config);
 }
 
 function parseVersion(value: unknown): Version | undefined {
   if (!isFields(value) || typeof value.version !== "number" || !isFields(value.config)) return undefined;
-  return { version: value.version, json: JSON.stringify(value.config) };
+  return { version: value.version, json: stringifyJson(value.config) };
 }
 
 function isFields(value: unknown): value is Fields {

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { readFileSync } from "node:fs";
 import { configJson } from "./deployment.js";
+import { parseJson } from "./json.js";
 
 const scope = new AsyncLocalStorage<string>();
 
@@ -19,7 +20,7 @@ export function readEvalFile(): string | undefined {
   const file = process.env.RATCHET_CONFIG_FILE;
   if (!file) return undefined;
   try {
-    return configJson(JSON.parse(readFileSync(file, "utf8").replace(/^\uFEFF/, "")));
+    return configJson(parseJson(readFileSync(file, "utf8").replace(/^\uFEFF/, "")));
   } catch (cause) {
     throw new Error(
       `RATCHET_CONFIG_FILE names ${file}, which is no usable config: ${(cause as Error).message}`,

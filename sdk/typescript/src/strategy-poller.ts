@@ -1,5 +1,6 @@
 import { agentPath, type Connection } from "./connection.js";
 import { errorText } from "./error-text.js";
+import { stringifyJson } from "./json.js";
 import { pause } from "./timing.js";
 import type { Strategy, Trigger } from "./types.js";
 import type { Warnings } from "./warnings.js";
@@ -44,7 +45,7 @@ async function patchFor(
     const proposal = await strategy.propose(trigger);
     if (!proposal) return undefined;
     const { title, rationale, risk, set, edits } = proposal;
-    return JSON.stringify({
+    return stringifyJson({
       agentId,
       title,
       rationale,

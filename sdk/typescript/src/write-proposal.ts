@@ -1,11 +1,12 @@
 import { agentPath, type Reply } from "./connection.js";
+import { stringifyJson } from "./json.js";
 import { fetchStatus, notify, ToolError, type ProposalHost } from "./proposal-host.js";
 import type { PatchStatus } from "./proposal-types.js";
 
 const LISTED_PATHS = 50;
 
 export async function writeProposal(host: ProposalHost, input: Record<string, unknown>): Promise<string> {
-  const body = JSON.stringify({ ...input, agentId: host.agentId, byAgent: true });
+  const body = stringifyJson({ ...input, agentId: host.agentId, byAgent: true });
   // Sent once: a retry after a lost answer would make a second patch.
   const reply = await host.connection.call({ method: "POST", path: "/patches", body });
   const { id } = reply.json;

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { onTestFinished, vi } from "vitest";
 import { Ratchet } from "../src/index.js";
+import { parseJson, stringifyJson } from "../src/json.js";
 
 export const until = (check) => vi.waitFor(check, { timeout: 8000, interval: 10 });
 
@@ -98,7 +99,7 @@ export async function standIn(config) {
       route: `${incoming.method} ${incoming.url.split("/").at(-1)}`,
       path: incoming.url,
       headers: incoming.headers,
-      body: raw ? JSON.parse(raw) : undefined,
+      body: raw ? parseJson(raw) : undefined,
       bytes: Buffer.byteLength(raw),
       at: performance.now(),
     };
@@ -106,7 +107,7 @@ export async function standIn(config) {
     const reply = server.fault(request) || answer(request);
     if (reply === "hang") return;
     if (reply === "reset") return incoming.socket.destroy();
-    response.writeHead(reply.status ?? 200, reply.headers).end(JSON.stringify(reply.body ?? {}));
+    response.writeHead(reply.status ?? 200, reply.headers).end(stringifyJson(reply.body ?? {}));
   });
   await once(http.listen(0, "127.0.0.1"), "listening");
   server.url = `http://127.0.0.1:${http.address().port}`;

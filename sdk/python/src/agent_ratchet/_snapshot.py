@@ -15,7 +15,7 @@ from ._types import Json
 
 MAX_VALUE_CHARS = 256 * 1024
 _MAX_DEPTH = 32
-_MAX_EXACT_INT = 2**53
+_MAX_EXACT_INT = 10**300
 _CHARS_PER_NODE = 8
 _CUT = "[cut]"
 
