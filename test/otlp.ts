@@ -1,8 +1,11 @@
 export const TRACE_ID = "5b8efff798038103d269b633813fc60c";
 
-function anyValue(value) {
+export function anyValue(value) {
   if (typeof value === "string") return { stringValue: value };
   if (typeof value === "boolean") return { boolValue: value };
+  if (value === null) return {};
+  if (Array.isArray(value)) return { arrayValue: { values: value.map(anyValue) } };
+  if (typeof value === "object") return { kvlistValue: { values: keyValues(value) } };
   return Number.isInteger(value) ? { intValue: String(value) } : { doubleValue: value };
 }
 

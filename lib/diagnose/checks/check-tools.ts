@@ -53,7 +53,8 @@ export function checkTools(
     const signature = signatureOf(call);
     // Reading again after another call is a fair way to see what that call changed.
     const isRepeat =
-      signature !== null && (call.failure === null ? signature === previous : seen.has(signature));
+      signature !== null &&
+      (call.failure === null ? signature === previous && !call.startsAfresh() : seen.has(signature));
     previous = signature;
     if (isRepeat) {
       if (settings.toolCalls && !repeats.has(signature)) findings.push(repeated(call));

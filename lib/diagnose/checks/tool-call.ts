@@ -1,4 +1,5 @@
 import { isJsonNumber, isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
+import { readEntries } from "@/lib/observe/traces/conversation";
 import type { Budget } from "./budget";
 import type { CheckedRun } from "./checked-run";
 import { tryJson, readContent, type Content } from "./content";
@@ -13,6 +14,8 @@ export interface ToolCall {
   isBuiltIn: boolean;
   /** The schema that the run itself gives for the tool. */
   schema: SchemaCheck | null;
+  /** Whether the model that asked for it had seen none of the run's earlier turns, as in a crew's next task. */
+  startsAfresh(): boolean;
   /** What went wrong, from the step's error or from a result that reports one. */
   failure: string | null;
 }
@@ -54,6 +57,11 @@ function reportedFailure(result: Json): string | null {
   return data.success === false || data.ok === false || data.status === "error" ? asText(data) : null;
 }
 
+function isFirstTurn(prompt: unknown): boolean {
+  const entries = typeof prompt === "object" ? readEntries(prompt as Json) : null;
+  return entries !== null && entries.every((entry) => entry.kind === "message" && entry.role !== "assistant");
+}
+
 export function readToolCalls(
   { steps, context }: Pick<CheckedRun, "steps" | "context">,
   budget: Budget,
@@ -62,14 +70,19 @@ export function readToolCalls(
     isJsonObject(context) && Array.isArray(context.retrievers) ? context.retrievers : [],
   );
   const schemas = runSchemas(context);
+  let prompt: unknown = null;
   return steps.flatMap(({ kind, name, input, output, error }, step) => {
+    if (kind === "llm") prompt = input;
     if (kind !== "tool") return [];
+    const asking = prompt;
+    prompt = null;
     const call = { step, name, input: readContent(input, budget), output: readContent(output, budget) };
     const isBuiltIn = name === FINAL_ANSWER || HAND_OFF.test(name) || retrievers.has(name);
     return {
       ...call,
       schema: schemas.get(name) ?? null,
       isBuiltIn,
+      startsAfresh: () => isFirstTurn(asking),
       failure: (error || reportedFailure(call.output.value))?.slice(0, 1000) ?? null,
     };
   });

@@ -34,7 +34,10 @@ export async function inferAgent(db: Reader, run: SpanRun, traceId: string): Pro
   const service = run.spans[0]!.service ?? UNKNOWN_SERVICE;
   const stated = statedName(run);
   const found =
-    run.anchor?.impliedName ?? (run.anchor?.role === "agent" ? innerAgents(run)[0]?.agentName : undefined);
+    run.anchor?.impliedName ??
+    (run.anchor?.role === "agent"
+      ? innerAgents(run)[0]?.agentName
+      : run.spans.find((span) => span.role === "other" && span.impliedName)?.impliedName);
   const [plain, own] = [stated ?? service, stated === UNNAMED_GRAPH ? service : (stated ?? found ?? service)];
   if (own === plain || !(await hasRuns(db, plain, traceId))) return own;
   return (await hasRuns(db, own, traceId)) ? own : plain;

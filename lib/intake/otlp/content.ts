@@ -87,6 +87,31 @@ export function entriesIn(value: Json | undefined): Entry[] {
   return readEntries(messages ? [messages].flat().map(spelledOut) : value) ?? [];
 }
 
+const isUsableSchema = (schema: Json | undefined): boolean =>
+  isJsonObject(schema) &&
+  !nestsDeeperThan(schema, MAX_DEPTH / 2) &&
+  stringifyJson(schema).length <= MAX_RUN_SCHEMA_LENGTH;
+
+/** The schema on a tool's own span. smolagents puts a map of the parameters there, which is none. */
+export function ownSchema(name: string, schema: Json | undefined): JsonObject | undefined {
+  const isSchema = isJsonObject(schema) && schema.type === "object" && isUsableSchema(schema);
+  return isSchema ? (storablePayload({ [name]: schema }) as JsonObject) : undefined;
+}
+
+/** Gemini's request, as Google ADK records it, in the parts that GenAI has attributes for. */
+export function geminiRequest(request: Json | undefined): {
+  messages?: Json;
+  instructions?: Json;
+  tools?: Json;
+} {
+  if (!isJsonObject(request)) return {};
+  const config = isJsonObject(request.config) ? request.config : {};
+  const tools = [config.tools ?? []]
+    .flat()
+    .flatMap((tool) => (isJsonObject(tool) && tool.function_declarations) || []);
+  return { messages: request.contents, instructions: config.system_instruction, tools };
+}
+
 /** Every model call lists all the tools, so only the schemas of those that its output calls are kept. */
 export function toolSchemas(definitions: Json | undefined, output: Json | undefined): JsonObject | undefined {
   if (!Array.isArray(definitions) || output === undefined) return undefined;
@@ -99,8 +124,7 @@ export function toolSchemas(definitions: Json | undefined, output: Json | undefi
     const tool = isJsonObject(outer.function) ? outer.function : outer;
     const schema = tool.parameters ?? tool.inputSchema ?? tool.input_schema ?? tool.parameters_json_schema;
     const isCalled = typeof tool.name === "string" && answer.includes(stringifyJson(tool.name));
-    if (!isCalled || !isJsonObject(schema) || nestsDeeperThan(schema, MAX_DEPTH / 2)) return [];
-    return stringifyJson(schema).length <= MAX_RUN_SCHEMA_LENGTH ? [[tool.name, schema]] : [];
+    return isCalled && isUsableSchema(schema) ? [[tool.name, schema]] : [];
   });
   return schemas.length > 0
     ? (storablePayload(Object.fromEntries(schemas.slice(0, MAX_RUN_SCHEMAS))) as JsonObject)

@@ -16,6 +16,7 @@ export type Field =
   | "output"
   | "finishReason"
   | "toolDefinitions"
+  | "toolSchema"
   | "sessionId";
 
 /**
@@ -96,6 +97,7 @@ const openInference: Convention = {
     output: ["llm.output_messages.", "output.value", "retrieval.documents."],
     finishReason: ["llm.finish_reason"],
     toolDefinitions: ["llm.tools."],
+    toolSchema: ["tool.parameters"],
     sessionId: ["session.id"],
   },
 };
@@ -175,12 +177,18 @@ const genAi: Convention = {
   },
 };
 
-/** What Pydantic AI, Mastra and Google ADK put beside GenAI's attributes. */
+/** What Pydantic AI, Mastra, Strands and Google ADK put beside GenAI's attributes. */
 const genAiAdditions: Convention = {
   roles: {},
   fields: {
     input: ["pydantic_ai.all_messages", "mastra.agent_run.input", "gcp.vertex.agent.tool_call_args"],
-    output: ["final_result", "mastra.agent_run.output", "gcp.vertex.agent.tool_response"],
+    output: [
+      "final_result",
+      "mastra.agent_run.output",
+      "gcp.vertex.agent.tool_response",
+      "gcp.vertex.agent.llm_response",
+    ],
+    toolSchema: ["gen_ai.tool.json_schema"],
   },
 };
 

@@ -4,7 +4,7 @@ import { getTrace } from "@/lib/observe/traces/get-trace";
 import { DAY } from "@/lib/platform/core/time";
 import { keyValues, otlpRequest, span, spanId, TRACE_ID } from "@/test/otlp";
 import { openScores } from "@/test/scores";
-import { ingestLogs } from "./evaluations";
+import { ingestLogs } from "./ingest-logs";
 import { ingestSpans } from "./ingest-spans";
 import { settleSpans } from "./settle-spans";
 

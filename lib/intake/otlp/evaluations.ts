@@ -1,12 +1,9 @@
-import { recordScores } from "@/lib/loop/record-scores";
 import { reservedName } from "@/lib/observe/scores/rank";
 import { derivedId, RANK, type NewScore } from "@/lib/observe/scores/score";
 import { opinionInput } from "@/lib/observe/scores/score-input";
-import { transact, type Context } from "@/lib/platform/core/context";
 import { describeIssues } from "@/lib/platform/core/errors";
 import type { Json } from "@/lib/platform/core/json";
-import { readLogs, type RawEvent, type RawSpan } from "./read-request";
-import { isEval } from "./span";
+import type { RawEvent, RawLog, RawSpan } from "./read-request";
 
 const EVENT = "gen_ai.evaluation.result";
 const PASS = /^(pass(ed)?|true|yes|ok|good|success(ful)?|correct|relevant|positive|thumbs up)$/;
@@ -47,12 +44,8 @@ export function spanScores(spans: RawSpan[]): NewScore[] {
     .filter(isScore);
 }
 
-/** Stores the evaluation results of a request, and drops its other records. Gives a message for each faulty one. */
-export async function ingestLogs(context: Context, request: unknown): Promise<string[]> {
-  const read = readLogs(request)
-    .filter((record) => !isEval(record))
-    .map((record) => toScore(record, record.traceId, record.spanId));
-  const scores = read.filter(isScore);
-  if (scores.length > 0) await transact(context, (write) => recordScores(write, scores));
-  return read.filter((one) => typeof one === "string");
+/** The scores in these log records, and a message for each faulty one. */
+export function loggedScores(records: RawLog[]): { scores: NewScore[]; rejected: string[] } {
+  const read = records.map((record) => toScore(record, record.traceId, record.spanId));
+  return { scores: read.filter(isScore), rejected: read.filter((one) => typeof one === "string") };
 }

@@ -1,4 +1,6 @@
 import { groupBy } from "@/lib/platform/core/collections";
+import { withLoggedContent } from "./logged-content";
+import { withoutRepeatedCalls } from "./repeated-calls";
 import type { Overrides, Span } from "./span";
 
 /** The spans of one run. */
@@ -46,6 +48,9 @@ function withoutEvaluators(spans: Span[]): Span[] {
   return spans.filter((span) => !left.has(span));
 }
 
+const countedSpans = (spans: Span[]): Span[] =>
+  withoutRepeatedCalls(withoutEvaluators(spans).map(withLoggedContent));
+
 /** When this is thrown, smolagents' instrumentation never ends the run's span. So one is made from its steps. */
 const LOSES_ITS_RUN = /^[\w.]*AgentGenerationError\b/;
 
@@ -67,7 +72,7 @@ function standIn(steps: Span[]): Span {
 
 /** The spans of a wrapped run, none of which is the run itself. */
 export function asOneRun(all: Span[]): SpanRun {
-  const own = withoutEvaluators(all);
+  const own = countedSpans(all);
   // A wrapped evaluator is the agent.
   const spans = (own.length > 0 ? own : all).toSorted(byStart);
   const [ids, children] = [new Set(spans.map((span) => span.id)), groupBy(spans, (span) => span.parentId)];
@@ -78,7 +83,7 @@ export function asOneRun(all: Span[]): SpanRun {
 
 /** Splits the spans of one trace into runs. The order in which they came makes no difference. */
 export function findRuns(unordered: Span[]): SpanRun[] {
-  const spans = withoutEvaluators(unordered).toSorted(byStart);
+  const spans = countedSpans(unordered).toSorted(byStart);
   const byId = new Map(spans.map((span) => [span.id, span]));
   const children = groupBy(spans, (span) => span.parentId);
 

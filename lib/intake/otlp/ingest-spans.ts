@@ -14,8 +14,8 @@ import { adoptSpans } from "./adopt-spans";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { spanScores } from "./evaluations";
 import { joinSpans } from "./join-run";
+import { withCallKey, withoutLoneRepeats } from "./lone-calls";
 import { readRequest } from "./read-request";
-import { withoutRepeatedCalls } from "./repeated-calls";
 import { isEval, toSpan } from "./span";
 import {
   findSpanTraces,
@@ -29,6 +29,7 @@ import {
   wrappedRunId,
   type SpanRow,
 } from "./span-store";
+import { withWaitingContent } from "./waiting-content";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
 const WAIT_FOR_PARENT = 7 * SECOND;
@@ -86,12 +87,11 @@ export async function ingestSpans(
     if (raw.startedAt < horizon) rejected.push(`startTimeUnixNano: ${pastHorizon(horizon)}`);
   const live = spans.filter((raw) => raw.startedAt >= horizon && !isEval(raw));
   const scores = spanScores(live);
-  const distinct = withoutRepeatedCalls(
-    live.map((raw): SpanRow => ({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) })),
-  );
+  const read = live.map((raw) => withCallKey({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) }));
 
   return transact(context, async (write) => {
     const { tx } = write;
+    const distinct = await withoutLoneRepeats(write, await withWaitingContent(tx, read));
     const sent = groupBy(await withRunIds(tx, distinct, Boolean(history)), groupOf);
     const known = await findSpanTraces(tx, [
       ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),

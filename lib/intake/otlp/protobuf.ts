@@ -20,8 +20,8 @@ const { root } = protobuf.parse(`
   message ResourceLogs { Resource resource = 1; repeated ScopeLogs scopeLogs = 2; }
   message ScopeLogs { repeated LogRecord logRecords = 2; }
   message LogRecord {
-    fixed64 timeUnixNano = 1; repeated KeyValue attributes = 6; bytes traceId = 9; bytes spanId = 10;
-    fixed64 observedTimeUnixNano = 11; string eventName = 12;
+    fixed64 timeUnixNano = 1; AnyValue body = 5; repeated KeyValue attributes = 6;
+    bytes traceId = 9; bytes spanId = 10; fixed64 observedTimeUnixNano = 11; string eventName = 12;
   }
   message MetricsRequest {}
   message Status { string message = 2; int32 code = 3; }

@@ -23,6 +23,7 @@ export interface RawEvent {
 export interface RawLog extends RawEvent {
   traceId: string | null;
   spanId: string | null;
+  body: Json;
   resource: Attributes;
 }
 
@@ -169,7 +170,9 @@ export function readLogs(request: unknown): RawLog[] {
         const name = text(record.eventName) || text(attributes.get("event.name"));
         const time = readTime(record.timeUnixNano) || readTime(record.observedTimeUnixNano);
         const [traceId, spanId] = [readId(record.traceId, 16), readId(record.spanId, 8)];
-        return name ? { name, time, traceId, spanId, attributes, resource } : [];
+        return name
+          ? { name, time, traceId, spanId, body: readValue(record.body, 0), attributes, resource }
+          : [];
       });
   });
   if (events.length > MAX_REQUEST_SPANS)

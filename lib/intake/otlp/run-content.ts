@@ -1,14 +1,17 @@
-import { parsed } from "@/lib/observe/traces/conversation";
 import { isJsonObject, type Json } from "@/lib/platform/core/json";
 import { entriesIn } from "./content";
-import { lastToEnd, type SpanRun } from "./find-runs";
+import { isWork, lastToEnd, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
 
 /** How Python prints an object, which is what some instrumentation records. */
 const PRINTED_OBJECT = /^[A-Z]\w*\(\w+=/;
 
+/** What CrewAI and smolagents put around a task when they give it to the model. */
+const FRAMED_TASK =
+  /^(?:Current Task: (.*?)\n\nThis is the expected criteria for your final answer|New task:\n(.*))/s;
+
 /** The user's words. After earlier turns they come with those, without which the run could not be repeated. */
-export function questionIn(input: Json | undefined): Json | undefined {
+function questionIn(input: Json | undefined): Json | undefined {
   const said = entriesIn(input).flatMap((entry) =>
     entry.kind === "message" && entry.role !== "system" && entry.text
       ? { role: entry.role, content: entry.text }
@@ -47,7 +50,9 @@ export function runInput({ spans }: SpanRun): Json | undefined {
   if (input === undefined) return undefined;
   if (isState(input)) {
     const calls = spans.filter(({ role }) => role === "llm").sort((a, b) => a.startedAt - b.startedAt);
-    return questionIn(calls.find((call) => questionIn(call.input))?.input) ?? input;
+    const question = questionIn(calls.find((call) => questionIn(call.input))?.input);
+    const framed = typeof question === "string" ? FRAMED_TASK.exec(question) : null;
+    return framed?.[1] ?? framed?.[2] ?? question ?? spans[0]!.firstTask ?? input;
   }
   if (!isJsonObject(input)) return questionIn(input) ?? input;
   if (typeof input.task === "string" && "additional_args" in input) return input.task;
@@ -65,26 +70,16 @@ export function ownAnswer({ output }: Span): Json | undefined {
 export function runOutput({ anchor, spans }: SpanRun, success: boolean): Json | undefined {
   const own = anchor ? ownAnswer(anchor) : undefined;
   if (own !== undefined || !anchor || !success) return own;
-  const work = lastToEnd(spans.filter(({ role }) => role === "llm" || role === "tool"));
+  // Of two spans for one model call, one inside the other, only the inner may have the answer.
+  const outer = new Set(spans.flatMap(({ role, parentId }) => (role === "llm" ? [parentId] : [])));
+  const work = lastToEnd(
+    spans.filter(
+      (span) => isWork(span) && !(span.role === "llm" && span.output === undefined && outer.has(span.id)),
+    ),
+  );
   const child = spans.findLast((span) => span.parentId === anchor.id && span.output !== undefined);
   // A result that a model went on to read is not the answer.
   const given = child && (child.role !== "tool" || child === work) ? ownAnswer(child) : undefined;
   if (typeof given === "string") return given;
   return (work?.role === "llm" ? answerIn(work.output) : undefined) ?? given ?? anchor.output;
-}
-
-/** LangChain records a tool's only argument without its name, which the model's call still has. */
-export function withNamedArguments(spans: Span[]): Span[] {
-  const isBare = ({ role, input }: Span) => role === "tool" && typeof input === "string";
-  if (!spans.some(isBare)) return spans;
-  const asked = new Map<string, Json>();
-  for (const entry of spans.flatMap(({ role, output }) => (role === "llm" ? entriesIn(output) : []))) {
-    if (entry.kind !== "tool") continue;
-    const named = parsed(entry.input);
-    const values = isJsonObject(named) ? Object.values(named) : [];
-    if (values.length === 1 && typeof values[0] !== "object") asked.set(`${entry.name} ${values[0]}`, named);
-  }
-  return spans.map((span) =>
-    isBare(span) ? { ...span, input: asked.get(`${span.name} ${span.input}`) ?? span.input } : span,
-  );
 }

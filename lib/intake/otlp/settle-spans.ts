@@ -8,7 +8,9 @@ import type { Context, WriteContext } from "@/lib/platform/core/context";
 import { activeItems, type IsActive } from "@/lib/platform/jobs/failures";
 import { forEachDue } from "@/lib/platform/jobs/for-each-due";
 import { assemble, replaceRuns, SPANS_KEPT_FOR, type SpanTrace } from "./assemble-trace";
-import { forgetSpanTraces, saveSpanTraces, spansOf } from "./span-store";
+import { joinSpans } from "./join-run";
+import { forgetSpanTraces, saveSpanTraces, spansOf, wrappedRunId } from "./span-store";
+import { dropStaleContent } from "./waiting-content";
 
 const TASK = "spans";
 const TRACES_AT_ONCE = 100;
@@ -47,10 +49,17 @@ async function settle(write: WriteContext, before: SpanTrace, prices: Price[]): 
   await absorbChanges(write, await replaceRuns(write, before, kept));
 }
 
+/** Brings a group's runs up to date after its stored spans have changed. */
+export async function reviseRuns(write: WriteContext, group: SpanTrace, prices: Price[]): Promise<void> {
+  if (!wrappedRunId(group.id) || !group.reported) return settle(write, group, prices);
+  await absorbChanges(write, (await joinSpans(write, group, prices)).changes);
+}
+
 /** Makes runs of the traces whose root has not come in time, and drops spans that can no longer change a run. */
 export async function settleSpans(context: Context): Promise<void> {
   const unsettled = async (db: Reader, isActive: IsActive) =>
     (await dueTraces(db, isActive, context.now)).filter((trace) => !isSpent(trace));
+  await dropStaleContent(context);
   let prices: Price[] | undefined;
   for (let round = 0; round < ROUNDS; round++) {
     const dropped = await dropSpent(context);

@@ -4,7 +4,14 @@ import { chunks } from "@/lib/platform/core/collections";
 import type { SpanTrace } from "./assemble-trace";
 import type { Span } from "./span";
 
-export type SpanRow = { traceId: string; id: string; span: Span; runId?: string | null };
+export type SpanRow = {
+  traceId: string;
+  id: string;
+  span: Span;
+  runId?: string | null;
+  callKey?: string | null;
+  calledAt?: number | null;
+};
 
 const RUN_GROUP = "run:";
 

@@ -12,8 +12,16 @@ import {
   type Field,
   type Role,
 } from "./conventions";
-import { toolArguments, toolResult, toolSchemas, withInstructions, withoutFiles } from "./content";
-import type { Attributes, RawSpan } from "./read-request";
+import {
+  geminiRequest,
+  ownSchema,
+  toolArguments,
+  toolResult,
+  toolSchemas,
+  withInstructions,
+  withoutFiles,
+} from "./content";
+import type { Attributes, RawEvent, RawSpan } from "./read-request";
 
 /** What `ratchet.*` attributes say. */
 export interface Overrides {
@@ -45,8 +53,12 @@ export interface Span extends Pick<
   impliedName?: string;
   scope?: string;
   finishReason?: string;
-  /** For a model call, the input schemas of the tools that it may have called. */
+  /** The input schemas of the tools that a model call may have called, or a tool's own. */
   toolSchemas?: JsonObject;
+  toolCallId?: string;
+  /** A crew's, for when no model call is traced. */
+  firstTask?: Json;
+  logged?: LoggedContent[];
   droppedAttributes?: number;
   service?: string;
   model?: string;
@@ -57,6 +69,14 @@ export interface Span extends Pick<
   usage?: Partial<Usage>;
   overrides: Overrides;
   resourceOverrides: Overrides;
+}
+
+type Content = Pick<Span, "input" | "output" | "toolSchemas">;
+
+/** The content of one log event. */
+export interface LoggedContent extends Content {
+  id: string;
+  time: number;
 }
 
 const ROLES = CONVENTIONS.flatMap(({ roles }) =>
@@ -106,7 +126,10 @@ function unflatten(attributes: Attributes, prefix: string): Json | undefined {
 function find(attributes: Attributes, field: Field): Json | undefined {
   for (const name of NAMES.get(field)!) {
     const value = name.endsWith(".") ? unflatten(attributes, name) : attributes.get(name);
-    if (value != null && value !== "") return value;
+    // What Google ADK writes where it has no content, or may not send it.
+    const isBlank =
+      value === "" || ((value === "{}" || value === "N/A") && name.startsWith("gcp.vertex.agent."));
+    if (value != null && !isBlank) return value;
   }
   return undefined;
 }
@@ -177,8 +200,16 @@ function finishReasonOf({ attributes, events }: RawSpan): string | undefined {
   return label(Array.isArray(reasons) ? reasons.at(-1) : reasons)?.toLowerCase();
 }
 
+/** LlamaIndex prints the name last in the event that starts a turn. One that has none is called "Agent". */
+function printedName(input: Json | undefined): string | undefined {
+  const event = isJsonObject(input) && typeof input.ev === "string" ? input.ev.slice(-300) : "";
+  const name = /current_agent_name=(['"])([^'"]+)\1\)$/.exec(event)?.[2];
+  return name === "Agent" ? undefined : label(name);
+}
+
 /** CrewAI and smolagents name a span for the agent, or for its class if it has no name. */
 function impliedName({ name, attributes }: RawSpan): string | undefined {
+  if (name.endsWith(".setup_agent")) return printedName(parsed(attributes.get("input.value")));
   if (!attributes.has("crew_key") && !attributes.has("smolagents.max_steps")) return undefined;
   const own = /^(.{1,200})\.(?:run|a?kickoff(?:_async)?)$/.exec(name)?.[1];
   return own && !/^(crew(_[\da-f-]{8,})?|CodeAgent|ToolCallingAgent)$/i.test(own) ? label(own) : undefined;
@@ -215,7 +246,7 @@ function errorOf({ failure, attributes, events }: RawSpan): string | undefined {
 }
 
 /** Older GenAI instrumentation puts content in events: whole, or an event for each message. */
-function eventContent({ events }: RawSpan, field: "input" | "output"): Json | undefined {
+function eventContent(events: RawEvent[], field: "input" | "output"): Json | undefined {
   const whole = events.map(({ attributes }) => find(attributes, field)).find((value) => value !== undefined);
   const messages = events.flatMap(({ name, attributes }) => {
     const role =
@@ -227,6 +258,39 @@ function eventContent({ events }: RawSpan, field: "input" | "output"): Json | un
       : [];
   });
   return whole ?? (messages.length > 0 ? messages : undefined);
+}
+
+export function contentOf(
+  { attributes, events }: Pick<RawSpan, "attributes" | "events">,
+  role: Role | undefined,
+): Content {
+  const read = (field: "input" | "output") => parsed(find(attributes, field) ?? eventContent(events, field));
+  const stored = (value: Json | undefined, unwrap = (same: Json) => same) =>
+    value === undefined ? undefined : storablePayload(withoutFiles(unwrap(value)));
+  if (role === "tool") {
+    const name = label(find(attributes, "toolName"));
+    return {
+      input: stored(read("input"), toolArguments),
+      output: stored(read("output"), toolResult),
+      toolSchemas: name === undefined ? undefined : ownSchema(name, parsed(find(attributes, "toolSchema"))),
+    };
+  }
+  const request = geminiRequest(parsed(attributes.get("gcp.vertex.agent.llm_request")));
+  const instructions = parsed(attributes.get("gen_ai.system_instructions")) ?? request.instructions;
+  const output = stored(read("output"));
+  return {
+    input: stored(read("input") ?? request.messages, (input) => withInstructions(input, instructions)),
+    output,
+    toolSchemas:
+      role === "llm"
+        ? toolSchemas(parsed(find(attributes, "toolDefinitions")) ?? request.tools, output)
+        : undefined,
+  };
+}
+
+function firstTask(attributes: Attributes): Json | undefined {
+  const [task] = [parsed(attributes.get("crew_tasks"))].flat();
+  return isJsonObject(task) && task.description ? storablePayload(task.description) : undefined;
 }
 
 /** Evals never count in live metrics or rollouts. */
@@ -243,19 +307,11 @@ export function toSpan(raw: RawSpan): Span {
   const isCrew = kind === "CHAIN" && attributes.has("crew_key");
   // LlamaIndex marks this as a model call, and its lack of usage would make the run's cost unknown.
   const isPreparation = kind === "LLM" && raw.name.endsWith("._prepare_chat_with_tools");
-  const role = isInvocation || isCrew ? "agent" : isPreparation ? "other" : roleOf(attributes);
-  const instructions = parsed(attributes.get("gen_ai.system_instructions"));
-  const unwrap =
-    role === "tool"
-      ? { input: toolArguments, output: toolResult }
-      : { input: (input: Json) => withInstructions(input, instructions), output: (output: Json) => output };
+  // Google ADK adds this after tools that ran side by side, each of which has its own span.
+  const isSummary = attributes.get("gen_ai.tool.name") === "(merged tools)";
+  const role = isInvocation || isCrew ? "agent" : isPreparation || isSummary ? "other" : roleOf(attributes);
   const anyMetadata = parsed(attributes.get("metadata"));
   const metadata = isJsonObject(anyMetadata) ? anyMetadata : {};
-  const content = (field: "input" | "output") => {
-    const value = parsed(find(attributes, field) ?? eventContent(raw, field));
-    return value === undefined ? undefined : storablePayload(withoutFiles(unwrap[field](value)));
-  };
-  const output = content("output");
   return {
     id,
     parentId,
@@ -285,10 +341,9 @@ export function toSpan(raw: RawSpan): Span {
     model: label(find(attributes, "model")),
     sessionId: sessionOf(attributes, metadata),
     error: errorOf(raw),
-    input: content("input"),
-    output,
-    toolSchemas:
-      role === "llm" ? toolSchemas(parsed(find(attributes, "toolDefinitions")), output) : undefined,
+    ...contentOf(raw, role),
+    toolCallId: role === "tool" ? label(attributes.get("gen_ai.tool.call.id")) : undefined,
+    firstTask: isCrew ? firstTask(attributes) : undefined,
     usage: usageOf(attributes),
     overrides: readOverrides(attributes, metadata),
     resourceOverrides: readOverrides(resource),

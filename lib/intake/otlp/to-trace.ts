@@ -2,9 +2,10 @@ import { MAX_RUN_SCHEMAS } from "@/lib/diagnose/checks/run-schemas";
 import { MAX_STEPS, type StepInput, type TraceInput } from "@/lib/observe/traces/trace-input";
 import type { SpanRun } from "./find-runs";
 import { withToolsOnce } from "./repeated-calls";
-import { runInput, runOutput, withNamedArguments } from "./run-content";
+import { runInput, runOutput } from "./run-content";
 import { runError } from "./run-error";
 import type { Overrides, Span } from "./span";
+import { withNamedArguments, withToolContent } from "./tool-content";
 
 function toStep(span: Span, anchor: Span | null): StepInput {
   const { id, name, startedAt, durationMs, input, output, error, model, usage, role } = span;
@@ -42,7 +43,12 @@ export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> &
   const error = runError(run);
   const droppedAttributes = spans.reduce((sum, span) => sum + (span.droppedAttributes ?? 0), 0);
   const retrievers = [...new Set(spans.filter((span) => span.isRetriever).map(({ name }) => name))];
-  const schemas = [...new Map(spans.flatMap((span) => Object.entries(span.toolSchemas ?? {})))];
+  // What the model was given comes last, and so counts.
+  const holders = [
+    ...spans.filter(({ role }) => role === "tool"),
+    ...spans.filter(({ role }) => role === "llm"),
+  ];
+  const schemas = [...new Map(holders.flatMap((span) => Object.entries(span.toolSchemas ?? {})))];
   const success = anchor !== null && (override("success") ?? error === undefined);
   return {
     id,
@@ -67,7 +73,7 @@ export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> &
       ...(retrievers.length > 0 && { retrievers: retrievers.slice(0, 50) }),
       ...(spans.length > MAX_STEPS && { droppedSteps: spans.length - MAX_STEPS }),
     },
-    steps: withNamedArguments(withToolsOnce(spans))
+    steps: withNamedArguments(withToolContent(withToolsOnce(spans)))
       .map((span) => toStep(span, anchor))
       .sort((a, b) => a.startedAt! - b.startedAt!),
   };

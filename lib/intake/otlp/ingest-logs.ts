@@ -1,0 +1,61 @@
+import { and, eq } from "drizzle-orm";
+import { spans } from "@/db";
+import { recordScores } from "@/lib/loop/record-scores";
+import { listPrices } from "@/lib/observe/prices/list-prices";
+import { groupBy } from "@/lib/platform/core/collections";
+import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { loggedScores } from "./evaluations";
+import { loggedContent, mergeLogged } from "./logged-content";
+import { readLogs } from "./read-request";
+import { reviseRuns } from "./settle-spans";
+import { isEval, type Span } from "./span";
+import { findSpanTraces, groupOf } from "./span-store";
+import { holdContent, type SpanContent } from "./waiting-content";
+
+async function addContent(write: WriteContext, contents: SpanContent[]): Promise<void> {
+  const { tx } = write;
+  const [early, groupIds] = [[] as SpanContent[], new Set<string>()];
+  for (const content of contents) {
+    const isItsSpan = and(eq(spans.traceId, content.traceId), eq(spans.id, content.spanId));
+    const [row] = await tx.select().from(spans).where(isItsSpan);
+    if (!row) {
+      early.push(content);
+      continue;
+    }
+    const span = row.span as Span;
+    const known = new Set(span.logged?.map(({ id }) => id));
+    const logged = mergeLogged(span.logged ?? [], content.events);
+    if (logged.every(({ id }) => known.has(id))) continue;
+    await tx
+      .update(spans)
+      .set({ span: { ...span, logged } })
+      .where(isItsSpan);
+    groupIds.add(groupOf({ ...row, span }));
+  }
+  await holdContent(write, early);
+  if (groupIds.size === 0) return;
+  const prices = await listPrices(tx);
+  for (const group of (await findSpanTraces(tx, [...groupIds])).values())
+    if (group.runIds) await reviseRuns(write, group, prices);
+}
+
+/** Stores a request's GenAI content and evaluation results, and drops the rest. Gives a message for each fault. */
+export async function ingestLogs(context: Context, request: unknown): Promise<string[]> {
+  const records = readLogs(request).filter((record) => !isEval(record));
+  const { scores, rejected } = loggedScores(records);
+  const contents: SpanContent[] = [];
+  for (const ofSpan of groupBy(records, ({ traceId, spanId }) => `${traceId} ${spanId}`).values()) {
+    const [{ traceId, spanId }, events] = [ofSpan[0]!, loggedContent(ofSpan)];
+    if (events.length === 0) continue;
+    if (traceId && spanId) contents.push({ traceId, spanId, events: mergeLogged(events) });
+    else
+      events.forEach(() => rejected.push("content: has no span; emit it in the context of its model call"));
+  }
+  if (scores.length + contents.length > 0) {
+    await transact(context, async (write) => {
+      await addContent(write, contents);
+      await recordScores(write, scores);
+    });
+  }
+  return rejected;
+}
