@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { getTrace } from "@/lib/observe/traces/get-trace";
+import { getDiagnosedTrace } from "@/lib/diagnose/diagnosis/get-diagnosed-trace";
 import { openFixture } from "@/test/fixture";
 import { otlpRequest, span, TRACE_ID } from "@/test/otlp";
 import { ingestSpans } from "./ingest-spans";
@@ -19,7 +19,7 @@ test("ids and arguments keep their digits, so calls that differ by one are no re
   await ingestSpans(context, otlpRequest([root, ...calls]));
   await wait();
 
-  const run = await getTrace(db.read, TRACE_ID);
+  const run = await getDiagnosedTrace(db.read, TRACE_ID);
   expect(run.sessionId).toBe("9007199254740993001");
   const tools = run.steps.filter(({ kind }) => kind === "tool");
   expect(tools.map(({ input }) => String(input.order).slice(-4))).toEqual(["3002", "3003", "3004"]);

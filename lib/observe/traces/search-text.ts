@@ -19,7 +19,8 @@ function spellings(character: string, backslashes: string): string {
   const upper = character.toUpperCase();
   const cases = [character, character.toLowerCase(), ...([...upper].length === 1 ? [upper] : [])];
   if (upper === "Σ") cases.push("σ", "ς");
-  const bare = new Set(cases.map((each) => quoted(each.toLowerCase())));
+  // What PostgreSQL's lower() makes of a letter depends on its locale.
+  const bare = new Set([...cases, ...(character === "İ" ? ["i"] : [])].map(quoted));
   const escaped = new Set(cases.map((each) => [...each].map(unicodeEscape).join("\\\\+")));
   if (Object.hasOwn(SHORT_ESCAPES, character)) escaped.add(SHORT_ESCAPES[character]!);
   return `(?:${[...bare, ...[...escaped].map((each) => backslashes + each)].join("|")})`;
