@@ -1,6 +1,7 @@
 import type { Lease } from "./config-source.js";
 import { errorText } from "./error-text.js";
 import { streamFollower } from "./follow-stream.js";
+import { parseJson } from "./json.js";
 import { elapsedMs, Recording } from "./recording.js";
 import type { RunStarts } from "./run-starts.js";
 import { snapshot } from "./snapshot.js";
@@ -111,7 +112,7 @@ function createRun<Config>(id: string, lease: Lease, recording: Recording): Run<
       return recording.takeSpanAttributes();
     },
     get config(): Config {
-      return (config ??= JSON.parse(lease.json) as Config);
+      return (config ??= parseJson<Config>(lease.json));
     },
     step: (options, fn) => recording.step(options, fn),
   };
