@@ -5,6 +5,7 @@ import { AttentionList } from "@/components/fleet/attention-list";
 import { FleetTable } from "@/components/fleet/fleet-table";
 import { SetAsideNotice } from "@/components/fleet/set-aside-notice";
 import { StuckWorkNotices } from "@/components/fleet/stuck-work-notices";
+import { formatSpend } from "@/components/metrics/cost-figures";
 import { Notice } from "@/components/ui/notice";
 import { withQuery } from "@/lib/platform/core/paths";
 import { ButtonLink } from "@/components/ui/button";
@@ -24,14 +25,16 @@ export const metadata = { title: "Fleet" };
 
 const pageNumber = z.object({ page: z.coerce.number().int().min(1).default(1) });
 
-function headline({ total, byHealth }: FleetView): string {
+function headline({ total, byHealth, spend }: FleetView): string {
   const parts = [
     [byHealth.degraded, "degraded"],
     [byHealth.weak, "weak"],
     [byHealth.healthy, "healthy"],
     [byHealth.unknown, "with too little data"],
   ].filter(([count]) => count);
-  return `${plural(total, "agent")}: ${parts.map((part) => part.join(" ")).join(", ")}.`;
+  const unpriced = spend.unpricedRuns > 0 ? `, with ${plural(spend.unpricedRuns, "run")} unpriced` : "";
+  const spent = spend.pricedRuns > 0 ? ` Spend in this range: ${formatSpend(spend)}${unpriced}.` : "";
+  return `${plural(total, "agent")}: ${parts.map((part) => part.join(" ")).join(", ")}.${spent}`;
 }
 
 export default async function FleetPage(props: PageProps): Promise<ReactNode> {

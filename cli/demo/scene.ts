@@ -9,7 +9,7 @@ export interface SimulatedStep {
   input?: unknown;
   output?: unknown;
   error?: string;
-  usage?: { inputTokens: number; outputTokens: number; costUsd: number };
+  usage?: { inputTokens: number; outputTokens: number; cacheReadTokens: number; reasoningTokens: number };
 }
 
 export interface Scene {
@@ -69,7 +69,12 @@ export function modelCall(
   return {
     ...step,
     ...result,
-    usage: { inputTokens, outputTokens, costUsd: (inputTokens + 4 * outputTokens) / 1e6 },
+    usage: {
+      inputTokens,
+      outputTokens,
+      cacheReadTokens: Math.round(0.6 * inputTokens),
+      reasoningTokens: Math.round(0.3 * outputTokens),
+    },
   };
 }
 

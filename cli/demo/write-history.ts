@@ -9,6 +9,7 @@ import { addFeedback } from "@/lib/intake/add-feedback";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { diagnoseNext } from "@/lib/loop/diagnose-next";
 import { feedbackInput } from "@/lib/observe/feedback/feedback";
+import { setPrices } from "@/lib/observe/prices/set-prices";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { DAY, HOUR, MINUTE, toIso, type Range } from "@/lib/platform/core/time";
@@ -22,11 +23,20 @@ import { pickTask, type CastMember, type SimulatedStep } from "./scene";
 const USUAL_DAYS = 6;
 const REVIEW_EVERY = 8 * HOUR;
 
+/** The simulated models are on no price list. */
+const PRICES = [
+  { model: "primary-large", inputUsdPerMillion: 5, outputUsdPerMillion: 15 },
+  { model: "backup-large", inputUsdPerMillion: 5, outputUsdPerMillion: 15 },
+  { model: "vision-medium", inputUsdPerMillion: 2, outputUsdPerMillion: 6 },
+  { model: "primary-small", inputUsdPerMillion: 1, outputUsdPerMillion: 3 },
+];
+
 /** Plays the past through the real verbs, so its patches, verdicts and events are the product's own. */
 export async function writeHistory(db: Database, end: number): Promise<void> {
   const random = randomLcg(0.64);
   const at = (now: number): Context => ({ db, actor: "simulation", now });
   const startOf = ({ historyDays = USUAL_DAYS }: CastMember) => end - historyDays * DAY;
+  await setPrices(at(Math.min(...CAST.map(startOf))), PRICES);
 
   for (let from = Math.min(...CAST.map(startOf)), to; from < end; from = to) {
     // The distant past goes by in larger steps, which keeps the start quick.

@@ -5,6 +5,7 @@ import { scaleTime } from "d3-scale";
 import { Siren } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
+import { hasUsage } from "@/components/metrics/cost-figures";
 import { useIsBrowser } from "@/components/use-is-browser";
 import type { Limits } from "@/lib/agents/settings/budget";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
@@ -62,6 +63,10 @@ export function AgentTimeline({ agentId, points, markers, incidents, counted, li
         <LinePanel key={score.name} metric={score} points={points} from={from} to={to} />
       ))}
       <LinePanel metric="latency" limits={limits} points={points} from={from} to={to} />
+      {points.some(hasUsage) && <LinePanel metric="cost" points={points} from={from} to={to} />}
+      {points.some(({ tokens }) => tokens.runs > 0) && (
+        <LinePanel metric="tokens" points={points} from={from} to={to} />
+      )}
       <StatePanel points={points} />
       <div
         role="application"

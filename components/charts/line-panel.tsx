@@ -2,10 +2,17 @@
 
 import { memo, type ReactNode } from "react";
 import { CartesianGrid, Line, LineChart, ReferenceLine, XAxis, YAxis, type YAxisProps } from "recharts";
+import { tokensPerRun } from "@/components/metrics/cost-figures";
 import type { Limits } from "@/lib/agents/settings/budget";
 import { scoreIn } from "@/lib/observe/metrics/score-figures";
 import type { CountedScore } from "@/lib/observe/scores/scored-runs";
-import { formatDuration, formatPercent, formatScore } from "@/lib/platform/core/format";
+import {
+  formatCost,
+  formatCount,
+  formatDuration,
+  formatPercent,
+  formatScore,
+} from "@/lib/platform/core/format";
 import type { Range } from "@/lib/platform/core/time";
 import type { TimelinePoint } from "@/lib/views/agent-timeline";
 
@@ -20,12 +27,23 @@ interface Series {
   dash?: string;
 }
 
-const SERIES: Record<"success" | "latency", Series[]> = {
+const SERIES: Record<"success" | "latency" | "cost" | "tokens", Series[]> = {
   success: [{ label: "Success", value: (point) => point.successRate, stroke: "var(--color-ink)" }],
   latency: [
     { label: "P50", value: (point) => point.latency.p50, stroke: "var(--color-ink)" },
     { label: "P90", value: (point) => point.latency.p90, stroke: "var(--color-muted)", dash: "5 2" },
     { label: "P99", value: (point) => point.latency.p99, stroke: "var(--color-line-strong)" },
+  ],
+  cost: [{ label: "Cost", value: (point) => point.cost.meanUsd, stroke: "var(--color-ink)" }],
+  tokens: [
+    { label: "In", value: (point) => tokensPerRun(point, "input"), stroke: "var(--color-ink)" },
+    {
+      label: "Of those, from cache",
+      value: (point) => tokensPerRun(point, "cacheRead"),
+      stroke: "var(--color-muted)",
+      dash: "5 2",
+    },
+    { label: "Out", value: (point) => tokensPerRun(point, "output"), stroke: "var(--color-line-strong)" },
   ],
 };
 
@@ -48,6 +66,10 @@ function panelOf(metric: Props["metric"], points: TimelinePoint[]): Panel {
       format: formatDuration,
       axis: { tickCount: 4 },
     };
+  if (metric === "cost")
+    return { title: "Cost per run", series: SERIES.cost, format: formatCost, axis: { tickCount: 3 } };
+  if (metric === "tokens")
+    return { title: "Tokens per run", series: SERIES.tokens, format: formatCount, axis: { tickCount: 3 } };
   const value = (point: TimelinePoint) => scoreIn(point.scores, metric.name)?.mean ?? null;
   const isFraction = points.every((point) => (value(point) ?? 0) >= 0 && (value(point) ?? 0) <= 1);
   return {
@@ -79,7 +101,10 @@ export const LinePanel = memo(function LinePanel({ metric, points, from, to, lim
               : "No run in this range has this score"}
           </span>
         )}
-        {isLatency &&
+        {metric === "cost" && points.some(({ cost }) => cost.unpricedRuns > 0) && (
+          <span className="relative z-1 bg-surface">Runs of unknown cost are left out</span>
+        )}
+        {series.length > 1 &&
           series.map(({ label, stroke, dash }) => (
             <span key={label} className="flex items-center gap-1">
               <svg aria-hidden width={14} height={2}>

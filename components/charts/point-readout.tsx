@@ -1,4 +1,11 @@
 import type { ReactNode } from "react";
+import {
+  formatCachedShare,
+  formatMeanCost,
+  formatSpend,
+  hasUsage,
+  tokensPerRun,
+} from "@/components/metrics/cost-figures";
 import { formatSuccess } from "@/components/metrics/figures";
 import { formatTime } from "@/components/ui/time";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
@@ -35,6 +42,15 @@ export function PointReadout({ point, counted, markers, incidents }: Props): Rea
     ["P50", formatDuration(latency.p50)],
     ["P90", formatDuration(latency.p90)],
     ["P99", formatDuration(latency.p99)],
+    ...(hasUsage(point)
+      ? [
+          ["Spend", formatSpend(point.cost)],
+          ["Cost per run", formatMeanCost(point.cost)],
+          ["Tokens in, per run", formatCount(tokensPerRun(point, "input"))],
+          ["Read from cache", formatCachedShare(point)],
+          ["Tokens out, per run", formatCount(tokensPerRun(point, "output"))],
+        ]
+      : []),
   ];
   return (
     <div className="flex flex-col gap-1.5 rounded-lg border bg-surface p-3 text-xs shadow-lg">

@@ -4,6 +4,7 @@ import { Sparkline } from "@/components/charts/sparkline";
 import { agentLook } from "@/components/hexagram/health";
 import { HexagramGlyph } from "@/components/hexagram/hexagram-glyph";
 import { agentPath, withQuery } from "@/lib/platform/core/paths";
+import { formatSpend } from "@/components/metrics/cost-figures";
 import { formatSuccess } from "@/components/metrics/figures";
 import { Badge } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
@@ -50,6 +51,7 @@ export function FleetTable({ rows, range }: Props): ReactNode {
             </Trend>
           ),
         },
+        { header: "Spend", numeric: true, wideOnly: true, cell: ({ metrics }) => formatSpend(metrics.cost) },
       ]}
     />
   );

@@ -10,31 +10,49 @@ import { Table } from "@/components/ui/table";
 import { useAction } from "@/components/use-action";
 import type { Price } from "@/lib/observe/prices/price";
 
+const orDefault = (usd: number | null | undefined): string => (usd == null ? "Default" : `$${usd}`);
+
 export function PriceEditor({ prices }: { prices: Price[] }): ReactNode {
   const { send, pending, error } = useAction();
   const [saves, setSaves] = useState(0);
   const without = (model: string) => prices.filter((price) => price.model !== model.trim());
 
-  async function save({ model = "", input, output }: Values): Promise<void> {
-    const price = { model, inputUsdPerMillion: Number(input), outputUsdPerMillion: Number(output) };
+  async function save({ model = "", input, output, cacheRead, cacheWrite }: Values): Promise<void> {
+    const price = {
+      model,
+      inputUsdPerMillion: Number(input),
+      outputUsdPerMillion: Number(output),
+      cacheReadUsdPerMillion: cacheRead ? Number(cacheRead) : null,
+      cacheWriteUsdPerMillion: cacheWrite ? Number(cacheWrite) : null,
+    };
     if (await send("PUT", "/prices", { prices: [...without(model), price] })) setSaves(saves + 1);
   }
 
   return (
     <>
-      <Form key={saves} onValues={save} className="grid items-end gap-3 md:grid-cols-[2fr_1fr_1fr_auto]">
-        <Field label="Model">
-          <Input name="model" required maxLength={200} placeholder="A name, or a start such as gpt-4o*" />
-        </Field>
+      <Form key={saves} onValues={save} className="grid grid-cols-2 items-end gap-3 md:grid-cols-4">
+        <div className="col-span-full">
+          <Field label="Model">
+            <Input name="model" required maxLength={200} placeholder="A name, or a start such as gpt-4o*" />
+          </Field>
+        </div>
         <Field label="Input ($ per million)">
           <Input name="input" type="number" min={0} step="any" required />
         </Field>
         <Field label="Output ($ per million)">
           <Input name="output" type="number" min={0} step="any" required />
         </Field>
-        <Button type="submit" variant="primary" disabled={pending}>
-          Set price
-        </Button>
+        <Field label="Cache read ($ per million)">
+          <Input name="cacheRead" type="number" min={0} step="any" placeholder="Optional" />
+        </Field>
+        <Field label="Cache write ($ per million)">
+          <Input name="cacheWrite" type="number" min={0} step="any" placeholder="Optional" />
+        </Field>
+        <div className="col-span-full">
+          <Button type="submit" variant="primary" disabled={pending}>
+            Set price
+          </Button>
+        </div>
       </Form>
       <FormError error={error} />
       {prices.length > 0 && (
@@ -50,6 +68,18 @@ export function PriceEditor({ prices }: { prices: Price[] }): ReactNode {
                 cell: (price) => <p className="truncate font-medium">{price.model}</p>,
               },
               { header: "Input", numeric: true, cell: (price) => `$${price.inputUsdPerMillion}` },
+              {
+                header: "Cache read",
+                numeric: true,
+                wideOnly: true,
+                cell: (price) => orDefault(price.cacheReadUsdPerMillion),
+              },
+              {
+                header: "Cache write",
+                numeric: true,
+                wideOnly: true,
+                cell: (price) => orDefault(price.cacheWriteUsdPerMillion),
+              },
               { header: "Output", numeric: true, cell: (price) => `$${price.outputUsdPerMillion}` },
               {
                 header: "Remove",

@@ -2,8 +2,14 @@ import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { formatCost, formatCount, formatDuration } from "@/lib/platform/core/format";
-import type { Step } from "@/lib/observe/traces/trace";
+import type { Step, Usage } from "@/lib/observe/traces/trace";
 import { Payload } from "./payload";
+import { tokenParts } from "./token-parts";
+
+function describeTokens(usage: Usage): string {
+  const { input, output } = tokenParts(usage);
+  return `${formatCount(usage.inputTokens)} tokens in${input && ` (${input})`}, ${formatCount(usage.outputTokens)} out${output && ` (${output})`}`;
+}
 
 export function StepCard({
   step: { name, model, durationMs, usage, error, input, output },
@@ -12,7 +18,7 @@ export function StepCard({
 }): ReactNode {
   const facts = [
     model,
-    usage && `${formatCount(usage.inputTokens)} tokens in, ${formatCount(usage.outputTokens)} out`,
+    usage && describeTokens(usage),
     usage && (usage.costUsd === null ? "cost unknown" : formatCost(usage.costUsd)),
   ].filter(Boolean);
   return (

@@ -12,7 +12,7 @@ test("a long trace draws few rows, and shows a step's conversation, its cost and
     name: `call ${index}`,
     model,
     durationMs: 5,
-    usage: { inputTokens: 1000, outputTokens: 0 },
+    usage: { inputTokens: 1000, outputTokens: 0, cacheReadTokens: 500 },
     input: [
       { role: "user", content: `Question ${index}` },
       { role: "assistant", content: null, tool_calls: [call] },
@@ -39,13 +39,19 @@ test("a long trace draws few rows, and shows a step's conversation, its cost and
   await expect(page.getByText("Marked as failed by the judge.")).toBeVisible();
   await expect(page.getByRole("link", { name: "The next turn" })).toBeVisible();
 
+  await expect(page.getByText("1,000,000 read from cache")).toBeVisible();
+
   await page.goto("/settings/prices");
+  const inUse = page.getByRole("table", { name: "Models in use" }).getByRole("row", { name: model });
+  await expect(inUse).toContainText("No price");
   await page.getByLabel("Model", { exact: true }).fill(model);
   await page.getByLabel("Input ($").fill("2");
   await page.getByLabel("Output ($").fill("8");
+  await page.getByLabel("Cache read ($").fill("0.5");
   await page.getByRole("button", { name: "Set price" }).click();
   await expect(page.getByRole("table", { name: "Prices" })).toContainText(model);
+  await expect(inUse).toContainText("Your price");
   await page.goto(`/traces/${agent.id}`);
-  await expect(page.getByText("$4.00")).toBeVisible();
+  await expect(page.getByText("$2.50")).toBeVisible();
   await expect(rows.getByText("call 1999", { exact: true })).toBeVisible();
 });

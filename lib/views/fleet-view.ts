@@ -4,6 +4,7 @@ import { giveWay } from "@/lib/platform/core/give-way";
 import type { Range } from "@/lib/platform/core/time";
 import type { Health } from "@/lib/diagnose/hexagram/hexagram";
 import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics";
+import { fleetSpend } from "@/lib/observe/metrics/fleet-spend";
 import { isOpen } from "@/lib/release/rollouts/rollback";
 import { agentOverview, type AgentOverview } from "./agent-overview";
 
@@ -14,6 +15,8 @@ export interface FleetView {
   rows: { agent: AgentOverview; metrics: Metrics }[];
   byHealth: Record<Health, number>;
   total: number;
+  /** Of all agents, whichever page they are on. */
+  spend: Metrics["cost"];
 }
 
 const HEALTH_ORDER: Health[] = ["degraded", "weak", "unknown", "healthy"];
@@ -50,7 +53,7 @@ export async function fleetView(db: Reader, range: Range, page: number, now: num
     rows.push({ agent, metrics: await agentMetrics(db, agent.id, range, { points: SPARKLINE_POINTS }) });
     await giveWay();
   }
-  return { rows, byHealth, total: all.length };
+  return { rows, byHealth, total: all.length, spend: await fleetSpend(db, range) };
 }
 
 export async function agentIds(db: Reader): Promise<string[]> {

@@ -30,18 +30,17 @@ function flattenError(error: Record<string, unknown>): string {
   return `${type ? `${type}: ` : ""}${message}${status ? ` (status ${status})` : ""}${code ? ` (code ${code})` : ""}`;
 }
 
+const usageFields = z.object({
+  inputTokens: tokens,
+  outputTokens: tokens,
+  cacheReadTokens: tokens.describe("Part of inputTokens"),
+  cacheWriteTokens: tokens.describe("Part of inputTokens"),
+  reasoningTokens: tokens.describe("Part of outputTokens"),
+  costUsd: z.number().min(0).max(1e9).nullish(),
+});
+
 const usageInput = z
-  .preprocess(
-    readProviderUsage,
-    z.object({
-      inputTokens: tokens,
-      outputTokens: tokens,
-      cacheReadTokens: tokens.describe("Part of inputTokens"),
-      cacheWriteTokens: tokens.describe("Part of inputTokens"),
-      reasoningTokens: tokens.describe("Part of outputTokens"),
-      costUsd: z.number().min(0).max(1e9).nullish(),
-    }),
-  )
+  .preprocess((usage: z.input<typeof usageFields>) => readProviderUsage(usage), usageFields)
   .describe("Or the usage object of a provider's response, as it came");
 
 export const stepKind = z.enum(["llm", "tool", "other"]);

@@ -106,6 +106,14 @@ test("parallel and nested steps get the right parents, in the right run", async 
   }
 });
 
+test("a provider's usage is sent with its counts only", async () => {
+  const { agent, traces } = await setUp();
+  const counts = { prompt_tokens: 100, prompt_tokens_details: { cached_tokens: 80 }, reasoningTokens: 2 };
+  const usage = { ...counts, completion_tokens: null, outputTokens: { total: 1 }, tier: "flex" };
+  await agent.wrap(() => step({ kind: "llm", name: "chat" }, (call) => void (call.usage = usage)))();
+  expect((await traces())[0].steps[0].usage).toEqual(counts);
+});
+
 test("a step outside a run only calls its function", async () => {
   expect(await step({ kind: "tool", name: "alone" }, () => 7)).toBe(7);
 });

@@ -4,6 +4,7 @@ import { MAX_VALUE_CHARS, snapshot } from "./snapshot.js";
 import type { SpanAttributes, Step, StepHandle, StepOptions, Usage } from "./types.js";
 
 const MAX_STEPS = 2000;
+const MAX_USAGE_FIELDS = 40;
 const MAX_LABEL_CHARS = 200;
 // With the run's own fields, keeps a trace under the server's 16 MB even when JSON escapes every character.
 const MAX_STEP_CONTENT_CHARS = 1_500_000;
@@ -175,8 +176,20 @@ function label(value: unknown): string | undefined {
 
 function validUsage(usage: Usage | undefined): Usage | undefined {
   if (!usage) return undefined;
-  const { inputTokens, outputTokens, costUsd } = usage;
-  return { inputTokens: count(inputTokens), outputTokens: count(outputTokens), costUsd: amount(costUsd) };
+  return { ...tokenCounts(usage), costUsd: amount(usage.costUsd) };
+}
+
+/** The counts in a usage object, and in its details. The server knows each provider's names. */
+function tokenCounts(usage: object, isNested = false): Record<string, unknown> {
+  const fields = Object.entries(usage).filter(([name]) => isNested || /token/i.test(name));
+  return Object.fromEntries(
+    fields.slice(0, MAX_USAGE_FIELDS).flatMap(([name, value]): [string, unknown][] => {
+      // One of our own names that held an object would have the whole trace refused.
+      const isDetails = !isNested && /details$/i.test(name) && typeof value === "object" && value !== null;
+      const kept = isDetails ? tokenCounts(value, true) : count(value);
+      return kept === undefined ? [] : [[name, kept]];
+    }),
+  );
 }
 
 function amount(value: unknown): number | undefined {

@@ -5,6 +5,7 @@ import { ProblemList } from "@/components/diagnosis/problem-list";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { JobNotices } from "@/components/jobs/job-notices";
+import { CostStats, hasUsage, VersionCosts } from "@/components/metrics/cost-figures";
 import { FigureStats, VersionFigures } from "@/components/metrics/figures";
 import { OtherScores } from "@/components/metrics/other-scores";
 import { Card } from "@/components/ui/card";
@@ -28,6 +29,7 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
   const range = rangeOf(await readSearch(props), now);
   const { metrics, points, markers, incidents, counted, isJudged } = await agentTimeline(db, agent, range);
   const names = counted.map(({ name }) => name);
+  const hasVersions = metrics.versions.some(({ version }) => version !== null);
   const attention = await needsAttention(db, agent.id);
   const advice =
     attention.waiting.length + attention.onTrial.length === 0 ? await agentAdvice(db, agent) : null;
@@ -50,6 +52,7 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
         {metrics.runs > 0 ? (
           <>
             <FigureStats figures={metrics} counted={names} />
+            <CostStats figures={metrics} />
             {!isJudged && (
               <p className="text-[13px] text-muted">
                 Success here means only that no error was reported: no run in this range has an outcome or a
@@ -77,9 +80,14 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
         )}
       </Card>
       <SixLines title="Six signals, now" hexagram={await agentHexagram(db, agent)} />
-      {metrics.versions.some(({ version }) => version !== null) && (
+      {hasVersions && (
         <Card title="By version, in this range" flush>
           <VersionFigures versions={metrics.versions} counted={names} />
+        </Card>
+      )}
+      {hasVersions && hasUsage(metrics) && (
+        <Card title="Cost and tokens per run, by version" flush>
+          <VersionCosts versions={metrics.versions} />
         </Card>
       )}
     </>

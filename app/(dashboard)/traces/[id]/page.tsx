@@ -10,6 +10,7 @@ import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
 import { showScores } from "@/lib/observe/scores/shown-score";
 import { StepCard } from "@/components/traces/step-card";
 import { TraceTable } from "@/components/traces/trace-table";
+import { tokenParts } from "@/components/traces/token-parts";
 import { Waterfall } from "@/components/traces/waterfall";
 import { agentPath, sessionPath, withQuery } from "@/lib/platform/core/paths";
 import { outcomeLook, traceTitle } from "@/components/traces/outcome";
@@ -42,6 +43,15 @@ function mostTelling(steps: Step[]): number {
         steps.findLastIndex((step) => step.kind === "llm"),
         0,
       );
+}
+
+function withParts(total: number | null, parts: string): ReactNode {
+  return (
+    <>
+      {formatCount(total)}
+      {parts && <span className="block text-xs font-normal tracking-normal text-muted">{parts}</span>}
+    </>
+  );
 }
 
 export default async function TracePage(props: PageProps): Promise<ReactNode> {
@@ -98,8 +108,8 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
           items={[
             { label: "Duration", value: formatDuration(trace.durationMs) },
             { label: "Version", value: trace.configVersion ? `v${trace.configVersion}` : "–" },
-            { label: "Input tokens", value: formatCount(usage.inputTokens) },
-            { label: "Output tokens", value: formatCount(usage.outputTokens) },
+            { label: "Input tokens", value: withParts(usage.inputTokens, tokenParts(usage).input) },
+            { label: "Output tokens", value: withParts(usage.outputTokens, tokenParts(usage).output) },
             { label: "Cost", value: formatCost(usage.costUsd) },
           ]}
         />

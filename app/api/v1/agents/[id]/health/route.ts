@@ -11,7 +11,9 @@ import { figuresSchema } from "@/lib/observe/metrics/tally";
 export const GET = route({
   summary: "Get an agent's last day in brief, as the agent itself may read it",
   access: "readHealth",
-  answer: figuresSchema.extend({ hexagram: hexagramSchema, problems: z.array(problemSchema) }),
+  answer: figuresSchema
+    .omit({ cost: true, tokens: true })
+    .extend({ hexagram: hexagramSchema, problems: z.array(problemSchema) }),
   async handle({ db, id, now }) {
     const [agent, range] = [await getAgent(db, id), resolveRange({}, now)];
     const { runs, failures, successRate, latency } = await agentMetrics(db, id, range, { points: 1 });
