@@ -105,3 +105,14 @@ def test_error_text_brings_up_a_status_and_a_code():
     error.__cause__.__cause__ = error
     assert error_text(error)[3998:] == "xx (status 503) (code ECONNRESET)"
     assert error_text(TimeoutError()) == "TimeoutError"
+
+
+@pytest.mark.parametrize(
+    ("image", "kept"),
+    [("data:image/png;base64," + "A" * 100_000, 0), ("iVBORw0KGgo+" * 4000, 4)],
+    ids=["data URL", "bare base64"],
+)
+def test_images_leave_room_for_the_text_after_them(server, agent, image, kept):
+    agent.wrap(len)([image] * 8 + ["Which is newer?"])
+    cut = f"[cut: {len(image)} characters of base64]"
+    assert server.delivered()[0]["input"] == [image] * kept + [cut] * (8 - kept) + ["Which is newer?"]

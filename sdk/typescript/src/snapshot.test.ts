@@ -57,3 +57,12 @@ test("huge values are cut, and never inside a character", () => {
   expect(snapshot(new Array(1e9)).at(-1)).toBe("[cut]");
   expect(snapshot("🙂🙂🙂", { chars: 11 })).toBe("🙂[cut]");
 });
+
+test.each([
+  ["data URLs", `data:image/png;base64,${"A".repeat(100_000)}`, 0],
+  ["bare base64", "iVBORw0KGgo+".repeat(4000), 4],
+])("images as %s leave room for the text after them", (_, image, kept) => {
+  const copy = snapshot([...Array(8).fill(image), "Which is newer?"]);
+  const cut = `[cut: ${image.length} characters of base64]`;
+  expect(copy).toEqual([...Array(kept).fill(image), ...Array(8 - kept).fill(cut), "Which is newer?"]);
+});

@@ -4,6 +4,11 @@ export const MAX_VALUE_CHARS = 256 * 1024;
 const MAX_DEPTH = 32;
 const CHARS_PER_NODE = 8;
 const CUT = "[cut]";
+/** The longest text that the server keeps whole. Files leave this much of the budget to text. */
+const MAX_TEXT_CHARS = 64 * 1024;
+const MIN_FILE_CHARS = 2000;
+/** Bare base64 has both cases and digits, which a long run of one letter has not. */
+const FILE_START = /^data:[\w.+/-]+;base64,|^(?=.*[a-z])(?=.*[A-Z])(?=.*\d)[\w+/-]+$/;
 
 export interface Budget {
   chars: number;
@@ -21,7 +26,10 @@ function copy(value: unknown, budget: Budget, ancestors: object[]): unknown {
   budget.chars -= CHARS_PER_NODE;
   switch (typeof value) {
     case "string":
-      return copyText(value, budget);
+      return copyText(
+        crowdsOutText(value, budget) ? `[cut: ${value.length} characters of base64]` : value,
+        budget,
+      );
     case "bigint":
       return copyText(value.toString(), budget);
     case "number":
@@ -33,6 +41,12 @@ function copy(value: unknown, budget: Budget, ancestors: object[]): unknown {
     default:
       return undefined;
   }
+}
+
+function crowdsOutText(text: string, { chars }: Budget): boolean {
+  if (text.length < MIN_FILE_CHARS || text.length <= Math.min(MAX_TEXT_CHARS, chars - MAX_TEXT_CHARS))
+    return false;
+  return FILE_START.test(text.slice(0, MIN_FILE_CHARS));
 }
 
 function copyText(text: string, budget: Budget): string {

@@ -3,6 +3,7 @@ import datetime
 import enum
 import math
 import numbers
+import re
 from collections import deque
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
@@ -18,6 +19,11 @@ _MAX_DEPTH = 32
 _MAX_EXACT_INT = 10**300
 _CHARS_PER_NODE = 8
 _CUT = "[cut]"
+# The longest text that the server keeps whole. Files leave this much of the budget to text.
+_MAX_TEXT_CHARS = 64 * 1024
+_MIN_FILE_CHARS = 2000
+# Bare base64 has both cases and digits, which a long run of one letter has not.
+_FILE_START = re.compile(r"data:[\w.+/-]+;base64,|(?=.*[a-z])(?=.*[A-Z])(?=.*\d)[\w+/-]+$", re.ASCII)
 
 
 def snapshot(value: object, chars: int = MAX_VALUE_CHARS) -> tuple[Any, int]:
@@ -44,6 +50,8 @@ class _Copier:
         self.chars -= _CHARS_PER_NODE
         kind = type(value)
         if kind is str:
+            if len(value) >= _MIN_FILE_CHARS and self._crowds_out_text(value):
+                return self._text(f"[cut: {len(value)} characters of base64]")
             return self._text(value)
         if value is None or kind is bool or (kind is int and -_MAX_EXACT_INT <= value <= _MAX_EXACT_INT):
             return value
@@ -65,6 +73,10 @@ class _Copier:
             return "[unreadable]"
         finally:
             ancestors.pop()
+
+    def _crowds_out_text(self, text: str) -> bool:
+        room = min(_MAX_TEXT_CHARS, self.chars - _MAX_TEXT_CHARS)
+        return len(text) > room and _FILE_START.match(text[:_MIN_FILE_CHARS]) is not None
 
     def _text(self, text: str) -> str:
         if len(text) <= self.chars:
