@@ -18,7 +18,9 @@ interface Flags {
 export function importCommand(program: Command): void {
   program
     .command("import")
-    .description("import past runs from JSON, JSONL, CSV or OTLP JSON, gzipped or not")
+    .description(
+      "import past runs and scores: JSON, JSONL, CSV, OTLP, or an export of Langfuse, Phoenix, LangSmith and others",
+    )
     .argument("<file>", "the file, or - for standard input")
     .option("--agent <id>", "the agent of records that name none")
     .option("--timezone <zone>", "the zone of times that have none, such as Europe/Berlin (default: UTC)")

@@ -3,6 +3,7 @@
 import { FileText, Upload } from "lucide-react";
 import type { ReactNode } from "react";
 import { formatCount } from "@/lib/platform/core/format";
+import { OTHER_FORMATS } from "@/lib/intake/files/import-result";
 
 interface Props {
   file: File | undefined;
@@ -20,10 +21,10 @@ export function FilePicker({ file, onFile }: Props): ReactNode {
     <div className="relative flex min-h-36 flex-col items-center justify-center gap-1 rounded-lg border border-dashed border-line-strong px-4 py-6 text-center outline-offset-2 outline-info hover:bg-subtle has-focus-visible:outline-2">
       <Icon aria-hidden className="mb-1 size-5 text-muted" />
       <p className="font-medium wrap-anywhere">{file?.name ?? "Choose a file, or drop it here"}</p>
-      <p className="text-xs text-muted">
+      <p className="max-w-xl text-xs text-muted">
         {file
           ? formatSize(file.size)
-          : "JSON, JSONL, CSV, OTLP JSON or self-improving-loop's traces.jsonl, gzipped or not"}
+          : `Runs or scores as JSON, JSONL or CSV, ${OTHER_FORMATS}. Any may be gzipped.`}
       </p>
       <input
         type="file"

@@ -64,7 +64,7 @@ test("each fault names its cause", async ({ server, agent, agentKey, launch, fol
     [["import", large], { RATCHET_KEY: "" }, 1, "Set RATCHET_KEY"],
     [["import", large], { RATCHET_KEY: "wrong" }, 1, "The key is not valid"],
     [["import", large], { RATCHET_URL: stopped.url }, 1, "Cannot reach Ratchet"],
-    [["import", `${folder}/prose.txt`], {}, 1, "not JSON, JSONL, or CSV"],
+    [["import", `${folder}/prose.txt`], {}, 1, "no format that Ratchet knows"],
     [["import", `${folder}/absent`], {}, 1, "There is no file"],
     [["import", large, "--timezone", "Mars"], {}, 2, "timezone"],
     [["export", "--from", "yesterday"], {}, 2, "from"],

@@ -1,6 +1,9 @@
 import { parse } from "csv-parse/sync";
 import { Refusal } from "@/lib/platform/core/errors";
 import { fieldNamed, scoreColumn, scoreFieldNamed, type Column } from "./fields";
+import { recognize } from "./formats/recognize";
+import type { Reading } from "./import-options";
+import { unknownFormat } from "./import-result";
 import { holdsScoresAlone } from "./to-scores";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -14,15 +17,20 @@ export interface CsvHeader {
   names: string[];
   fields: (Column | undefined)[];
   isOfScores: boolean;
+  /** Whether it is another tool's, whose cells that tool's reader gets as they are. */
+  isExported?: boolean;
 }
 
 /** The first line that names two fields or more, under the delimiter that gives the most. */
-export function findHeader(lines: string[]): CsvHeader | undefined {
+export function findHeader(lines: string[], reading: Reading): CsvHeader | undefined {
   for (const [index, text] of lines.entries()) {
     if (text.length > MAX_HEADER_LENGTH) continue;
-    const [best] = DELIMITERS.map((delimiter) => split(text, delimiter, index + 1)).sort(
-      (a, b) => known(b).length - known(a).length,
+    const headers = DELIMITERS.map((delimiter) => split(text, delimiter, index + 1));
+    const exported = headers.find(({ names }) =>
+      recognize(Object.fromEntries(names.map((name) => [name, ""])), reading),
     );
+    if (exported) return { ...exported, isExported: true };
+    const [best] = headers.sort((a, b) => known(b).length - known(a).length);
     if (known(best!).length >= 2) return best;
   }
 }
@@ -44,6 +52,7 @@ export function checkHeader(header: CsvHeader, hasAgent: boolean): void {
   const fields = known(header);
   const repeated = fields.find((field, index) => fields.indexOf(field) !== index);
   const lacks = (...any: Column[]): boolean => !any.some((field) => fields.includes(field));
+  if (!header.isOfScores && lacks("agentId", "success", "durationMs", "durationSec")) throw unknownFormat();
   const noAgent = lacks("agentId") && !hasAgent && "has no agentId column; add one, or set the agent";
   const missing = header.isOfScores
     ? [

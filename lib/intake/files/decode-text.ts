@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { Refusal } from "@/lib/platform/core/errors";
 import type { Reading } from "./import-options";
+import { unknownFormat } from "./import-result";
 import { peek } from "./peek";
 
 const BYTE_ORDER_MARKS = Object.entries({
@@ -14,6 +15,9 @@ const BYTE_ORDER_MARKS = Object.entries({
 const ZIP_OR_OLD_OFFICE = /^(504b0304|d0cf11e0)/;
 // Western text has few bytes beyond ASCII in a row, and none of these.
 const NOT_WESTERN = /[\x80-\xff]{5}|[\x81\x83\x8d\x8f\x90\x9d]/;
+const HEAD_BYTES = 64;
+// A log that a crash has padded with zeros still starts with a record.
+const BINARY = /^(%PDF-|\x89PNG|(?!\s*[{[])[^]*[\0-\x08\x0e-\x19])/;
 const MAX_HELD_BYTES = 1024 * 1024;
 
 interface Decoder {
@@ -25,13 +29,16 @@ export async function* decodeText(
   source: AsyncGenerator<Uint8Array>,
   reading: Reading,
 ): AsyncGenerator<string> {
-  const [head, bytes] = await peek(source, 4);
-  const decoder = chooseDecoder(Buffer.concat(head).toString("hex", 0, 4), reading);
+  const [head, bytes] = await peek(source, HEAD_BYTES);
+  const decoder = chooseDecoder(Buffer.concat(head).subarray(0, HEAD_BYTES), reading);
   for await (const chunk of bytes) yield decoder.write(Buffer.from(chunk));
   yield decoder.end() ?? "";
 }
 
-function chooseDecoder(start: string, reading: Reading): Decoder {
+function chooseDecoder(head: Buffer, reading: Reading): Decoder {
+  const start = head.toString("hex", 0, 4);
+  if (head.toString("latin1", 0, 4) === "PAR1")
+    throw unknownFormat("The file is Parquet, which Ratchet does not read; save it as JSONL");
   if (ZIP_OR_OLD_OFFICE.test(start)) {
     throw new Refusal("invalid", "The file is a workbook or a zip archive. Save it as CSV, or unpack it.");
   }
@@ -39,6 +46,7 @@ function chooseDecoder(start: string, reading: Reading): Decoder {
     BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ??
     reading.encoding ??
     (/^..00..00$/.test(start) ? "utf-16le" : /^00..00..$/.test(start) ? "utf-16be" : undefined);
+  if (!encoding && BINARY.test(head.toString("latin1"))) throw unknownFormat();
   return encoding ? iconv.getDecoder(encoding as iconv.Encoding) : utf8OrWindows1252(reading);
 }
 

@@ -39,7 +39,7 @@ export const USAGE_FIELDS = [
   "costUsd",
 ] as const;
 
-const squeeze = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+export const squeeze = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 
 const FIELDS_BY_NAME = new Map<string, Field>([
   ...(Object.keys(FIELD_KINDS) as Field[]).map((field) => [squeeze(field), field] as const),

@@ -231,12 +231,14 @@ describe("bad input", () => {
   });
 
   test("is counted in full, and listed up to a limit", async () => {
-    const { rejected, rejectedCount } = await (await openFiles()).load("{}\n".repeat(1500));
+    const { rejected, rejectedCount } = await (
+      await openFiles()
+    ).load(jsonl({ agentId: "bot" }).repeat(1500));
     expect([rejected.length, rejectedCount]).toEqual([MAX_LISTED, 1500]);
   });
 
   test.each([
-    ["Dear reader,\nhello", "not JSON, JSONL, or CSV"],
+    ["Dear reader,\nhello", "no format that Ratchet knows"],
     ["PK\x03\x04", "workbook"],
     ["success,durationMs\ntrue,1", "no agentId column"],
     ["agentId,success,Success,durationMs", "two columns for success"],

@@ -2,15 +2,18 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Context } from "@/lib/platform/core/context";
 import { isRefusal } from "@/lib/platform/core/errors";
 import { plural } from "@/lib/platform/core/format";
-import { isJsonObject } from "@/lib/platform/core/json";
+import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
 import { ingestScores } from "@/lib/intake/ingest-scores";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { spanImport } from "@/lib/intake/otlp/import-spans";
 import { contentIds } from "./content-ids";
-import { decodeText } from "./decode-text";
 import type { Entry } from "./entry";
+import { fieldNamed, scoreColumn, scoreFieldNamed } from "./fields";
+import { chatToTrace, isChat } from "./formats/chat";
+import { otlpIn, recognize, recordsIn } from "./formats/recognize";
+import { importExported, type ExportedEntry } from "./import-exported";
 import type { ImportOptions, Reading } from "./import-options";
-import type { ImportResult } from "./import-result";
+import { unknownFormat, type ImportResult } from "./import-result";
 import { openFile, type OpenFile } from "./open-file";
 import { discardRest, readBytes } from "./read-bytes";
 import { holdsScoresAlone, toScores } from "./to-scores";
@@ -19,6 +22,8 @@ import { isLoopRecord, toTrace } from "./to-trace";
 const BATCH_RECORDS = 200;
 const BATCH_SIZE = 1024 * 1024;
 export const MAX_LISTED = 1000;
+/** A file that starts with this many records of no known kind is not read further. */
+const MAX_UNKNOWN = 1000;
 
 /** Stores a file's runs as history, and its scores, a batch at a time. What was stored before a fault stays. */
 export async function importFile(
@@ -29,14 +34,16 @@ export async function importFile(
 ): Promise<ImportResult> {
   const source = file.getReader();
   const reading = { ...options, notes: new Set<string>() };
-  const text = decodeText(readBytes(source), reading);
+  const bytes = readBytes(source);
   try {
-    return await store(context, await openFile(text, reading), reading, isOperator);
+    return await store(context, await openFile(bytes, reading), reading, isOperator);
   } finally {
-    await text.return(undefined);
+    await bytes.return(undefined);
     void discardRest(source);
   }
 }
+
+type Prepared = Entry & { isExported?: boolean };
 
 async function store(
   context: Context,
@@ -54,9 +61,10 @@ async function store(
     notes: [],
   };
   const idOf = contentIds();
-  let spans: ReturnType<typeof spanImport> | undefined;
-  let batch: Entry[] = [];
-  let [batchSize, isEmpty] = [0, true];
+  const spans = spanImport(context, { agentId: reading.agentId });
+  let batch: Prepared[] = [];
+  let [batchSize, isEmpty, attachedScores] = [0, true, 0];
+  let [isKnown, unknown] = [false, 0];
 
   function reject({ line, item }: Entry, message: string): void {
     if (++result.rejectedCount > MAX_LISTED) return;
@@ -71,6 +79,20 @@ async function store(
   async function flush(): Promise<void> {
     const entries = batch;
     [batch, batchSize] = [[], 0];
+    await (entries[0]?.isExported ? storeExported(entries as ExportedEntry[]) : storeOwn(entries));
+    await nextTurn();
+  }
+
+  async function storeExported(entries: ExportedEntry[]): Promise<void> {
+    const stored = await importExported({ ...context, now: Date.now() }, entries, spans, reading, isOperator);
+    const { scores } = stored;
+    count(scores);
+    if (scores.accepted + scores.duplicates > 0) result.scores = (result.scores ?? 0) + scores.accepted;
+    attachedScores += stored.attached;
+    for (const [entry, message] of stored.rejected) reject(entry, message);
+  }
+
+  async function storeOwn(entries: Entry[]): Promise<void> {
     const [items, current] = [entries.map(({ value }) => value), { ...context, now: Date.now() }];
     const isOfScores = entries[0]?.isOfScores;
     const stored = isOfScores
@@ -79,13 +101,10 @@ async function store(
     count(stored);
     if (isOfScores) result.scores = (result.scores ?? 0) + stored.accepted;
     for (const { index, message } of stored.rejected) reject(entries[index]!, message);
-    await nextTurn();
   }
 
   async function addSpans(entry: Entry): Promise<void> {
     await flush();
-    result.format = "otlp";
-    spans ??= spanImport(context, { agentId: reading.agentId });
     try {
       for (const message of await spans.add(entry.value)) reject(entry, message);
     } catch (error) {
@@ -94,13 +113,13 @@ async function store(
     }
   }
 
-  function prepare(entry: Entry): Entry[] {
-    const { value } = entry;
-    if (!isJsonObject(value) || value instanceof Error) return [entry];
+  function prepare(entry: Entry, value: JsonObject): Entry[] {
     if (isLoopRecord(value)) result.format = "self-improving-loop";
-    const isOfScores = entry.isOfScores ?? holdsScoresAlone(Object.keys(value));
+    const isOfScores = entry.isOfScores ?? (!isChat(value) && holdsScoresAlone(Object.keys(value)));
+    const toRun = isChat(value) ? chatToTrace : toTrace;
+    if (isChat(value)) result.format = "openai-chat";
     try {
-      const values = isOfScores ? toScores(value, reading, idOf) : [toTrace(value, reading, idOf)];
+      const values = isOfScores ? toScores(value, reading, idOf) : [toRun(value, reading, idOf)];
       const [size, isList] = [entry.size / values.length, isOfScores && Array.isArray(value.scores)];
       return values.map((one, index) => {
         const item = entry.item ?? (isList ? index + 1 : undefined);
@@ -111,35 +130,83 @@ async function store(
     }
   }
 
-  async function add(entry: Entry): Promise<void> {
-    if (batch.length > 0 && !batch[0]!.isOfScores !== !entry.isOfScores) await flush();
+  async function add(entry: Prepared): Promise<void> {
+    const [first = entry] = batch;
+    if (!first.isOfScores !== !entry.isOfScores || first.isExported !== entry.isExported) await flush();
     batch.push(entry);
     if (batch.length === BATCH_RECORDS || (batchSize += entry.size) > BATCH_SIZE) await flush();
+  }
+
+  /** Takes in a record of another tool. False if it is none. */
+  async function addOther(entry: Entry, record: JsonObject): Promise<boolean> {
+    const [otlp, found] = [otlpIn(record), recognize(record, reading)];
+    if (otlp) await addSpans({ ...entry, value: otlp.request });
+    else if (found) {
+      const { kind, row } = found;
+      let prepared: Prepared;
+      try {
+        const value = { source: kind.format, spans: [], scores: [], ...kind.read(row, reading) };
+        prepared = { ...entry, isExported: true, value };
+      } catch (error) {
+        prepared = { ...entry, value: error };
+      }
+      await add(prepared);
+    } else return false;
+    result.format = (otlp ?? found!.kind).format;
+    return (isKnown = true);
+  }
+
+  async function take(entry: Entry, mayBePage = true): Promise<void> {
+    const { value } = entry;
+    if (value instanceof Error) return add(entry);
+    if (isJsonObject(value)) {
+      const isOwn = entry.isOfScores !== undefined || ("success" in value && "durationMs" in value);
+      if (!isOwn && (await addOther(entry, value))) return;
+      const isOurs = isOwn || isChat(value) || resemblesOurs(Object.keys(value));
+      const records = !isOurs && mayBePage && recordsIn(value);
+      if (records) {
+        const size = entry.size / records.length;
+        for (const [index, one] of records.entries())
+          await take({ ...entry, item: index + 1, size, value: one }, false);
+        return;
+      }
+      isKnown ||= isOurs;
+    }
+    if (!isKnown && ++unknown === MAX_UNKNOWN) throw unknownFormat();
+    for (const prepared of isJsonObject(value) ? prepare(entry, value) : [entry]) await add(prepared);
   }
 
   try {
     for await (const entry of file.entries) {
       isEmpty = false;
-      if (isOtlp(entry.value)) await addSpans(entry);
-      else for (const prepared of prepare(entry)) await add(prepared);
+      await take(entry);
     }
   } catch (error) {
     if (!isRefusal(error) || isEmpty) throw error;
     result.stopped = error.message;
   }
+  if (!isKnown && unknown > 0) throw unknownFormat();
   await flush();
 
   if (isEmpty) reading.notes.add("The file has no records.");
-  if (spans) {
-    const runs = await spans.finish();
-    count(runs);
-    if (runs.setAside > 0) {
-      reading.notes.add(`Set aside ${plural(runs.setAside, "trace")} with no agent, model or tool span.`);
-    }
-  }
+  const runs = await spans.finish();
+  count(runs);
+  if (runs.setAside > 0)
+    reading.notes.add(`Set aside ${plural(runs.setAside, "trace")} with no agent, model or tool span.`);
+  if (attachedScores > 0)
+    reading.notes.add(`Stored ${plural(attachedScores, "score")} that came with the runs.`);
   return { ...result, notes: [...reading.notes] };
 }
 
-function isOtlp(value: unknown): boolean {
-  return isJsonObject(value) && ("resourceSpans" in value || "resource_spans" in value);
+/** Whether these members are meant as a run or a score, so that it helps to say what each record lacks. */
+function resemblesOurs(names: string[]): boolean {
+  const [ofRun, ofScore] = [names.map(fieldNamed), names.map(scoreFieldNamed)];
+  if (
+    ofRun.some(
+      (field) => field && ["success", "agentId", "durationMs", "durationSec", "scores"].includes(field),
+    )
+  )
+    return true;
+  const hasValue = ofScore.includes("value") || names.some(scoreColumn);
+  return hasValue && (ofScore.includes("traceId") || ofScore.includes("sessionId"));
 }

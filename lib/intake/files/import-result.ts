@@ -1,9 +1,28 @@
 import { z } from "zod";
+import { Refusal } from "@/lib/platform/core/errors";
 import { formatCount, plural } from "@/lib/platform/core/format";
+
+const FORMAT_NAMES = {
+  json: "JSON",
+  jsonl: "JSONL",
+  csv: "CSV",
+  otlp: "OTLP JSON",
+  "self-improving-loop": "self-improving-loop traces",
+  langfuse: "Langfuse",
+  phoenix: "Phoenix",
+  langsmith: "LangSmith",
+  tempo: "Tempo",
+  jaeger: "Jaeger",
+  console: "OpenTelemetry console spans",
+  "openai-chat": "OpenAI chat messages",
+};
+
+export const OTHER_FORMATS =
+  "exports of Langfuse, Phoenix, LangSmith, Tempo and Jaeger, OTLP JSON, OpenTelemetry console spans, OpenAI chat JSONL, and self-improving-loop's JSONL or SQLite file";
 
 export const importResultSchema = z
   .object({
-    format: z.enum(["json", "jsonl", "csv", "otlp", "self-improving-loop"]),
+    format: z.enum(Object.keys(FORMAT_NAMES) as (keyof typeof FORMAT_NAMES)[]),
     accepted: z.int(),
     scores: z
       .int()
@@ -19,13 +38,12 @@ export const importResultSchema = z
 
 export type ImportResult = z.infer<typeof importResultSchema>;
 
-export const FORMAT_NAMES: Record<ImportResult["format"], string> = {
-  json: "JSON",
-  jsonl: "JSONL",
-  csv: "CSV",
-  otlp: "OTLP JSON",
-  "self-improving-loop": "self-improving-loop traces",
-};
+export function unknownFormat(what = "The file is in no format that Ratchet knows"): Refusal {
+  return new Refusal(
+    "invalid",
+    `${what}. It imports runs or scores as JSON, JSONL or CSV (with fields such as agentId, success and durationMs), and ${OTHER_FORMATS}.`,
+  );
+}
 
 export function isWhole({ rejectedCount, stopped }: ImportResult): boolean {
   return rejectedCount === 0 && stopped === null;

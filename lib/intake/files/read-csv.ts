@@ -21,6 +21,7 @@ export async function* readCsv(
   header: CsvHeader,
   reading: Reading,
 ): AsyncGenerator<Entry> {
+  if (header.isExported) return yield* readExported(chunks, header);
   checkHeader(header, reading.agentId !== undefined);
   const unknown = header.names.filter((name, index) => name.trim() !== "" && !header.fields[index]);
   if (unknown.length > 0)
@@ -49,12 +50,28 @@ export async function* readCsv(
   }
 }
 
+async function* readExported(chunks: AsyncIterable<string>, header: CsvHeader): AsyncGenerator<Entry> {
+  const { names, delimiter } = header;
+  for await (const { record: cells, line, size } of readRows(chunks, delimiter)) {
+    const isHeader = cells.every((cell, index) => cell === names[index]);
+    if (line <= header.line || isHeader || cells.every(isBlank)) continue;
+    const value =
+      tooManyCells(cells, names.length) ??
+      Object.fromEntries(names.map((name, index) => [name.trim(), cells[index]?.trimEnd() ?? ""]));
+    yield { line, size, value };
+  }
+}
+
+function tooManyCells(cells: string[], columns: number): Error | undefined {
+  if (cells.slice(columns).every(isBlank)) return undefined;
+  return new Error(`has ${cells.length} cells, but the header has ${columns}`);
+}
+
 const isBlank = (cell: string): boolean => cell.trim() === "";
 
 function toRecord({ record: cells, raw }: Row, { fields, delimiter }: CsvHeader, reading: Reading): object {
-  if (!cells.slice(fields.length).every(isBlank)) {
-    throw new Error(`has ${cells.length} cells, but the header has ${fields.length}`);
-  }
+  const fault = tooManyCells(cells, fields.length);
+  if (fault) throw fault;
   return Object.fromEntries(
     fields.flatMap((field, index) => {
       const cell = cells[index] ?? "";

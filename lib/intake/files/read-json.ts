@@ -23,8 +23,12 @@ async function* withoutNonFinite(chunks: AsyncIterable<string>): AsyncGenerator<
 }
 
 /** Reads JSON documents in any layout. Nothing after a fault can be trusted, so a fault ends it. */
-export async function* readJson(chunks: AsyncIterable<string>, isArray: boolean): AsyncGenerator<Entry> {
-  const paths = isArray ? ["$.*"] : ["$", ...LISTS.map((name) => `$.${name}.*`)];
+export async function* readJson(
+  chunks: AsyncIterable<string>,
+  isArray: boolean,
+  lists: string[],
+): AsyncGenerator<Entry> {
+  const paths = isArray ? ["$.*"] : ["$", ...lists.map((name) => `$.${name}.*`)];
   const tokenizer = new ExactTokenizer({ separator: "", stringBufferSize: 65_536 });
   const parser = new TokenParser({ paths, separator: "" });
   const ready: Entry[] = [];
@@ -42,12 +46,13 @@ export async function* readJson(chunks: AsyncIterable<string>, isArray: boolean)
   parser.onValue = ({ value, key, parent, stack }) => {
     if (Array.isArray(parent)) {
       parent.length = 0;
-      const record = stack[1]?.key === "resourceSpans" ? { resourceSpans: [value] } : value;
+      const list = stack[1]?.key;
+      const record = list === "resourceSpans" || list === "batches" ? { [list]: [value] } : value;
       ready.push({ line: valueLine, item: Number(key) + 1, size, value: record });
       size = 0;
     } else if (parent === undefined || isArray) {
       const isWrapper =
-        isJsonObject(value) && !("success" in value) && LISTS.some((name) => Array.isArray(value[name]));
+        isJsonObject(value) && !("success" in value) && lists.some((name) => Array.isArray(value[name]));
       if (!isWrapper) ready.push({ line: valueLine, size, value });
       size = 0;
     }

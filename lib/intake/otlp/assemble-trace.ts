@@ -12,6 +12,7 @@ import { asOneRun, findRuns, isWork, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
 import { holdsWrappedRun, wrappedRunId } from "./span-store";
 import { toTrace } from "./to-trace";
+import { withOneRoot } from "./trace-parts";
 
 /** With no new span for this long, an incomplete run is no longer taken to be under way. */
 const ABANDONED_AFTER = 10 * MINUTE;
@@ -54,7 +55,7 @@ export async function assemble(
 ): Promise<{ trace: SpanTrace; rows: TraceRow[] }> {
   const mayContinue = !history && now < trace.lastSpanAt + ABANDONED_AFTER;
   const wrappedId = wrappedRunId(trace.id);
-  const found = wrappedId ? [asOneRun(spans)] : findRuns(spans);
+  const found = wrappedId ? [asOneRun(spans)] : findRuns(withOneRoot(spans));
   // What is left around wrapped runs is no run, and what lacks its parent may yet turn out to be theirs.
   const isInDoubt = found.length === 0 || found.some(hasNoWork) || found.some(mayBePart);
   const isShared = !wrappedId && isInDoubt && (await holdsWrappedRun(db, trace.id));

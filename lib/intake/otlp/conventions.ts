@@ -204,6 +204,9 @@ export const METADATA_PREFIXES = [
   "traceloop.association.properties.",
 ];
 
+/** Marks the imported spans of a tool in which a trace is a record of its own, and is always one run. */
+export const TRACE_PART = "ratchet.import.part";
+
 /** What a session is called there. */
 export const SESSION_KEYS = ["sessionId", "session_id", "session.id", "threadId", "thread_id"];
 

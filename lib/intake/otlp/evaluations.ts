@@ -12,7 +12,11 @@ const FAIL =
 
 function valueOf(value: Json | undefined, label: Json | undefined): Json | undefined {
   if (typeof value === "string") return value.trim() === "" ? undefined : Number(value);
-  if (value != null) return value;
+  return value ?? labelValue(label);
+}
+
+/** 1 or 0 for a label such as pass or incorrect. */
+export function labelValue(label: Json | undefined): number | undefined {
   const word = typeof label === "object" ? "" : String(label).trim().toLowerCase().replace(/[_-]/g, " ");
   return PASS.test(word) ? 1 : FAIL.test(word) ? 0 : undefined;
 }

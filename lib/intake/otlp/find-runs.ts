@@ -13,7 +13,7 @@ export interface SpanRun {
   ancestors: Span[];
 }
 
-const hasAny = (overrides: Overrides): boolean =>
+export const hasAny = (overrides: Overrides): boolean =>
   Object.values(overrides).some((value) => value !== undefined);
 export const isWork = (span: Span): boolean => span.role === "llm" || span.role === "tool";
 const isMarked = (span: Span): boolean =>

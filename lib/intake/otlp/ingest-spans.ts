@@ -2,6 +2,7 @@ import { spans as spanRows, traces, type Reader } from "@/db";
 import { agentRoom, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
+import { runsById } from "@/lib/loop/locate-scores";
 import { recordScores } from "@/lib/loop/record-scores";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
@@ -52,6 +53,19 @@ async function withRunIds(db: Reader, rows: SpanRow[], isHistory: boolean): Prom
   return named.map((row) => (stored.has(row.runId!) ? row : { ...row, runId: null }));
 }
 
+/** A file may hold a trace that also came live. More spans would make history of it, and take it from its rollout. */
+async function withoutLive(
+  db: Reader,
+  sent: Map<string, SpanRow[]>,
+  known: Map<string, SpanTrace>,
+): Promise<Map<string, SpanRow[]>> {
+  const runIds = (id: string): string[] => Object.values(known.get(id)?.runIds ?? {});
+  const runs = await runsById(db, [...sent.keys()].flatMap(runIds));
+  const isLive = (id: string): boolean =>
+    known.get(id)?.runIds === null || runIds(id).some((runId) => runs.get(runId)?.imported === false);
+  return new Map([...sent].filter(([id]) => wrappedRunId(id) || !isLive(id)));
+}
+
 /** The spans that their groups have room for. Each of the others adds a message to `rejected`. */
 async function admit(
   db: Reader,
@@ -96,7 +110,7 @@ export async function ingestSpans(
     const known = await findSpanTraces(tx, [
       ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),
     ]);
-    const admitted = await admit(tx, sent, known, rejected);
+    const admitted = await admit(tx, history ? await withoutLive(tx, sent, known) : sent, known, rejected);
     const inserted = await tx.insertNew(spanRows, ["traceId", "id"], admitted);
     const added = groupBy(inserted, groupOf);
     const counts = new Map([...added].map(([id, rows]) => [id, rows.length]));

@@ -11,7 +11,7 @@ const FRAMED_TASK =
   /^(?:Current Task: (.*?)\n\nThis is the expected criteria for your final answer|New task:\n(.*))/s;
 
 /** The user's words. After earlier turns they come with those, without which the run could not be repeated. */
-function questionIn(input: Json | undefined): Json | undefined {
+export function questionIn(input: Json | undefined): Json | undefined {
   const said = entriesIn(input).flatMap((entry) =>
     entry.kind === "message" && entry.role !== "system" && entry.text
       ? { role: entry.role, content: entry.text }

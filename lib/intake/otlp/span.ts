@@ -9,6 +9,7 @@ import {
   CONVENTIONS,
   METADATA_PREFIXES,
   SESSION_KEYS,
+  TRACE_PART,
   type Field,
   type Role,
 } from "./conventions";
@@ -45,6 +46,8 @@ export interface Span extends Pick<
   /** An evaluator or a judge, which is no part of what the agent did. */
   isEvaluator?: boolean;
   isRetriever?: boolean;
+  /** An imported record of a whole trace, or a span directly in it. */
+  part?: "trace" | "top";
   isMcp?: boolean;
   /** An agent of smolagents, which makes its model calls inside spans for its steps. */
   worksInSteps?: boolean;
@@ -327,6 +330,7 @@ export function toSpan(raw: RawSpan): Span {
     isInvocation: isInvocation || undefined,
     isEvaluator: kind === "EVALUATOR" || attributes.get("mastra.span.type") === "scorer_run" || undefined,
     isRetriever: kind === "RETRIEVER" || attributes.get("gen_ai.operation.name") === "retrieval" || undefined,
+    part: (["trace", "top"] as const).find((part) => part === attributes.get(TRACE_PART)),
     isMcp: attributes.has("mcp.method.name") || undefined,
     worksInSteps: attributes.has("smolagents.max_steps") || undefined,
     impliedName: impliedName(raw),

@@ -5,7 +5,8 @@ import { importResultSchema } from "@/lib/intake/files/import-result";
 import { route } from "@/lib/http/route";
 
 export const POST = route({
-  summary: "Import a file of past runs or of scores: JSON, JSONL, CSV or OTLP JSON, gzipped or not",
+  summary:
+    "Import a file of past runs or of scores: JSON, JSONL, CSV, OTLP JSON or another tool's export, gzipped or not",
   access: "send",
   query: importOptions,
   rawBody: { "application/octet-stream": z.string().meta({ format: "binary" }) },
