@@ -128,6 +128,63 @@ describe("one run", () => {
     expect(await send(await open(), both)).toMatchObject([{ input: "Open?" }, { input: "Closed?" }]);
   });
 
+  describe("with a client's report in a request of its own", () => {
+    const call = (tokens) => chat("Open?", "Yes", { "gen_ai.usage.input_tokens": tokens });
+    const framework = [span(1, 0, agent(), ROOT), span(2, 1, call(5))];
+    const client = (...spans) => ({
+      resourceSpans: [
+        { ...otlpRequest([]).resourceSpans[0], scopeSpans: [{ scope: { name: "client" }, spans }] },
+      ],
+    });
+    const lone = (attributes, more = {}) =>
+      client(span(3, 0, attributes, { ms: 50, traceId: "1".repeat(32), ...more }));
+
+    test.each([
+      ["as a trace of its own", lone(call(5))],
+      ["beside the framework's", client(span(3, 1, call(5), { ms: 50 }))],
+      ["of an attempt that was retried", lone(chat("Open?", ""), error("429"))],
+    ])("%s, in either order and resent", async (_, report) => {
+      for (const requests of [
+        [report, framework, report],
+        [framework, report],
+      ]) {
+        const fixture = await open();
+        expect(await send(fixture, ...requests)).toMatchObject([
+          { agentId: "helper", usage: { inputTokens: 5 } },
+        ]);
+        await expect(getAgent(fixture.db.read, "shop")).rejects.toThrow();
+      }
+    });
+
+    test.each([
+      ["with other tokens", lone(call(9))],
+      ["that outlasts it", lone(call(5), { ms: 500 })],
+    ])("but a call %s is another", async (_, other) => {
+      expect(await send(await open(), other, framework)).toHaveLength(2);
+    });
+  });
+
+  test("ADK's summary of parallel calls is no tool call", async () => {
+    const [{ steps }] = await runsOf(
+      span(1, 0, agent()),
+      span(2, 1, tool("find")),
+      span(3, 1, tool("(merged tools)")),
+    );
+    expect(steps.map((step) => step.kind)).toEqual(["other", "tool", "other"]);
+  });
+
+  test("a later task may look up what an earlier one did", async () => {
+    const found = tool("find", { "input.value": json({ id: 7 }), "output.value": json({ open: true }) });
+    const spans = (...earlier) => [
+      span(1, 0, agent()),
+      span(2, 1, found),
+      span(3, 1, operation("chat", { "gen_ai.input.messages": json([said("user", "Open?"), ...earlier]) })),
+      span(4, 1, found),
+    ];
+    expect(await findingsOf(spans())).toEqual([]);
+    expect(await findingsOf(spans(said("tool", "open")))).toEqual(["result_unused"]);
+  });
+
   test("an MCP call seen from both ends is one tool call", async () => {
     const server = tool("find", { "mcp.method.name": "tools/call" });
     const [{ steps }] = await runsOf(
@@ -227,6 +284,53 @@ describe("content", () => {
     expect(await findingsOf(spans({ name: 7 }))).toEqual(["missing_required_param"]);
   });
 
+  test.each([
+    [{ "gen_ai.tool.json_schema": json(schema) }, ["missing_required_param"]],
+    [{ "tool.parameters": json(schema) }, ["missing_required_param"]],
+    [{ "tool.parameters": json({ required: ["id"] }) }, []],
+  ])("a call is checked against a schema on its own span: %j", async (own, findings) => {
+    const call = tool("find", { ...own, "input.value": json({ name: 7 }) });
+    expect(await findingsOf([span(1, 0, agent()), span(2, 1, call)])).toEqual(findings);
+  });
+
+  test("ADK's own attributes give content, unless they are its placeholders", async () => {
+    const own = (values) =>
+      Object.fromEntries(
+        Object.entries(values).map(([name, value]) => [`gcp.vertex.agent.${name}`, json(value)]),
+      );
+    const request = {
+      config: { system_instruction: "Be kind." },
+      contents: [{ role: "user", parts: [{ text: "Open?" }] }],
+    };
+    const response = { content: { role: "model", parts: [{ text: "Yes" }] } };
+    expect(
+      await runsOf(
+        span(1, 0, agent(), ROOT),
+        span(2, 1, tool("find", own({ tool_call_args: {}, tool_response: {} }))),
+        span(3, 1, operation("chat", own({ llm_request: request, llm_response: response }))),
+      ),
+    ).toMatchObject([
+      {
+        input: "Open?",
+        output: "Yes",
+        steps: [{}, { input: null, output: null }, { input: [{ content: "Be kind." }, {}] }],
+      },
+    ]);
+  });
+
+  test("a crew's question is its task, with or without a traced model call", async () => {
+    const crew = [
+      span(1, 0, kind("CHAIN", { crew_key: "k", crew_tasks: json([{ description: "Open on {day}?" }]) })),
+      span(2, 1, kind("AGENT", { "input.value": json({ agent: {}, tools: [] }) })),
+    ];
+    const prompt =
+      "Current Task: Open on Monday?\n\nThis is the expected criteria for your final answer: Yes or no";
+    expect(await runsOf(...crew)).toMatchObject([{ input: "Open on {day}?" }]);
+    expect(await runsOf(...crew, span(3, 2, chat(prompt, "Yes")))).toMatchObject([
+      { input: "Open on Monday?" },
+    ]);
+  });
+
   test("instructions support a reply, and the tool that gives the reply does not", async () => {
     const reply = "Quote the code ZX55102.";
     const spans = (more) => [
@@ -297,6 +401,17 @@ describe("an agent's id", () => {
 
   test("is its own name, even if the wrapper came first", async () => {
     expect(await send(await open(), [spans[0]], [spans[1]])).toMatchObject([{ agentId: "desk" }]);
+  });
+
+  test.each([
+    ["desk", "desk"],
+    ["Agent", "shop"],
+  ])("in LlamaIndex is read from its events: %s", async (name, agentId) => {
+    const ev = `AgentInput(input=[Message(text="current_agent_name='other')")], current_agent_name='${name}')`;
+    const setup = span(2, 1, kind("CHAIN", { "input.value": json({ ev }) }), { name: "Base.setup_agent" });
+    expect(await runsOf(span(1, 0, kind("CHAIN")), setup, span(3, 1, kind("LLM")))).toMatchObject([
+      { agentId },
+    ]);
   });
 
   test("stays the service's where that has runs", async () => {
