@@ -9,6 +9,7 @@ const KINDS = new Set(["LLM", "TOOL", "RETRIEVER", "EMBEDDING"]);
 function unwrapped(value: Json | undefined, name: string): Json | undefined {
   if (!isJsonObject(value)) return value;
   const names = Object.keys(value);
+  if (names.length === 0) return undefined;
   return names.length === 1 && names[0] === name ? value[name] : value;
 }
 
