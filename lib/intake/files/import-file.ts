@@ -193,6 +193,11 @@ async function store(
   count(runs);
   if (runs.setAside > 0)
     reading.notes.add(`Set aside ${plural(runs.setAside, "trace")} with no agent, model or tool span.`);
+  if (runs.incomplete > 0) {
+    reading.notes.add(
+      `With no root span in the file, ${plural(runs.incomplete, "run")} had to be stored as incomplete, which is no success. Import the other spans within a day to mend that.`,
+    );
+  }
   if (attachedScores > 0)
     reading.notes.add(`Stored ${plural(attachedScores, "score")} that came with the runs.`);
   return { ...result, notes: [...reading.notes] };

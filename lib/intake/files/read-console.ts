@@ -4,8 +4,8 @@ import { linePieces } from "./line-pieces";
 import { parseLine } from "./read-jsonl";
 import { readLiteral } from "./read-literal";
 
-const PYTHON_SPAN = /^\{\s*^ +"name": .*\s*"context": \{\s*"trace_id": "0x/m;
-const NODE_SPAN = /^\{\s*^ {2}(resource: \{|traceId: ')/m;
+const PYTHON_SPAN = /^\{ *[\r\n]+ +"name": .*[\r\n]+ +"context": \{\s*"trace_id": "0x/m;
+const NODE_SPAN = /^\{ *[\r\n]+ {2}(resource: \{|traceId: ')/m;
 
 export const holdsConsoleSpans = (text: string): boolean => PYTHON_SPAN.test(text) || NODE_SPAN.test(text);
 

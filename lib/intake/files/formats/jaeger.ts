@@ -7,9 +7,14 @@ const padded = (id: string, digits: number): string => id.padStart(digits, "0");
 const tagsOf = (tags: Row[]): Attributes =>
   Object.fromEntries(tags.map((tag) => [tag.text("key"), tag.record.value]));
 
-function toSpan(span: Row, processes: Row): ExportedSpan {
+/** Each span gets a copy, so only the tags that are read are kept. */
+function resourceOf(process: Row): Attributes {
+  const ours = process.rows("tags").filter((tag) => tag.text("key")?.startsWith("ratchet."));
+  return { ...tagsOf(ours.slice(0, 10)), "service.name": process.text("serviceName") };
+}
+
+function toSpan(span: Row, resources: Map<string | undefined, Attributes>): ExportedSpan {
   const traceId = padded(span.id("traceID"), 32);
-  const process = span.json("process") ? span.row("process") : processes.row(span.text("processID") ?? "");
   const attributes = tagsOf(span.rows("tags"));
   const parents = span.rows("references").filter((to) => padded(to.text("traceID") ?? "", 32) === traceId);
   const parent = parents.find((to) => to.text("refType") === "CHILD_OF") ?? parents[0];
@@ -30,7 +35,9 @@ function toSpan(span: Row, processes: Row): ExportedSpan {
       const { event, ...fields } = tagsOf(log.rows("fields"));
       return { name: String(event ?? ""), time: log.time("timestamp"), attributes: fields };
     }),
-    resource: { ...tagsOf(process.rows("tags")), "service.name": process.text("serviceName") },
+    resource: span.json("process")
+      ? resourceOf(span.row("process"))
+      : (resources.get(span.text("processID")) ?? {}),
     scope: String(attributes["otel.scope.name"] ?? attributes["otel.library.name"] ?? ""),
   };
 }
@@ -40,8 +47,9 @@ export const JAEGER: RecordKind[] = [
     format: "jaeger",
     matches: (row) => row.has("traceID", "spans", "processes"),
     read(row) {
-      const processes = row.row("processes");
-      return { spans: row.rows("spans").map((span) => toSpan(span, processes)) };
+      const processes = Object.entries(row.row("processes").record);
+      const resources = new Map(processes.map(([id, process]) => [id, resourceOf(row.within(process))]));
+      return { spans: row.rows("spans").map((span) => toSpan(span, resources)) };
     },
   },
 ];

@@ -1,5 +1,6 @@
 import type { Reading } from "@/lib/intake/files/import-options";
 import { TRACE_PART } from "@/lib/intake/otlp/conventions";
+import { MAX_TRACE_SCORES } from "@/lib/observe/scores/score-input";
 import { isJsonObject, type Json } from "@/lib/platform/core/json";
 import type { Attributes, Exported, ExportedScore, ExportedSpan, RecordKind } from "./format";
 import { structured, type Row } from "./row";
@@ -39,7 +40,7 @@ function scoreColumns(row: Row, { traceId, id, start: time }: ExportedSpan): Exp
   return Object.entries(row.record).flatMap(([name, cell]) => {
     const values = OTHER_LISTS.test(name) ? null : structured(cell);
     if (!Array.isArray(values) || values.some((value) => typeof value === "object")) return [];
-    return values.map((value) => ({
+    return values.slice(0, MAX_TRACE_SCORES).map((value) => ({
       ...{ id, traceId, name, time },
       ...(typeof value === "string" ? { label: value } : { value }),
     }));
@@ -98,8 +99,13 @@ function toolsOf(observation: Row): Json | undefined {
   return observation.row("input").json("tools") ?? (byName.length > 0 ? byName : undefined);
 }
 
-function readObservation(observation: Row, { notes }: Reading, ownTraceId?: string): Exported {
-  const traceId = observation.text("traceId") ?? ownTraceId ?? observation.id("traceId");
+/** `whole` is given where the record holds all of a trace, so that a parent which is missing will never come. */
+function readObservation(
+  observation: Row,
+  { notes }: Reading,
+  whole?: { traceId?: string; ids: Set<string | undefined> },
+): Exported {
+  const traceId = observation.text("traceId") ?? whole?.traceId ?? observation.id("traceId");
   const [id, type] = [observation.id("id"), observation.id("type").toUpperCase()];
   const [start, end] = [observation.requiredTime("startTime"), observation.time("endTime")];
   if (end === undefined && type !== "EVENT")
@@ -107,7 +113,7 @@ function readObservation(observation: Row, { notes }: Reading, ownTraceId?: stri
   // Langfuse 4 shows an older trace as an observation, t-ID, which an export may lack.
   const written = observation.text("parentObservationId");
   const isTop = written === `t-${traceId}` || /^true$/i.test(observation.text("isRootObservation") ?? "");
-  const parentId = isTop ? undefined : written;
+  const parentId = isTop || whole?.ids.has(written) === false ? undefined : written;
   const kind = Object.hasOwn(KINDS, type) ? KINDS[type] : "CHAIN";
   const span: ExportedSpan = {
     traceId,
@@ -134,6 +140,11 @@ function readObservation(observation: Row, { notes }: Reading, ownTraceId?: stri
   return { spans: [span], scores: scoreColumns(observation, span) };
 }
 
+function readAll(observations: Row[], reading: Reading, traceId?: string): ExportedSpan[] {
+  const ids = new Set(observations.map((observation) => observation.text("id")));
+  return observations.flatMap((observation) => readObservation(observation, reading, { traceId, ids }).spans);
+}
+
 /** Its observations and scores are in the record, or beside it in `around`. */
 function readTrace(trace: Row, reading: Reading, around = trace): Exported {
   const [traceId, start, latency] = [
@@ -142,7 +153,7 @@ function readTrace(trace: Row, reading: Reading, around = trace): Exported {
     trace.number("latency"),
   ];
   const inside = (name: string) => [...around.rows(name), ...(around === trace ? [] : trace.rows(name))];
-  const parts = inside("observations").map((observation) => readObservation(observation, reading, traceId));
+  const parts = readAll(inside("observations"), reading, traceId);
   if (parts.length === 0) {
     reading.notes.add(
       `Traces without their observations have no steps, ${latency === undefined ? "a duration of 0, " : ""}and count as successes unless their level is ERROR. Import the observations within a day to complete them.`,
@@ -165,7 +176,7 @@ function readTrace(trace: Row, reading: Reading, around = trace): Exported {
     resource: { "service.name": trace.text("name") ?? "langfuse" },
   };
   return {
-    spans: [span, ...parts.flatMap(({ spans }) => spans)],
+    spans: [span, ...parts],
     scores: [...scoreColumns(trace, span), ...inside("scores").map((score) => toScore(score, traceId))],
   };
 }
@@ -195,7 +206,7 @@ export const LANGFUSE: RecordKind[] = [
     format: "langfuse",
     matches: (row) => row.rows("observations").some(isObservation),
     read: (row, reading) => ({
-      spans: row.rows("observations").flatMap((observation) => readObservation(observation, reading).spans),
+      spans: readAll(row.rows("observations"), reading),
       scores: row.rows("scores").map((score) => toScore(score)),
     }),
   },

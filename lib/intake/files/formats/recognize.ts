@@ -13,8 +13,12 @@ const KINDS = [...JAEGER, ...PHOENIX, ...CONSOLE_SPANS, ...LANGSMITH, ...LANGFUS
 /** The members in which other tools' APIs give a page of records. */
 export const PAGE_LISTS = ["data", "runs", "batches"];
 
+const isColumns = (record: JsonObject): boolean =>
+  isJsonObject(record.start_time) && Object.values(record).every(isJsonObject);
+
 /** The kind of another tool's record that this is, if any. */
 export function recognize(record: JsonObject, reading: Reading): { kind: RecordKind; row: Row } | undefined {
+  if (isColumns(record)) return undefined;
   const row = new Row(record, reading);
   // Langfuse has a column for each score, and one may be called success.
   if (row.has("success") && row.hasAny("durationMs", "durationSec")) return undefined;
@@ -29,7 +33,8 @@ export function otlpIn(
   const isRequest = (value: Json | undefined): value is JsonObject =>
     isJsonObject(value) && ("resourceSpans" in value || "resource_spans" in value);
   const { batches, trace, result } = record;
-  if (Array.isArray(batches)) return { format: "tempo", request: { resourceSpans: batches } };
+  if (Array.isArray(batches) && !("success" in record))
+    return { format: "tempo", request: { resourceSpans: batches } };
   if (isRequest(trace)) return { format: "tempo", request: trace };
   if (isRequest(result)) return { format: "jaeger", request: result };
   return isRequest(record) ? { format: "otlp", request: record } : undefined;
@@ -39,11 +44,9 @@ export function otlpIn(
 export function recordsIn(record: JsonObject): Json[] | undefined {
   const page = record.data ?? record.runs;
   if (Array.isArray(page)) return page;
-  const columns = Object.entries(record);
-  if (!isJsonObject(record.start_time) || !columns.every(([, cells]) => isJsonObject(cells)))
-    return undefined;
-  const rows = new Map(Object.keys(record.start_time).map((index) => [index, [] as [string, Json][]]));
-  for (const [name, cells] of columns)
+  if (!isColumns(record)) return undefined;
+  const rows = new Map(Object.keys(record.start_time!).map((index) => [index, [] as [string, Json][]]));
+  for (const [name, cells] of Object.entries(record))
     for (const [index, cell] of Object.entries(cells as JsonObject)) rows.get(index)?.push([name, cell]);
   return [...rows.values()].map((cells) => Object.fromEntries(cells));
 }
