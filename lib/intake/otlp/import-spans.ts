@@ -1,5 +1,6 @@
 import type { Context } from "@/lib/platform/core/context";
 import { ingestSpans } from "./ingest-spans";
+import { wrappedRunId } from "./span-store";
 
 /** For the counts alone: a trace whose spans have more traces than this between them is counted twice. */
 const REMEMBERED_TRACES = 200_000;
@@ -31,9 +32,11 @@ export function spanImport(context: Context, { agentId }: { agentId?: string }):
   return {
     async add(request) {
       const { rejected, changed, resent } = await ingestSpans(context, request, { agentId });
-      for (const { id, runIds } of changed) open.set(id, Object.keys(runIds as object).length);
       for (const { id, runIds } of changed) {
-        if ("incomplete" in ((runIds ?? {}) as object)) rootless.add(id);
+        // The spans of a wrapped run only add steps to one that is stored already.
+        const keys = wrappedRunId(id) ? undefined : Object.keys(runIds as object);
+        open.set(id, keys?.length ?? "resent");
+        if (keys?.includes("incomplete")) rootless.add(id);
         else rootless.delete(id);
       }
       for (const id of resent) if (!open.has(id)) open.set(id, "resent");
