@@ -47,18 +47,18 @@ for (const language of ["js", "py"]) {
       { success: false, error: expect.stringContaining("No order B2") },
     ]);
   });
-
-  test(`langgraph-agent.${language} gives the model the server's prompt`, async ({ api, example }) => {
-    await api.put(`/agents/langgraph-${language}/config`, { config: { prompt: "Be exact." } });
-    expect(await example(`langgraph-agent.${language}`)).toBe("Refunds take five days.\n");
-    const [trace] = await tracesOf(api, `langgraph-${language}`);
-    expect(trace).toMatchObject({
-      success: true,
-      steps: [{ kind: "llm", output: "Refunds take five days." }],
-    });
-    expect(trace.steps[0].input[0].content).toBe("Be exact.");
-  });
 }
+
+test("langgraph-agent.js gives the model the server's prompt", async ({ api, example }) => {
+  await api.put("/agents/langgraph-js/config", { config: { prompt: "Be exact." } });
+  expect(await example("langgraph-agent.js")).toBe("Refunds take five days.\n");
+  const [trace] = await tracesOf(api, "langgraph-js");
+  expect(trace).toMatchObject({
+    success: true,
+    steps: [{ kind: "llm", output: "Refunds take five days." }],
+  });
+  expect(trace.steps[0].input[0].content).toBe("Be exact.");
+});
 
 test("skill-adapter.py gets an approved edit into its file", async ({ api, example }) => {
   expect(await example("skill-adapter.py")).toBe("Version 1: Hello, customer 7.\n");

@@ -125,7 +125,7 @@ test("the MCP server offers its tools", async ({ launch }) => {
 test("the demo's pages come with their styles, fonts and scripts", async ({ launch, page }) => {
   // Simulating the demo's history takes minutes on a busy machine.
   test.setTimeout(600_000);
-  const { link } = await launch({ cli, command: "demo" });
+  const { link, url } = await launch({ cli, command: "demo" });
   const missing = [];
   page.on("response", (response) => response.status() >= 400 && missing.push(response.url()));
   await page.goto(link);
@@ -136,5 +136,13 @@ test("the demo's pages come with their styles, fonts and scripts", async ({ laun
       [...document.fonts].filter((font) => font.status === "loaded").map((font) => font.family),
     );
   await expect.poll(fonts).toContainEqual(expect.stringContaining("Inter"));
+
+  // The framework snippets are read from files, which the package must hold.
+  await page.goto(`${url}/connect`);
+  await page.getByRole("tab", { name: "Frameworks" }).click();
+  await page.getByRole("combobox", { name: "Framework" }).selectOption("Mastra");
+  const [install, , program] = await page.getByRole("tabpanel").locator("pre").allTextContents();
+  expect(install).toMatch(/^npm install .*agent-ratchet\/sdk\/typescript.*@mastra\/core@\d/s);
+  expect(program).toBe(readFileSync(path.join(ROOT, "examples/frameworks/mastra/agent.mjs"), "utf8").trim());
   expect(missing).toEqual([]);
 });
