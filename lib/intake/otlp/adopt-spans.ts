@@ -1,13 +1,10 @@
 import { and, eq, inArray, isNotNull } from "drizzle-orm";
 import { spans, type Transaction } from "@/db";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
-import { spansOf } from "./span-store";
+import { groupOf, holdsWrappedRun, runGroup, spansOf, type SpanRow } from "./span-store";
 
-/**
- * Gives to a wrapped run the spans of this trace that lie under one of its own, such as those of an MCP server in
- * another process. Resolves to how many each run got.
- */
-export async function adoptSpans(tx: Transaction, traceId: string): Promise<Map<string, number>> {
+/** Resolves to how many spans each run got. */
+async function adoptIn(tx: Transaction, traceId: string): Promise<Map<string, number>> {
   const loose = await spansOf(tx, traceId);
   const children = groupBy(loose, (span) => span.parentId);
   const held = new Set(loose.map((span) => span.id));
@@ -28,4 +25,34 @@ export async function adoptSpans(tx: Transaction, traceId: string): Promise<Map<
     }
   }
   return counts;
+}
+
+/**
+ * Gives to wrapped runs the spans that lie under their own and name no run, such as those of an MCP server in
+ * another process. `counts` is by how many spans each group has grown, and `shared` has the traces that now hold
+ * spans of both kinds.
+ */
+export async function adoptSpans(
+  tx: Transaction,
+  inserted: SpanRow[],
+  hasLooseSpans: (traceId: string) => boolean,
+): Promise<{ counts: Map<string, number>; shared: Set<string> }> {
+  const [counts, shared] = [new Map<string, number>(), new Set<string>()];
+  const add = (groupId: string, count: number) => counts.set(groupId, (counts.get(groupId) ?? 0) + count);
+  for (const row of inserted) add(groupOf(row), 1);
+  for (const [traceId, rows] of groupBy(inserted, (row) => row.traceId)) {
+    const ids = new Set(rows.map((row) => row.id));
+    const lacksParent = rows.some(({ span }) => span.parentId !== null && !ids.has(span.parentId));
+    const isShared = rows.some((row) => row.runId)
+      ? hasLooseSpans(traceId)
+      : lacksParent && (await holdsWrappedRun(tx, traceId));
+    if (!isShared) continue;
+    shared.add(traceId);
+    add(traceId, 0);
+    for (const [runId, count] of await adoptIn(tx, traceId)) {
+      add(runGroup(runId), count);
+      add(traceId, -count);
+    }
+  }
+  return { counts, shared };
 }

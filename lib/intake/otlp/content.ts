@@ -9,24 +9,8 @@ import {
   type JsonObject,
 } from "@/lib/platform/core/json";
 
-const MIN_ENCODED = 2000;
 const MAX_DEFINITIONS = 500;
 const MAX_DEPTH = 64;
-const DATA_URL = /data:[\w.+/-]{1,100};base64,[\w+/=-]+/g;
-
-const cutNote = (encoded: string): string => `[cut: ${encoded.length} characters of base64]`;
-
-/** Images and other files would fill the room that a payload has, and push out its text. */
-export function withoutFiles(value: Json, depth = 0): Json {
-  if (typeof value === "string") {
-    if (value.length < MIN_ENCODED) return value;
-    return depth > 0 && !/[^\w+/=-]/.test(value) ? cutNote(value) : value.replace(DATA_URL, cutNote);
-  }
-  if (typeof value !== "object" || value === null || depth === MAX_DEPTH) return value;
-  return Array.isArray(value)
-    ? value.map((item) => withoutFiles(item, depth + 1))
-    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFiles(item, depth + 1)]));
-}
 
 const isFrom = (role: string, message: Json | undefined): message is JsonObject =>
   isJsonObject(message) && message.role === role;

@@ -22,8 +22,6 @@ import {
   findSpanTraces,
   forgetSpans,
   groupOf,
-  holdsWrappedRun,
-  runGroup,
   saveSpanTraces,
   spansOf,
   takenIds,
@@ -113,23 +111,7 @@ export async function ingestSpans(
     const admitted = await admit(tx, history ? await withoutLive(tx, sent, known) : sent, known, rejected);
     const inserted = await tx.insertNew(spanRows, ["traceId", "id"], admitted);
     const added = groupBy(inserted, groupOf);
-    const counts = new Map([...added].map(([id, rows]) => [id, rows.length]));
-
-    const shared = new Set<string>();
-    for (const [traceId, rows] of groupBy(inserted, (row) => row.traceId)) {
-      const ids = new Set(rows.map((row) => row.id));
-      const mayAdopt = rows.some((row) => row.runId)
-        ? known.has(traceId) || added.has(traceId)
-        : rows.some(({ span }) => span.parentId !== null && !ids.has(span.parentId)) &&
-          (await holdsWrappedRun(tx, traceId));
-      if (!mayAdopt) continue;
-      shared.add(traceId);
-      counts.set(traceId, counts.get(traceId) ?? 0);
-      for (const [runId, count] of await adoptSpans(tx, traceId)) {
-        counts.set(runGroup(runId), (counts.get(runGroup(runId)) ?? 0) + count);
-        counts.set(traceId, counts.get(traceId)! - count);
-      }
-    }
+    const { counts, shared } = await adoptSpans(tx, inserted, (id) => known.has(id) || added.has(id));
     const adopters = [...counts.keys()].filter((id) => !sent.has(id));
     for (const [id, group] of await findSpanTraces(tx, adopters)) known.set(id, group);
 

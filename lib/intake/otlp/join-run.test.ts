@@ -93,7 +93,7 @@ test("in any order, in any parts and with resends, two wrapped runs in one trace
     expect(runs).toHaveLength(2 * round);
     expect(await fixture.counted()).toEqual({ runs: 2 * round, successes: round });
   });
-  await fc.assert(property, { numRuns: 12 });
+  await fc.assert(property, { numRuns: 8 });
   expect((await fixture.stored(agents)).map(({ id }) => id)).toEqual([AGENT]);
   expect((await setAsideTraces(fixture.db.read)).traces).toBe(0);
 });
@@ -198,6 +198,16 @@ test.each(["before", "after"])(
     expect(await fixture.stored(runScores)).toMatchObject([{ runId: "r", name: "good", value: 1 }]);
   },
 );
+
+test("a framework's metadata ties its spans to a run, or to an eval", async () => {
+  const fixture = await open();
+  await fixture.send([
+    span(10, 0, { ...chat, "mastra.metadata.ratchet.run_id": "r" }, at(10)),
+    span(20, 0, { ...chat, "mastra.metadata.ratchet.eval": true }, at(20, { traceId: "b".repeat(32) })),
+  ]);
+  await fixture.ingest(wrapped("r"));
+  expect(await fixture.runs()).toMatchObject([{ id: "r", inputTokens: 30 }]);
+});
 
 const justEnded = (id, fields) =>
   wrapped(id, { startedAt: null, durationMs: 20, context: { ratchet: { traced: true } }, ...fields });

@@ -1,7 +1,6 @@
 import { derivedId } from "@/lib/observe/scores/score";
-import { storablePayload } from "@/lib/observe/traces/payload";
+import { storablePayload, withoutFiles } from "@/lib/observe/traces/payload";
 import { isJsonObject, stringifyJson, type Json, type JsonObject } from "@/lib/platform/core/json";
-import { withoutFiles } from "./content";
 import type { RawLog } from "./read-request";
 import { contentOf, type LoggedContent, type Span } from "./span";
 

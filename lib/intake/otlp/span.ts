@@ -1,7 +1,7 @@
 import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { cut, storable } from "@/lib/platform/core/text";
-import { storablePayload } from "@/lib/observe/traces/payload";
+import { storablePayload, withoutFiles } from "@/lib/observe/traces/payload";
 import { withPartsInside } from "@/lib/observe/traces/provider-usage";
 import type { Usage } from "@/lib/observe/traces/trace";
 import {
@@ -20,7 +20,6 @@ import {
   toolResult,
   toolSchemas,
   withInstructions,
-  withoutFiles,
 } from "./content";
 import type { Attributes, RawEvent, RawSpan } from "./read-request";
 
@@ -298,8 +297,8 @@ function firstTask(attributes: Attributes): Json | undefined {
 
 /** Evals never count in live metrics or rollouts. */
 export function isEval({ resource, attributes }: Pick<RawSpan, "resource" | "attributes">): boolean {
-  return [resource, attributes].some(
-    (set) => set.get("ratchet.eval") === true || set.get("ratchet.eval") === "true",
+  return [resource, attributes].some((set) =>
+    [true, "true"].some((yes) => passedIn(set, {}, "ratchet.eval") === yes),
   );
 }
 

@@ -4,10 +4,27 @@ import { cut, storable } from "@/lib/platform/core/text";
 export const MAX_TEXT = 65_536;
 const MAX_PAYLOAD = 4 * MAX_TEXT;
 const MAX_DEPTH = 64;
+const MIN_ENCODED = 2000;
+const DATA_URL = /data:[\w.+/-]{1,100};base64,[\w+/=-]+/g;
+
+const cutNote = (encoded: string): string => `[cut: ${encoded.length} characters of base64]`;
+
+/** Images and other files would fill the room that a payload has, and push out its text. */
+export function withoutFiles(value: Json, depth = 0): Json {
+  if (typeof value === "string") {
+    if (value.length < MIN_ENCODED) return value;
+    return depth > 0 && !/[^\w+/=-]/.test(value) ? cutNote(value) : value.replace(DATA_URL, cutNote);
+  }
+  if (typeof value !== "object" || value === null || depth === MAX_DEPTH) return value;
+  return Array.isArray(value)
+    ? value.map((item) => withoutFiles(item, depth + 1))
+    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFiles(item, depth + 1)]));
+}
 
 /** Makes free-form JSON safe to store. Whatever is too long or too deep is cut, and marked where it was. */
 export function storablePayload(value: unknown): Json {
-  if (typeof value === "string") return storable(cut(value, MAX_TEXT));
+  if (typeof value === "string")
+    return storable(cut(value.length > MAX_TEXT ? (withoutFiles(value) as string) : value, MAX_TEXT));
   let size = 0;
 
   function clean(item: unknown, depth: number): Json {
@@ -29,5 +46,8 @@ export function storablePayload(value: unknown): Json {
   }
 
   const cleaned = clean(value, 0);
-  return size > MAX_PAYLOAD ? cut(stringifyJson(cleaned), MAX_TEXT) : cleaned;
+  if (size <= MAX_PAYLOAD) return cleaned;
+  size = 0;
+  const lighter = clean(withoutFiles(value as Json), 0);
+  return size > MAX_PAYLOAD ? cut(stringifyJson(lighter), MAX_TEXT) : lighter;
 }

@@ -52,6 +52,17 @@ test("oversized text is cut between characters, marked, and not cut again", () =
   expect(parse({ task, output })).toMatchObject({ task, output });
 });
 
+test("images give way to the text after them", () => {
+  const url = `data:image/jpeg;base64,${"Qk1".repeat(30_000)}`;
+  const { input, output } = parse({
+    input: [...Array(5).fill({ url }), { text: "Same dog?" }],
+    output: `${url} Yes.`,
+  });
+  const note = `[cut: ${url.length} characters of base64]`;
+  expect(input).toEqual([...Array(5).fill({ url: note }), { text: "Same dog?" }]);
+  expect(output).toBe(`${note} Yes.`);
+});
+
 test("endless nesting is cut", () => {
   const input = JSON.parse("[".repeat(50_000) + "]".repeat(50_000));
   expect(JSON.stringify(parse({ input }).input)).toContain("nested too deeply");

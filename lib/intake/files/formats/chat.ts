@@ -1,8 +1,9 @@
 import type { Reading } from "@/lib/intake/files/import-options";
 import { toTrace } from "@/lib/intake/files/to-trace";
-import { entriesIn, toolSchemas, withoutFiles } from "@/lib/intake/otlp/content";
+import { entriesIn, toolSchemas } from "@/lib/intake/otlp/content";
 import { questionIn } from "@/lib/intake/otlp/run-content";
 import { parsed } from "@/lib/observe/traces/conversation";
+import { withoutFiles } from "@/lib/observe/traces/payload";
 import { MAX_STEPS } from "@/lib/observe/traces/trace-input";
 import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { labelValue } from "@/lib/intake/otlp/evaluations";
