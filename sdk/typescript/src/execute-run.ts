@@ -11,6 +11,10 @@ import { traceId } from "./trace-id.js";
 import type { Outcome, Run, SpanAttributes, Trace, WrapOptions } from "./types.js";
 import type { Warnings } from "./warnings.js";
 
+const QUEUED_SPANS =
+  "LangChain starts its spans from a queue, so those of concurrent runs go to the wrong run. " +
+  "Set LANGCHAIN_CALLBACKS_BACKGROUND=false.";
+
 export interface RunHost {
   agentId: string;
   warnings: Warnings;
@@ -62,6 +66,7 @@ export async function executeRun<Config, Args extends unknown[], Result>(
   let configVersion = lease.version;
   const finish = (stream?: StreamEnding): void => {
     recording.end();
+    if (recording.hasQueuedSpans) host.warnings.warn("tracing", QUEUED_SPANS);
     if (notice) host.starts?.remove(notice);
     const undisturbed = lease.release();
     if (!undisturbed) configVersion = null;

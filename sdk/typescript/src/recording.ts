@@ -27,11 +27,9 @@ export function isInsideRunOf(agentId: string): boolean {
   return openFrames().some((frame) => frame.recording.agentId === agentId);
 }
 
-export function spanAttributesHere(): SpanAttributes | undefined {
-  return frames
-    .getStore()
-    ?.findLast(({ recording }) => recording.marksSpans)
-    ?.recording.takeSpanAttributes();
+/** The run that a span which starts here belongs to. */
+export function recordingOfSpan(): Recording | undefined {
+  return frames.getStore()?.findLast(({ recording }) => recording.marksSpans)?.recording;
 }
 
 /** Records a step of the current run. Outside a run it only calls the function. */
@@ -54,6 +52,8 @@ export class Recording {
   droppedSteps = 0;
   /** Whether a span may have taken the attributes. */
   traced = false;
+  /** Whether a span came from LangChain's queue of callbacks, which runs them all in the first one's context. */
+  hasQueuedSpans = false;
   readonly #spanAttributes: SpanAttributes;
   #endedAt: number | undefined;
   #charsLeft = MAX_STEP_CONTENT_CHARS;

@@ -17,7 +17,7 @@ async function setUp({ isGlobal = true } = {}) {
   const spans = () => Object.fromEntries(exporter.getFinishedSpans().map((span) => [span.name, span]));
   const runIds = () =>
     Object.fromEntries(Object.values(spans()).map((span) => [span.name, span.attributes["ratchet.run_id"]]));
-  return { server, agent, tracer, spans, runIds, emit: (name) => tracer.startSpan(name).end() };
+  return { server, provider, agent, tracer, spans, runIds, emit: (name) => tracer.startSpan(name).end() };
 }
 
 test.each([true, false])("each span names the innermost run around it (global: %s)", async (isGlobal) => {
@@ -89,4 +89,15 @@ test("a trace says whether spans will follow", async () => {
   for (const fn of [() => emit("call"), (run) => run.spanAttributes, () => {}]) await agent.wrap(fn)();
   await until(() => expect(server.traces).toHaveLength(3));
   expect(server.traces.map((sent) => sent.context?.ratchet.traced)).toEqual([true, true, undefined]);
+});
+
+test.each([
+  [undefined, [expect.stringContaining("LANGCHAIN_CALLBACKS_BACKGROUND=false")]],
+  ["false", []],
+])("LangChain's spans are warned of while they are queued (background: %s)", async (value, warnings) => {
+  const { server, provider, agent } = await setUp();
+  vi.stubEnv("LANGCHAIN_CALLBACKS_BACKGROUND", value);
+  onTestFinished(() => vi.unstubAllEnvs());
+  await agent.wrap(() => provider.getTracer("instrumentation-langchain").startSpan("node").end())();
+  expect(server.warnings).toEqual(warnings);
 });

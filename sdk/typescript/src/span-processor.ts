@@ -1,22 +1,34 @@
-import { spanAttributesHere } from "./recording.js";
+import { recordingOfSpan } from "./recording.js";
 import type { SpanAttributes } from "./types.js";
 
 // OpenTelemetry's API keeps its globals under these symbols, so that its copies can share them.
 const API = Symbol.for("opentelemetry.js.api.1");
 const ACTIVE_SPAN = Symbol.for("OpenTelemetry Context Key SPAN");
 
+interface Span {
+  instrumentationScope?: { name: string };
+  /** Its name in version 1. */
+  instrumentationLibrary?: { name: string };
+  setAttributes(attributes: SpanAttributes): unknown;
+}
+
 const marks = new WeakMap<object, SpanAttributes>();
+
+function isQueued({ instrumentationScope, instrumentationLibrary }: Span): boolean {
+  const scope = (instrumentationScope ?? instrumentationLibrary)?.name ?? "";
+  return scope.includes("langchain") && process.env.LANGCHAIN_CALLBACKS_BACKGROUND !== "false";
+}
 
 /**
  * Marks each OpenTelemetry span that starts inside a run, so that Ratchet makes it a step of that run. The
  * global tracer provider gets one by itself. Add one to the `spanProcessors` of any other.
  */
 export class RunSpanProcessor {
-  onStart(
-    span: { setAttributes(attributes: SpanAttributes): unknown },
-    parentContext?: { getValue(key: symbol): unknown },
-  ): void {
-    const attributes = spanAttributesHere() ?? marks.get(parentContext?.getValue(ACTIVE_SPAN) as object);
+  onStart(span: Span, parentContext?: { getValue(key: symbol): unknown }): void {
+    const recording = recordingOfSpan();
+    if (recording && isQueued(span)) recording.hasQueuedSpans = true;
+    const attributes =
+      recording?.takeSpanAttributes() ?? marks.get(parentContext?.getValue(ACTIVE_SPAN) as object);
     if (!attributes) return;
     marks.set(span, attributes);
     span.setAttributes(attributes);

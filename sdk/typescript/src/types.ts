@@ -23,7 +23,8 @@ export interface RatchetOptions {
 }
 
 export interface Warning extends Error {
-  code: "unreachable" | "access" | "refused" | "dropped" | "hook" | "config" | "adapter" | "strategy";
+  code:
+    "unreachable" | "access" | "refused" | "dropped" | "hook" | "config" | "adapter" | "strategy" | "tracing";
 }
 
 export interface Stats {
