@@ -65,3 +65,19 @@ test("settings merge, and null restores a default", async ({ api, agent }) => {
   await api.patch(`${agent.path}/settings`, { critical: null });
   expect((await api.get(agent.path)).profile.kind).toBe("low");
 });
+
+test("a long integer reaches OFREP and the SDK with its digits", async ({
+  api,
+  agent,
+  ratchet,
+  server,
+  agentKey,
+}) => {
+  await api.put(`${agent.path}/config`, '{"config": {"channel": 9007199254740993001}}');
+  const flag = await fetch(`${server.url}/ofrep/v1/evaluate/flags/${agent.id}`, {
+    method: "POST",
+    headers: { authorization: `Bearer ${agentKey}` },
+  });
+  expect(await flag.text()).toContain('{"channel":9007199254740993001}');
+  expect(await ratchet.agent(agent.id).wrap((run) => run.config.channel)()).toBe(9007199254740993001n);
+});

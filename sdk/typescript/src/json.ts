@@ -4,7 +4,7 @@ type Replacer = (this: unknown, key: string, value: unknown) => unknown;
 type Container = Record<string, unknown>;
 
 // BigInt takes quadratic time, so a longer number is left rounded.
-const ESCAPE_QUOTE_OR_LONG_INTEGER = /\\.|"|(?<![\d.eE+-])-?\d{16,1000}(?![\d.eE])/g;
+const ESCAPE_QUOTE_OR_LONG_INTEGER = /\\.|"|(?<![\d.eE+-])-?\d{16,1000}(?:\.0{1,20})?(?![\d.eE])/g;
 
 const isContainer = (value: unknown): value is Container => typeof value === "object" && value !== null;
 const isUnsafe = (value: unknown): boolean =>
@@ -28,7 +28,7 @@ export function parseJson<Value = unknown>(text: string): Value {
   let inString = false;
   const quoted = text.replace(ESCAPE_QUOTE_OR_LONG_INTEGER, (token) => {
     if (token === '"') inString = !inString;
-    return inString || token === '"' ? token : `"${token}"`;
+    return inString || token === '"' ? token : `"${token.split(".")[0]}"`;
   });
   const pairs: [Container, Container][] = [[root, { value: JSON.parse(quoted) }]];
   for (let pair; (pair = pairs.pop());) {
