@@ -10,7 +10,7 @@ const ADVICE: Record<RunPart, { effect: string; spans: string; other: string }> 
   version: {
     effect: "The runs count for no rollout.",
     spans:
-      "Wrap the agent with the SDK, as in the snippets, or set the span attribute `ratchet.config_version`.",
+      "Wrap the agent with the SDK and give it a `config`, or set the span attribute `ratchet.config_version`.",
     other: "Give the SDK's agent a `config`, or send `configVersion` with each trace.",
   },
   content: {

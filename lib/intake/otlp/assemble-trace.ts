@@ -31,6 +31,8 @@ const keyOf = (run: SpanRun): string => run.anchor?.id ?? "incomplete";
 
 /** A run keeps its id. The first has the trace's own, which passes from an incomplete run to the mended one. */
 function idsFor(traceId: string, runs: SpanRun[], known: RunIds): RunIds {
+  // Parts that turn out to be one run leave it the id by which outcomes and scores name it.
+  if (runs.length === 1) return { [keyOf(runs[0]!)]: traceId };
   let isFree = !runs.some((run) => known[keyOf(run)] === traceId);
   return Object.fromEntries(
     runs.map(keyOf).map((key) => {

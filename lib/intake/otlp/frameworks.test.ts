@@ -8,7 +8,7 @@ import { listTraces } from "@/lib/observe/traces/list-traces";
 import { withoutFiles } from "@/lib/observe/traces/payload";
 import { MINUTE } from "@/lib/platform/core/time";
 import { openFixture, START } from "@/test/fixture";
-import { otlpRequest, span } from "@/test/otlp";
+import { otlpRequest, span, TRACE_ID } from "@/test/otlp";
 import { entriesIn, toolArguments, toolResult } from "./content";
 import { ingestSpans } from "./ingest-spans";
 import { decodeRequest } from "./protobuf";
@@ -165,6 +165,13 @@ describe("one run", () => {
     });
   });
 
+  test("parts that were taken for two runs become one, with the trace's id", async () => {
+    const fixture = await open();
+    await send(fixture, [span(4, 3, kind("LLM"))]);
+    expect(await send(fixture, [span(1, 9, agent())])).toHaveLength(2);
+    expect(await send(fixture, [span(3, 1), span(9, 0)])).toMatchObject([{ id: TRACE_ID, success: true }]);
+  });
+
   test("ADK's summary of parallel calls is no tool call", async () => {
     const [{ steps }] = await runsOf(
       span(1, 0, agent()),
@@ -197,10 +204,16 @@ describe("one run", () => {
     expect(steps.filter((step) => step.kind === "tool")).toMatchObject([{ name: "docs_find" }]);
   });
 
-  test.each([kind("EVALUATOR"), { "mastra.span.type": "scorer_run" }])(
+  test.each([kind("EVALUATOR"), { "mastra.span.type": "scorer_run" }, { evaluator_name: "LLMJudge" }])(
     "a judge is none: %o",
     async (judge) => {
-      expect(await runsOf(span(1, 0, judge), span(2, 1, agent()), span(3, 2, kind("LLM")))).toEqual([]);
+      expect(
+        await runsOf(
+          span(1, 0, judge, { name: "evaluator: {evaluator_name}" }),
+          span(2, 1, agent()),
+          span(3, 2, kind("LLM")),
+        ),
+      ).toEqual([]);
     },
   );
 

@@ -2,7 +2,8 @@ import { derivedId } from "@/lib/observe/scores/score";
 import { storablePayload, withoutFiles } from "@/lib/observe/traces/payload";
 import { isJsonObject, stringifyJson, type Json, type JsonObject } from "@/lib/platform/core/json";
 import type { RawLog } from "./read-request";
-import { contentOf, type LoggedContent, type Span } from "./span";
+import type { LoggedContent, Span } from "./span";
+import { contentOf, type Content } from "./span-content";
 
 // GenAI instrumentation may leave content off its spans and log it: as one event for a model call or, in the
 // older convention, as one for each message.
@@ -29,7 +30,7 @@ function messageIn(body: JsonObject, role: string): Json | undefined {
   return withoutNulls({ role: body.role ?? role, content, tool_calls: calls, tool_call_id: id });
 }
 
-function readContent({ name, body, attributes }: RawLog): Omit<LoggedContent, "id" | "time"> {
+function readContent({ name, body, attributes }: RawLog): Content {
   if (!name.startsWith("gen_ai.")) return {};
   const fields = isJsonObject(body) ? body : { content: body ?? attributes.get("content") ?? null };
   const role = MESSAGE_EVENT.exec(name)?.[1];

@@ -1,27 +1,18 @@
-import { isJsonNumber, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
-import { parseLenientJson } from "@/lib/platform/core/json-lenient";
+import { isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { cut, storable } from "@/lib/platform/core/text";
-import { storablePayload, withoutFiles } from "@/lib/observe/traces/payload";
 import { withPartsInside } from "@/lib/observe/traces/provider-usage";
 import type { Usage } from "@/lib/observe/traces/trace";
+import { amount, find, label, parsed, roleOf } from "./attributes";
 import {
   CONTROL_FLOW,
-  CONVENTIONS,
   METADATA_PREFIXES,
   SESSION_KEYS,
   TRACE_PART,
   type Field,
   type Role,
 } from "./conventions";
-import {
-  geminiRequest,
-  ownSchema,
-  toolArguments,
-  toolResult,
-  toolSchemas,
-  withInstructions,
-} from "./content";
-import type { Attributes, RawEvent, RawSpan } from "./read-request";
+import type { Attributes, RawSpan } from "./read-request";
+import { contentOf, firstTask, type Content } from "./span-content";
 
 /** What `ratchet.*` attributes say. */
 export interface Overrides {
@@ -32,10 +23,8 @@ export interface Overrides {
 }
 
 /** What Ratchet keeps of a span, whichever convention it followed. Unknown values are left out. */
-export interface Span extends Pick<
-  RawSpan,
-  "id" | "parentId" | "name" | "isEntry" | "startedAt" | "durationMs"
-> {
+export interface Span
+  extends Content, Pick<RawSpan, "id" | "parentId" | "name" | "isEntry" | "startedAt" | "durationMs"> {
   /** Missing on a span that has nothing to do with AI. */
   role?: Role;
   /** A step inside a LangGraph graph, whatever its role claims. */
@@ -55,8 +44,6 @@ export interface Span extends Pick<
   impliedName?: string;
   scope?: string;
   finishReason?: string;
-  /** The input schemas of the tools that a model call may have called, or a tool's own. */
-  toolSchemas?: JsonObject;
   toolCallId?: string;
   /** A crew's, for when no model call is traced. */
   firstTask?: Json;
@@ -66,96 +53,15 @@ export interface Span extends Pick<
   model?: string;
   sessionId?: string;
   error?: string;
-  input?: Json;
-  output?: Json;
   usage?: Partial<Usage>;
   overrides: Overrides;
   resourceOverrides: Overrides;
 }
 
-type Content = Pick<Span, "input" | "output" | "toolSchemas">;
-
 /** The content of one log event. */
 export interface LoggedContent extends Content {
   id: string;
   time: number;
-}
-
-const ROLES = CONVENTIONS.flatMap(({ roles }) =>
-  Object.entries(roles).map(([name, values]) => [name, new Map(Object.entries(values))] as const),
-);
-const NAMES = new Map<Field, string[]>();
-for (const [field, names] of CONVENTIONS.flatMap(
-  ({ fields }) => Object.entries(fields) as [Field, string[]][],
-)) {
-  NAMES.set(field, [...(NAMES.get(field) ?? []), ...names]);
-}
-
-function roleOf(attributes: Attributes): Role | undefined {
-  const [name, values] = ROLES.find(([key]) => attributes.has(key)) ?? [];
-  return values && (values.get(label(attributes.get(name!)) ?? "") ?? values.get("*"));
-}
-
-/** Turns `prefix.0.message.role` and its like back into a list of objects. */
-function unflatten(attributes: Attributes, prefix: string): Json | undefined {
-  type Node = Map<string, Node | { leaf: Json }>;
-  const tree: Node = new Map();
-  for (const [key, leaf] of attributes) {
-    if (!key.startsWith(prefix)) continue;
-    const path = key
-      .slice(prefix.length)
-      .split(".", 12)
-      .filter((part) => !/^(message|message_content|tool_call)$/.test(part));
-    let node = tree;
-    for (const part of path.slice(0, -1)) {
-      if (!(node.get(part) instanceof Map)) node.set(part, new Map());
-      node = node.get(part) as Node;
-    }
-    node.set(path.at(-1) ?? "", { leaf });
-  }
-  const toJson = (node: Node): Json => {
-    const entries = [...node].map(([key, child]): [string, Json] => [
-      key,
-      child instanceof Map ? toJson(child) : child.leaf,
-    ]);
-    return entries.every(([key]) => /^\d+$/.test(key))
-      ? entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, value]) => value)
-      : Object.fromEntries(entries);
-  };
-  return tree.size > 0 ? toJson(tree) : undefined;
-}
-
-function find(attributes: Attributes, field: Field): Json | undefined {
-  for (const name of NAMES.get(field)!) {
-    const value = name.endsWith(".") ? unflatten(attributes, name) : attributes.get(name);
-    // What Google ADK writes where it has no content, or may not send it.
-    const isBlank =
-      value === "" || ((value === "{}" || value === "N/A") && name.startsWith("gcp.vertex.agent."));
-    if (value != null && !isBlank) return value;
-  }
-  return undefined;
-}
-
-function label(value: Json | undefined): string | undefined {
-  if ((typeof value !== "string" && !isJsonNumber(value)) || /^\.{0,2}$/.test(String(value)))
-    return undefined;
-  return storable(String(value).slice(0, 200));
-}
-
-function amount(value: Json | undefined, max: number): number | undefined {
-  const number =
-    typeof value === "number" || (typeof value === "string" && value.trim()) ? Number(value) : NaN;
-  return number >= 0 && number <= max ? number : undefined;
-}
-
-/** Attributes cannot hold objects, so most arrive as JSON text. */
-function parsed(value: Json | undefined): Json | undefined {
-  if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
-  try {
-    return parseLenientJson(value);
-  } catch {
-    return value;
-  }
 }
 
 const passedIn = (
@@ -247,54 +153,6 @@ function errorOf({ failure, attributes, events }: RawSpan): string | undefined {
   return storable(cut(words, 8000)) + (status && status >= 400 ? ` (status ${status})` : "");
 }
 
-/** Older GenAI instrumentation puts content in events: whole, or an event for each message. */
-function eventContent(events: RawEvent[], field: "input" | "output"): Json | undefined {
-  const whole = events.map(({ attributes }) => find(attributes, field)).find((value) => value !== undefined);
-  const messages = events.flatMap(({ name, attributes }) => {
-    const role =
-      field === "output"
-        ? name === "gen_ai.choice" && "assistant"
-        : /^gen_ai\.(\w+)\.message$/.exec(name)?.[1];
-    return role
-      ? [{ role, content: parsed(attributes.get("content") ?? attributes.get("message")) ?? null }]
-      : [];
-  });
-  return whole ?? (messages.length > 0 ? messages : undefined);
-}
-
-export function contentOf(
-  { attributes, events }: Pick<RawSpan, "attributes" | "events">,
-  role: Role | undefined,
-): Content {
-  const read = (field: "input" | "output") => parsed(find(attributes, field) ?? eventContent(events, field));
-  const stored = (value: Json | undefined, unwrap = (same: Json) => same) =>
-    value === undefined ? undefined : storablePayload(withoutFiles(unwrap(value)));
-  if (role === "tool") {
-    const name = label(find(attributes, "toolName"));
-    return {
-      input: stored(read("input"), toolArguments),
-      output: stored(read("output"), toolResult),
-      toolSchemas: name === undefined ? undefined : ownSchema(name, parsed(find(attributes, "toolSchema"))),
-    };
-  }
-  const request = geminiRequest(parsed(attributes.get("gcp.vertex.agent.llm_request")));
-  const instructions = parsed(attributes.get("gen_ai.system_instructions")) ?? request.instructions;
-  const output = stored(read("output"));
-  return {
-    input: stored(read("input") ?? request.messages, (input) => withInstructions(input, instructions)),
-    output,
-    toolSchemas:
-      role === "llm"
-        ? toolSchemas(parsed(find(attributes, "toolDefinitions")) ?? request.tools, output)
-        : undefined,
-  };
-}
-
-function firstTask(attributes: Attributes): Json | undefined {
-  const [task] = [parsed(attributes.get("crew_tasks"))].flat();
-  return isJsonObject(task) && task.description ? storablePayload(task.description) : undefined;
-}
-
 /** Evals never count in live metrics or rollouts. */
 export function isEval({ resource, attributes }: Pick<RawSpan, "resource" | "attributes">): boolean {
   return [resource, attributes].some((set) =>
@@ -327,7 +185,11 @@ export function toSpan(raw: RawSpan): Span {
       attributes.has("traceloop.association.properties.langgraph_node") ||
       undefined,
     isInvocation: isInvocation || undefined,
-    isEvaluator: kind === "EVALUATOR" || attributes.get("mastra.span.type") === "scorer_run" || undefined,
+    isEvaluator:
+      kind === "EVALUATOR" ||
+      attributes.get("mastra.span.type") === "scorer_run" ||
+      (attributes.has("evaluator_name") && raw.name.startsWith("evaluator: ")) ||
+      undefined,
     isRetriever: kind === "RETRIEVER" || attributes.get("gen_ai.operation.name") === "retrieval" || undefined,
     part: (["trace", "top"] as const).find((part) => part === attributes.get(TRACE_PART)),
     isMcp: attributes.has("mcp.method.name") || undefined,
