@@ -68,7 +68,12 @@ test.each(FORMATS)("data of format %i opens whole, and its rollout goes on to a 
   }
   // The state is derived, and the first release wrongly read it from a withdrawn candidate's runs too.
   if (format === 1) expected.agent.hexagram = { binary: "111111", runs: 50 };
-  expect(await viewsOf(db.read)).toMatchObject(expected);
+  const views = await viewsOf(db.read);
+  expect(views).toMatchObject(expected);
+  expect(views.metrics).toMatchObject({
+    cost: { totalUsd: 0.000234, pricedRuns: 1 },
+    tokens: { input: 120 },
+  });
 
   expect(await scoresOfRuns(db.read, ["detailed"])).toContainEqual(
     expect.objectContaining({

@@ -38,7 +38,7 @@ const SERIES: Record<"success" | "latency" | "cost" | "tokens", Series[]> = {
   tokens: [
     { label: "In", value: (point) => tokensPerRun(point, "input"), stroke: "var(--color-ink)" },
     {
-      label: "Of those, from cache",
+      label: "From cache",
       value: (point) => tokensPerRun(point, "cacheRead"),
       stroke: "var(--color-muted)",
       dash: "5 2",

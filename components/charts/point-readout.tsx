@@ -46,9 +46,9 @@ export function PointReadout({ point, counted, markers, incidents }: Props): Rea
       ? [
           ["Spend", formatSpend(point.cost)],
           ["Cost per run", formatMeanCost(point.cost)],
-          ["Tokens in, per run", formatCount(tokensPerRun(point, "input"))],
+          ["Tokens in/run", formatCount(tokensPerRun(point, "input"))],
           ["Read from cache", formatCachedShare(point)],
-          ["Tokens out, per run", formatCount(tokensPerRun(point, "output"))],
+          ["Tokens out/run", formatCount(tokensPerRun(point, "output"))],
         ]
       : []),
   ];

@@ -16,6 +16,11 @@ export function formatSpend({ totalUsd, unpricedRuns }: Cost): string {
   return totalUsd ? `≥\u00a0${formatCost(totalUsd)}` : "Unknown";
 }
 
+const dollars = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 6 });
+
+/** A price is shown whole, where a cost is rounded. */
+export const formatPrice = (usd: number): string => `$${dollars.format(usd)}`;
+
 export function formatMeanCost({ meanUsd, unpricedRuns }: Cost): string {
   return meanUsd === null && unpricedRuns > 0 ? "Unknown" : formatCost(meanUsd);
 }
@@ -39,9 +44,9 @@ export function CostStats({ figures }: { figures: Figures }): ReactNode {
           { label: "Spend", value: formatSpend(cost) },
           { label: "Cost per run", value: formatMeanCost(cost) },
           { label: "Priced runs", value: formatCount(cost.pricedRuns) },
-          { label: "Tokens in, per run", value: formatCount(tokensPerRun(figures, "input")) },
+          { label: "Tokens in/run", value: formatCount(tokensPerRun(figures, "input")) },
           { label: "Read from cache", value: formatCachedShare(figures) },
-          { label: "Tokens out, per run", value: formatCount(tokensPerRun(figures, "output")) },
+          { label: "Tokens out/run", value: formatCount(tokensPerRun(figures, "output")) },
         ]}
       />
       {cost.unpricedRuns > 0 && (

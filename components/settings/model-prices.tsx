@@ -1,5 +1,6 @@
 import { TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
+import { formatPrice } from "@/components/metrics/cost-figures";
 import { Badge } from "@/components/ui/badge";
 import { Table } from "@/components/ui/table";
 import type { ModelInUse } from "@/lib/observe/prices/models-in-use";
@@ -39,7 +40,7 @@ export function ModelPrices({ models }: { models: ModelInUse[] }): ReactNode {
           ...column,
           numeric: true,
           cell: ({ price, statesCost }: ModelInUse) =>
-            price && !statesCost ? `$${Number(price[rate].toPrecision(6))}` : "–",
+            price && !statesCost ? formatPrice(price[rate]) : "–",
         })),
       ]}
     />

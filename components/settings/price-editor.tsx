@@ -2,6 +2,7 @@
 
 import { X } from "lucide-react";
 import { useState, type ReactNode } from "react";
+import { formatPrice } from "@/components/metrics/cost-figures";
 import { Button } from "@/components/ui/button";
 import { Field, Input } from "@/components/ui/field";
 import { Form, type Values } from "@/components/ui/form";
@@ -10,7 +11,7 @@ import { Table } from "@/components/ui/table";
 import { useAction } from "@/components/use-action";
 import type { Price } from "@/lib/observe/prices/price";
 
-const orDefault = (usd: number | null | undefined): string => (usd == null ? "Default" : `$${usd}`);
+const orDefault = (usd: number | null | undefined): string => (usd == null ? "Default" : formatPrice(usd));
 
 export function PriceEditor({ prices }: { prices: Price[] }): ReactNode {
   const { send, pending, error } = useAction();
@@ -67,7 +68,7 @@ export function PriceEditor({ prices }: { prices: Price[] }): ReactNode {
                 grow: true,
                 cell: (price) => <p className="truncate font-medium">{price.model}</p>,
               },
-              { header: "Input", numeric: true, cell: (price) => `$${price.inputUsdPerMillion}` },
+              { header: "Input", numeric: true, cell: (price) => formatPrice(price.inputUsdPerMillion) },
               {
                 header: "Cache read",
                 numeric: true,
@@ -80,7 +81,7 @@ export function PriceEditor({ prices }: { prices: Price[] }): ReactNode {
                 wideOnly: true,
                 cell: (price) => orDefault(price.cacheWriteUsdPerMillion),
               },
-              { header: "Output", numeric: true, cell: (price) => `$${price.outputUsdPerMillion}` },
+              { header: "Output", numeric: true, cell: (price) => formatPrice(price.outputUsdPerMillion) },
               {
                 header: "Remove",
                 numeric: true,

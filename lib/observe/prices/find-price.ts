@@ -54,7 +54,7 @@ export function findPrice(
 ): FoundPrice | undefined {
   const [own, shipped] = [ownPrice(model, prices), shippedModel(model)];
   const listed = shipped && shippedRates(shipped, at, inputTokens);
-  if (!own) return listed && { ...listed, name: shipped.model.id, provider: shipped.provider };
+  if (!own) return listed && { name: shipped.model.id, provider: shipped.provider, ...listed };
 
   const input = own.inputUsdPerMillion;
   const [readShare, writeShare] = listed?.input

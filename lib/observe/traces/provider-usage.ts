@@ -97,11 +97,34 @@ const GEMINI_THOUGHTS = inBothCases("thoughtsTokenCount");
 const GEMINI_TOOL_USE = inBothCases("toolUsePromptTokenCount");
 const PROMPT_TOKENS = inBothCases("promptTokens");
 
+const OWN_NAMES = new Set([
+  "inputTokens",
+  "outputTokens",
+  "cacheReadTokens",
+  "cacheWriteTokens",
+  "reasoningTokens",
+  "costUsd",
+]);
+
+/** Most usage has only our names, and parts that fit in their totals. */
+function needsNoReading(usage: JsonObject): boolean {
+  const { inputTokens, outputTokens, cacheReadTokens, cacheWriteTokens, reasoningTokens } = usage;
+  const fits = (total: unknown, part: unknown, other: unknown = 0) =>
+    typeof total === "number" &&
+    typeof part === "number" &&
+    typeof other === "number" &&
+    part + other <= total;
+  return (
+    Object.keys(usage).every((name) => OWN_NAMES.has(name)) &&
+    fits(inputTokens ?? 0, cacheReadTokens ?? 0, cacheWriteTokens ?? 0) &&
+    fits(outputTokens ?? 0, reasoningTokens ?? 0)
+  );
+}
+
 /** Adds our names to a usage object in a provider's shape. What is wrong under our names stays, to be refused. */
 export function readProviderUsage(usage: unknown): unknown {
   if (!isJsonObject(usage)) return usage;
-  const isPlain = Object.keys(usage).every((name) => /^(inputTokens|outputTokens|costUsd)$/.test(name));
-  if (isPlain) return usage;
+  if (needsNoReading(usage)) return usage;
 
   const reported: ReportedTokens = {};
   for (const [field, paths] of PATHS) {

@@ -28,6 +28,9 @@ export const hasPartialUsage = ({ context }: Pick<TraceRow, "context">): boolean
 export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): TraceRow {
   const success = trace.outcome?.success ?? (trace.success && !trace.incomplete);
   const startedAt = trace.startedAt ?? now - Math.ceil(trace.durationMs);
+  const usage = hasPartialUsage({ context: trace.context })
+    ? toUsage(trace.usage ?? {})
+    : runUsage(trace, prices, startedAt);
   return {
     id: trace.id ?? newId(),
     agentId: trace.agentId,
@@ -41,9 +44,13 @@ export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): Tra
     outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,
-    ...(hasPartialUsage({ context: trace.context })
-      ? toUsage(trace.usage ?? {})
-      : runUsage(trace, prices, startedAt)),
+    // Named one by one, since a spread here makes every row slower to build and to read.
+    inputTokens: usage.inputTokens,
+    outputTokens: usage.outputTokens,
+    cacheReadTokens: usage.cacheReadTokens,
+    cacheWriteTokens: usage.cacheWriteTokens,
+    reasoningTokens: usage.reasoningTokens,
+    costUsd: usage.costUsd,
     task: trace.task ?? null,
     error: trace.error ?? null,
     context: trace.context ?? null,
