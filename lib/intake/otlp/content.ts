@@ -38,8 +38,18 @@ export function toolArguments(input: Json): Json {
   return Object.keys(kwargs).length > 0 ? [...args, kwargs] : args.length === 1 ? args[0]! : args;
 }
 
+/** The AI SDK writes every result as JSON, so a text comes in quotes. */
+function unquoted(text: string): Json {
+  try {
+    return text.startsWith('"') ? parsed(JSON.parse(text)) : text;
+  } catch {
+    return text;
+  }
+}
+
 /** A tool's own result, out of the message that carries it to the model. */
 export function toolResult(output: Json): Json {
+  if (typeof output === "string") return unquoted(output);
   if (Array.isArray(output) && output.length === 1 && isFrom("assistant", output[0])) {
     const { content = null } = output[0];
     const part = Array.isArray(content) && content.length === 1 ? content[0] : null;

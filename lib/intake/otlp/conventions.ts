@@ -185,6 +185,7 @@ const genAiAdditions: Convention = {
     output: [
       "final_result",
       "mastra.agent_run.output",
+      "mastra.model_step.output",
       "gcp.vertex.agent.tool_response",
       "gcp.vertex.agent.llm_response",
     ],

@@ -283,6 +283,30 @@ describe("content", () => {
     expect(steps[2].input).toEqual({ id: "7" });
   });
 
+  test.each([
+    [json('Size "M"\nis out'), 'Size "M"\nis out'],
+    [json(json({ left: 0 })), { left: 0 }],
+    ['"M" and "L"', '"M" and "L"'],
+  ])("a tool's result %s is read as %j", async (result, output) => {
+    const call = tool("find", { "gen_ai.tool.call.result": result });
+    expect(await runsOf(span(1, 0, agent()), span(2, 1, call))).toMatchObject([{ steps: [{}, { output }] }]);
+  });
+
+  test("a Mastra model call has the reply of its step", async () => {
+    const reply = { text: "Looking.", toolCalls: [{ toolCallId: "1", toolName: "find", args: { id: "7" } }] };
+    const [{ steps }] = await runsOf(
+      span(1, 0, agent()),
+      span(2, 1, operation("agent_step", { "mastra.model_step.output": json(reply) })),
+      span(3, 2, operation("chat"), error("Overloaded")),
+      span(4, 2, operation("chat")),
+    );
+    expect(steps[2].output).toBeNull();
+    expect(entriesIn(steps[3].output)).toMatchObject([
+      { role: "assistant", text: "Looking." },
+      { name: "find", input: json({ id: "7" }) },
+    ]);
+  });
+
   const schema = { type: "object", required: ["id"] };
   test.each([
     { "gen_ai.tool.definitions": json([{ name: "find", inputSchema: schema }]) },

@@ -1,4 +1,5 @@
 import { MAX_RUN_SCHEMAS } from "@/lib/diagnose/checks/run-schemas";
+import { isJsonObject } from "@/lib/platform/core/json";
 import { MAX_STEPS, type StepInput, type TraceInput } from "@/lib/observe/traces/trace-input";
 import type { SpanRun } from "./find-runs";
 import { withToolsOnce } from "./repeated-calls";
@@ -23,6 +24,23 @@ function toStep(span: Span, anchor: Span | null): StepInput {
     model,
     usage,
   };
+}
+
+/** Mastra records a model's reply on the step around the call. */
+function withStepReplies(spans: Span[]): Span[] {
+  const outputs = new Map(spans.map(({ id, output }) => [id, output]));
+  return spans.map((span) => {
+    if (span.role !== "llm" || span.output !== undefined || span.error || !span.parentId) return span;
+    const reply = outputs.get(span.parentId);
+    if (
+      !isJsonObject(reply) ||
+      typeof reply.text !== "string" ||
+      !Array.isArray(reply.toolCalls) ||
+      "files" in reply
+    )
+      return span;
+    return { ...span, output: [{ role: "assistant", content: reply.text, tool_calls: reply.toolCalls }] };
+  });
 }
 
 /** The attribute that gives a span's role may be among those dropped, and then its content tells. */
@@ -73,7 +91,7 @@ export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> &
       ...(retrievers.length > 0 && { retrievers: retrievers.slice(0, 50) }),
       ...(spans.length > MAX_STEPS && { droppedSteps: spans.length - MAX_STEPS }),
     },
-    steps: withNamedArguments(withToolContent(withToolsOnce(spans)))
+    steps: withNamedArguments(withToolContent(withToolsOnce(withStepReplies(spans))))
       .map((span) => toStep(span, anchor))
       .sort((a, b) => a.startedAt! - b.startedAt!),
   };
