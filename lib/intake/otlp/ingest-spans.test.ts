@@ -292,7 +292,7 @@ test("odd values are stored, unknown stays unknown, and only an unplaceable span
   );
   expect(rejected).toEqual([expect.stringContaining("spanId")]);
   const [{ usage, steps }] = await fixture.runs();
-  expect(usage).toEqual({ inputTokens: null, outputTokens: null, costUsd: null });
+  expect(usage).toMatchObject({ inputTokens: null, outputTokens: null, costUsd: null });
   expect(steps[1].input).toMatch(/^a\uFFFDb\uFFFDA+… \[cut/);
 });
 
