@@ -4,10 +4,15 @@ import { linePieces } from "./line-pieces";
 import { parseLine } from "./read-jsonl";
 import { readLiteral } from "./read-literal";
 
+const withoutColours = (text: string): string => text.replace(/\x1b\[[\d;]{0,20}m/g, "");
+
 const PYTHON_SPAN = /^\{ *[\r\n]+ +"name": .*[\r\n]+ +"context": \{\s*"trace_id": "0x/m;
 const NODE_SPAN = /^\{ *[\r\n]+ {2}(resource: \{|traceId: ')/m;
 
-export const holdsConsoleSpans = (text: string): boolean => PYTHON_SPAN.test(text) || NODE_SPAN.test(text);
+export function holdsConsoleSpans(text: string): boolean {
+  const plain = withoutColours(text);
+  return PYTHON_SPAN.test(plain) || NODE_SPAN.test(plain);
+}
 
 /** Reads what a console exporter printed. A span's braces are alone on their lines, among the program's output. */
 export async function* readConsole(chunks: AsyncIterable<string>, { notes }: Reading): AsyncGenerator<Entry> {
@@ -29,7 +34,7 @@ export async function* readConsole(chunks: AsyncIterable<string>, { notes }: Rea
     for (const piece of pieces) {
       if (text.length <= MAX_RECORD_SIZE) text += piece.text;
       if (!piece.endsLine) continue;
-      const line = text.trimEnd();
+      const line = withoutColours(text).trimEnd();
       text = "";
       if (line === "{") {
         if (start !== undefined) yield* close(start);

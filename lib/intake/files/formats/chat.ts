@@ -1,3 +1,4 @@
+import { squeeze } from "@/lib/intake/files/fields";
 import type { Reading } from "@/lib/intake/files/import-options";
 import { toTrace } from "@/lib/intake/files/to-trace";
 import { entriesIn, toolSchemas } from "@/lib/intake/otlp/content";
@@ -14,6 +15,11 @@ const DEFAULT_AGENT = "chat";
 /** Whether a record is a conversation in OpenAI's form, with no steps of its own. */
 export function isChat({ messages, steps }: JsonObject): boolean {
   return !steps && Array.isArray(messages) && messages.some((one) => isJsonObject(one) && "role" in one);
+}
+
+function withPlainRole(message: JsonObject): JsonObject {
+  const { role } = message;
+  return typeof role === "string" ? { ...message, role: squeeze(role.normalize("NFKC")) } : message;
 }
 
 const toolsIn = (messages: Json[]) => entriesIn(messages).filter((entry) => entry.kind === "tool");
@@ -64,7 +70,7 @@ export function chatToTrace(
     notes.add("Conversations with no success, label or error count as successes.");
   if (trace.durationMs == null) notes.add("Conversations with no durationMs were given a duration of 0.");
 
-  const messages = withoutFiles(written) as JsonObject[];
+  const messages = (withoutFiles(written) as JsonObject[]).map(withPlainRole);
   const last = entriesIn(messages.filter(({ role }) => role === "assistant").slice(-1)).at(-1);
   const schemas = toolSchemas(record.tools ?? record.functions, messages);
   return {

@@ -203,7 +203,7 @@ const nodeConsole = SPANS.map(({ id, parent, from, to, attributes, error }) =>
       attributes,
       status: { code: error ? 2 : 0, message: error },
     },
-    { depth: 3 },
+    { depth: 3, colors: true },
   ),
 );
 

@@ -1,4 +1,4 @@
-import type { Attributes, ExportedSpan, RecordKind } from "./format";
+import type { Attributes, Exported, ExportedSpan, RecordKind } from "./format";
 import type { Row } from "./row";
 
 /** Jaeger and its clients leave out an id's leading zeros. */
@@ -46,7 +46,7 @@ export const JAEGER: RecordKind[] = [
   {
     format: "jaeger",
     matches: (row) => row.has("traceID", "spans", "processes"),
-    read(row) {
+    read(row: Row): Partial<Exported> {
       const processes = Object.entries(row.row("processes").record);
       const resources = new Map(processes.map(([id, process]) => [id, resourceOf(row.within(process))]));
       return { spans: row.rows("spans").map((span) => toSpan(span, resources)) };

@@ -20,9 +20,9 @@ function toScore(score: Row, traceId?: string): ExportedScore {
   const subject = score.row("subject");
   const about = (kind: string) => (subject.text("kind") === kind ? subject.text("id") : undefined);
   // A category's number is 0 unless a score config maps it to one.
-  const hasNumber = /^(NUMERIC|BOOLEAN)$/.test(score.text("dataType") ?? "NUMERIC");
+  const hasNumber = /^(NUMERIC|BOOLEAN)$/.test(score.word("dataType") ?? "NUMERIC");
   const isMapped =
-    score.text("dataType") === "CATEGORICAL" && score.has("stringValue") && score.text("configId");
+    score.word("dataType") === "CATEGORICAL" && score.has("stringValue") && score.text("configId");
   return {
     id: score.text("id"),
     traceId: score.text("traceId") ?? subject.text("traceId") ?? about("trace") ?? traceId,
@@ -31,7 +31,7 @@ function toScore(score: Row, traceId?: string): ExportedScore {
     value: hasNumber || isMapped ? score.value("value") : undefined,
     label: score.has("stringValue") || hasNumber ? score.text("stringValue") : score.text("value"),
     comment: score.text("comment"),
-    isByPerson: score.text("source") === "ANNOTATION",
+    isByPerson: score.word("source") === "ANNOTATION",
     time: score.time("timestamp", "createdAt"),
   };
 }
@@ -106,7 +106,7 @@ function readObservation(
   whole?: { traceId?: string; ids: Set<string | undefined> },
 ): Exported {
   const traceId = observation.text("traceId") ?? whole?.traceId ?? observation.id("traceId");
-  const [id, type] = [observation.id("id"), observation.id("type").toUpperCase()];
+  const [id, type] = [observation.id("id"), observation.word("type") ?? ""];
   const [start, end] = [observation.requiredTime("startTime"), observation.time("endTime")];
   if (end === undefined && type !== "EVENT")
     notes.add("Observations with no end were given a duration of 0.");
@@ -122,7 +122,7 @@ function readObservation(
     name: observation.text("name"),
     start,
     end: end ?? start,
-    error: observation.text("level") === "ERROR" ? (observation.text("statusMessage") ?? "") : undefined,
+    error: observation.word("level") === "ERROR" ? (observation.text("statusMessage") ?? "") : undefined,
     attributes: {
       ...contentOf(observation),
       ...usageOf(observation),
@@ -166,7 +166,7 @@ function readTrace(trace: Row, reading: Reading, around = trace): Exported {
     start,
     end: start + Math.max(latency ?? 0, 0) * 1e6,
     // Its level is the worst of its observations', and an agent may have recovered from that.
-    error: trace.text("level") === "ERROR" && trace.value("output") === undefined ? "" : undefined,
+    error: trace.word("level") === "ERROR" && trace.value("output") === undefined ? "" : undefined,
     attributes: {
       ...contentOf(trace),
       ...usageOf(trace),

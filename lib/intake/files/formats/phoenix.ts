@@ -19,6 +19,8 @@ function flatten(name: string, value: Json | undefined, depth = 0): [string, Jso
 function attributesOf(span: Row): Attributes {
   const columns = Object.entries(span.record).flatMap(([column, cell]) => {
     const name = /^attributes\.(.+)/i.exec(column.trim())?.[1]?.toLowerCase();
+    if (/^attributes[ _]/i.test(column))
+      throw new Error("the names of the attributes' columns have lost their dots");
     if (!name || cell === null || cell === "") return [];
     if (/^llm\.(token_count|cost)\./.test(name)) return flatten(name, span.number(column));
     return flatten(name, TEXT.test(name) && !FLATTENED.test(name) ? cell : structured(cell));
@@ -52,7 +54,7 @@ function toScore(annotation: Row, traceId?: string): ExportedScore {
     value: result.number("score", "result.score"),
     label: result.text("label", "result.label"),
     comment: result.text("explanation", "result.explanation"),
-    isByPerson: annotation.text("annotator_kind") === "HUMAN",
+    isByPerson: annotation.word("annotator_kind") === "HUMAN",
     time: annotation.time("updated_at", "created_at"),
   };
 }
@@ -71,7 +73,7 @@ function readSpan(span: Row): Exported {
   const context = span.row("context");
   const id = (name: string) => context.text(name) ?? span.id(`context.${name}`);
   const [traceId, name, parentId] = [id("trace_id"), span.text("name"), span.text("parent_id")];
-  const kind = span.text("span_kind")?.toUpperCase();
+  const kind = span.word("span_kind");
   return {
     spans: [
       {
@@ -81,9 +83,7 @@ function readSpan(span: Row): Exported {
         name,
         start: span.requiredTime("start_time"),
         end: span.requiredTime("end_time"),
-        error: /^error$/i.test(span.text("status_code") ?? "")
-          ? (span.text("status_message") ?? "")
-          : undefined,
+        error: span.word("status_code") === "ERROR" ? (span.text("status_message") ?? "") : undefined,
         attributes: { ...(kind !== "UNKNOWN" && { "openinference.span.kind": kind }), ...attributesOf(span) },
         events: span.rows("events").map((event) => ({
           name: event.text("name"),
@@ -144,7 +144,7 @@ export const PHOENIX: RecordKind[] = [
   {
     format: "phoenix",
     matches: (row) => row.has("traceId", "spans") && row.rows("spans").some(isSpan),
-    read(trace) {
+    read(trace: Row): Exported {
       const read = trace.rows("spans").map(readSpan);
       const own = trace.rows("annotations").map((annotation) => toScore(annotation, trace.id("traceId")));
       return {

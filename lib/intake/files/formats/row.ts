@@ -74,6 +74,11 @@ export class Row {
     return value === undefined || typeof value === "object" ? undefined : String(value);
   }
 
+  /** One of a fixed set of words, in capitals. Python may print it as `Level.ERROR`. */
+  word(name: string): string | undefined {
+    return this.text(name)?.trim().toUpperCase().split(".").at(-1);
+  }
+
   id(...names: string[]): string {
     return this.text(...names)?.trim() || missing(names);
   }
@@ -86,7 +91,14 @@ export class Row {
     const isCount = /tokens$|token_count/i.test(names[0]!);
     return namingField(names[0]!, value, () =>
       // pandas writes a count as 12.0 if its column has a gap.
-      readNumber(isCount ? value.replace(/\.0$/, "") : value.trim(), isCount, style),
+      readNumber(
+        value
+          .normalize("NFKC")
+          .trim()
+          .replace(/(?<=\d)\.0$/, ""),
+        isCount,
+        style,
+      ),
     );
   }
 
