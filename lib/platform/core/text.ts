@@ -43,7 +43,7 @@ export const clientId = z
 export function orNumber<S extends z.ZodType<string>>(text: S): z.ZodPreprocess<S> {
   return z
     .preprocess((value) => (isJsonNumber(value) ? String(value) : value), text)
-    .meta({ type: ["string", "number"] });
+    .meta({ type: ["string", "integer"] });
 }
 
 /** Checks an id from a path, where something may be about to be made under it. */
