@@ -30,5 +30,5 @@ test("an upload lists its bad lines, and a second try adds only those", async ({
 test("a large file of another kind gets its refusal", async ({ page }) => {
   await page.goto("/import");
   await upload(page, "Some words.\n".repeat(1_000_000));
-  await expect(page.getByText("The file is not JSON, JSONL, or CSV")).toBeVisible();
+  await expect(page.getByText("The file is in no format that Ratchet knows")).toBeVisible();
 });
