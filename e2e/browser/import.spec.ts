@@ -12,7 +12,7 @@ async function upload(page, text) {
 test("an upload lists its bad lines, and a second try adds only those", async ({ page, api, agent }) => {
   await page.goto("/import");
   await page.getByLabel("Agent", { exact: true }).fill(agent.id);
-  await upload(page, "Success;Duration ms;Started at\ntrue;1,5;13/02/2025\nfalse;2;01/02/2025\n");
+  await upload(page, "Success;Duration ms;Started at\ntrue;1,5;2025-02-13\nfalse;2;01/02/2025\n");
   await expect(page.getByText("Imported 1 run from CSV; 0 already stored, 1 rejected.")).toBeVisible();
   await expect(page.getByText("Times with no zone were read as UTC.")).toBeVisible();
   await expect(page.getByRole("row", { name: /^3 startedAt.*date order/ })).toBeVisible();
