@@ -40,7 +40,7 @@ test("an export moves an agent's runs to another server, once", async ({ server,
 });
 
 test("bad lines exit 1, and the option that they ask for adds them", async ({ server, agent, agentKey }) => {
-  const input = "success,durationMs,startedAt\ntrue,5,13/02/2025\ntrue,5,01/02/2025\n";
+  const input = "success,durationMs,startedAt\ntrue,5,2025-02-13\ntrue,5,01/02/2025\n";
   const run = (...flags) =>
     ratchet(server, ["import", "-", "--agent", agent.id, ...flags], {
       input,
