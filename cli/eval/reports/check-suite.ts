@@ -1,7 +1,6 @@
 import { describeIssues } from "@/lib/platform/core/errors";
 import { plural } from "@/lib/platform/core/format";
 import { caseSchema, FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
-import { parseJson } from "@/lib/platform/core/json";
 import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { printable } from "../../printable";
 
