@@ -72,6 +72,24 @@ const config = [
       ],
     },
   },
+  {
+    files: ["{cli,db,lib}/**/*.ts"],
+    ignores: [...TESTS, "cli/progress.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: [
+            "ImportSpecifier[imported.name='unguarded']",
+            "Property[key.name='stdio'] Literal[value='inherit']",
+            "MemberExpression[object.property.name=/^std(out|err)$/][property.name=/^(fd|end)$/]",
+            "CallExpression[callee.name=/^(write|append)(File)?(Sync)?$/][arguments.0.raw=/^[12]$/]",
+          ].join(", "),
+          message: "This reaches the terminal past guardOutput. Use the console or process.stdout.write.",
+        },
+      ],
+    },
+  },
   forbidImports(["lib/**"], ".", "Add this folder to STAGES in eslint.config.js."),
   ...STAGES.map((stage, index) =>
     forbidImports(

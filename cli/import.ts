@@ -6,7 +6,7 @@ import { formatCount } from "@/lib/platform/core/format";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { withQuery } from "@/lib/platform/core/paths";
 import type { ImportResult } from "@/lib/intake/files/import-result";
-import { withoutControls } from "./printable";
+import { printableLine } from "./printable";
 
 const SHOWN_LINES = 20;
 
@@ -69,5 +69,5 @@ function printMessages({ rejected, rejectedCount, stopped, notes }: ImportResult
     ...(stopped ? [`${stopped} The rest was not read.`] : []),
     ...notes,
   ];
-  for (const message of messages) console.error(withoutControls(message));
+  for (const message of messages) console.error(printableLine(message, 1000));
 }

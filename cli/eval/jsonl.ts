@@ -12,7 +12,7 @@ import { stringifyJson } from "@/lib/platform/core/json";
 import { parseLenientJson } from "@/lib/platform/core/json-lenient";
 import { request } from "../client";
 import { UsageError } from "./run/usage-error";
-import { withoutControls } from "../printable";
+import { printableLine } from "../printable";
 
 const SHOWN_FAULTS = 10;
 
@@ -93,7 +93,7 @@ export function parseJsonl<S extends z.ZodType>(
     if (json === "") continue;
     const parsed = parseAs(json, schema);
     const fault = "fault" in parsed ? parsed.fault : check?.(parsed.value, index + 1);
-    if (fault) faults.push(withoutControls(`${nameOf(source)}, line ${index + 1}: ${fault}`));
+    if (fault) faults.push(printableLine(`${nameOf(source)}, line ${index + 1}: ${fault}`, 1000));
     else if ("value" in parsed) values.push(parsed.value);
   }
   if (faults.length === 0) return values;

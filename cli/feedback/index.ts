@@ -2,7 +2,7 @@ import { Option, type Command } from "commander";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { formatCount, plural } from "@/lib/platform/core/format";
 import { stringifyJson } from "@/lib/platform/core/json";
-import { withoutControls } from "../printable";
+import { printableLine } from "../printable";
 import type { FolderResult } from "./import-folder";
 
 interface Flags {
@@ -49,5 +49,5 @@ function printMessages({ rejected, stopped, notes }: FolderResult): void {
     ...(stopped ? [`${stopped} The rest was not sent.`] : []),
     ...notes,
   ];
-  for (const message of messages) console.error(withoutControls(message));
+  for (const message of messages) console.error(printableLine(message, 1000));
 }

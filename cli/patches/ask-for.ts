@@ -1,18 +1,22 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JobReport } from "@/lib/platform/jobs/get-job";
 import type { Patch } from "@/lib/release/patches/patch";
-import { printable } from "../printable";
 import { call, patchRoute } from "./call";
 import { describeReview } from "./describe";
 import { printResult, type JsonFlag } from "./terminal";
 
 const POLL_MS = 500;
 
-/** What to print once the server's background work is done. */
+/** What to print once the server's background work is done. Throws if the work left no result. */
 const RESULTS = {
-  review: ({ review }: Patch) =>
-    review ? describeReview(review) : ["The patch was narrowed during its review. Ask again."],
-  issue: ({ issueUrl }: Patch) => [issueUrl!],
+  review({ review }: Patch): string[] {
+    if (!review) throw new Error("There is no review: the patch was narrowed meanwhile. Ask again.");
+    return describeReview(review);
+  },
+  issue({ issueUrl }: Patch): string[] {
+    if (!issueUrl) throw new Error("No issue was filed. Ask again.");
+    return [issueUrl];
+  },
 };
 
 type Work = keyof typeof RESULTS;
@@ -21,11 +25,9 @@ async function awaitJob(work: Work, jobId: string, seconds: number): Promise<voi
   for (const deadline = Date.now() + seconds * 1000; ; await sleep(POLL_MS)) {
     const { status, note } = await call<JobReport>("GET", `/jobs/${jobId}`);
     if (status === "done") return;
-    if (status === "failed") throw new Error(printable(`The ${work} failed. ${note}`));
+    if (status === "failed") throw new Error(`The ${work} failed. ${note}`);
     if (Date.now() >= deadline)
-      throw new Error(
-        printable(`No ${work} after ${seconds} s, and it is still queued. ${note ?? ""}`).trim(),
-      );
+      throw new Error(`No ${work} after ${seconds} s, and it is still queued. ${note ?? ""}`.trim());
   }
 }
 

@@ -1,15 +1,12 @@
 import type { Page } from "@/lib/platform/core/paging";
 import { withQuery } from "@/lib/platform/core/paths";
-import { printable } from "../printable";
 
 const PAGE_SIZE = 200;
 
-/** A request whose refusal is safe to print, though it may quote a user's text. */
+/** Loads the client only when a command runs. */
 export async function call<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
   const { request } = await import("../client");
-  return request<Answer>(method, path, body).catch((cause: Error) => {
-    throw new Error(printable(cause.message), { cause });
-  });
+  return request<Answer>(method, path, body);
 }
 
 export async function list<Item>(

@@ -1,4 +1,4 @@
-import { printable, printableJson } from "../printable";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 export interface JsonFlag {
   json?: boolean;
@@ -8,8 +8,8 @@ export const JSON_OPTION = ["--json", "print the result as JSON"] as const;
 
 /** Each of `lines` stays one line, so that a user's text cannot pass for the command's own. */
 export function printResult({ json }: JsonFlag, result: unknown, lines: string[]): void {
-  if (json) console.log(printableJson(result));
-  else for (const line of lines) console.log(printable(line.replace(/\r?\n/g, " ")));
+  if (json) console.log(stringifyJson(result));
+  else for (const line of lines) console.log(line.replace(/\r?\n/g, " "));
 }
 
 export function table(rows: string[][]): string[] {

@@ -31,6 +31,8 @@ export async function startServer(
   Object.assign(process.env, {
     NODE_ENV: dev ? "development" : "production",
     NEXT_TELEMETRY_DISABLED: "1",
+    // Next's colours would show as escapes.
+    NO_COLOR: "1",
     RATCHET_ROOT: packageRoot(),
   });
   // Imported only now, since Next and React read NODE_ENV as they load.

@@ -2,7 +2,6 @@ import { describeIssues } from "@/lib/platform/core/errors";
 import { plural } from "@/lib/platform/core/format";
 import { caseSchema, FAILURE_LABELS, type Case } from "@/lib/evaluate/case";
 import { parseLenientJson } from "@/lib/platform/core/json-lenient";
-import { printable } from "../../printable";
 
 export interface LineNote {
   line: number;
@@ -82,5 +81,5 @@ export function describeCheck({ cases, errors, warnings }: SuiteCheck): string {
     ...warnings.map(({ line, message }) => `Line ${line}: warning: ${message}`),
     `${plural(cases, "valid case")}, ${plural(errors.length, "error")}, ${plural(warnings.length, "warning")}.`,
   ];
-  return printable(lines.join("\n"));
+  return lines.join("\n");
 }

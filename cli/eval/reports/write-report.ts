@@ -5,8 +5,11 @@ import path from "node:path";
 export async function writeReport(text: string, file?: string): Promise<void> {
   const ended = text === "" || text.endsWith("\n") ? text : `${text}\n`;
   if (file === undefined || file === "-") {
-    // Unlike a bare write, the console bears with a reader that has left, such as `head`.
-    if (ended) console.log(ended.slice(0, -1));
+    // As bytes, so that a pipe gets what a file would. A reader such as `head` may leave early.
+    process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+      if (error.code !== "EPIPE") throw error;
+    });
+    process.stdout.write(Buffer.from(ended));
     return;
   }
   await mkdir(path.dirname(file), { recursive: true });

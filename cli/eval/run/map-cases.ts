@@ -1,7 +1,7 @@
-import { SingleBar } from "cli-progress";
 import pLimit from "p-limit";
 import type { TargetOptions } from "./options";
 import { printableLine } from "../../printable";
+import { createBar } from "../../progress";
 
 const LOG_INTERVAL_MS = 5000;
 
@@ -12,15 +12,7 @@ export async function mapCases<Item extends { id: string }, Value>(
   work: (item: Item) => Promise<Value>,
 ): Promise<Value[]> {
   const limit = pLimit(concurrency);
-  const bar = new SingleBar({
-    format: "{bar} {value} of {total}, {duration_formatted}",
-    barsize: 24,
-    barCompleteChar: "█",
-    barIncompleteChar: "░",
-    clearOnComplete: true,
-    linewrap: true,
-    gracefulExit: false,
-  });
+  const bar = createBar("{bar} {value} of {total}, {duration_formatted}");
   const hasBar = process.stderr.isTTY && !progress;
   let [done, loggedAt] = [0, Date.now()];
 
