@@ -1,15 +1,19 @@
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
-import { Readable } from "node:stream";
+import { STATUS_CODES } from "node:http";
+import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
+import type { Dispatcher } from "undici";
 import { parseJson, stringifyJson } from "@/lib/platform/core/json";
+import { connectionFault, outboundRequest } from "@/lib/platform/core/outbound";
+
+type Reply = Dispatcher.ResponseData;
 
 const DEFAULT_URL = "http://127.0.0.1:4400";
 
 /** Calls a route under /api/v1 with JSON. A refusal throws with the server's message. */
 export async function request<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
-  const json = Readable.from(body === undefined ? [] : [stringifyJson(body)]);
-  return readAnswer(await send(method, path, json, "application/json"));
+  return readAnswer(
+    await send(method, path, body === undefined ? null : stringifyJson(body), "application/json"),
+  );
 }
 
 /** Sends a file no faster than the server takes it. */
@@ -19,7 +23,7 @@ export async function upload<Answer>(path: string, file: Readable): Promise<Answ
 
 /** An answer's bytes, which arrive no faster than they are taken. */
 export async function download(path: string): Promise<AsyncIterable<Buffer>> {
-  return received(await send("GET", path, Readable.from([]), "application/json"));
+  return received(await send("GET", path, null, "application/json"));
 }
 
 function serverUrl(): string {
@@ -37,38 +41,48 @@ function authorization(): string {
   return `Bearer ${key}`;
 }
 
-// Not fetch, which gives up on an answer after five minutes: a large import takes longer.
-async function send(method: string, path: string, body: Readable, type: string): Promise<IncomingMessage> {
+async function send(
+  method: string,
+  path: string,
+  body: Readable | string | null,
+  type: string,
+): Promise<Reply> {
   const url = new URL(`${serverUrl()}/api/v1${path}`);
   const headers = { authorization: authorization(), "content-type": type };
-  const outgoing = (url.protocol === "https:" ? https : http).request(url, { method, headers });
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    outgoing.on("response", resolve).on("error", (error) => reject(connectionFault(error, url.origin)));
-    body.on("error", (error) => {
-      reject(error);
-      outgoing.destroy();
-    });
-    body.pipe(outgoing);
+  let unreadable: unknown;
+  // Not the stream itself, which a failed connection would destroy with an error that looks like the file's.
+  async function* chunksOf(file: Readable): AsyncGenerator<Buffer> {
+    try {
+      yield* file;
+    } catch (error) {
+      throw (unreadable = error);
+    }
+  }
+  const file = typeof body === "string" ? null : body?.on("error", () => {});
+  const response = await outboundRequest(url, {
+    method,
+    headers,
+    body: file ? (chunksOf(file) as unknown as Readable) : body,
+  }).catch((error) => {
+    file?.destroy();
+    throw unreadable ?? unreachable(error, url);
   });
   // The server may answer before it has the whole body, and then needs no more of it.
-  response.on("close", () => {
-    body.destroy();
-    if (!outgoing.writableFinished) outgoing.destroy();
-  });
+  response.body.on("close", () => file?.destroy());
   if (response.statusCode === 200) return response;
   const { error } = await readAnswer<{ error?: { message?: string } }>(response);
   throw error?.message ? new Error(error.message) : notRatchet(response);
 }
 
-async function* received(response: IncomingMessage): AsyncGenerator<Buffer> {
+async function* received(response: Reply): AsyncGenerator<Buffer> {
   try {
-    yield* response;
+    yield* response.body;
   } catch (cause) {
     throw new Error("The connection to Ratchet broke before its answer was complete.", { cause });
   }
 }
 
-async function readAnswer<Answer>(response: IncomingMessage): Promise<Answer> {
+async function readAnswer<Answer>(response: Reply): Promise<Answer> {
   const body = await text(received(response));
   try {
     return parseJson(body);
@@ -77,17 +91,18 @@ async function readAnswer<Answer>(response: IncomingMessage): Promise<Answer> {
   }
 }
 
-function notRatchet({ statusCode, statusMessage }: IncomingMessage): Error {
+function notRatchet({ statusCode }: Reply): Error {
   return new Error(
-    `The answer, ${statusCode} ${statusMessage}, is not one of Ratchet's. Check RATCHET_URL, and any proxy on the way.`,
+    `The answer, ${statusCode} ${STATUS_CODES[statusCode]}, is not one of Ratchet's. Check RATCHET_URL, and any proxy on the way.`,
   );
 }
 
-function connectionFault(cause: NodeJS.ErrnoException, origin: string): Error {
+function unreachable(cause: unknown, url: URL): Error {
+  const reason = connectionFault(cause, url);
   return new Error(
-    cause.code === "ECONNRESET" || cause.code === "EPIPE"
-      ? `The connection to ${origin} broke before Ratchet answered.`
-      : `Cannot reach Ratchet at ${origin} (${cause.code ?? cause.message}). Start it with "ratchet serve", or set RATCHET_URL.`,
+    reason === "ECONNRESET" || reason === "EPIPE"
+      ? `The connection to ${url.origin} broke before Ratchet answered.`
+      : `Cannot reach Ratchet at ${url.origin} (${reason}). Start it with "ratchet serve", or set RATCHET_URL.`,
     { cause },
   );
 }

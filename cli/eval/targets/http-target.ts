@@ -1,6 +1,6 @@
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
+import { unescape } from "node:querystring";
 import { stringifyJson } from "@/lib/platform/core/json";
+import { connectionFault, outboundRequest } from "@/lib/platform/core/outbound";
 import { cut } from "@/lib/platform/core/text";
 import { decodeText } from "@/lib/http/body";
 import { UsageError } from "../run/usage-error";
@@ -8,8 +8,13 @@ import { parseOutput } from "./parse-output";
 import { readAnswer } from "./read-answer";
 import { MAX_OUTPUT_BYTES, MAX_OUTPUT_MB, type Target } from "./target";
 
-function parseHeaders(given: string[]): Record<string, string> {
+function parseHeaders({ username, password }: URL, given: string[]): Record<string, string> {
   const headers = new Headers({ "content-type": "application/json" });
+  if (username || password)
+    headers.set(
+      "authorization",
+      `Basic ${Buffer.from(unescape(`${username}:${password}`)).toString("base64")}`,
+    );
   for (const header of given) {
     const [, name = "", value = ""] = /^([^:]+):(.*)$/s.exec(header) ?? [];
     try {
@@ -22,23 +27,26 @@ function parseHeaders(given: string[]): Record<string, string> {
   return Object.fromEntries(headers);
 }
 
-// Not fetch, which gives up after five minutes whatever the timeout.
-async function post(url: URL, options: http.RequestOptions, body: string): Promise<string> {
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    (url.protocol === "https:" ? https : http).request(url, options, resolve).on("error", reject).end(body);
-  });
+async function post(
+  url: URL,
+  sent: Record<string, string>,
+  body: string,
+  signal: AbortSignal,
+): Promise<string> {
+  // A kept connection that the server has just closed would fail a sound case.
+  const response = await outboundRequest(url, { method: "POST", headers: sent, body, signal, reset: true });
   const chunks: Buffer[] = [];
   let bytes = 0;
-  for await (const chunk of response) {
+  for await (const chunk of response.body) {
     if ((bytes += chunk.length) > MAX_OUTPUT_BYTES) throw new Error(`the answer is over ${MAX_OUTPUT_MB} MB`);
     chunks.push(chunk);
   }
   const text = decodeText(Buffer.concat(chunks));
-  const { statusCode = 0, headers } = response;
+  const { statusCode, headers } = response;
   if (statusCode >= 300 || text === "")
     throw new Error(`status ${statusCode}, ${cut(text, 500) || "no body"}`);
   const answer = parseOutput(text);
-  if (headers["content-type"]?.startsWith("text/plain") && typeof answer !== "object")
+  if (String(headers["content-type"]).startsWith("text/plain") && typeof answer !== "object")
     return stringifyJson(text);
   if (answer === undefined) throw new Error("the answer is neither JSON nor text/plain");
   return stringifyJson(answer);
@@ -48,22 +56,24 @@ export function httpTarget(address: string, givenHeaders: string[] = []): Target
   if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) {
     throw new UsageError("--url must be an http or https URL.");
   }
-  const [url, headers] = [new URL(address), parseHeaders(givenHeaders)];
+  const url = new URL(address);
+  const headers = parseHeaders(url, givenHeaders);
   return {
     read: readAnswer,
     async ask({ input, config, history, caseId, timeoutMs }) {
       const body = stringifyJson({ input, config, turn: history.length + 1, history, caseId });
+      // Or the first case would be timed with the loading of the client.
+      await import("undici");
       const [signal, startedAt] = [AbortSignal.timeout(timeoutMs), performance.now()];
       const elapsed = (): number => Math.round(performance.now() - startedAt);
       try {
-        // A kept connection that the server has just closed would fail a sound case.
-        const text = await post(url, { method: "POST", headers, signal, agent: false }, body);
+        const text = await post(url, headers, body, signal);
         return { lines: [{ text, at: elapsed() }], durationMs: elapsed() };
       } catch (cause) {
         const { message, code } = cause as NodeJS.ErrnoException;
         const error = signal.aborted
           ? `No answer within ${timeoutMs} ms.`
-          : `The request to ${url.origin} failed: ${message || code}`;
+          : `The request to ${url.origin} failed: ${code ? connectionFault(cause, url) : message}`;
         return { lines: [], durationMs: elapsed(), exitInfo: { timedOut: signal.aborted }, error };
       }
     },

@@ -1,3 +1,4 @@
+import { connectionFault, outboundFetch } from "@/lib/platform/core/outbound";
 import { storable } from "@/lib/platform/core/text";
 import { SECOND } from "@/lib/platform/core/time";
 import type { Target } from "./destination";
@@ -16,11 +17,10 @@ export interface Failure {
 export async function send(target: Target, message: Message, now: number): Promise<Failure | null> {
   const { url, body, headers } = requestFor(target, message, now);
   try {
-    const response = await fetch(url, {
+    const response = await outboundFetch(url, {
       method: "POST",
       headers: { "content-type": "application/json; charset=utf-8", ...headers },
       body,
-      redirect: "manual",
       signal: AbortSignal.timeout(SEND_TIMEOUT),
     });
     const [{ status }, answer] = [response, await firstChunk(response)];
@@ -37,11 +37,10 @@ export async function send(target: Target, message: Message, now: number): Promi
       ),
     };
   } catch (error) {
-    const { name, cause } = error as Error & { cause?: { code?: string } };
     const reason =
-      name === "TimeoutError"
+      (error as Error).name === "TimeoutError"
         ? `No answer within ${SEND_TIMEOUT / SECOND} s`
-        : `Could not connect (${cause?.code ?? name})`;
+        : `Could not connect (${connectionFault(error, url)})`;
     return { error: reason, isTransient: true, retryAfterMs: 0 };
   }
 }

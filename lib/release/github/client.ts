@@ -1,6 +1,7 @@
 import { Octokit } from "@octokit/core";
 import { z } from "zod";
 import { Refusal } from "@/lib/platform/core/errors";
+import { connectionFault, outboundFetch } from "@/lib/platform/core/outbound";
 import { SECOND } from "@/lib/platform/core/time";
 import { refusalFor, type Answer } from "./faults";
 import type { Repository } from "./repository";
@@ -41,19 +42,16 @@ export function connect(repository: Repository, timeoutMs: number = TIMEOUT): Cl
         ...(route.includes("{repo}") && { owner, repo }),
         ...params,
         headers: { accept: "application/vnd.github+json", "x-github-api-version": "2022-11-28" },
-        request: { fetch: fetchWhole, redirect: "manual", signal },
+        request: { fetch: fetchWhole, signal },
       });
     } catch (error) {
       // Octokit's error holds the request and whatever the server echoed, so it is never kept as a cause.
-      const { response, cause } = error as {
-        response?: Answer;
-        cause?: Error & { cause?: { code?: string } };
-      };
+      const { response, cause } = error as { response?: Answer; cause?: Error };
       if (response) return response;
       if (cause instanceof RangeError) throw malformed(action);
       const reason = signal.aborted
         ? `no answer from GitHub within ${timeoutMs / SECOND} s`
-        : `the connection to GitHub failed (${cause?.cause?.code ?? "no reason given"})`;
+        : `the connection to GitHub failed (${connectionFault(cause, baseUrl)})`;
       throw new Refusal("unavailable", `Could not ${action}: ${reason}.`);
     }
   }
@@ -84,7 +82,7 @@ export function malformed(action: string): Refusal {
 
 /** Octokit reads a body that breaks off as an empty one, which would make a temporary error look permanent. */
 async function fetchWhole(url: string, init: RequestInit): Promise<Response> {
-  const response = await fetch(url, init);
+  const response = await outboundFetch(url, init);
   let size = 0;
   const cap = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, controller) {
