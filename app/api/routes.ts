@@ -42,7 +42,9 @@ import * as incident from "./v1/incidents/[id]/route";
 import * as incidents from "./v1/incidents/route";
 import * as incidentsStreaks from "./v1/incidents/streaks/route";
 import * as integrationsGithub from "./v1/integrations/github/route";
+import * as integrationsGithubTest from "./v1/integrations/github/test/route";
 import * as integrationsModel from "./v1/integrations/model/route";
+import * as integrationsModelTest from "./v1/integrations/model/test/route";
 import * as job from "./v1/jobs/[id]/route";
 import * as judgeAgreement from "./v1/judges/[id]/agreement/route";
 import * as judge from "./v1/judges/[id]/route";
@@ -110,7 +112,9 @@ export const ROUTES: RouteTable = {
   "/api/v1/incidents": incidents,
   "/api/v1/incidents/streaks": incidentsStreaks,
   "/api/v1/integrations/github": integrationsGithub,
+  "/api/v1/integrations/github/test": integrationsGithubTest,
   "/api/v1/integrations/model": integrationsModel,
+  "/api/v1/integrations/model/test": integrationsModelTest,
   "/api/v1/jobs/{id}": job,
   "/api/v1/judges/{id}/agreement": judgeAgreement,
   "/api/v1/judges/{id}": judge,

@@ -1,11 +1,11 @@
 "use client";
 
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Form, type Values } from "@/components/ui/form";
-import { FormError } from "@/components/ui/notice";
+import { FormError, Notice } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
 
 interface Props {
@@ -14,8 +14,8 @@ interface Props {
   path: string;
   /** What is set up, in words that hold no secret. */
   current: string | null;
-  /** Fields that are sent as numbers. */
-  numbers?: string[];
+  /** Fields that are sent as numbers, each with the factor from the form's unit to the API's. */
+  numbers?: Record<string, number>;
   children: ReactNode;
 }
 
@@ -24,20 +24,31 @@ export function IntegrationCard({
   description,
   path,
   current,
-  numbers = [],
+  numbers = {},
   children,
 }: Props): ReactNode {
   const { send, pending, error } = useAction();
+  const testing = useAction({ refresh: false });
+  const [result, setResult] = useState<{ error: string | null } | null>(null);
+
+  function change(method: string, body?: object): Promise<unknown> {
+    setResult(null);
+    return send(method, path, body);
+  }
   const save = (values: Values) =>
-    send(
+    change(
       "PUT",
-      path,
       Object.fromEntries(
         Object.entries(values).flatMap(([name, value]) =>
-          value ? [[name, numbers.includes(name) ? Number(value) : value]] : [],
+          value ? [[name, numbers[name] ? Math.round(Number(value) * numbers[name]) : value]] : [],
         ),
       ),
     );
+  async function test(): Promise<void> {
+    setResult(null);
+    setResult(await testing.send("POST", `${path}/test`));
+  }
+  const isBusy = pending || testing.pending;
   return (
     <Card
       title={title}
@@ -54,14 +65,24 @@ export function IntegrationCard({
       <p className="text-muted">{description}</p>
       <Form key={current} aria-label={title} onValues={save} className="flex flex-col gap-4">
         <div className="grid gap-4 md:grid-cols-3">{children}</div>
-        <FormError error={error} />
-        <div className="flex justify-end gap-2">
+        <FormError error={error ?? testing.error ?? result?.error ?? null} />
+        {result?.error === null && (
+          <div role="status">
+            <Notice tone="good">The saved settings work.</Notice>
+          </div>
+        )}
+        <div className="flex flex-wrap justify-end gap-2">
           {current && (
-            <Button disabled={pending} onClick={() => send("DELETE", path)}>
-              Remove
-            </Button>
+            <>
+              <Button disabled={isBusy} onClick={() => change("DELETE")}>
+                Remove
+              </Button>
+              <Button disabled={isBusy} onClick={test}>
+                {testing.pending ? "Testing…" : "Test connection"}
+              </Button>
+            </>
           )}
-          <Button type="submit" variant="primary" disabled={pending}>
+          <Button type="submit" variant="primary" disabled={isBusy}>
             Save
           </Button>
         </div>

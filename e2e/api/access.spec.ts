@@ -101,6 +101,8 @@ const ALLOWED = {
   "DELETE /api/v1/integrations/model": OPERATORS,
   "PUT /api/v1/integrations/github": OPERATORS,
   "DELETE /api/v1/integrations/github": OPERATORS,
+  "POST /api/v1/integrations/model/test": OPERATORS,
+  "POST /api/v1/integrations/github/test": OPERATORS,
   "GET /metrics": READERS,
   "GET /api/v1/events": READERS,
   "GET /api/v1/events/export": READERS,

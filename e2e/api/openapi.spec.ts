@@ -211,6 +211,8 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
     id: agentId,
     body: { model: { editablePaths: ["/prompt"] }, repository: { name: github.repository } },
   });
+  await call("POST /api/v1/integrations/model/test");
+  expect(await call("POST /api/v1/integrations/github/test")).toEqual({ error: null });
   await call("POST /api/v1/agents/{id}/suggestions", {
     id: agentId,
     body: { subject: `incident:${incidentId}` },

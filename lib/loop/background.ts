@@ -5,8 +5,8 @@ import type { Context } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { publicUrl } from "@/lib/platform/core/public-url";
 import { MINUTE, SECOND } from "@/lib/platform/core/time";
-import { JOB_LEASE } from "@/lib/platform/jobs/jobs";
 import { schedule, type Task } from "@/lib/platform/jobs/scheduler";
+import { MAX_TIMEOUT } from "@/lib/platform/models/settings";
 import { deliverDue } from "@/lib/platform/notify/deliver-due";
 import { suggestRewrites } from "@/lib/propose/suggestions/request-suggestion";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
@@ -49,7 +49,7 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
   { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
   { name: "scores", run: expireScores, everyMs: 10 * SECOND },
   { name: "rewrites", run: suggestRewrites, everyMs: 10 * SECOND },
-  { name: "jobs", run: runNextJob, overlaps: true, stuckAfterMs: JOB_LEASE },
+  { name: "jobs", run: runNextJob, overlaps: true, stuckAfterMs: 3 * MAX_TIMEOUT },
   // An agent is not silent merely because Ratchet was down. Its SDK needs a moment to deliver.
   { name: "silence", run: noticeSilence, startsAfterMs: MINUTE },
   { name: "notifications", run: ({ db }) => deliverDue(db, publicUrl(), Date.now), overlaps: true },

@@ -5,7 +5,8 @@ import { logFault } from "@/lib/platform/core/log";
 import { storable } from "@/lib/platform/core/text";
 import { SECOND } from "@/lib/platform/core/time";
 import { publicUrl } from "@/lib/platform/core/public-url";
-import { claimJob, updateJob, type Job } from "@/lib/platform/jobs/jobs";
+import { claimJob, JOB_LEASE, updateJob, type Job } from "@/lib/platform/jobs/jobs";
+import { getIntegration } from "@/lib/release/integrations";
 
 type Handler = (db: Reader, job: Job, now: number) => Promise<(write: WriteContext) => Promise<void>>;
 
@@ -29,6 +30,12 @@ export async function runNextJob({ db, now }: Context): Promise<void> {
   if (!job) return;
   const later = (): Context => ({ db, actor: job.actor, now: Date.now() });
   try {
+    const timeoutMs = (await getIntegration(db.read, "model"))?.timeoutMs;
+    // A review is three answers. If its lease ran out meanwhile, it would be started and paid for again.
+    if (timeoutMs && (job.kind === "suggest" || job.kind === "review"))
+      await transact(later(), (write) =>
+        updateJob(write, job, { nextAttemptAt: now + JOB_LEASE + 3 * timeoutMs }),
+      );
     const finish = await HANDLERS[job.kind](db.read, job, now);
     await transact(later(), async (write) => {
       await finish(write);

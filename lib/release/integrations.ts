@@ -48,16 +48,21 @@ export async function requireModel(db: Reader): Promise<ModelSettings> {
   return model;
 }
 
-export async function requireRepository(
-  db: Reader,
-  { id, settings: { repository } }: Agent,
-): Promise<Repository> {
+export async function requireGithub(db: Reader): Promise<GithubSettings> {
   const github = await getIntegration(db, "github");
   if (!github)
     throw new Refusal(
       "conflict",
       "GitHub is not set up. An operator can add it under Settings, Integrations.",
     );
+  return github;
+}
+
+export async function requireRepository(
+  db: Reader,
+  { id, settings: { repository } }: Agent,
+): Promise<Repository> {
+  const github = await requireGithub(db);
   if (!repository.name)
     throw new Refusal("conflict", `The agent "${id}" has no repository. Name one in its settings.`);
   return { ...github, name: repository.name, branch: repository.branch };

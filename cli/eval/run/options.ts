@@ -17,6 +17,8 @@ export interface GraderOptions {
   grader?: string[];
   graderTimeout?: number;
   model?: string;
+  maxOutputTokens?: number;
+  modelTimeout?: number;
 }
 
 export interface ReportOptions {
@@ -60,6 +62,12 @@ export function addGraderOptions(command: Command): Command {
       collect,
     )
     .option("--model <model>", "anthropic:NAME or openai:NAME (default: RATCHET_MODEL)")
+    .option(
+      "--max-output-tokens <n>",
+      "for each call of the model, reasoning included (default: 4000)",
+      positiveInteger,
+    )
+    .option("--model-timeout <ms>", "for each answer of the model (default: 180000)", positiveInteger)
     .option("--grader-timeout <ms>", "for each call of a grader (default: 60000)", positiveInteger);
 }
 

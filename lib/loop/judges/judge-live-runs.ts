@@ -9,10 +9,10 @@ import { RANK } from "@/lib/observe/scores/score";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, floorTo, MINUTE, SECOND } from "@/lib/platform/core/time";
-import { requireModel } from "@/lib/release/integrations";
+import { getIntegration, requireModel } from "@/lib/release/integrations";
 import { latestSeq, nextRuns, type Batch } from "./next-runs";
 
-/** Longer than a model may take. After it, another server takes over from one that died. */
+/** Longer than a model may take by default. After it, another server takes over from one that died. */
 export const JUDGE_LEASE = 4 * MINUTE;
 const [MIN_BACKOFF, MAX_BACKOFF] = [5 * SECOND, 10 * MINUTE];
 const RUBRICS_AT_ONCE = 3;
@@ -115,8 +115,9 @@ async function runJudge({ db, actor }: Context, first: JudgeRow, clock: () => nu
   for (let judge: JudgeRow | undefined = first; judge && judge.nextAttemptAt <= clock() && clock() < until;) {
     const current: JudgeRow = judge;
     const batch = await nextRuns(db.read, current, clock());
-    const lease = clock() + JUDGE_LEASE;
-    if (!batch || !(await claim(context(), current, lease))) return;
+    if (!batch) return;
+    const lease = clock() + JUDGE_LEASE + ((await getIntegration(db.read, "model"))?.timeoutMs ?? 0);
+    if (!(await claim(context(), current, lease))) return;
     const results = await judgeBatch(db.read, current, batch);
     judge = await transact(context(), (write) => finish(write, current, lease, batch, results));
   }

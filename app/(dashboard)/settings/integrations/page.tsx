@@ -2,6 +2,8 @@ import type { ReactNode } from "react";
 import { OperatorsOnly } from "@/components/access/operators-only";
 import { IntegrationCard } from "@/components/settings/integration-card";
 import { Field, Input, Select } from "@/components/ui/field";
+import { SECOND } from "@/lib/platform/core/time";
+import { baseUrlOf, DEFAULT_TIMEOUT, MAX_TIMEOUT } from "@/lib/platform/models/settings";
 import { getIntegration } from "@/lib/release/integrations";
 import { visit } from "../../visit";
 
@@ -16,20 +18,21 @@ export default async function IntegrationsPage(): Promise<ReactNode> {
       <IntegrationCard
         title="Model"
         path="/integrations/model"
-        current={model && `${model.model}, at ${model.baseUrl ? new URL(model.baseUrl).host : "Anthropic"}`}
-        description="It suggests fixes and reviews patches, and so is sent config text and parts of traces. Everything else works without it."
-        numbers={["maxCalls", "maxOutputTokens"]}
+        current={model && `${model.model}, at ${baseUrlOf(model).host}`}
+        description="It suggests fixes, reviews patches and judges runs, and so is sent config text and parts of traces. Everything else works without it."
+        numbers={{ maxCalls: 1, maxOutputTokens: 1, timeoutMs: SECOND }}
       >
         <Field label="Provider">
           <Select name="provider" defaultValue={model?.provider}>
             <option value="anthropic">Anthropic</option>
+            <option value="openai">OpenAI</option>
             <option value="openai-compatible">OpenAI-compatible, local ones too</option>
           </Select>
         </Field>
         <Field label="Model name">
           <Input name="model" required defaultValue={model?.model} />
         </Field>
-        <Field label="Base URL" hint="Up to and including /v1. Empty for Anthropic itself.">
+        <Field label="Base URL" hint="Up to and including /v1. Empty for Anthropic or OpenAI itself.">
           <Input name="baseUrl" type="url" defaultValue={model?.baseUrl ?? ""} />
         </Field>
         <Field label="API key" hint="Never shown again, so enter it with each change.">
@@ -38,12 +41,23 @@ export default async function IntegrationsPage(): Promise<ReactNode> {
         <Field label="Calls for one answer, at most">
           <Input name="maxCalls" type="number" defaultValue={model?.maxCalls} placeholder="3" />
         </Field>
-        <Field label="Output tokens a call, at most">
+        <Field label="Output tokens a call, at most" hint="Reasoning counts too.">
           <Input
             name="maxOutputTokens"
             type="number"
             defaultValue={model?.maxOutputTokens}
             placeholder="4000"
+          />
+        </Field>
+        <Field label="Time-out for one answer, in seconds">
+          <Input
+            name="timeoutMs"
+            type="number"
+            min={1}
+            max={MAX_TIMEOUT / SECOND}
+            step="any"
+            defaultValue={model?.timeoutMs && model.timeoutMs / SECOND}
+            placeholder={String(DEFAULT_TIMEOUT / SECOND)}
           />
         </Field>
       </IntegrationCard>
