@@ -3,6 +3,12 @@ import type { RatchetOptions, Warning } from "./types.js";
 
 const QUIET_MS = 60_000;
 
+/** A warning may quote the server or a hook's error, and a terminal acts on control characters. */
+function print(message: string): void {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  console.warn(`ratchet: ${message.replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, escape)}`);
+}
+
 export class Warnings {
   readonly #onError: RatchetOptions["onError"];
   readonly #printedAt = new Map<Warning["code"], number>();
@@ -39,7 +45,7 @@ export class Warnings {
 
   /** The rate limit must not hide the final count of drops. */
   printHeldDrop(): void {
-    if (this.#heldDrop) console.warn(`ratchet: ${this.#heldDrop}`);
+    if (this.#heldDrop) print(this.#heldDrop);
     this.#heldDrop = undefined;
   }
 
@@ -49,6 +55,6 @@ export class Warnings {
     if (code === "dropped") this.#heldDrop = quiet ? message : undefined;
     if (quiet) return;
     this.#printedAt.set(code, now);
-    console.warn(`ratchet: ${message}`);
+    print(message);
   }
 }

@@ -1,6 +1,7 @@
 import inspect
 import logging
 import math
+import re
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,6 +13,12 @@ T = TypeVar("T")
 
 _QUIET_SECONDS = 60
 _log = logging.getLogger("agent_ratchet")
+_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def _emit(message: str) -> None:
+    """A warning may quote the server or a hook's error, and a terminal acts on control characters."""
+    _log.warning("ratchet: %s", _UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", message))
 
 
 class Warnings:
@@ -47,7 +54,7 @@ class Warnings:
     def log_held_drop(self) -> None:
         """The rate limit must not hide the final count of drops."""
         if self._held_drop:
-            _log.warning("ratchet: %s", self._held_drop)
+            _emit(self._held_drop)
         self._held_drop = None
 
     def _log(self, code: WarningCode, message: str) -> None:
@@ -57,4 +64,4 @@ class Warnings:
             self._held_drop = message if quiet else None
         if not quiet:
             self._logged_at[code] = now
-            _log.warning("ratchet: %s", message)
+            _emit(message)
