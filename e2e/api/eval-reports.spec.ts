@@ -57,7 +57,11 @@ test("trials repeats each case, and scores saved results the same", async ({ run
   expect(run(["trials", "cases.jsonl", "--results", "out.jsonl"]).status).toBe(2);
 });
 
-test("compare fails on a significant fall alone, and takes a comparison grader", async ({ run, save }) => {
+test("compare fails on a significant fall alone, and takes a comparison grader", async ({
+  run,
+  save,
+  folder,
+}) => {
   save("a.jsonl", graded(times(8, () => true)));
   save("b.jsonl", graded(times(8, (index) => index > 0)));
   save("c.jsonl", graded(times(8, () => false)));
@@ -82,6 +86,12 @@ test("compare fails on a significant fall alone, and takes a comparison grader",
   const ranked = run(["compare", "a.jsonl", "b.jsonl", "-g", "rank.mjs", "--json"]);
   expect(ranked.status).toBe(1);
   expect(ranked.json().ranking).toMatchObject({ wins: { a: 1, b: 0 }, ties: 6, errors: 1 });
+  run(["compare", "a.jsonl", "b.jsonl", "c.jsonl", "-o", "compared.jsonl"]);
+  const lines = readFileSync(path.join(folder, "compared.jsonl"), "utf8").trim().split("\n");
+  expect(lines.map((line) => JSON.parse(line))).toMatchObject([
+    { type: "comparison", b: "b" },
+    { type: "comparison", b: "c" },
+  ]);
   expect(run(["compare", "a.jsonl"]).status).toBe(2);
 });
 

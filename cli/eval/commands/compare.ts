@@ -10,12 +10,15 @@ interface Side {
   file: string;
 }
 
+const FORMATS = ["markdown", "json", "jsonl"] as const;
+type Format = (typeof FORMATS)[number];
+
 interface Flags {
   run?: Side[];
   grader?: string;
   graderTimeout?: number;
   concurrency?: number;
-  format?: "markdown" | "json";
+  format?: Format;
   json?: boolean;
   output?: string;
 }
@@ -30,10 +33,10 @@ export function compareCommand(parent: Command): void {
     .option("--grader-timeout <ms>", "for each call of the grader (default: 60000)", positiveInteger)
     .option("-j, --concurrency <n>", "calls of the grader at a time (default: 1)", positiveInteger)
     .addOption(
-      new Option("-f, --format <format>", "by default markdown, or json for a .json --output").choices([
-        "markdown",
-        "json",
-      ]),
+      new Option(
+        "-f, --format <format>",
+        "by default markdown, or as a .json or .jsonl --output says",
+      ).choices(FORMATS),
     )
     .addOption(new Option("--json", "print the result as JSON").conflicts("format"))
     .option("-o, --output <file>", "write here instead of standard output")
@@ -50,6 +53,12 @@ function labelFiles(files: string[]): Side[] {
   const names = files.map((file) => path.parse(file).name);
   const areDistinct = new Set(names).size === names.length;
   return files.map((file, index) => ({ label: areDistinct ? names[index]! : `${index + 1}:${file}`, file }));
+}
+
+function formatOf({ json, format, output = "" }: Flags): Format {
+  if (format) return format;
+  if (json || /\.json$/i.test(output)) return "json";
+  return /\.(jsonl|ndjson)$/i.test(output) ? "jsonl" : "markdown";
 }
 
 async function runCompare(files: string[], flags: Flags, command: Command): Promise<void> {
@@ -80,14 +89,22 @@ async function runCompare(files: string[], flags: Flags, command: Command): Prom
     .map(({ label, results }) => ({ a: base.label, b: label, ...compareResults(base.results, results) }));
   const ranking = grader ? await rankRuns(sides, { ...flags, grader }) : undefined;
 
-  const isJson = flags.json ?? (flags.format ? flags.format === "json" : output?.endsWith(".json"));
-  const report = isJson
-    ? stringifyJson({ comparisons, ranking })
-    : blocks(
+  const report = {
+    json: () => stringifyJson({ comparisons, ranking }),
+    jsonl: () =>
+      [
+        ...comparisons.map((each) => ({ type: "comparison", ...each })),
+        ...(ranking?.cases ?? []).map((each) => ({ type: "ranking", ...each })),
+      ]
+        .map((line) => stringifyJson(line))
+        .join("\n"),
+    markdown: () =>
+      blocks(
         ...comparisons.map((each) => comparisonMarkdown(each, each.a, each.b)),
         ranking && rankingMarkdown(ranking),
-      );
-  await writeReport(report, output);
+      ),
+  };
+  await writeReport(report[formatOf(flags)](), output);
 
   const hasFallen = comparisons.some(({ significant, difference }) => significant && difference! < 0);
   const isUnjudged = !ranking?.cases.length && comparisons.some(({ difference }) => difference === null);
