@@ -9,6 +9,7 @@ interface Flags {
   replay?: string;
   timeout?: number;
   json?: boolean;
+  debug?: boolean;
 }
 
 export function headlessCommand(parent: Command): void {
@@ -19,6 +20,7 @@ export function headlessCommand(parent: Command): void {
     .requiredOption("-s, --schema <adapter>", SCHEMA_HELP)
     .addOption(new Option("--replay <file>", "read recorded output, and start no agent").conflicts("timeout"))
     .option("-t, --timeout <ms>", "how long to wait for the agent", positiveInteger)
+    .option("--debug", "also print long lines, and the agent's standard error")
     .option("--json", "print the lines and the result as JSON")
     .action(headless);
 }
@@ -30,15 +32,17 @@ async function replay(file: string): Promise<RawRun> {
   return rawRunSchema.parse({ id: "headless", rawLines });
 }
 
-async function ask(adapter: Adapter, input: string, timeout?: number): Promise<RawRun> {
+async function ask(adapter: Adapter, input: string, { timeout, debug }: Flags): Promise<RawRun> {
   const { withConfigFile } = await import("../run/child-environment");
   const { runCase } = await import("../run/run-case");
   const { buildCommand } = await import("../targets/build-command");
   const { cliTarget } = await import("../targets/cli-target");
+  const { withDebug } = await import("../targets/with-debug");
+  const target = debug ? withDebug(cliTarget(adapter)) : cliTarget(adapter);
   const { command } = buildCommand(adapter, { input, history: [], cwd: process.cwd() });
   console.error(`Running ${stringifyJson(command)}`);
   return withConfigFile({}, (env) =>
-    runCase(cliTarget(adapter), { id: "headless", input }, { config: {}, env, timeout }),
+    runCase(target, { id: "headless", input }, { config: {}, env, timeout }),
   );
 }
 
@@ -51,7 +55,7 @@ async function headless(prompt: string | undefined, flags: Flags, command: Comma
   const { loadAdapter } = await import("../targets/load-adapter");
 
   const adapter = await loadAdapter(flags.schema);
-  const raw = flags.replay ? await replay(flags.replay) : await ask(adapter, prompt!, flags.timeout);
+  const raw = flags.replay ? await replay(flags.replay) : await ask(adapter, prompt!, flags);
   const [lines, result] = [explainLines(raw.rawLines, adapter), extractResult(raw, cliTarget(adapter))];
   if (result.error) process.exitCode = 1;
   if (flags.json) return console.log(stringifyJson({ lines, result }));
@@ -59,7 +63,7 @@ async function headless(prompt: string | undefined, flags: Flags, command: Comma
   for (const [index, { text, rules }] of lines.entries()) {
     const matched = rules.join(", ") || "no match";
     console.log(
-      `${String(index + 1).padStart(4)}  ${matched.padEnd(28)}  ${printableLine(text).slice(0, 70)}`,
+      `${String(index + 1).padStart(4)}  ${matched.padEnd(28)}  ${printableLine(text, flags.debug ? 2000 : 70)}`,
     );
   }
   console.log(`\nOutput: ${printableLine(result.output, 2000)}`);

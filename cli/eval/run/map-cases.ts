@@ -8,12 +8,12 @@ const LOG_INTERVAL_MS = 5000;
 /** Works through items concurrently and keeps their order. Progress goes to standard error. */
 export async function mapCases<Item extends { id: string }, Value>(
   items: Item[],
-  { concurrency = 1, progress }: Pick<TargetOptions, "concurrency" | "progress">,
+  { concurrency = 1, progress, debug }: Pick<TargetOptions, "concurrency" | "progress" | "debug">,
   work: (item: Item) => Promise<Value>,
 ): Promise<Value[]> {
   const limit = pLimit(concurrency);
   const bar = createBar("{bar} {value} of {total}, {duration_formatted}");
-  const hasBar = process.stderr.isTTY && !progress;
+  const hasBar = process.stderr.isTTY && !progress && !debug;
   let [done, loggedAt] = [0, Date.now()];
 
   async function workOn(item: Item): Promise<Value> {

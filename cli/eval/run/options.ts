@@ -11,6 +11,7 @@ export interface TargetOptions {
   cwd?: string;
   workspaceDir?: string;
   progress?: boolean;
+  debug?: boolean;
 }
 
 export interface GraderOptions {
@@ -50,7 +51,8 @@ export function addTargetOptions(command: Command): Command {
     .option("-t, --timeout <ms>", "for each turn, unless the case sets one (default: 60000)", positiveInteger)
     .option("-c, --cwd <folder>", "the target's working folder")
     .option("--workspace-dir <folder>", "give each run a new working folder in this one")
-    .option("--progress", "print a line for each finished case");
+    .option("--progress", "print a line for each finished case")
+    .option("--debug", "print each turn's input, output lines and standard error");
 }
 
 export function addGraderOptions(command: Command): Command {

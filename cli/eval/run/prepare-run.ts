@@ -4,6 +4,7 @@ import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
 import { readJsonFile } from "../jsonl";
 import { loadTarget } from "../targets/load-target";
 import type { Target } from "../targets/target";
+import { withDebug } from "../targets/with-debug";
 import type { TargetOptions } from "./options";
 import { UsageError } from "./usage-error";
 
@@ -16,5 +17,9 @@ export async function prepareRun(options: TargetOptions): Promise<{ target: Targ
   if (cwd && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
     throw new UsageError(`There is no folder ${cwd}.`);
   }
-  return { target: await loadTarget(options), config: config ? await readJsonFile(config, configFile) : {} };
+  const target = await loadTarget(options);
+  return {
+    target: options.debug ? withDebug(target) : target,
+    config: config ? await readJsonFile(config, configFile) : {},
+  };
 }

@@ -1,5 +1,7 @@
-import { spawn, type ChildProcess } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import type { Readable } from "node:stream";
+import { stripVTControlCharacters } from "node:util";
+import spawn from "cross-spawn";
 import { MAX_OUTPUT_BYTES, MAX_OUTPUT_MB, type Line, type Reply } from "../targets/target";
 import { killGroup, killTree } from "./kill-tree";
 import { onExit } from "./on-exit";
@@ -27,10 +29,16 @@ function startFault(program: string, { code, message }: NodeJS.ErrnoException): 
     EACCES: "it is not executable",
     E2BIG: "the prompt is too long for an argument; send it on standard input",
   };
-  return `${program} could not start: ${reasons[code ?? ""] ?? message}.`;
+  const reason = /line breaks.*cmd\.exe/.test(message)
+    ? "a .cmd or .bat file cannot take a line break in an argument; send the prompt on standard input"
+    : (reasons[code ?? ""] ?? message);
+  return `${program} could not start: ${reason}.`;
 }
 
-/** Runs a program with no shell, and leaves none of its group behind. A fault is in the reply, never thrown. */
+/**
+ * Runs a program, and leaves none of its group behind. A fault is in the reply, never thrown.
+ * There is no shell, but for a batch file on Windows, whose arguments cross-spawn quotes for cmd.exe.
+ */
 export function runProcess(call: ProcessCall): Promise<Reply> {
   const { command, stdin = "", cwd, env, timeoutMs, channel = 1, isAnswer } = call;
   const [program = "", ...args] = command;
@@ -96,8 +104,11 @@ export function runProcess(call: ProcessCall): Promise<Reply> {
 
     child.on("close", (exitCode, signal) => {
       take(partial);
-      [linger, drain].forEach(clearTimeout);
+      // For a program that Windows cannot find, cross-spawn emits "error" in place of "exit".
+      [deadline, linger, drain].forEach(clearTimeout);
       forget();
+      // Some programs colour their errors even in a pipe.
+      stderr = stripVTControlCharacters(stderr);
       const exit = signal ? `Ended by ${signal}.` : exitCode ? `Exited with code ${exitCode}.` : undefined;
       const fault = {
         timeout: `No answer within ${timeoutMs} ms.`,
@@ -109,6 +120,7 @@ export function runProcess(call: ProcessCall): Promise<Reply> {
         lines,
         durationMs: (ended === "lingering" ? lines.at(-1)?.at : exitedAt) ?? elapsed(),
         exitInfo: { exitCode, signal, timedOut: ended === "timeout" },
+        stderr,
         error: fault && `${fault} ${stderr}`.trim(),
       });
     });

@@ -18,6 +18,7 @@ const outputEvent = z.object({
       output: path,
       id: path.describe("Joins the events of one tool call"),
       failed: path.describe("True marks the tool call as failed"),
+      error: path.describe("Why the tool call failed; it becomes the output"),
       delta: path.describe("True adds the content to the step before"),
     })
     .partial()
@@ -29,6 +30,10 @@ export const adapterSchema = z
     version: z.literal(1),
     name: z.string().min(1),
     command: z.array(z.string()).min(1),
+    env: z
+      .record(z.string(), z.string())
+      .optional()
+      .describe("Variables to set, unless they are set already"),
     sessionMode: z.enum(["stream", "iterative"]),
     timeout: z.number().positive().optional().describe("For each turn, in ms"),
     prompt: z

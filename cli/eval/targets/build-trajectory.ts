@@ -6,8 +6,8 @@ type ToolCall = Extract<TrajectoryStep, { type: "tool_call" }>;
 
 function statusOf({ rule: { extract = {} }, scope }: Hit): string {
   const status = pickText(scope, extract.status) ?? "pending";
-  if (pick(scope, extract.failed) === true || /^(error|failed|failure|declined)$/i.test(status))
-    return "failed";
+  const hasFailed = pick(scope, extract.failed) === true || pickText(scope, extract.error);
+  if (hasFailed || /^(error|failed|failure|declined)$/i.test(status)) return "failed";
   return /^(success|succeeded|completed|ok|done)$/i.test(status) ? "completed" : status;
 }
 
@@ -37,7 +37,7 @@ export function buildTrajectory(hits: (Hit & { at?: number })[]): TrajectoryStep
     }
     call.status = status;
     call.input = pick(scope, extract.input) ?? call.input;
-    call.output = pick(scope, extract.output) ?? call.output;
+    call.output = pickText(scope, extract.error) || (pick(scope, extract.output) ?? call.output);
     if (isOver(status)) waiting.shift();
   }
 

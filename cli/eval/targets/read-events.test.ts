@@ -84,6 +84,43 @@ test.each([
   expect(read(adapter, line).error).toContain(message);
 });
 
+test.each([
+  [{ severity: "error", message: "Blocked for safety" }, "error", "Blocked for safety"],
+  [{ severity: "error", message: "Maximum session turns exceeded" }, "success", "Maximum session turns"],
+  [{ severity: "warning", message: "Loop detected, stopping execution" }, "success", "Loop detected"],
+  [{ severity: "warning", message: "A hook asked for another try" }, "success", undefined],
+])(
+  "Gemini: an error event spoils the answer before it, unless the agent goes on: %#",
+  (event, status, cause) => {
+    const answer = { type: "message", role: "assistant", content: "Paris" };
+    const { error } = read(gemini, answer, { type: "error", ...event }, { type: "result", status });
+    expect(error).toEqual(cause && expect.stringContaining(cause));
+  },
+);
+
+test.each(["error_during_execution", "error_max_budget_usd", "error_of_a_later_version"])(
+  "Claude Code: %s keeps its errors",
+  (subtype) => {
+    const { error } = read(claude, { type: "result", subtype, is_error: true, errors: ["One", "Two"] });
+    expect(error).toBe(`The agent reported a failure. ${subtype}\nOne\nTwo`);
+  },
+);
+
+test("a failed tool call keeps its error text, and one that worked its result", () => {
+  const mcp = (id, fields) => ({ type: "item.completed", item: { id, type: "mcp_tool_call", ...fields } });
+  const error = { message: "Closed" };
+  const failed = { status: "failed", output: "Closed" };
+  const calls = [
+    mcp("1", { status: "failed", result: null, error }),
+    mcp("2", { status: "completed", result: { content: [] }, error: null }),
+  ];
+  expect(read(codex, ...calls).trajectory).toMatchObject([
+    failed,
+    { status: "completed", output: { content: [] } },
+  ]);
+  expect(read(gemini, { type: "tool_result", status: "error", error }).trajectory).toMatchObject([failed]);
+});
+
 test("paths take literals, dashes and a field after [*], and calls without ids pair by name", () => {
   const extract = { title: "'search'", status: "$.state" };
   const adapter = custom({

@@ -21,14 +21,17 @@ function sumAt(event: Json | undefined, path: string | undefined): number | unde
 }
 
 function failureOf(lines: MatchedLine[], { errorEvents, result }: Adapter): string | undefined {
-  for (const { event, errorRule, isResult } of lines) {
-    if (errorRule !== undefined) return pickText(event, errorEvents[errorRule]!.messagePath) ?? "";
+  const reasons = lines.flatMap(({ event, errorRule, isResult }) => {
     // An adapter may match on a subtype alone, so any line of type "result" counts.
-    if (event.is_error === true && (isResult || event.type === "result")) {
-      return pickText(event, result.contentPath) ?? pickText(event, "$.subtype") ?? "";
-    }
-  }
-  return undefined;
+    const isFailedResult = event.is_error === true && (isResult || event.type === "result");
+    if (errorRule === undefined && !isFailedResult) return [];
+    const message =
+      errorRule === undefined
+        ? pickText(event, result.contentPath) || pickText(event, "$.subtype")
+        : pickText(event, errorEvents[errorRule]!.messagePath);
+    return [message, pickText(event, "$.errors[*]")];
+  });
+  return reasons.length > 0 ? [...new Set(reasons.filter(Boolean))].join("\n") : undefined;
 }
 
 /** Reads one turn of a CLI agent's output. */

@@ -28,6 +28,8 @@ export interface Reply {
   lines: Line[];
   durationMs: number;
   exitInfo?: Result["exitInfo"];
+  /** The end of what a process wrote to standard error. */
+  stderr?: string;
   error?: string;
 }
 
@@ -52,4 +54,7 @@ export interface Reader {
 export interface Target extends Reader {
   timeoutMs?: number;
   ask(turn: Turn): Promise<Reply>;
+  commandFor?(turn: Turn): string[];
+  /** Each line with the rules that it matched. */
+  explain?(lines: Line[]): { text: string; rules: string[] }[];
 }
