@@ -114,6 +114,9 @@ export async function startGithub({
     if (body.title === "" || body.title?.length > 256) return invalid("title is not valid");
     if (body.body?.length > 65_536) return invalid("body is too long (maximum is 65536 characters)");
 
+    const issue = issues.find(({ number }) => route!.endsWith(` ~/issues/${number}`));
+    if (issue) return ok(route!.startsWith("PATCH") ? Object.assign(issue, body) : issue);
+
     switch (route) {
       case "GET ~":
         return ok({ full_name: REPOSITORY, default_branch: "main" });

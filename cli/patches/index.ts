@@ -32,7 +32,7 @@ export function patchesCommand(program: Command): void {
     .option("--set <json>", "a merge patch for the config, as JSON or @file", jsonOrFile)
     .option("--edits <json>", "a list of {path, find, replace} for text in the config", jsonOrFile)
     .addOption(
-      new Option("--files <json>", "such a list for files in the repository")
+      new Option("--files <json>", "such a list for files in the repository; without find, it adds a file")
         .argParser(jsonOrFile)
         .conflicts(["set", "edits"]),
     )

@@ -35,7 +35,12 @@ export function ChangeCard({ review: { patch, before, after, related, jobs }, ca
         </p>
       )}
       {files ? (
-        <Differences differences={parts.map((part) => ({ ...part, path: `/${part.path}` }))} />
+        <Differences
+          differences={parts.map((part) => ({
+            ...part,
+            path: `/${part.path}${part.before ? "" : " (new file)"}`,
+          }))}
+        />
       ) : (
         <ConfigDiff before={before} after={after} />
       )}

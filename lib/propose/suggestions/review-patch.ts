@@ -7,7 +7,8 @@ import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import { toIso } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { requireModel } from "@/lib/release/integrations";
+import { currentFiles } from "@/lib/release/github/current-files";
+import { requireModel, requireRepository } from "@/lib/release/integrations";
 import { enqueueJob } from "@/lib/platform/jobs/jobs";
 import { askModel } from "@/lib/platform/models/ask-model";
 import { cautionsFor } from "@/lib/release/patches/cautions";
@@ -42,12 +43,15 @@ export async function reviewPatch(db: Reader, id: string): Promise<(write: Write
     await getPatchRow(db, id),
   ];
   const { agentId, title, rationale, rootCause, baseVersion, evidence } = patch;
-  const trusted = `The operator's reference notes:\n${(await getAgent(db, agentId)).settings.model.referenceNotes || "(none)"}`;
+  const agent = await getAgent(db, agentId);
+  const trusted = `The operator's reference notes:\n${agent.settings.model.referenceNotes || "(none)"}`;
   const subject = {
     ...{ title, rationale, rootCause, problems: evidence.findings },
     edits: cut(stringifyJson(partsOf(patch)), 40_000),
     currentConfig:
       baseVersion && cut(stringifyJson((await getVersion(db, agentId, baseVersion)).config), 40_000),
+    currentFiles:
+      patch.files && (await currentFiles(await requireRepository(db, agent), patch.files, 40_000)),
     cautions: await cautionsFor(db, patch),
     relatedPatches: await relatedPatches(db, id),
   };
@@ -70,12 +74,13 @@ export async function reviewPatch(db: Reader, id: string): Promise<(write: Write
   return async (write) => {
     const review = { ...mediation, advocate, sceptic, model: model.model, at: toIso(write.now) };
     // A patch that was narrowed meanwhile is no longer the one that was reviewed.
-    const updated = await write.tx
+    const [updated] = await write.tx
       .update(patches)
       .set({ review })
       .where(and(eq(patches.id, id), eq(patches.fingerprint, fingerprint)))
-      .returning({ id: patches.id });
-    if (updated.length === 0) return;
+      .returning({ issueUrl: patches.issueUrl });
+    if (!updated) return;
+    if (updated.issueUrl) await enqueueJob(write, "issue", agentId, id);
     await appendEvent(write, "patch.reviewed", agentId, {
       summary: `The model ${model.model} advises on "${title}": ${review.verdict.replace("_", " ")}.`,
       patchId: id,

@@ -4,6 +4,7 @@ import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { startGithub, type Fault, type Github } from "@/test/github";
 import { checkFileEdits } from "./check-edits";
 import { connect } from "./client";
+import { currentFiles } from "./current-files";
 import { fileIssue } from "./file-issue";
 import { openPullRequest } from "./open-pull-request";
 import type { Repository } from "./repository";
@@ -223,7 +224,31 @@ describe("a fault", () => {
     [{ status: 503, body: echo }, "unavailable"],
     [{ status: 429, headers: { "retry-after": "7" } }, "unavailable", 7000],
     [{ status: 403, headers: { "x-ratelimit-remaining": "0", "x-ratelimit-reset": "1" } }, "unavailable", 0],
-    [{ status: 403, body: { message: "You have exceeded a secondary rate limit." } }, "unavailable"],
+    [{ status: 403, body: { message: "You have exceeded a secondary rate limit." } }, "unavailable", 60_000],
+    [
+      { status: 429, headers: { "retry-after": "5" }, body: { message: "A secondary rate limit" } },
+      "unavailable",
+      60_000,
+    ],
+    [
+      { status: 403, headers: { "retry-after": "90" }, body: { message: "A secondary rate limit" } },
+      "unavailable",
+      90_000,
+    ],
+    [
+      { status: 403, body: { message: "You have triggered an abuse detection mechanism." } },
+      "unavailable",
+      60_000,
+    ],
+    [
+      {
+        status: 422,
+        body: { message: "Validation Failed", errors: [{ message: "was submitted too quickly" }] },
+      },
+      "unavailable",
+      60_000,
+    ],
+    [{ status: 429 }, "unavailable", 60_000],
     ["lost", "unavailable"],
     ["cut", "unavailable"],
   ])("%j is %s, without the token", async (fault, code, retryAfterMs) => {
@@ -248,4 +273,41 @@ describe("a fault", () => {
     await expect(checkFileEdits(repository, patch.edits).finally(other.close)).rejects.toThrow("redirect");
     expect(other.requests).toEqual([]);
   });
+});
+
+describe("adding a file", () => {
+  const add = (path: string, replace = "# Refunds\n") => ({ path, find: "", replace });
+
+  test("makes its folders, and later edits see it", async () => {
+    const path = "skills/refunds/SKILL.md";
+    const edits = [add(path), { path, find: "Refunds", replace: "Returns" }, ...patch.edits];
+    await openPullRequest(repository, { ...patch, edits });
+    expect([github.fileAt(BRANCH, path), github.modeAt(BRANCH, path)]).toEqual(["# Returns\n", "100644"]);
+    expect(github.pulls[0]!.body).toContain(`--- /dev/null\n+++ b/${path}\n@@ -0,0 +1,1 @@\n+# Returns`);
+  });
+
+  test.each([
+    [[add(PROMPT)], "files.0.find: must not be empty, since prompts/system.md exists already"],
+    [[add("a"), add("a")], "files.1.find"],
+    [[add("a/b"), add("a")], "cannot both be files"],
+    [[add("prompts")], "is a folder"],
+    [[add("link/new.md")], "is under a symlink"],
+    [[add(".github/workflows/new.yml")], "must not be in .github/workflows"],
+    [[add("a", "")], "must not be empty for a new file"],
+  ])("%j is refused", (edits, fault) => expect(checkFileEdits(repository, edits)).rejects.toThrow(fault));
+});
+
+test("a reviewer gets short files whole, and of a long one the text around its edits", async () => {
+  github.push("main", { "long.md": `${"a".repeat(5000)}one${"b".repeat(5000)}two` });
+  const edits = [
+    ["long.md", "two"],
+    ["long.md", "one"],
+    ["run.sh", "one"],
+    ["new.md", ""],
+  ].map(([path, find]) => ({ path, find, replace: "x" }));
+  expect(await currentFiles(repository, edits, 23)).toEqual([
+    { path: "long.md", text: "\n[…]\naaonebb\n[…]\nbbbbtwo" },
+    { path: "run.sh", text: "echo one\n" },
+    { path: "new.md", text: null },
+  ]);
 });

@@ -9,9 +9,12 @@ import { fileEdit, type FileEdit } from "./repository";
 export interface EditedFile {
   path: string;
   mode: string;
-  before: string;
+  /** Null for a new file. */
+  before: string | null;
   after: string;
 }
+
+const REGULAR_FILE = "100644";
 
 const input = z.object({ files: z.array(fileEdit) });
 
@@ -21,18 +24,32 @@ export async function editedFiles(client: Client, commit: Commit, edits: FileEdi
   const files = new Map<string, EditedFile>();
   for (const [index, edit] of parseOrRefuse(input, { files: edits }).files.entries()) {
     const { path } = edit;
+    const invalid = (field: string, fault: string) =>
+      new Refusal("invalid", `files.${index}.${field}: ${fault}`);
     let file = files.get(path);
     if (!file) {
-      const { mode, text } = await readFile(path, `files.${index}.path`);
-      file = { path, mode, before: text, after: text };
+      const found = await readFile(path, `files.${index}.path`);
+      if (!found && edit.find !== "")
+        throw invalid("path", `${path} is not in ${client.repository.name}. To add it, leave find empty`);
+      const clash = [...files.keys()].find(
+        (other) => other.startsWith(`${path}/`) || path.startsWith(`${other}/`),
+      );
+      if (clash) throw invalid("path", `${path} and ${clash} cannot both be files`);
+      file = {
+        path,
+        mode: found?.mode ?? REGULAR_FILE,
+        before: found?.text ?? null,
+        after: found?.text ?? "",
+      };
       files.set(path, file);
     }
-    file.after = editText(file.after, edit, `files.${index}.find`);
-    if (Buffer.byteLength(file.after) > MAX_FILE_BYTES) {
-      throw new Refusal("invalid", `files.${index}.replace: would take ${path} over 1 MB`);
-    }
+    if (edit.find === "" && file.after !== "")
+      throw invalid("find", `must not be empty, since ${path} exists already`);
+    file.after = edit.find === "" ? edit.replace : editText(file.after, edit, `files.${index}.find`);
+    if (Buffer.byteLength(file.after) > MAX_FILE_BYTES)
+      throw invalid("replace", `would take ${path} over 1 MB`);
   }
-  const changed = [...files.values()].filter(({ before, after }) => before !== after);
+  const changed = [...files.values()].filter(({ before, after }) => (before ?? "") !== after);
   if (changed.length === 0) throw new Refusal("invalid", "files: the edits change nothing");
   return changed;
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Refusal } from "@/lib/platform/core/errors";
 import { cut, storable } from "@/lib/platform/core/text";
-import { SECOND } from "@/lib/platform/core/time";
+import { MINUTE, SECOND } from "@/lib/platform/core/time";
 
 export interface Answer {
   status: number;
@@ -9,7 +9,11 @@ export interface Answer {
   data: unknown;
 }
 
-export type GithubRefusal = Refusal & { retryAfterMs?: number };
+/** `backoffMs` is the first wait of a series that doubles with each attempt. */
+export type GithubRefusal = Refusal & { retryAfterMs?: number; backoffMs?: number };
+
+/** The second wording is that of older servers. The third comes as a 422, for content made too fast. */
+const SECONDARY_LIMIT = /secondary rate limit|abuse detection|submitted too quickly/i;
 
 const errorBody = z.object({
   message: z.string(),
@@ -36,6 +40,12 @@ export function refusalFor(answer: Answer, action: string, token: string, now: n
   const retryAfterMs = waitAsked(headers, now);
   // A secondary limit may come as a 403 that only its message tells from a missing permission.
   const isLimited = status === 403 && (retryAfterMs !== undefined || /rate limit|abuse/i.test(reason));
+  if (SECONDARY_LIMIT.test(reason) || ((isLimited || status === 429) && retryAfterMs === undefined)) {
+    return Object.assign(new Refusal("unavailable", message), {
+      retryAfterMs: Math.max(retryAfterMs ?? 0, MINUTE),
+      backoffMs: MINUTE,
+    });
+  }
   if (isLimited || status === 408 || status === 429 || status >= 500) {
     return Object.assign(
       new Refusal("unavailable", message),

@@ -7,7 +7,7 @@ import { marker } from "./describe-patch";
 const PAGE_SIZE = 100;
 const MAX_PAGES = 10;
 
-const issue = numbered.extend({
+export const issue = numbered.extend({
   title: z.string(),
   body: z.string().nullish(),
   state: z.string(),
@@ -15,7 +15,7 @@ const issue = numbered.extend({
   pull_request: z.unknown().optional(),
 });
 
-type Issue = z.infer<typeof issue>;
+export type Issue = z.infer<typeof issue>;
 
 /** The patch's own issue, open or closed, or else an open issue with this title. */
 export async function findDuplicate(

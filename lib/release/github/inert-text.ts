@@ -24,6 +24,8 @@ export function fenced(text: string, language: string, limit: number): string {
     storable(text)
       // A squash merge can copy the body into a commit message, where a fence means nothing.
       .replace(CLOSING_KEYWORD, `$&${BREAK}`)
+      // Ratchet finds its own parts of a body by such comments.
+      .replace(/<!--(?= \/?ratchet-)/g, `$&${BREAK}`)
       // GitHub's parser stops counting a fence's length at 255.
       .replace(/`{40}(?=`)/g, `$&${BREAK}`),
     limit,

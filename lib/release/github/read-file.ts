@@ -20,8 +20,11 @@ export interface TextFile {
   text: string;
 }
 
-/** Walks trees, because the contents endpoint hides a file's mode and follows symlinks. */
-export function fileReader(client: Client, root: string): (path: string, field: string) => Promise<TextFile> {
+/** Gives null for a free path. Walks trees, because the contents endpoint hides a file's mode and follows symlinks. */
+export function fileReader(
+  client: Client,
+  root: string,
+): (path: string, field: string) => Promise<TextFile | null> {
   const trees = new Map<string, z.infer<typeof gitTree>>();
 
   async function entryIn(sha: string, name: string, path: string) {
@@ -50,7 +53,7 @@ export function fileReader(client: Client, root: string): (path: string, field: 
     for (const name of path.split("/")) {
       if (entry.mode !== FOLDER) throw invalid(`is under a ${KIND_BY_MODE[entry.mode] ?? "file"}`);
       const next = await entryIn(entry.sha, name, path);
-      if (!next) throw invalid(`is not in ${client.repository.name}`);
+      if (!next) return null;
       entry = next;
     }
     if (entry.mode in KIND_BY_MODE) throw invalid(`is a ${KIND_BY_MODE[entry.mode]}, not a file`);

@@ -44,11 +44,19 @@ const filePath = z
 
 const snippet = z.string().refine((text) => !/[\0\p{Cs}]/u.test(text), "must be valid text, without NUL");
 
-export const fileEdit = z.object({
-  path: filePath,
-  find: snippet.min(1, "must not be empty"),
-  replace: snippet,
-});
+export const fileEdit = z
+  .object({
+    path: filePath,
+    find: snippet
+      .nullish()
+      .transform((text) => text ?? "")
+      .describe("Text that occurs once in the file. Leave it out, or empty, to add a file"),
+    replace: snippet.describe("What takes its place, or the whole text of a new file"),
+  })
+  .refine(({ find, replace }) => find !== "" || replace !== "", {
+    path: ["replace"],
+    error: "must not be empty for a new file",
+  });
 
 export type GithubSettings = z.infer<typeof githubSettings>;
 export type FileEdit = z.infer<typeof fileEdit>;

@@ -1,12 +1,14 @@
+import { isDeepStrictEqual } from "node:util";
 import { eq } from "drizzle-orm";
 import { patches, type Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
 import { plural } from "@/lib/platform/core/format";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { patchPath } from "@/lib/platform/core/paths";
 import { appendEvent } from "@/lib/platform/events/append-event";
-import { fileIssue } from "@/lib/release/github/file-issue";
+import { addReview, fileIssue } from "@/lib/release/github/file-issue";
 import { openPullRequest } from "@/lib/release/github/open-pull-request";
 import { requireRepository } from "@/lib/release/integrations";
 import { enqueueJob } from "@/lib/platform/jobs/jobs";
@@ -16,7 +18,7 @@ import { partsOf } from "./parts";
 import type { Patch } from "./patch";
 
 async function forGithub(db: Reader, patch: Patch, publicUrl: string) {
-  const { id, title, rationale, rootCause, evidence } = patch;
+  const { id, title, rationale, rootCause, evidence, review } = patch;
   const lines = [
     ...(rootCause ? [`Root cause: ${rootCause}`] : []),
     ...(evidence.findings ?? []).map((finding) => `${finding.title} (${plural(finding.runs, "run")})`),
@@ -25,7 +27,7 @@ async function forGithub(db: Reader, patch: Patch, publicUrl: string) {
   const repository = await requireRepository(db, await getAgent(db, patch.agentId));
   return {
     repository,
-    content: { patchId: id, title, rationale, evidence: lines, link: publicUrl + patchPath(id) },
+    content: { patchId: id, title, rationale, evidence: lines, review, link: publicUrl + patchPath(id) },
   };
 }
 
@@ -69,6 +71,7 @@ export function requestIssue(context: Context, id: string): Promise<string | nul
   });
 }
 
+/** Files the patch or, if it is filed already, brings the review in its issue up to date. */
 export async function filePatch(
   db: Reader,
   id: string,
@@ -76,19 +79,31 @@ export async function filePatch(
 ): Promise<(write: WriteContext) => Promise<void>> {
   const patch = await getPatch(db, id);
   const { repository, content } = await forGithub(db, patch, publicUrl);
-  const edits = partsOf(patch).map(
-    ({ path, before, after }) =>
-      `Change ${path}${before ? ` from ${stringifyJson(before)}` : ""} to ${stringifyJson(after)}`,
+  if (patch.issueUrl) {
+    if (patch.review) await addReview(repository, patch.issueUrl, id, patch.review);
+    return ({ tx }) => requireSameReview(tx, patch);
+  }
+  const edits = partsOf(patch).map(({ path, before, after }) =>
+    patch.files && !before
+      ? `Add ${path} with ${stringifyJson(after)}`
+      : `Change ${path}${before ? ` from ${stringifyJson(before)}` : ""} to ${stringifyJson(after)}`,
   );
   const { url, number, isDuplicate } = await fileIssue(repository, {
     ...content,
     evidence: [...edits, ...content.evidence],
   });
   return async (write) => {
+    await requireSameReview(write.tx, patch);
     await write.tx.update(patches).set({ issueUrl: url }).where(eq(patches.id, id));
     const summary = isDuplicate
       ? `"${patch.title}" is issue ${number} in ${repository.name} already.`
       : `Filed "${patch.title}" as issue ${number} in ${repository.name}.`;
     await appendEvent(write, "patch.filed", patch.agentId, { summary, patchId: id, url });
   };
+}
+
+/** A review that ends while this job runs cannot queue another like it, so this one goes round again. */
+async function requireSameReview(db: Reader, sent: Patch): Promise<void> {
+  if (!isDeepStrictEqual((await getPatch(db, sent.id)).review, sent.review))
+    throw new Refusal("unavailable", "The review changed while the issue was written.");
 }

@@ -5,6 +5,7 @@ import type { PatchChange } from "./patch";
 export interface Part {
   name: string;
   path: string;
+  /** Absent for a value that is set, and for a new file. */
   before?: string;
   after: Json;
 }
@@ -14,7 +15,7 @@ export function partsOf({ set, edits, files }: PatchChange): Part[] {
     (items ?? []).map(({ path, find, replace }, index) => ({
       name: `${list}.${index}`,
       path,
-      before: find,
+      before: find || undefined,
       after: replace,
     }));
   return [

@@ -71,7 +71,10 @@ export function writeDefinition(whereToRead = WHERE_TO_READ): Definition {
           additionalProperties: true,
           description: "Values to merge into your config. Null removes a key.",
         },
-        files: editList("Edits to files, in place of edits and set.", "From the repository's root."),
+        files: editList(
+          "Edits to files, in place of edits and set. To add a file, give an empty find and its whole text as replace.",
+          "From the repository's root.",
+        ),
       },
       required: ["title", "rationale", "rootCause", "changeKind", "risk", "occurrences"],
     },

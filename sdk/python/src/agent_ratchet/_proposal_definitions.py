@@ -72,7 +72,11 @@ def write_schema() -> Json:
                 "additionalProperties": True,
                 "description": "Values to merge into your config. Null removes a key.",
             },
-            "files": _edit_list("Edits to files, in place of edits and set.", "From the repository's root."),
+            "files": _edit_list(
+                "Edits to files, in place of edits and set. "
+                "To add a file, give an empty find and its whole text as replace.",
+                "From the repository's root.",
+            ),
         },
         "required": ["title", "rationale", "rootCause", "changeKind", "risk", "occurrences"],
     }
