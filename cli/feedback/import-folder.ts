@@ -13,6 +13,8 @@ export interface FolderResult {
   notes: string[];
 }
 
+type Stored = { id: string; duplicate: boolean };
+
 export async function importFolder(folder: string, options: ImportOptions): Promise<FolderResult> {
   const { files, unreadable } = await findYamlFiles(folder);
   const reading = { ...options, notes: new Set<string>() };
@@ -25,26 +27,31 @@ export async function importFolder(folder: string, options: ImportOptions): Prom
     notes: [...reading.notes],
   });
 
-  for (const file of files) {
+  // One stored entry stands for one entry here, or equal entries of a/notes.yaml and b/notes.yaml would merge.
+  const taken = new Set<string>();
+  // Shallow files first, since their own ids may be aliases of deeper ones.
+  const depth = (file: string) => file.split("/").length;
+  for (const file of files.toSorted((a, b) => depth(a) - depth(b))) {
     counts.files++;
     for (const entry of await readFeedbackFile(folder, file, reading)) {
       if ("message" in entry) {
         rejected.push({ file, ...entry });
         continue;
       }
-      const answer = await post(entry.feedback);
-      if (typeof answer !== "string") counts[answer.duplicate ? "duplicates" : "accepted"]++;
-      else if (await hitsEveryEntry(answer)) return result(answer);
+      const aliases = entry.feedback.aliases.filter((id) => !taken.has(id));
+      const answer = await post({ ...entry.feedback, aliases });
+      if (typeof answer !== "string") {
+        taken.add(answer.id);
+        counts[answer.duplicate ? "duplicates" : "accepted"]++;
+      } else if (await hitsEveryEntry(answer)) return result(answer);
       else rejected.push({ file, line: entry.line, message: answer });
     }
   }
   return result(null);
 }
 
-function post(feedback: object): Promise<{ duplicate: boolean } | string> {
-  return request<{ duplicate: boolean }>("POST", "/feedback", feedback).catch(
-    (error: Error) => error.message,
-  );
+function post(feedback: object): Promise<Stored | string> {
+  return request<Stored>("POST", "/feedback", feedback).catch((error: Error) => error.message);
 }
 
 /** An empty entry is never stored. If it fails in the same words, the key or the server is at fault. */

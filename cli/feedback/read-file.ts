@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 import { decodeText } from "@/lib/intake/files/decode-text";
@@ -10,16 +10,21 @@ import { readYaml, type Fault, type YamlEntry } from "./read-yaml";
 import { toFeedback, type Feedback } from "./to-feedback";
 
 const MAX_FILE_MB = 1;
+const MAX_ALIASES = 100;
 
-type Entry = { line: number; feedback: Feedback & { id: string } } | Fault;
+type Entry = { line: number; feedback: Feedback & { id: string; aliases: string[] } } | Fault;
 
 export async function readFeedbackFile(folder: string, file: string, reading: Reading): Promise<Entry[]> {
   const idOf = entryIds(file);
+  const otherIds = (await otherNames(folder, file)).map(entryIds);
 
   function toEntry({ line, value }: YamlEntry): Entry {
     try {
       const feedback = toFeedback(value, reading);
-      return { line, feedback: { id: idOf(feedback), ...feedback } };
+      return {
+        line,
+        feedback: { id: idOf(feedback), aliases: otherIds.map((other) => other(feedback)), ...feedback },
+      };
     } catch (error) {
       return { line, message: (error as Error).message };
     }
@@ -43,6 +48,15 @@ async function readText(file: string, reading: Reading): Promise<string> {
     yield* createReadStream(file);
   }
   return text(decodeText(bytes(), reading));
+}
+
+/** An id holds the file's name from the imported folder. These are its names from every other folder above it. */
+async function otherNames(folder: string, file: string): Promise<string[]> {
+  const parts = [...(await realpath(folder)).split(path.sep).filter(Boolean), ...file.split("/")];
+  return parts
+    .map((_, start) => parts.slice(start).join("/"))
+    .filter((name) => name !== file)
+    .slice(-MAX_ALIASES);
 }
 
 /** Equal entries are counted, since a correction made twice is a pattern. No id depends on a line number. */

@@ -1,3 +1,4 @@
+import { and, eq, inArray } from "drizzle-orm";
 import type { z } from "zod";
 import { feedback, traces } from "@/db";
 import { findRow } from "@/db/find-row";
@@ -17,7 +18,15 @@ const VALUES = { success: 1, partial: 0.5, failed: 0 };
 export function addFeedback(
   context: Context,
   fromPerson: boolean,
-  { id: givenId, traceId, agentId: givenAgent, at, outcome, ...notes }: z.output<typeof feedbackInput>,
+  {
+    id: givenId,
+    aliases,
+    traceId,
+    agentId: givenAgent,
+    at,
+    outcome,
+    ...notes
+  }: z.output<typeof feedbackInput>,
 ): Promise<{ id: string; duplicate: boolean }> {
   return transact(context, async (write) => {
     const [id, trace] = [givenId ?? newId(), traceId ? await findRow(write.tx, traces, "id", traceId) : null];
@@ -28,6 +37,15 @@ export function addFeedback(
         "not_found",
         `There is no trace with the id "${traceId}". Add agentId to give feedback before the trace has arrived.`,
       );
+    }
+    if (aliases?.length) {
+      const ids = [id, ...aliases];
+      const stored = await write.tx
+        .select({ id: feedback.id })
+        .from(feedback)
+        .where(and(inArray(feedback.id, ids), eq(feedback.agentId, agentId)));
+      const known = ids.find((one) => stored.some((row) => row.id === one));
+      if (known) return { id: known, duplicate: true };
     }
     await ensureAgent(write, agentId);
     const added = await write.tx

@@ -13,6 +13,11 @@ const notes = z
 export const feedbackInput = z
   .object({
     id: orNumber(clientId).nullish().describe("Send one, so that a resend counts once"),
+    aliases: z
+      .array(clientId)
+      .max(100)
+      .nullish()
+      .describe("Other ids under which this may be stored already. If it is, the answer has that id"),
     traceId: orNumber(clientId).nullish(),
     agentId: clientId
       .nullish()
