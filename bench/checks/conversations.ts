@@ -1,12 +1,16 @@
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { z } from "zod";
 import type { CheckedRun } from "@/lib/diagnose/checks/check-run";
 import { messageSchema, type Message } from "../tau-bench-message";
 
 const recording = z.array(z.object({ task_id: z.int(), reward: z.number(), traj: z.array(messageSchema) }));
 
+const labelled = z.object({ label: z.string(), messages: z.array(messageSchema) });
+
 export interface Conversation {
-  task: number;
+  /** Null outside tau-bench's airline tasks. */
+  task: number | null;
   passed: boolean;
   turns: CheckedRun[];
 }
@@ -42,8 +46,17 @@ function toTurns(messages: Message[], success: boolean): CheckedRun[] {
   });
 }
 
+/** Reads tau-bench's own recording, or JSONL with a `label` and OpenAI `messages` on each line. */
 export function readConversations(file: string): Conversation[] {
-  return recording.parse(JSON.parse(readFileSync(file, "utf8"))).map(({ task_id, reward, traj }) => ({
+  const bytes = readFileSync(file);
+  const text = (file.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString().trim();
+  if (!text.startsWith("[")) {
+    return text.split("\n").map((line) => {
+      const { label, messages } = labelled.parse(JSON.parse(line));
+      return { task: null, passed: label === "pass", turns: toTurns(messages, label === "pass") };
+    });
+  }
+  return recording.parse(JSON.parse(text)).map(({ task_id, reward, traj }) => ({
     task: task_id,
     passed: reward === 1,
     turns: toTurns(traj, reward === 1),

@@ -41,10 +41,11 @@ function catches({ turns }: Conversation, corrupt: Corruption, random: () => num
   });
 }
 
+const isTuning = (task: number | null) => task !== null && task < FIRST_HELD_OUT;
 const random = randomLcg(seed);
 const results = readConversations(file)
-  .filter(({ task }) => !values["tuning-only"] || task < FIRST_HELD_OUT)
-  .toSorted((a, b) => a.task - b.task)
+  .filter(({ task }) => !values["tuning-only"] || isTuning(task))
+  .toSorted((a, b) => (a.task ?? 0) - (b.task ?? 0))
   .map((conversation) => ({
     ...conversation,
     types: conversation.turns.flatMap(typesIn),
@@ -52,10 +53,10 @@ const results = readConversations(file)
   }));
 
 const sets = Object.entries({
-  "0 to 24 (tuning)": results.filter(({ task }) => task < FIRST_HELD_OUT),
-  "25 to 49 (held out)": results.filter(({ task }) => task >= FIRST_HELD_OUT),
+  "0 to 24 (tuning)": results.filter(({ task }) => isTuning(task)),
+  "25 to 49 (held out)": results.filter(({ task }) => task !== null && task >= FIRST_HELD_OUT),
   all: results,
-});
+}).filter(([, set]) => set.length > 0);
 printTable(
   [
     "Tasks",

@@ -12,6 +12,16 @@ const FRUSTRATION_PHRASES = [
   "not what I asked",
   "you're not listening",
   "this is ridiculous",
+  "you didn't",
+  "you still haven't",
+  "you forgot",
+  "you ignored",
+  "you were supposed to",
+  "I didn't ask",
+  "I never asked",
+  "I didn't tell you to",
+  "not again",
+  "again?",
   "stop",
 ];
 
@@ -31,7 +41,9 @@ export const checkSettings = z.strictObject({
     .array(requiredText(100))
     .max(100)
     .default(() => [...FRUSTRATION_PHRASES])
-    .describe("Plain text. Several words match anywhere; a single word only as a sentence of its own"),
+    .describe(
+      "Plain text. Several words match anywhere; a single word only as a sentence of its own; a final ? only in a question",
+    ),
 });
 
 export type CheckSettings = z.output<typeof checkSettings>;

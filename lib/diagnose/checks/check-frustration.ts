@@ -8,13 +8,30 @@ import { plainText } from "./reply";
 
 const MAX_MESSAGES = 10;
 const MAX_MESSAGE = 2000;
-const FILLERS = new Set(["please", "just", "no", "oh", "ok", "now", "it"]);
+const FILLERS = new Set([
+  "please",
+  "just",
+  "no",
+  "oh",
+  "ok",
+  "now",
+  "it",
+  "ugh",
+  "really",
+  "seriously",
+  "this",
+]);
+/** After one of these a phrase is no complaint: "if you didn't get it", "thank you, didn't know that". */
+const DISARMING = new Set(["if", "case", "unless", "whether", "hope", "glad", "thank", "sorry"]);
 
 function wordsOf(text: string): string[] {
   return (
     text
       .toLowerCase()
       .replace(/['’]/g, "")
+      // Spelled out, so that "didn't" and "did not" are one phrase.
+      .replace(/\b(do|does|did|has|have|had|is|are|was|were|could|should|would)nt\b/g, "$1 not")
+      .replace(/\byoure\b/g, "you are")
       .match(/[\p{L}\p{N}]+/gu) ?? []
   );
 }
@@ -34,20 +51,28 @@ function newUserMessages(run: CheckedRun, budget: Budget): string[] {
 }
 
 function matches(sentence: string[], phrase: string[]): boolean {
-  if (phrase.length > 1) return ` ${sentence.join(" ")} `.includes(` ${phrase.join(" ")} `);
-  return sentence.includes(phrase[0]!) && sentence.every((word) => word === phrase[0] || FILLERS.has(word));
+  if (phrase.length < 2)
+    return sentence.includes(phrase[0]!) && sentence.every((word) => word === phrase[0] || FILLERS.has(word));
+  return sentence.some(
+    (_, at) =>
+      phrase.every((word, index) => sentence[at + index] === word) && !DISARMING.has(sentence[at - 1] ?? ""),
+  );
 }
 
 export function checkFrustration(run: CheckedRun, phrases: string[], budget: Budget): Finding[] {
   const sought = phrases.map((phrase) => ({ phrase, words: wordsOf(phrase) }));
   const messages = newUserMessages(run, budget).slice(-MAX_MESSAGES);
-  for (const sentence of new Set(messages.flatMap((text) => text.slice(0, MAX_MESSAGE).split(/[.!?\n]+/)))) {
-    const words = wordsOf(sentence);
-    const found = sought.find((phrase) => matches(words, phrase.words));
-    if (found) {
-      return [
-        newFinding("user_frustration", `The user said "${found.phrase}".`, { actual: sentence.trim() }),
-      ];
+  for (const text of new Set(messages)) {
+    for (const [, sentence = "", end = ""] of text.slice(0, MAX_MESSAGE).matchAll(/([^.!?\n]+)([.!?]*)/g)) {
+      const words = wordsOf(sentence);
+      const found = sought.find(
+        (one) => (!one.phrase.endsWith("?") || end.includes("?")) && matches(words, one.words),
+      );
+      if (found) {
+        return [
+          newFinding("user_frustration", `The user said "${found.phrase}".`, { actual: sentence.trim() }),
+        ];
+      }
     }
   }
   return [];

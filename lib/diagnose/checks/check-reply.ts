@@ -2,6 +2,7 @@ import type { Finding } from "@/lib/observe/traces/finding";
 import type { Budget } from "./budget";
 import { checkFacts } from "./check-facts";
 import type { CheckedRun } from "./checked-run";
+import { falseFailure, falseSuccess } from "./contradictions";
 import { TOKEN } from "./facts";
 import { newFinding } from "./new-finding";
 import { readReply, type Reply } from "./reply";
@@ -9,42 +10,12 @@ import { readSources } from "./sources";
 import { isEmpty, resultData, type ToolCall } from "./tool-call";
 import type { Toolbox } from "./toolbox";
 
-const DONE =
-  "(?:booked|cancell?ed|completed|confirmed|created|deleted|issued|placed|processed|refunded|saved|scheduled|sent|submitted|updated)";
-const SUCCESS = new RegExp(
-  String.raw`\b(?:successfully|was successful|all set|(?:has been|have been|is now|is|was|I have|I've) ${DONE})\b|^(?:all )?done\b`,
-  "i",
-);
-const ADMISSION =
-  /\b(?:not|cannot|unable|unfortunately|sorry|apologi[sz]e|errors?|fail(?:ed|ure|s)?|issue|problem|however|but|instead|already)\b|n't\b/i;
-const CONDITION = /\b(?:if|once|when|after|until|before|will)\b|\?/i;
 const NO_DATA =
   /\bI (?:do not|don't) have (?:access to|any (?:data|information))\b|\bI(?: am|'m| was)? (?:unable to|cannot|can't|could not|couldn't) (?:access|retrieve|look up)\b/i;
 const PLACEHOLDER =
   /\{\{ ?[\w.]{1,60} ?\}\}|\$\{[\w.]{1,60}\}|\[object Object\]|[$€£](?:undefined|NaN|None|null)\b/;
 const CITATION =
   /\b(?:I (?:have )?(?:called|ran|used)|according to) (?:the )?`?([\w-]{1,100})(`| tool)?|\b([\w-]{1,100})(`| tool)?(?: tool)? (?:returned|reported)\b/gi;
-
-function contradiction({ text }: Reply, calls: ToolCall[]): Finding | null {
-  if (ADMISSION.test(text)) return null;
-  const claim = text.split(/(?<=[.!?\n])\s/).find((line) => SUCCESS.test(line) && !CONDITION.test(line));
-  if (claim === undefined) return null;
-  // "Cancelled" is a claim about cancel_order, whatever was called after it.
-  const verbs = new Set(claim.toLowerCase().match(/\b[a-z]{3,20}(?=ed\b)/g));
-  const subjects = [...new Map(calls.map((call) => [call.name, call])).values()].filter(({ name }) => {
-    const verb = /^[a-z]*/.exec(name)![0];
-    return [verb, verb.slice(0, -1), verb + verb.slice(-1)].some((form) => verbs.has(form));
-  });
-  const claimed = subjects.length > 0 ? subjects : calls.slice(-1);
-  const [call] = claimed;
-  if (!call || claimed.some(({ failure }) => failure === null)) return null;
-  const evidence = { step: call.step, tool: call.name, expected: call.failure!, actual: claim };
-  return newFinding(
-    "contradicts_response",
-    `The reply claims success, though ${call.name} failed.`,
-    evidence,
-  );
-}
 
 function inventedCall(reply: Reply, run: CheckedRun, sources: string[], toolbox: Toolbox): Finding | null {
   // With no steps recorded any tool may have run, and in a session it may have run in an earlier turn.
@@ -98,7 +69,7 @@ export function checkReply(
   const wording = { ...reply, text: reply.text.replaceAll("’", "'") };
 
   return [
-    contradiction(wording, calls),
+    falseSuccess(wording, calls) ?? falseFailure(wording, calls, sources ?? []),
     sources &&
       (inventedCall(wording, run, sources, toolbox) ??
         checkFacts(reply, sources, calls.length > 0, unsupportedShare)),

@@ -204,3 +204,36 @@ test("any run gives valid findings", () => {
     { seed: 1, numRuns: 200 },
   );
 });
+
+test.each([
+  ["You did not run the linter.", true],
+  ["you didnt push", true],
+  ["I didn’t ask for a summary", true],
+  ["You forgot the attachment", true],
+  ["Ugh, again?!", true],
+  ["You are not listening", true],
+  ["Again, please.", false],
+  ["Could you say that again?", false],
+  ["If you didn't get my id, it is 7.", false],
+  ["Thank you, didn't know that.", false],
+])("%j is frustration: %s", (input, expected) => {
+  expect(types({ input }).includes("user_frustration")).toBe(expected);
+});
+
+test.each([
+  ["create_ticket", { id: 7 }, "I wasn't able to create the ticket.", true],
+  ["sendEmail", "Queued", "Your email could not be sent.", true],
+  ["mcp__shop__cancel_order", { ok: true, error: null }, "Unfortunately the cancellation failed.", true],
+  ["book_flight", { seat: "4A" }, "There was a problem booking your flight.", true],
+  ["get_weather", { celsius: 20 }, "Sorry, something went wrong.", true],
+  ["update_flight", { id: 7 }, "I couldn't update your address.", false],
+  ["find_order", [{ id: 7 }], "I couldn't find that order.", false],
+  ["send_email", { id: 7, status: "bounced" }, "I failed to send the email.", false],
+  ["send_email", null, "I failed to send the email.", false],
+  ["send_email", "Queued", "Tell me if it was not sent.", false],
+  ["cancel_order", { id: 7 }, "One has been cancelled. I couldn't cancel the other order.", false],
+  ["run_tests", { exit_code: 1 }, "The run failed.", false],
+])("after %s gave %j, %j is a contradiction: %s", (name, output, reply, expected) => {
+  const found = types({ output: reply, steps: [call({ name, output })] });
+  expect(found.includes("contradicts_response")).toBe(expected);
+});

@@ -114,8 +114,8 @@ const KINDS = {
   contradicts_response: {
     family: "reply",
     severity: "high",
-    title: "Success claimed after an error",
-    advice: "Tell the agent to report a tool's error to the user.",
+    title: "Reply contradicts a tool's result",
+    advice: "Tell the agent to report what a tool returned, whether an error or a success.",
   },
   unused_result: {
     family: "reply",
