@@ -13,7 +13,7 @@ export interface Advice {
 
 /** What an operator can do by hand about an unhealthy agent. */
 export async function agentAdvice(db: Reader, agent: Agent): Promise<Advice | null> {
-  const situation = await agentSituation(db, agent);
+  const { situation } = await agentSituation(db, agent);
   if (!situation || situation.hexagram.binary === HEALTHY) return null;
   const { policy, patch } = planFor(situation);
   const whyNoPatch =

@@ -140,3 +140,23 @@ test("a strategy of the user's sees the trigger until it answers, and obeys the 
   await expect(fixture.propose({ retryLimit: 3 }, { strategy: "mine" })).rejects.toThrow("cooldown");
   expect(await fixture.patches()).toMatchObject([{ proposedBy: "mine" }]);
 });
+
+test.each([
+  [{ critical: true }, 1],
+  [{ profile: { failureThreshold: 1 } }, 1],
+  [{}, 0],
+])("with %j, failures before there is a state give %i triggers, and no patch", async (settings, count) => {
+  const fixture = await openFixture({ settings });
+  await fixture.ingest(failed());
+  const trigger = await openTrigger(fixture.db.read, await fixture.agent(), fixture.now);
+  expect(trigger && [trigger.failures, trigger.hexagram.health]).toEqual(count ? [1, "unknown"] : null);
+  await fixture.ingest(failed());
+  expect(await fixture.events("trigger.fired")).toHaveLength(count);
+  expect(await fixture.patches()).toEqual([]);
+});
+
+test("knobs are found, and turned, under the config's own spelling", async () => {
+  const fixture = await openFixture({ config: { timeout_ms: 1000, FALLBACK_ENABLED: false } });
+  await fixture.ingest(outage());
+  expect((await fixture.patches())[0].set).toEqual({ timeout_ms: 1250, FALLBACK_ENABLED: true });
+});

@@ -38,9 +38,19 @@ export async function checkTrigger(context: WriteContext, agent: Agent, opened?:
   const failures = recent.filter((run) => isOnStable(agent, run));
   if (!opened && failures.length < profile.failureThreshold) return;
 
-  const situation = await agentSituation(tx, agent);
-  if (!situation) return;
-  const { hexagram } = situation;
+  const { hexagram, situation } = await agentSituation(tx, agent);
+  const counted = `${failures.length === limit ? "At least " : ""}${plural(failures.length, "failure")}`;
+  const cause = opened?.title ?? `${counted} in ${profile.windowHours} h`;
+  const facts = { version: agent.stableVersion, failures: failures.length, profile, hexagram };
+  if (!situation) {
+    // The hexagram strategy has nothing to go by, but a user's own or a model can answer the failures.
+    if (!isSetByOperator(profile) || !(await isNews(write, agent, profile, hexagram))) return;
+    await appendEvent(write, "trigger.fired", agent.id, {
+      summary: `${cause}. ${hexagram.summary}`,
+      ...facts,
+    });
+    return suggestByItself(write, agent, TRIGGER_SUBJECT);
+  }
   // An experiment on a healthy state is no answer to an incident. But no line reads a score, so the trigger
   // still fires for that, and a user's strategy or a model may answer.
   const looksHealthy = hexagram.binary === HEALTHY && failures.length < profile.failureThreshold;
@@ -52,8 +62,6 @@ export async function checkTrigger(context: WriteContext, agent: Agent, opened?:
     patch && agent.settings.hexagram.propose && !(await isRepeat(tx, agent.id, patch.config, now));
   if (!opens && !isForScore && !(await isNews(write, agent, profile, hexagram))) return;
 
-  const counted = `${failures.length === limit ? "At least " : ""}${plural(failures.length, "failure")}`;
-  const cause = opened?.title ?? `${counted} in ${profile.windowHours} h`;
   const incident = opened ?? (await incidentToAnswer(tx, agent.id));
   const link = incident && { incidentId: incident.id };
   await appendEvent(write, "trigger.fired", agent.id, {
@@ -61,10 +69,7 @@ export async function checkTrigger(context: WriteContext, agent: Agent, opened?:
     summary: looksHealthy
       ? opened!.summary
       : `${cause}. ${hexagram.summary}${patch ? "" : ` ${policy.advice}`}`,
-    version: agent.stableVersion,
-    failures: failures.length,
-    profile,
-    hexagram,
+    ...facts,
     ...(policy.action === "record" && { workingConfig: situation.config }),
   });
   await suggestByItself(write, agent, TRIGGER_SUBJECT);
@@ -97,6 +102,8 @@ export async function checkTrigger(context: WriteContext, agent: Agent, opened?:
   }
 }
 
+const isSetByOperator = ({ kind }: Profile): boolean => kind === "critical" || kind === "manual";
+
 /** A trigger with no patch is recorded once a cooldown, or sooner when more lines have turned yin. */
 async function isNews(
   { tx, now }: WriteContext,
@@ -105,7 +112,7 @@ async function isNews(
   hexagram: Hexagram,
 ): Promise<boolean> {
   // A busy agent reaches any count of failures while it is healthy. Only an operator's own threshold counts then.
-  if (hexagram.binary === HEALTHY && profile.kind !== "critical" && profile.kind !== "manual") return false;
+  if (hexagram.binary === HEALTHY && !isSetByOperator(profile)) return false;
   const last = await latestEvent(tx, agent.id, "trigger.fired");
   if (!last || now - Date.parse(last.at) >= profile.cooldownHours * HOUR) return true;
   return weakLines(hexagram.lines).length > weakLines((last.data.hexagram as Hexagram).lines).length;

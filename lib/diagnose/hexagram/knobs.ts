@@ -21,10 +21,16 @@ export interface Knob {
   max: number;
 }
 
+/** A knob's key may be in any case: `timeout_ms`, `TIMEOUT_MS` or `timeout-ms`. The exact name comes first. */
+function pathOf(name: KnobName, config: JsonObject): string {
+  const isSpelling = (key: string) => key.replace(/[_-]/g, "").toLowerCase() === name.toLowerCase();
+  return `/${name in config ? name : (Object.keys(config).find(isSpelling) ?? name)}`;
+}
+
 /** `earliest` holds the agent's first configs, oldest first. */
 export function findKnobs(config: JsonObject, earliest: JsonObject[], settings: KnobSettings): Knob[] {
   return KNOB_NAMES.flatMap((name): Knob[] => {
-    const { path = `/${name}`, ...chosen } = settings[name] ?? {};
+    const { path = pathOf(name, config), ...chosen } = settings[name] ?? {};
     const value = valueAt(config, path);
     if (name === "fallbackEnabled")
       return typeof value === "boolean" ? [{ name, path, value, min: 0, max: 1 }] : [];

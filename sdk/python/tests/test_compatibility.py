@@ -34,6 +34,12 @@ def test_a_rollout_and_a_rollback_are_each_told_once_and_a_keep_is_neither(serve
     assert news_after(1, 2) == {**QUIET, "improvement_triggered": True, "improvement_applied": 1}
     server.serve({"n": 2}, version=2)
     assert news_after(2) == QUIET
-    server.serve({"n": 1})
-    assert news_after(1)["rollback_executed"] == {"agent_id": "a", "from_version": 2, "to_version": 1}
+    restored = {"version": 1, "config": {"n": 1}}
+    server.deployment = {"stable": restored, "candidate": None, "rollbackReason": "Success fell."}
+    assert news_after(1)["rollback_executed"] == {
+        "agent_id": "a",
+        "from_version": 2,
+        "to_version": 1,
+        "reason": "Success fell.",
+    }
     assert news_after(1) == QUIET

@@ -1,5 +1,5 @@
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -23,18 +23,20 @@ class Deployment:
 
     stable: Version
     candidate: Candidate | None
+    rollback_reason: str | None = field(default=None, compare=False)
 
 
 def parse_deployment(body: object) -> Deployment | None:
     if not isinstance(body, dict) or not (stable := _parse_version(body.get("stable"))):
         return None
+    reason = given if isinstance(given := body.get("rollbackReason"), str) else None
     fields = body.get("candidate")
     if not isinstance(fields, dict):
-        return Deployment(stable, None)
+        return Deployment(stable, None, reason)
     version, share, rollout_id = _parse_version(fields), fields.get("share"), fields.get("rolloutId")
     if not version or not isinstance(share, int | float) or rollout_id is None:
         return None
-    return Deployment(stable, Candidate(version.number, version.json, share, str(rollout_id)))
+    return Deployment(stable, Candidate(version.number, version.json, share, str(rollout_id)), reason)
 
 
 def config_json(config: object) -> str:

@@ -26,7 +26,12 @@ class News:
                 self._triggered = True
                 self._applied += 1
             if stable < was and now != was:
-                self._rollback = {"agent_id": self._agent_id, "from_version": was, "to_version": stable}
+                self._rollback = {
+                    "agent_id": self._agent_id,
+                    "from_version": was,
+                    "to_version": stable,
+                    "reason": after.rollback_reason or f"Version {was} was withdrawn.",
+                }
 
     def take(self) -> Json:
         with self._lock:

@@ -5,15 +5,27 @@ import { getPointers, servedConfig, servedConfigSchema } from "@/lib/agents/conf
 import { newName } from "@/lib/platform/core/text";
 import { withEtag } from "@/lib/http/etag";
 import { route } from "@/lib/http/route";
+import { latestRollback } from "@/lib/release/rollouts/rollback";
 
 export const GET = route({
   summary: "Get the versions that an agent should run. Honours If-None-Match",
   access: "readConfig",
-  answer: servedConfigSchema,
+  answer: servedConfigSchema.extend({
+    rollbackReason: z
+      .string()
+      .optional()
+      .describe("Why the latest rollback was made, while the version that it restored is stable"),
+  }),
   emptyAnswers: { 304: "Unchanged since the ETag in If-None-Match" },
   async handle({ request, db, id }) {
     const pointers = await getPointers(db, id);
-    return withEtag(request, pointers.etag, () => servedConfig(db, pointers));
+    return withEtag(request, pointers.etag, async () => {
+      const rollback = await latestRollback(db, { agentId: id });
+      return {
+        ...(await servedConfig(db, pointers)),
+        ...(rollback?.toVersion === pointers.stableVersion && { rollbackReason: rollback.reason }),
+      };
+    });
   },
 });
 
