@@ -7,6 +7,7 @@ export const messageSchema = z.object({
     .array(z.object({ id: z.string(), function: z.object({ name: z.string(), arguments: z.string() }) }))
     .nullish(),
   tool_call_id: z.string().optional(),
+  error: z.string().nullish(),
 });
 
 export type Message = z.infer<typeof messageSchema>;

@@ -28,13 +28,10 @@ function toTurns(messages: Message[], success: boolean): CheckedRun[] {
       output: last?.role === "assistant" ? last.content : null,
       success,
       steps: rest.flatMap(({ tool_calls }, index) =>
-        (tool_calls ?? []).map(({ id, function: call }) => ({
-          kind: "tool" as const,
-          name: call.name,
-          input: call.arguments,
-          output: rest.slice(index).find(({ tool_call_id }) => tool_call_id === id)?.content,
-          error: null,
-        })),
+        (tool_calls ?? []).map(({ id, function: call }) => {
+          const result = rest.slice(index).find(({ tool_call_id }) => tool_call_id === id);
+          return { kind: "tool" as const, name: call.name, input: call.arguments, output: result?.content, error: result?.error ?? null };
+        }),
       ),
       earlier: messages
         .slice(0, start)
