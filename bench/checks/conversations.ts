@@ -30,7 +30,13 @@ function toTurns(messages: Message[], success: boolean): CheckedRun[] {
       steps: rest.flatMap(({ tool_calls }, index) =>
         (tool_calls ?? []).map(({ id, function: call }) => {
           const result = rest.slice(index).find(({ tool_call_id }) => tool_call_id === id);
-          return { kind: "tool" as const, name: call.name, input: call.arguments, output: result?.content, error: result?.error ?? null };
+          return {
+            kind: "tool" as const,
+            name: call.name,
+            input: call.arguments,
+            output: result?.content,
+            error: result?.error ?? null,
+          };
         }),
       ),
       earlier: messages

@@ -6,6 +6,7 @@ import { storable } from "@/lib/platform/core/text";
 import { SECOND } from "@/lib/platform/core/time";
 import { publicUrl } from "@/lib/platform/core/public-url";
 import { claimJob, JOB_LEASE, updateJob, type Job } from "@/lib/platform/jobs/jobs";
+import type { GithubRefusal } from "@/lib/release/github/faults";
 import { getIntegration } from "@/lib/release/integrations";
 
 type Handler = (db: Reader, job: Job, now: number) => Promise<(write: WriteContext) => Promise<void>>;
@@ -46,13 +47,13 @@ export async function runNextJob({ db, now }: Context): Promise<void> {
     const note = isRefusal(error)
       ? storable(error.message)
       : "Ratchet failed on this. Its log has the cause.";
-    const { code, retryAfterMs = 0 } = error as { code?: string; retryAfterMs?: number };
+    const { code, retryAfterMs = 0, backoffMs = SECOND } = error as Partial<GithubRefusal>;
     const { failDelivery } = await delivery();
     await transact(later(), async (write) => {
       if (code === "unavailable" && job.attempts < MAX_ATTEMPTS[job.kind]) {
         return updateJob(write, job, {
           note,
-          nextAttemptAt: write.now + Math.ceil(Math.max(retryAfterMs, SECOND * 2 ** (job.attempts - 1))),
+          nextAttemptAt: write.now + Math.ceil(Math.max(retryAfterMs, backoffMs * 2 ** (job.attempts - 1))),
         });
       }
       await updateJob(write, job, { status: "failed", note });
