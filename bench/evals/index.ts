@@ -6,14 +6,15 @@ import type { Comparison } from "@/lib/evaluate/compare";
 import type { PassRates } from "@/lib/evaluate/pass-rates";
 import type { Result } from "@/lib/evaluate/result";
 import { printTable } from "../markdown-table";
+import { measureGate } from "./gate-rates";
 import { readTauBench } from "./tau-bench";
 
 const PUBLISHED = ["0.420", "0.273", "0.220", "0.200"];
 const CLI = path.join(import.meta.dirname, "../../cli/main.ts");
 
-const [file] = process.argv.slice(2);
+const [file, runs = "1000", seed = "20261"] = process.argv.slice(2);
 if (!file) {
-  console.error("Usage: tsx bench/evals/index.ts <tau-bench's gpt-4o-airline.json>");
+  console.error("Usage: tsx bench/evals/index.ts <tau-bench's gpt-4o-airline.json> [runs] [seed]");
   process.exit(2);
 }
 const results = readTauBench(file);
@@ -33,7 +34,11 @@ function ratchetEval<Report>(...args: string[]): Report {
   return JSON.parse(stdout) as Report;
 }
 
-const { passAtK, passHatK } = ratchetEval<PassRates>("trials", "--results", save("all", results));
+const {
+  passAtK,
+  passHatK,
+  cases: tallies,
+} = ratchetEval<PassRates>("trials", "--results", save("all", results));
 printTable(
   ["k", "pass@k", "pass^k", "Published pass^k"],
   PUBLISHED.map((published, index) => [
@@ -67,5 +72,8 @@ printTable(
   ]),
 );
 
+const rates = tallies.map(({ passes, trials: count }) => passes / count);
+const meetsTargets = await measureGate(rates, Number(runs), Number(seed));
+
 const isAsPublished = PUBLISHED.every((published, index) => passHatK[index]!.toFixed(3) === published);
-if (!isAsPublished || pairs.some(({ significant }) => significant)) process.exitCode = 1;
+if (!isAsPublished || !meetsTargets || pairs.some(({ significant }) => significant)) process.exitCode = 1;

@@ -8,14 +8,12 @@ import type { ModelSettings } from "@/lib/platform/models/settings";
 import type { Suggestion } from "@/lib/propose/suggestions/ask-for-edits";
 import { printableLine } from "../printable";
 import { askForAttempt } from "./ask-for-attempt";
-import { failuresOf, type Judges } from "./judges";
-import type { Subject } from "./subject";
-import { tryConfig, type ConfigComparison } from "./try-config";
+import { failuresOf } from "./judges";
+import { tryConfig, type ConfigComparison, type Experiment } from "./try-config";
 
-export interface Attempt extends Suggestion, Pick<ConfigComparison, "fixed" | "broken" | "flaky"> {
-  kept: boolean;
-  reason: string;
-}
+type Fate = Pick<ConfigComparison, "kept" | "reason" | "fixed" | "broken" | "flaky">;
+
+export type Attempt = Suggestion & Fate;
 
 export interface Improvement {
   config: JsonObject;
@@ -25,34 +23,19 @@ export interface Improvement {
   stopped: string;
 }
 
-interface Task {
+interface Task extends Experiment {
   model: ModelSettings;
-  subject: Subject;
-  judges: Judges;
   cases: Case[];
   baseline: Result[];
   maxIterations: number;
 }
 
-const REPEAT: ConfigComparison = {
-  results: [],
-  faults: ["It was tried before."],
-  fixed: [],
-  broken: [],
-  flaky: [],
-};
-
-function decide({ faults, fixed }: ConfigComparison, targets: string[]): Pick<Attempt, "kept" | "reason"> {
-  if (faults.length > 0) return { kept: false, reason: faults.join(" ") };
-  const count = fixed.filter(({ judge }) => targets.includes(judge)).length;
-  return { kept: count > 0, reason: `It fixes ${count > 0 ? plural(count, "failure") : "nothing"}.` };
-}
+const REPEAT: Fate = { kept: false, reason: "It was tried before.", fixed: [], broken: [], flaky: [] };
 
 export async function improve(task: Task): Promise<Improvement> {
   const { model, subject, judges, cases, baseline, maxIterations } = task;
   const state = { config: subject.base, results: baseline, attempts: [] as Attempt[] };
   const tried = new Set([fingerprint(subject.base)]);
-  let toBeat = baseline;
 
   for (;;) {
     const failures = failuresOf(judges.targets, state.results);
@@ -76,19 +59,12 @@ export async function improve(task: Task): Promise<Improvement> {
 
     const config = applyChange(state.config, { edits: suggestion.edits });
     const trial = tried.has(fingerprint(config))
-      ? REPEAT
-      : await tryConfig(subject, judges, cases, { config: state.config, results: toBeat }, config);
+      ? undefined
+      : await tryConfig(task, cases, { base: state.config, candidate: config });
     tried.add(fingerprint(config));
-    const { results, fixed, broken, flaky } = trial;
-    const { kept, reason } = decide(trial, judges.targets);
+    const { kept, reason, fixed, broken, flaky } = trial ?? REPEAT;
     state.attempts.push({ ...suggestion, kept, reason, fixed, broken, flaky });
     console.error(printableLine(`${kept ? "Kept" : "Dropped"} "${suggestion.title}". ${reason}`));
-    if (!kept) continue;
-
-    // An unlucky failure must not lower the bar, or the next edit could break that case unseen.
-    toBeat = results.map((result, at) =>
-      flaky.some(({ caseId }) => caseId === result.id) ? toBeat[at]! : result,
-    );
-    Object.assign(state, { config, results });
+    if (trial?.kept) Object.assign(state, { config, results: trial.results });
   }
 }

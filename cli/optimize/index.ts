@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { addBudgetOptions } from "../eval/gate/options";
 import { addGraderOptions, addTargetOptions, CASES_HELP, positiveInteger } from "../eval/run/options";
 import type { OptimizeOptions } from "./options";
 
@@ -34,6 +35,7 @@ export function optimizeCommand(program: Command): void {
     .option("--max-iterations <n>", "edits to try", iterations, 3)
     .option("--hold-back <share>", "the share of cases to hide from the model", share, 0.25)
     .option("--json", "print the report as JSON");
+  addBudgetOptions(command);
   addGraderOptions(addTargetOptions(command)).action(async (source: string, options: OptimizeOptions) => {
     const { optimize } = await import("./optimize");
     process.exitCode = (await optimize(source, options)) ? 0 : 1;

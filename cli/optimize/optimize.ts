@@ -2,36 +2,39 @@ import { createHash } from "node:crypto";
 import type { Case } from "@/lib/evaluate/case";
 import { plural } from "@/lib/platform/core/format";
 import { stringifyJson, type JsonObject } from "@/lib/platform/core/json";
+import { withRetries } from "../eval/gate/run-arms";
 import { readCases } from "../eval/jsonl";
 import { createRunner } from "../eval/run/runner";
 import { readModel } from "../model-options";
 import { deliver, NOTHING_DELIVERED, type Delivery } from "./deliver";
 import { improve } from "./improve";
-import { loadJudges, type Judges } from "./judges";
+import { loadJudges } from "./judges";
 import type { OptimizeOptions } from "./options";
 import { describeReport, tally, type Report, type Tally } from "./report";
-import { loadSubject, type Subject } from "./subject";
-import { tryConfig } from "./try-config";
+import { loadSubject } from "./subject";
+import { tryConfig, type Experiment } from "./try-config";
 
 const MIN_HELD_BACK = 2;
 
 /** Runs only once the edits are chosen, so that nothing about these cases can steer them. */
 async function checkHeldBack(
-  subject: Subject,
-  judges: Judges,
+  experiment: Experiment,
   cases: Case[],
   config: JsonObject,
 ): Promise<{ heldBack: Tally; warnings: string[] }> {
+  const { subject, judges } = experiment;
   console.error(`Running ${plural(cases.length, "held-back case")}.`);
-  const results = await subject.run(subject.base, cases, 1);
+  const results = await withRetries((some) => subject.run(subject.base, some), cases);
   if (config === subject.base) return { heldBack: tally(judges.names, results, results), warnings: [] };
 
-  const trial = await tryConfig(subject, judges, cases, { config: subject.base, results }, config);
+  const trial = await tryConfig(experiment, cases, { base: subject.base, candidate: config });
   const heldBack = tally(judges.names, results, trial.results);
   const warnings = trial.faults.map((fault) => `Held-back cases got worse, a sign of overfitting. ${fault}`);
   const stillFails = heldBack.failures.some(({ judge }) => judges.targets.includes(judge));
-  if (warnings.length === 0 && stillFails && trial.fixed.length === 0) {
-    warnings.push("The edits fix no held-back failure, so they may fit only the shown cases.");
+  if (warnings.length === 0 && stillFails && !trial.helps) {
+    warnings.push(
+      "The edits are not shown to help on held-back cases, so they may fit only the shown cases.",
+    );
   }
   return { heldBack, warnings };
 }
@@ -55,12 +58,12 @@ export async function optimize(source: string, options: OptimizeOptions): Promis
   const { shown: cases, heldBack: hidden } = splitCases(await readCases(source), options.holdBack);
 
   console.error(`Running ${plural(cases.length, "case")} for the baseline.`);
-  const baseline = await subject.run(subject.base, cases, 1);
-  const { maxIterations, write } = options;
+  const baseline = await withRetries((some) => subject.run(subject.base, some), cases);
+  const { maxIterations, write, maxTrials, margin } = options;
+  const experiment = { subject, judges, budget: { maxTrials, margin } };
   const { config, results, ...history } = await improve({
+    ...experiment,
     model,
-    subject,
-    judges,
     cases,
     baseline,
     maxIterations,
@@ -68,7 +71,7 @@ export async function optimize(source: string, options: OptimizeOptions): Promis
 
   const shown = tally(judges.names, baseline, results);
   const { heldBack, warnings } =
-    hidden.length > 0 ? await checkHeldBack(subject, judges, hidden, config) : noneHeldBack(options.holdBack);
+    hidden.length > 0 ? await checkHeldBack(experiment, hidden, config) : noneHeldBack(options.holdBack);
   const passed = shown.failures.length === 0 && !heldBack?.failures.length;
   const report: Report = { passed, ...history, shown, heldBack, warnings };
   const delivery =

@@ -1,6 +1,7 @@
 import type { GraderOptions, TargetOptions } from "@/cli/eval/run/options";
+import type { Budget } from "@/lib/evaluate/gate-budget";
 
-export interface OptimizeOptions extends TargetOptions, GraderOptions {
+export interface OptimizeOptions extends TargetOptions, GraderOptions, Budget {
   agent?: string;
   path?: string;
   file?: string;

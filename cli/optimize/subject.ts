@@ -22,7 +22,7 @@ export interface Subject {
   /** Set when the config is an agent's on the server. */
   agent?: { agentId: string; baseVersion: number };
   textOf(config: JsonObject): string;
-  run(config: JsonObject, cases: Case[], trials: number): Promise<Result[]>;
+  run(config: JsonObject, cases: Case[]): Promise<Result[]>;
 }
 
 function readExactly(file: string): string {
@@ -47,8 +47,7 @@ function fileSubject(file: string, runner: Runner): Subject {
     base: { [key]: original.replaceAll(ending, "\n") },
     path: childPointer("", key),
     textOf,
-    run: (config, cases, trials) =>
-      withText(file, original, textOf(config), () => runner.run(cases, { trials })),
+    run: (config, cases) => withText(file, original, textOf(config), () => runner.run(cases)),
   };
 }
 
@@ -89,7 +88,7 @@ export async function loadSubject(options: OptimizeOptions, runner: Runner): Pro
   if (Object.keys(editableTexts(source.base, [pointer])).length === 0) {
     throw new UsageError(`The config has no text at or under ${pointer}.`);
   }
-  return { ...source, path: pointer, run: (config, cases, trials) => runner.run(cases, { config, trials }) };
+  return { ...source, path: pointer, run: (config, cases) => runner.run(cases, { config }) };
 }
 
 /** The JSON file `text` with only its edited strings replaced, so that its layout stays. */

@@ -1,5 +1,5 @@
 import { diffConfigs, diffLines, type Difference } from "@/lib/agents/configs/diff";
-import type { Gate } from "@/lib/evaluate/gate";
+import { gateOutcome, type Gate } from "@/lib/evaluate/gate-verdict";
 import { partsOf } from "@/lib/release/patches/parts";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { PatchConfigs } from "@/lib/release/patches/patch-configs";
@@ -62,8 +62,8 @@ function describeDifference(difference: Difference): string[] {
   ];
 }
 
-function describeGate({ suite, passed, summary, reasons }: Gate): string[] {
-  return [`${suite} ${passed ? "passed" : "failed"}: ${summary}`, ...reasons];
+function describeGate(gate: Gate): string[] {
+  return [`${gate.suite} ${gateOutcome(gate).toLowerCase()}: ${gate.summary}`, ...gate.reasons];
 }
 
 function describeVerdict({ reason, referral, assessment }: Rollout): string[] {

@@ -3,8 +3,37 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Notice } from "@/components/ui/notice";
+import { formatPoints, gateOutcome, type Gate } from "@/lib/evaluate/gate-verdict";
 import { evalPath, withQuery } from "@/lib/platform/core/paths";
 import type { Patch } from "@/lib/release/patches/patch";
+
+const TONES = { Passed: "good", Failed: "bad", Inconclusive: "warn" } as const;
+
+function GateResult({ gate }: { gate: Gate }): ReactNode {
+  const { suite, summary, reasons, inconclusive, baseEvalId, candidateEvalId } = gate;
+  const outcome = gateOutcome(gate);
+  return (
+    <Notice
+      tone={TONES[outcome]}
+      title={`${outcome}${inconclusive ? " on" : ""} "${suite}".`}
+      action={
+        <ButtonLink href={withQuery(evalPath(candidateEvalId), { against: baseEvalId })}>
+          Compare cases
+        </ButtonLink>
+      }
+    >
+      {[...reasons, summary].join(" ")}
+      {gate.passed && gate.margin !== undefined && ` The margin was ${formatPoints(-gate.margin)} points.`}
+      {inconclusive && (
+        <>
+          {" "}
+          That is no pass: add cases, or run the gate with a higher{" "}
+          <code className="whitespace-nowrap">--max-trials</code>.
+        </>
+      )}
+    </Notice>
+  );
+}
 
 export function GateCard({
   patch: { id, status, gates },
@@ -16,19 +45,8 @@ export function GateCard({
   if (gates.length === 0 && !(isRequired && status === "proposed")) return null;
   return (
     <Card title="Eval gate">
-      {gates.map(({ suite, passed, summary, reasons, baseEvalId, candidateEvalId }) => (
-        <Notice
-          key={suite}
-          tone={passed ? "good" : "bad"}
-          title={`${passed ? "Passed" : "Failed"} "${suite}".`}
-          action={
-            <ButtonLink href={withQuery(evalPath(candidateEvalId), { against: baseEvalId })}>
-              Compare cases
-            </ButtonLink>
-          }
-        >
-          {[...reasons, summary].join(" ")}
-        </Notice>
+      {gates.map((gate) => (
+        <GateResult key={gate.suite} gate={gate} />
       ))}
       {gates.length === 0 && (
         <>

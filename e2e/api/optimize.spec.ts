@@ -129,7 +129,7 @@ test("forgives a flaky case, and keeps a config's layout", async ({ setUp, file 
   let runs = 0;
   const { optimize } = await setUp({
     cases: casesAbout("orders", "refunds"),
-    answer: ({ caseId, config }) => (caseId === "case-0" && ++runs === 2 ? "Pardon?" : config.prompt),
+    answer: ({ caseId, config }) => (caseId === "case-0" && ++runs === 3 ? "Pardon?" : config.prompt),
     replies: [edit("Add refunds", ".", ", refunds.")],
   });
   const report = await optimize("--config config.json --path /prompt -g contains --max-iterations 1 --write");

@@ -1,125 +1,160 @@
-import { z } from "zod";
-import { groupBy } from "@/lib/platform/core/collections";
 import { formatPercent, plural } from "@/lib/platform/core/format";
-import { isoTime } from "@/lib/platform/core/time";
-import { compareResults } from "./compare";
+import type { Budget } from "./gate-budget";
+import { estimateChange, roundsOf, type Estimate, type Pair } from "./gate-interval";
+import { slowdownOf } from "./gate-latency";
+import {
+  findBreaks,
+  nextTrials,
+  pairsOf,
+  pairUp,
+  passes,
+  trialsByCase,
+  type Arms,
+  type CaseTrials,
+  type PairedCase,
+} from "./gate-trials";
+import { describeChange, formatPoints, type GateVerdict } from "./gate-verdict";
 import { gradeOf, type Result } from "./result";
+import { hasTemporaryError } from "./temporary-error";
 
-/** How often a suspect case is run again under each config. */
-export const RERUNS = 5;
-const RELIABLE_FROM = 0.8;
-const MIN_TIMED_PAIRS = 5;
-const NOTICEABLE_MS = 50;
-/** In standard errors. High, because timings on a shared machine drift together. */
-const SLOWER_FROM = 3;
+/** This many errors, and nothing else, are no passing fault. */
+const LASTING_ERRORS = 3;
 
-const verdictSchema = z.object({
-  passed: z.boolean(),
-  reasons: z.array(z.string()).describe("Why it failed"),
-  summary: z.string(),
-  fixed: z.array(z.string()),
-  broken: z.array(z.string()),
-  flaky: z.array(z.string()),
-});
-
-export const gateSchema = verdictSchema
-  .extend({
-    suite: z.string(),
-    at: isoTime,
-    actor: z.string(),
-    baseEvalId: z.string(),
-    candidateEvalId: z.string(),
-  })
-  .meta({ id: "Gate" });
-
-export type GateVerdict = z.infer<typeof verdictSchema>;
-export type Gate = z.infer<typeof gateSchema>;
-
-export interface Arms {
-  base: Result[];
-  candidate: Result[];
+export interface GateRule extends Budget {
+  latencyMargin: number;
 }
 
-const byCase = (results: Result[]): Map<string, Result[]> => groupBy(results, (result) => result.id);
-const passes = (result: Result): boolean => gradeOf(result) === "passed";
+const isAnswered = (result: Result): boolean => ["passed", "failed"].includes(gradeOf(result));
+const isErrorFree = (result: Result): boolean => isAnswered(result) && !result.retriedErrors?.length;
+const isLoss = ([base, candidate]: Pair): boolean => base && !candidate;
+const netGain = (pairs: Pair[]): number => pairs.reduce((sum, [base, next]) => sum + +next - +base, 0);
+const idsOf = (cases: { id: string }[]): string[] => cases.map(({ id }) => id);
 const named = (ids: string[]): string =>
   `${plural(ids.length, "case")}: ${ids.slice(0, 5).join(", ")}${ids.length > 5 ? ", …" : ""}`;
+const points = (share: number): string => `${formatPoints(Math.abs(share)).replace("+", "")} points`;
 
-/** The cases that did worse under the patch, which may be chance. */
-export function suspectCases({ base, candidate }: Arms): string[] {
-  return compareResults(base, candidate).cases.flatMap(({ id, a, b }) =>
-    a !== null && b !== null && b < a ? id : [],
-  );
-}
+/** An error under the base is fine where the patch cures it. */
+const hasNoAnswer = ({ base, candidate }: CaseTrials): boolean =>
+  !candidate.some(isAnswered) || (!base.some(isAnswered) && !candidate.some(passes));
 
-/** The geometric mean of the patch's time over the base's, in trials that pass under both. */
-export function slowdownOf(
-  { base, candidate }: Arms,
-  margin: number,
-): { factor: number; isPastMargin: boolean; isShown: boolean } {
-  const before = byCase(base.filter(passes));
-  const pairs = [...byCase(candidate.filter(passes))].flatMap(([id, results]) =>
-    results.flatMap(({ timing: { total } }, trial): [number, number][] => {
-      const old = before.get(id)?.[trial]?.timing.total;
-      return total === undefined || old === undefined ? [] : [[Math.max(old, 1), Math.max(total, 1)]];
-    }),
+/**
+ * A handful of cases can never rule a fall out, so they pass if none did worse. A case that ran again because it
+ * did worse is judged on those trials alone. One error is allowed for, since providers do err.
+ */
+function isNoWorse(graded: PairedCase[], errorFree: PairedCase[]): boolean {
+  const rounds = roundsOf(pairsOf(graded));
+  return (
+    graded.every(({ pairs }) => netGain(pairs.slice(pairs.length > rounds ? rounds : 0)) >= 0) &&
+    netGain(pairsOf(errorFree).flat()) >= -1
   );
-  const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
-  const logs = pairs.map(([old, next]) => Math.log(next / old));
-  const center = mean(logs);
-  const error = Math.sqrt(mean(logs.map((value) => (value - center) ** 2)) / (logs.length - 1));
-  const isPastMargin =
-    center > Math.log(1 + margin) && mean(pairs.map(([old, next]) => next - old)) > NOTICEABLE_MS;
-  return {
-    factor: Math.exp(center),
-    isPastMargin,
-    isShown: isPastMargin && pairs.length >= MIN_TIMED_PAIRS && center > SLOWER_FROM * error,
-  };
 }
 
 /**
- * `first` is one pass over the suite, and `reruns` the suspects again. A suspect is judged on its reruns alone:
- * it was picked for its first result, so that would count against it twice.
+ * The verdict on the trials so far, and the cases to run once more under each config. The verdict stands when
+ * there are none. Each case's results must be in the order in which they were run.
  */
-export function judgeGate(caseIds: string[], first: Arms, reruns: Arms, latencyMargin: number): GateVerdict {
-  const [base, candidate] = [byCase(first.base), byCase(first.candidate)];
-  const [baseAgain, candidateAgain] = [byCase(reruns.base), byCase(reruns.candidate)];
-  const missing = caseIds.filter((id) => !base.has(id) || !candidate.has(id));
-  const isUnanswered = (result: Result) => gradeOf(result) === "errored" || gradeOf(result) === "ungraded";
-  // An error under the base is fine where the patch cures it.
-  const errored = caseIds.filter((id) => {
-    const now = [...(candidate.get(id) ?? []), ...(candidateAgain.get(id) ?? [])];
-    return (
-      now.some(isUnanswered) || (base.get(id)?.some(isUnanswered) && now.length > 0 && !now.some(passes))
-    );
+export function judgeGate(
+  caseIds: string[],
+  arms: Arms,
+  { maxTrials, margin, latencyMargin }: GateRule,
+): { verdict: GateVerdict; next: string[] } {
+  const cases = trialsByCase(caseIds, arms);
+  const count = (isCounted: (result: Result) => boolean): GateVerdict["trials"] => ({
+    base: cases.flatMap(({ base }) => base).filter(isCounted).length,
+    candidate: cases.flatMap(({ candidate }) => candidate).filter(isCounted).length,
   });
+  const totals = { margin, trials: count(() => true), errors: count((result) => !isErrorFree(result)) };
+  const missing = idsOf(cases.filter(({ base, candidate }) => base.length === 0 || candidate.length === 0));
+  if (cases.length === 0 || missing.length > 0) {
+    const reasons = [cases.length === 0 ? "The suite has no cases." : `No result for ${named(missing)}.`];
+    const nothing = { fixed: [], broken: [], flaky: [], difference: null, interval: null };
+    const summary = "Nothing was compared.";
+    return {
+      verdict: { passed: false, inconclusive: false, reasons, summary, ...nothing, ...totals },
+      next: [],
+    };
+  }
 
-  const suspects = suspectCases(first).filter((id) => !errored.includes(id));
-  const broken = suspects.filter((id) => {
-    const [old = [], next = []] = [baseAgain.get(id), candidateAgain.get(id)];
-    const wasRerun = Math.min(old.length, next.length) >= RERUNS;
-    return !wasRerun || (old.filter(passes).length >= RELIABLE_FROM * old.length && !next.some(passes));
-  });
+  const estimate = (paired: PairedCase[]): Estimate => estimateChange(pairsOf(paired), maxTrials);
+  // Errors are weighed apart from grades, and before any retry, so that retries cannot hide a patch that causes them.
+  const [graded, errorFree] = [pairUp(cases, passes), pairUp(cases, isErrorFree)];
+  // An outage under the base must not make the patch look good.
+  const cautious = pairUp(cases, (each, arm) => passes(each) || (arm === "base" && hasTemporaryError(each)));
+  const [change, errorChange] = [estimate(graded), estimate(errorFree)];
+  const [breaks, errorBreaks] = [findBreaks(graded), findBreaks(errorFree)];
+  const slowdown = slowdownOf(cases, latencyMargin);
+  const unanswered = graded.filter((_, at) => hasNoAnswer(cases[at]!));
+  const isOutage = unanswered.length === cases.length && cases.length >= LASTING_ERRORS;
 
-  const { cases, difference, significant } = compareResults(first.base, first.candidate);
-  // A first pass that looks slow may have met a busy machine, so the reruns, which alternate, have the last word.
-  const [slowdown, retimed] = [slowdownOf(first, latencyMargin), slowdownOf(reruns, latencyMargin)];
-  const isSlower = slowdown.isPastMargin && (Number.isNaN(retimed.factor) ? slowdown : retimed).isShown;
-  const reasons = [
-    caseIds.length === 0 && "The suite has no cases.",
-    missing.length > 0 && `No result for ${named(missing)}.`,
-    errored.length > 0 && `An error, or no grade, in ${named(errored)}.`,
+  const isFallRuledOut = estimate(cautious).interval[0] > -margin;
+  const areErrorsRuledOut = errorChange.interval[0] > -margin;
+  const suspects = [...breaks.suspects, ...errorBreaks.suspects];
+  const wanted = nextTrials(
+    graded,
+    [...suspects, ...unanswered.map((each) => ({ ...each, isStrong: false }))],
+    !isFallRuledOut || !areErrorsRuledOut || slowdown.isPastMargin,
+    maxTrials,
+  );
+  const isLast = wanted.length === 0;
+
+  const shown = (found: typeof breaks): string[] => [
+    ...found.broken,
+    ...idsOf(found.suspects.filter(({ isStrong }) => isLast && isStrong)),
+  ];
+  const errored = new Set([
+    ...idsOf(unanswered.filter(({ pairs }) => isLast || isOutage || pairs.length >= LASTING_ERRORS)),
+    ...shown(errorBreaks),
+  ]);
+  const broken = shown(breaks).filter((id) => !errored.has(id));
+  const faults = [
+    errored.size > 0 && `An error, or no grade, in ${named([...errored])}.`,
     broken.length > 0 && `The patch breaks ${named(broken)}.`,
-    significant &&
-      difference! < 0 &&
-      `The pass rate fell by ${Math.round(-difference! * 100)} points, more than chance explains.`,
-    isSlower && `Cases take ${slowdown.factor.toFixed(2)} times as long.`,
+    change.interval[1] < 0 &&
+      `The pass rate fell by ${points(change.difference)}, more than chance explains.`,
+    errorChange.interval[1] < 0 &&
+      `Errors before any retry rose by ${points(errorChange.difference)}, more than chance explains.`,
+    slowdown.isShown &&
+      (slowdown.isRetimed || isLast) &&
+      `Cases take ${slowdown.factor.toFixed(2)} times as long.`,
   ].filter((reason) => reason !== false);
 
-  const fixed = cases.filter(({ change }) => change === "fixed").map(({ id }) => id);
-  const flaky = suspects.filter((id) => !broken.includes(id));
-  const rate = (results: Result[]) =>
-    formatPercent(results.length > 0 ? results.filter(passes).length / results.length : null);
-  const summary = `${rate(first.candidate)} of ${plural(caseIds.length, "case")} pass, against ${rate(first.base)} before: ${fixed.length} fixed, ${broken.length} broken, ${flaky.length} flaky.`;
-  return { passed: reasons.length === 0, reasons, summary, fixed, broken, flaky };
+  const isExcused = isNoWorse(cautious, errorFree);
+  const unsettled = [...new Set(idsOf(suspects.filter(({ pairs }) => pairs.every(isLoss))))];
+  const doubts = [
+    !isFallRuledOut && !isExcused && `a fall of ${points(margin)}`,
+    !areErrorsRuledOut && !isExcused && `a rise in errors of ${points(margin)}`,
+    unsettled.length > 0 && `a break of ${named(unsettled)}`,
+  ].flatMap((doubt) => (doubt ? `The trials were too few to rule out ${doubt}.` : []));
+
+  const hasFailed = faults.length > 0;
+  const passed = !hasFailed && isLast && doubts.length === 0;
+  if (!isLast && doubts.length === 0) doubts.push("The trials ended before the budget did.");
+  const fixed = idsOf(graded.filter(({ pairs }) => netGain(pairs) === pairs.length));
+  // When one case ends the gate early, the others that have only lost are not known to be flaky.
+  const flaky = idsOf(graded.filter(({ pairs }) => pairs.some(isLoss) && !pairs.every(isLoss))).filter(
+    (id) => !broken.includes(id) && !errored.has(id),
+  );
+  const verdict = { passed, inconclusive: !passed && !hasFailed, reasons: hasFailed ? faults : doubts };
+  const findings = { fixed, broken, flaky, ...change, ...totals };
+  return {
+    verdict: { ...verdict, summary: summarize(graded, findings), ...findings },
+    next: hasFailed ? [] : wanted,
+  };
+}
+
+function summarize(
+  graded: PairedCase[],
+  found: Estimate & Pick<GateVerdict, "fixed" | "broken" | "flaky" | "trials" | "errors">,
+): string {
+  const { difference, interval, fixed, broken, flaky, trials, errors } = found;
+  const rounds = roundsOf(pairsOf(graded));
+  const pairs = graded.flatMap((each) => each.pairs.slice(0, rounds));
+  const rate = (arm: 0 | 1): string => formatPercent(pairs.filter((pair) => pair[arm]).length / pairs.length);
+  return [
+    `${rate(1)} of ${plural(graded.length, "case")} pass, against ${rate(0)} before: ${describeChange(difference, interval)}.`,
+    `${fixed.length} fixed, ${broken.length} broken, ${flaky.length} flaky, in ${plural(trials.candidate, "trial")} of each config.`,
+    ...(errors.base + errors.candidate > 0
+      ? [`${plural(errors.candidate, "trial")} met an error, against ${errors.base} before.`]
+      : []),
+  ].join(" ");
 }

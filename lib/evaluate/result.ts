@@ -53,6 +53,10 @@ export const resultSchema = z
       .string()
       .nullish()
       .describe("Why the target or the grader gave no answer. Such a result never passes"),
+    retriedErrors: z
+      .array(z.string())
+      .optional()
+      .describe("The temporary errors of earlier tries at this trial"),
   })
   .meta({ id: "Result" });
 

@@ -1,5 +1,6 @@
 import { Option, type Command } from "commander";
 import { addRunnerOptions } from "../run/options";
+import { addBudgetOptions } from "./options";
 import type { GateOptions } from "./run-gate";
 
 export function gateCommand(parent: Command): void {
@@ -9,7 +10,7 @@ export function gateCommand(parent: Command): void {
     .argument("[cases]", "a JSONL file, or suite:NAME; by default, the suite named for the patch's agent")
     .option("--patch <id>", "the patch to gate")
     .addOption(new Option("--watch", "gate each waiting patch, and then each new one").conflicts("patch"));
-  addRunnerOptions(command);
+  addBudgetOptions(addRunnerOptions(command)).option("--json", "print each verdict as a line of JSON");
   command.action(async (source: string | undefined, options: GateOptions) => {
     if (!options.patch && !options.watch) command.error("error: give --patch ID, or --watch");
     const { gateOne, watchPatches } = await import("./run-gate");

@@ -1,18 +1,25 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RunnerOptions } from "@/cli/eval/run/options";
-import type { Gate } from "@/lib/evaluate/gate";
+import { judgeGate } from "@/lib/evaluate/gate";
+import type { Budget } from "@/lib/evaluate/gate-budget";
+import type { Arms } from "@/lib/evaluate/gate-trials";
+import { gateOutcome, type Gate } from "@/lib/evaluate/gate-verdict";
+import type { Result } from "@/lib/evaluate/result";
+import { MAX_BATCH_BYTES } from "@/lib/http/body";
+import { plural } from "@/lib/platform/core/format";
 import { stringifyJson } from "@/lib/platform/core/json";
 import type { Page } from "@/lib/platform/core/paging";
 import { withQuery } from "@/lib/platform/core/paths";
 import type { Patch } from "@/lib/release/patches/patch";
 import type { PatchConfigs } from "@/lib/release/patches/patch-configs";
 import { request } from "../../client";
+import { printableLine } from "../../printable";
 import { readCases } from "../jsonl";
 import { createRunner, type Runner } from "../run/runner";
 import { runArms } from "./run-arms";
 
-export interface GateOptions extends RunnerOptions {
+export interface GateOptions extends RunnerOptions, Budget {
   patch?: string;
   watch?: boolean;
   agent?: string;
@@ -32,37 +39,52 @@ async function gradedRunner(options: GateOptions): Promise<Runner> {
   return runner;
 }
 
+/** The verdict needs only grades and times, so a report that is too large loses its reruns' content. */
+function splitArms({ base, candidate }: Arms, caseCount: number): { first: Arms; reruns: Arms } {
+  const isTooLarge = Buffer.byteLength(stringifyJson([base, candidate])) > 0.9 * MAX_BATCH_BYTES;
+  const rest = (results: Result[]): Result[] =>
+    results
+      .slice(caseCount)
+      .map((each) => (isTooLarge ? { ...each, input: "", output: "", trajectory: [] } : each));
+  return {
+    first: { base: base.slice(0, caseCount), candidate: candidate.slice(0, caseCount) },
+    reruns: { base: rest(base), candidate: rest(candidate) },
+  };
+}
+
 async function gate(
   runner: Runner,
   source: string,
   { id, title }: Patch,
-  { json }: GateOptions,
+  { json, maxTrials, margin }: GateOptions,
 ): Promise<boolean> {
   const cases = await readCases(source);
   const configs = await request<PatchConfigs>("GET", `/patches/${id}/configs`);
+  const ids = cases.map((each) => each.id);
+  const rule = { maxTrials, margin, latencyMargin: configs.latencyMargin };
   const arms = await runArms(
-    (arm, some, trials) => {
-      console.error(
-        `"${title}": ${some.length} cases under the ${arm === "base" ? "base" : "patched"} config.`,
-      );
-      return runner.run(some, { config: configs[arm], trials });
+    (arm, some) => {
+      const config = arm === "base" ? "base" : "patched";
+      console.error(printableLine(`"${title}": ${plural(some.length, "case")} under the ${config} config.`));
+      return runner.run(some, { config: configs[arm] });
     },
     cases,
-    configs.latencyMargin,
+    (soFar) => judgeGate(ids, soFar, rule).next,
   );
-  const caseIds = source.startsWith("suite:") ? null : cases.map((each) => each.id);
   const verdict = await request<Gate>("POST", `/patches/${id}/gate`, {
     suite: suiteName(source),
-    caseIds,
+    caseIds: source.startsWith("suite:") ? null : ids,
     fingerprint: configs.fingerprint,
-    ...arms,
+    maxTrials,
+    margin,
+    ...splitArms(arms, cases.length),
   });
+  const advice = verdict.inconclusive ? ["Raise --max-trials, or add cases."] : [];
+  const lines = [`${gateOutcome(verdict)}: ${title}.`, verdict.summary, ...verdict.reasons, ...advice];
   console.log(
     json
       ? stringifyJson({ patchId: id, ...verdict })
-      : [`${verdict.passed ? "Passed" : "Failed"}: ${title}.`, verdict.summary, ...verdict.reasons].join(
-          "\n",
-        ),
+      : lines.map((line) => printableLine(line, 500)).join("\n"),
   );
   return verdict.passed;
 }

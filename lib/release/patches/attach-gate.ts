@@ -6,7 +6,9 @@ import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { clientId } from "@/lib/platform/core/text";
 import { toIso } from "@/lib/platform/core/time";
-import { judgeGate, type Gate } from "@/lib/evaluate/gate";
+import { judgeGate } from "@/lib/evaluate/gate";
+import { DEFAULT_BUDGET, MOST_MARGIN, MOST_TRIALS } from "@/lib/evaluate/gate-budget";
+import type { Gate } from "@/lib/evaluate/gate-verdict";
 import { insertEval, resultsInput } from "@/lib/evaluate/record-eval";
 import { getCases } from "@/lib/evaluate/suites";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -28,14 +30,21 @@ export const gateInput = z.object({
     .nullish()
     .describe("From the configs that were run, in case the patch has been narrowed since"),
   first: arms,
-  reruns: arms.default({ base: [], candidate: [] }),
+  reruns: arms.default({ base: [], candidate: [] }).describe("Further trials, in the order of running"),
+  maxTrials: z
+    .int()
+    .min(1)
+    .max(MOST_TRIALS)
+    .nullish()
+    .describe("The budget that was set beforehand; 1 by default"),
+  margin: z.number().positive().max(MOST_MARGIN).nullish().describe("The fall to rule out; 0.15 by default"),
 });
 
 /** The verdict is worked out here, from the results. It approves nothing. */
 export function attachGate(
   context: Context,
   id: string,
-  { suite, caseIds, fingerprint, first, reruns }: z.output<typeof gateInput>,
+  { suite, caseIds, fingerprint, first, reruns, maxTrials, margin }: z.output<typeof gateInput>,
 ): Promise<Gate> {
   return transact(context, async (write) => {
     const { tx, actor, now } = write;
@@ -46,10 +55,18 @@ export function attachGate(
     }
     const { agentId, baseVersion, title } = patch;
     const ids = caseIds ?? (await getCases(tx, suite)).map((each) => each.id);
-    const verdict = judgeGate(ids, first, reruns, (await getAgent(tx, agentId)).settings.guard.latencyMargin);
+    const results = {
+      base: [...first.base, ...reruns.base],
+      candidate: [...first.candidate, ...reruns.candidate],
+    };
+    const { verdict } = judgeGate(ids, results, {
+      maxTrials: maxTrials ?? 1,
+      margin: margin ?? DEFAULT_BUDGET.margin,
+      latencyMargin: (await getAgent(tx, agentId)).settings.guard.latencyMargin,
+    });
 
     const record = (arm: "base" | "candidate", label: string) =>
-      insertEval(write, { suite, agentId, patchId: id, label, results: [...first[arm], ...reruns[arm]] });
+      insertEval(write, { suite, agentId, patchId: id, label, results: results[arm] });
     const gate = {
       ...verdict,
       suite,
@@ -66,7 +83,7 @@ export function attachGate(
     await appendEvent(write, gate.passed ? "gate.passed" : "gate.failed", agentId, {
       ...gate,
       summary: [
-        `"${title}" ${gate.passed ? "passed" : "failed"} the suite "${suite}".`,
+        `"${title}" ${gate.passed ? "passed" : gate.inconclusive ? "was inconclusive on" : "failed"} the suite "${suite}".`,
         gate.summary,
         ...gate.reasons,
       ].join(" "),

@@ -19,7 +19,7 @@ export function gateObstacle(
   if (baseVersion === null || !(settings.requireGate || isMachineCode) || (gates.length > 0 && !failed))
     return null;
   return {
-    reason: `${isMachineCode ? "Rewritten code" : "This agent"} requires a passing eval gate, and ${failed ? `this patch failed the suite "${failed.suite}"` : "none has been run on this patch"}.`,
+    reason: `${isMachineCode ? "Rewritten code" : "This agent"} requires a passing eval gate, and ${failed ? `this patch ${failed.inconclusive ? "was inconclusive on" : "failed"} the suite "${failed.suite}"` : "none has been run on this patch"}.`,
     canOverride: !isMachineCode,
   };
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { patches } from "@/db";
 import { changeSchema, type Change } from "@/lib/agents/configs/change";
 import { hexagramSchema } from "@/lib/diagnose/hexagram/hexagram";
-import { gateSchema, type Gate } from "@/lib/evaluate/gate";
+import { gateSchema, type Gate } from "@/lib/evaluate/gate-verdict";
 import { isoTime, toIso } from "@/lib/platform/core/time";
 import type { FileEdit } from "@/lib/release/github/repository";
 import { presentRollout, rolloutSchema, type RolloutRow } from "@/lib/release/rollouts/rollout";

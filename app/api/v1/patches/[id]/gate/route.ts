@@ -1,4 +1,4 @@
-import { gateSchema } from "@/lib/evaluate/gate";
+import { gateSchema } from "@/lib/evaluate/gate-verdict";
 import { route } from "@/lib/http/route";
 import { attachGate, gateInput } from "@/lib/release/patches/attach-gate";
 
