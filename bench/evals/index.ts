@@ -12,7 +12,7 @@ import { readTauBench } from "./tau-bench";
 const PUBLISHED = ["0.420", "0.273", "0.220", "0.200"];
 const CLI = path.join(import.meta.dirname, "../../cli/main.ts");
 
-const [file, runs = "1000", seed = "20261"] = process.argv.slice(2);
+const [file, runs = "500", seed = "20261"] = process.argv.slice(2);
 if (!file) {
   console.error("Usage: tsx bench/evals/index.ts <tau-bench's gpt-4o-airline.json> [runs] [seed]");
   process.exit(2);
