@@ -34,6 +34,7 @@ export const resultSchema = z
     metadata: z
       .looseObject({
         trajectoryRichness: z.enum(["full", "messages-only", "minimal"]).optional(),
+        toolCallsRead: z.boolean().optional().describe("Whether the trajectory would show any tool call"),
         turnCount: z.int().optional(),
       })
       .default({}),

@@ -35,6 +35,14 @@ export async function toolUseGrader(file?: string): Promise<Grader> {
         .filter(({ severity, heuristic }) => severity !== "low" && !heuristic)
         .map(({ message }) => message),
     ];
+    // Adapters call a tool "unknown" when they cannot find its name.
+    const areCallsKnown = (metadata.toolCallsRead ?? trajectory.length > 0) && !called.has("unknown");
+    if (faults.length === 0 && forbiddenTools.length > 0 && !areCallsKnown) {
+      throw new Error(
+        "The tool calls could not be read, so forbiddenTools cannot be checked. " +
+          "The target must give a trajectory, even an empty one, or its adapter must read each call's name.",
+      );
+    }
     return verdict(faults.join(" ") || undefined);
   };
 }

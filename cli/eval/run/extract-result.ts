@@ -34,6 +34,7 @@ export function extractResult({ rawLines, lineTimes, turnStarts, ...run }: RawRu
       ...run.metadata,
       ...(reader.name && { agent: reader.name }),
       trajectoryRichness: richnessOf(trajectory),
+      toolCallsRead: turns.every((turn) => turn.toolCallsRead),
       turnCount: [run.input].flat().length,
       inputTokens: sum(turns.map((turn) => turn.inputTokens)),
       outputTokens: sum(turns.map((turn) => turn.outputTokens)),

@@ -18,7 +18,8 @@ export function readAnswer(lines: Line[]): Reading {
   const fields = isJsonObject(answer) ? answer : {};
   const output = fields.output == null ? "" : asText(fields.output);
   const parsed = details.safeParse(fields);
-  const reading = { output, trajectory: [], ...parsed.data };
+  const toolCallsRead = parsed.success && Array.isArray(fields.trajectory);
+  const reading = { output, trajectory: [], ...parsed.data, toolCallsRead };
   if (fields.error) return { ...reading, failure: asText(fields.error) };
   if (fields.is_error === true || fields.isError === true) return { ...reading, failure: output };
   if (fields.output == null)

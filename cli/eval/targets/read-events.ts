@@ -34,10 +34,15 @@ function failureOf(lines: MatchedLine[], { errorEvents, result }: Adapter): stri
   return reasons.length > 0 ? [...new Set(reasons.filter(Boolean))].join("\n") : undefined;
 }
 
+const knowsToolCalls = ({ outputMode, outputEvents }: Adapter): boolean =>
+  outputMode === "passthrough" || outputEvents.some(({ emitAs }) => emitAs === "tool_call");
+
 /** Reads one turn of a CLI agent's output. */
 export function readEvents(lines: Line[], adapter: Adapter): Reading {
+  let hasTornEvent = false;
   const matched = joinIfOneObject(lines).flatMap(({ text, at }) => {
     const line = matchLine(text, adapter);
+    hasTornEvent ||= !line && text.startsWith('{"');
     return line ? { ...line, at } : [];
   });
   const hits = matched.flatMap(({ hits, at }) => hits.map((hit) => ({ ...hit, at })));
@@ -56,6 +61,7 @@ export function readEvents(lines: Line[], adapter: Adapter): Reading {
       (result && pickText(result, contentPath)) ||
       messages.slice(fallback === "last-message" ? -1 : 0).join("\n"),
     trajectory,
+    toolCallsRead: knowsToolCalls(adapter) && hits.length > 0 && !hasTornEvent,
     sessionId: session && sessionIdIn(session),
     inputTokens: sumAt(result, inputTokensPath),
     outputTokens: sumAt(result, outputTokensPath),

@@ -37,6 +37,8 @@ export interface Reply {
 export interface Reading {
   output: string;
   trajectory: TrajectoryStep[];
+  /** Whether a tool call, had there been one, would be in the trajectory by name. */
+  toolCallsRead?: boolean;
   sessionId?: string;
   inputTokens?: number;
   outputTokens?: number;
