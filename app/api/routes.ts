@@ -15,6 +15,7 @@ import * as agentJudgesTry from "./v1/agents/[id]/judges/try/route";
 import * as agentLabels from "./v1/agents/[id]/labels/route";
 import * as agentLatency from "./v1/agents/[id]/latency/route";
 import * as agentMetrics from "./v1/agents/[id]/metrics/route";
+import * as agentCases from "./v1/agents/[id]/cases/route";
 import * as agentProblems from "./v1/agents/[id]/problems/route";
 import * as agentReports from "./v1/agents/[id]/reports/route";
 import * as agentRollback from "./v1/agents/[id]/rollback/route";
@@ -86,6 +87,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/latency": agentLatency,
   "/api/v1/agents/{id}/metrics": agentMetrics,
   "/api/v1/agents/{id}/problems": agentProblems,
+  "/api/v1/agents/{id}/cases": agentCases,
   "/api/v1/agents/{id}/reports": agentReports,
   "/api/v1/agents/{id}/rollback": agentRollback,
   "/api/v1/agents/{id}": agent,

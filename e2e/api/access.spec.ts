@@ -84,6 +84,7 @@ const ALLOWED = {
   "POST /api/v1/evals": EVALUATORS,
   "GET /api/v1/agents/{id}/health": ["agent", ...READERS],
   "GET /api/v1/agents/{id}/changelog": READERS,
+  "POST /api/v1/agents/{id}/cases": OPERATORS,
   "POST /api/v1/agents/{id}/suggestions": OPERATORS,
   "GET /api/v1/patches/{id}/status": ["agent", ...REVIEWERS],
   "POST /api/v1/patches/{id}/narrow": OPERATORS,

@@ -217,6 +217,8 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
     id: agentId,
     body: { subject: `incident:${incidentId}` },
   });
+  const [problem] = (await server.api.get("/agents/support-bot/problems")).items;
+  await call("POST /api/v1/agents/{id}/cases", { id: "support-bot", body: { problemKey: problem.key } });
   const { jobId } = await call("POST /api/v1/patches/{id}/review", { id: patchId });
   await call("GET /api/v1/jobs/{id}", { id: jobId });
   await call("POST /api/v1/patches/{id}/issue", { id: patchId });

@@ -11,6 +11,7 @@ import { appendEvent } from "@/lib/platform/events/append-event";
 import { getTrace } from "@/lib/observe/traces/get-trace";
 import { caseSchema, type Case } from "./case";
 import { caseFromTrace } from "./case-from-trace";
+import { checkOf } from "./replay-check";
 
 export const suiteInput = z.object({
   cases: z
@@ -28,18 +29,30 @@ export const newCaseInput = caseSchema
   .pick({ hint: true, reference: true, failureLabels: true, requiredEvidence: true })
   .extend({ traceId: clientId });
 
-async function changed(write: WriteContext, suite: string, summary: string): Promise<void> {
+async function changed(
+  write: WriteContext,
+  suite: string,
+  summary: string,
+  agentId: string | null = null,
+): Promise<void> {
   await write.tx.insert(suites).values({ name: suite, createdAt: write.now }).onConflictDoNothing();
-  await appendEvent(write, "suite.changed", null, { summary, suite });
+  await appendEvent(write, "suite.changed", agentId, { summary, suite });
 }
 
 export function replaceSuite(context: Context, suite: string, all: Case[]): Promise<void> {
-  return transact(context, async (write) => {
-    await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`);
-    await write.tx.delete(cases).where(eq(cases.suite, suite));
-    const rows = all.map((content, position) => ({ suite, id: storable(content.id), position, content }));
-    for (const chunk of chunks(rows, 500)) await write.tx.insert(cases).values(chunk);
-  });
+  return transact(context, (write) => writeSuite(write, suite, all));
+}
+
+export async function writeSuite(
+  write: WriteContext,
+  suite: string,
+  all: Case[],
+  agentId?: string,
+): Promise<void> {
+  await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`, agentId);
+  await write.tx.delete(cases).where(eq(cases.suite, suite));
+  const rows = all.map((content, position) => ({ suite, id: storable(content.id), position, content }));
+  for (const chunk of chunks(rows, 500)) await write.tx.insert(cases).values(chunk);
 }
 
 /** The case has the trace's id, so adding a trace again only updates its case. */
@@ -49,7 +62,14 @@ export function addCaseFromTrace(
   { traceId, ...given }: z.output<typeof newCaseInput>,
 ): Promise<Case> {
   return transact(context, async (write) => {
-    const content = { ...caseFromTrace(await getTrace(write.tx, traceId)), ...given };
+    const [old] = await write.tx
+      .select({ content: cases.content })
+      .from(cases)
+      .where(and(eq(cases.suite, suite), eq(cases.id, traceId)));
+    const stored = old?.content as Case | undefined;
+    // A problem's case holds a check and a reference, which its trace alone would not give again.
+    const base = stored && checkOf(stored) ? stored : caseFromTrace(await getTrace(write.tx, traceId));
+    const content = { ...base, ...given };
     await changed(write, suite, `Made a case in "${suite}" from the trace ${traceId}.`);
     const [last] = await write.tx
       .select({ position: max(cases.position) })

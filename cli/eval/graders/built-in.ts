@@ -4,6 +4,7 @@ import { verdict, type Grader } from "./grader";
 import { jsonSchemaGrader } from "./json-schema";
 import { latencyGrader } from "./latency";
 import { modelJudge } from "./model-judge";
+import { replayGrader } from "./replay";
 import { savedJudge } from "./saved-judge";
 import { containsGrader, exactGrader, regexGrader } from "./text";
 import { toolUseGrader } from "./tool-use";
@@ -21,6 +22,7 @@ export const BUILT_IN_GRADERS: Record<
   latency: latencyGrader,
   judge: modelJudge,
   saved: savedJudge,
+  replay: replayGrader,
   // Evidence is checked after every grader, so this one only insists that there is some to check.
   evidence:
     () =>

@@ -1,12 +1,13 @@
 import { z } from "zod";
-import { checkRun, type CheckedRun } from "@/lib/diagnose/checks/check-run";
+import { checkRun } from "@/lib/diagnose/checks/check-run";
 import { checkSettings } from "@/lib/agents/settings/checks";
 import { toolInput } from "@/lib/diagnose/checks/tool-spec";
 import { compileTools } from "@/lib/diagnose/checks/toolbox";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
-import { isJsonObject, type Json } from "@/lib/platform/core/json";
+import { isJsonObject } from "@/lib/platform/core/json";
 import { readJsonFile } from "../jsonl";
 import { verdict, type Grader } from "./grader";
+import { toolSteps } from "./tool-steps";
 
 const toolsFile = z.preprocess((file) => (isJsonObject(file) ? file.tools : file), z.array(toolInput));
 const toolNames = z.array(z.string()).default([]);
@@ -18,15 +19,7 @@ export async function toolUseGrader(file?: string): Promise<Grader> {
 
   return ({ input, output, trajectory, metadata }) => {
     const { expectedTools, forbiddenTools } = parseOrRefuse(expectations, metadata);
-    const steps: CheckedRun["steps"] = trajectory
-      .filter((step) => step.type === "tool_call")
-      .map((call) => ({
-        kind: "tool",
-        name: call.name,
-        input: (call.input ?? null) as Json,
-        output: (call.output ?? null) as Json,
-        error: call.status === "failed" ? "The call failed." : null,
-      }));
+    const steps = toolSteps(trajectory);
     const called = new Set(steps.map(({ name }) => name));
     const faults = [
       ...expectedTools.filter((name) => !called.has(name)).map((name) => `${name} was not called.`),

@@ -59,7 +59,7 @@ export function addGraderOptions(command: Command): Command {
   return command
     .option(
       "-g, --grader <grader>",
-      "a module, an executable, or contains, exact, regex, json-schema, tool-use, latency, evidence or judge, " +
+      "a module, an executable, or contains, exact, regex, json-schema, tool-use, latency, evidence, replay or judge, " +
         "as NAME or NAME:ARGUMENT, or saved:AGENT/NAME for a judge on the server; repeat it to require several",
       collect,
     )

@@ -3,14 +3,19 @@ import type { Agent } from "@/lib/agents/get-agent";
 import { limitsOf } from "@/lib/agents/settings/budget";
 import { LIMITS } from "@/lib/diagnose/latency/budget";
 import { feedbackSummary } from "@/lib/observe/feedback/list-feedback";
-import type { FeedbackSummary } from "@/lib/observe/feedback/summarize";
+import type { Feedback } from "@/lib/observe/feedback/feedback";
+import { summarizeFeedback, type FeedbackSummary } from "@/lib/observe/feedback/summarize";
+import { Refusal } from "@/lib/platform/core/errors";
 import { formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
-import type { Range } from "@/lib/platform/core/time";
+import { DAY, type Range } from "@/lib/platform/core/time";
 import { latencyReport } from "./latency-report";
+import { problemRecords } from "./problem-records";
 import { readCounters } from "./read-counters";
 import { recurringProblems, worstFirst, type Problem } from "./recurring-problems";
 import { scoreProblems } from "./score-problems";
 import { scorecards } from "./scorecards";
+
+const LOOK_BACK = 7 * DAY;
 
 const OF_THE_AGENT = {
   heuristic: false,
@@ -48,7 +53,14 @@ function feedbackProblems({ patterns, needsWork, successRate, entries: total }: 
   return needsWork ? [overall, ...repeated] : repeated;
 }
 
-async function budgetProblems(db: Reader, agent: Agent, range: Range): Promise<Problem[]> {
+/** The entries that a problem of feedback rests on. */
+export function feedbackBehind(key: string, entries: Feedback[]): Feedback[] {
+  if (key === "feedback") return entries.filter(({ outcome }) => outcome !== "success");
+  const { patterns } = summarizeFeedback(entries);
+  return patterns.find((pattern) => `feedback:${pattern.key}` === key)?.entries ?? [];
+}
+
+export async function budgetProblems(db: Reader, agent: Agent, range: Range): Promise<Problem[]> {
   if (Object.keys(limitsOf(agent.settings.budget)).length === 0) return [];
   const { budget, bottlenecks } = await latencyReport(db, agent, range);
   // Turns and sessions over their budget are findings of their own runs. Of the rest, the gravest speaks for all.
@@ -99,4 +111,32 @@ export async function rankedProblems(
     ...(await budgetProblems(db, agent, range)),
     ...feedbackProblems(await feedbackSummary(db, agent.id, now)),
   ].sort(worstFirst);
+}
+
+/** A problem as of the last week or, if it is older, as of when it last occurred. */
+export async function findProblem(
+  db: Reader,
+  agent: Agent,
+  key: string,
+  now: number,
+): Promise<Problem | null> {
+  const [record] = await problemRecords(db, agent.id, [key]);
+  const lastWeek = { from: now - LOOK_BACK, to: now + 1 };
+  const earlier = record
+    ? { from: record.lastSeenAt - LOOK_BACK, to: record.lastSeenAt + 1 }
+    : { from: 0, to: now + 1 };
+  for (const range of [lastWeek, earlier]) {
+    const problems = record
+      ? await recurringProblems(db, agent.id, range, undefined, key)
+      : await rankedProblems(db, agent, range, now);
+    const found = problems.find((problem) => problem.key === key);
+    if (found) return found;
+  }
+  return null;
+}
+
+export async function getProblem(db: Reader, agent: Agent, key: string, now: number): Promise<Problem> {
+  const problem = await findProblem(db, agent, key, now);
+  if (!problem) throw new Refusal("invalid", "problemKey: is not the key of a problem of this agent");
+  return problem;
 }

@@ -6,27 +6,25 @@ import { describeProblem, isFailureFinding, isProblemKey } from "./problem";
 import { problemRecords } from "./problem-records";
 import { readCounters, wholeHours, type Counters } from "./read-counters";
 
-export const problemSchema = z
-  .object({
-    key: z.string(),
-    kind: z.enum(["failure", "finding", "feedback", "tool", "budget", "score"]),
-    title: z.string(),
-    detail: z.string(),
-    advice: z.string(),
-    severity,
-    heuristic: z.boolean(),
-    runs: z.int().nullable().describe("How many runs had it, where that can be said"),
-    share: z.number().nullable(),
-    trend: z
-      .enum(["rising", "steady", "falling"])
-      .nullable()
-      .describe("The range's second half against its first"),
-    firstSeenAt: isoTime.nullable(),
-    lastSeenAt: isoTime.nullable(),
-    versions: z.array(z.int()),
-    traceIds: z.array(z.string()),
-  })
-  .meta({ id: "Problem" });
+export const problemSchema = z.object({
+  key: z.string(),
+  kind: z.enum(["failure", "finding", "feedback", "tool", "budget", "score"]),
+  title: z.string(),
+  detail: z.string(),
+  advice: z.string(),
+  severity,
+  heuristic: z.boolean(),
+  runs: z.int().nullable().describe("How many runs had it, where that can be said"),
+  share: z.number().nullable(),
+  trend: z
+    .enum(["rising", "steady", "falling"])
+    .nullable()
+    .describe("The range's second half against its first"),
+  firstSeenAt: isoTime.nullable(),
+  lastSeenAt: isoTime.nullable(),
+  versions: z.array(z.int()),
+  traceIds: z.array(z.string()),
+});
 
 export type Problem = z.infer<typeof problemSchema>;
 
@@ -59,12 +57,13 @@ export async function recurringProblems(
   agentId: string,
   range: Range,
   counted?: Counters,
+  onlyKey?: string,
 ): Promise<Problem[]> {
   const { from, to } = wholeHours(range);
   const whole = counted ?? (await readCounters(db, agentId, range));
   const early = await readCounters(db, agentId, { from, to: floorTo((from + to) / 2, HOUR) });
   const commonest = [...whole.byKey]
-    .filter(([key]) => isProblemKey(key))
+    .filter(([key]) => isProblemKey(key) && key === (onlyKey ?? key))
     .sort(([, a], [, b]) => b.count - a.count)
     .slice(0, MAX_PROBLEMS);
 

@@ -31,6 +31,21 @@ export function worstScored<Run extends ScoredRun>(runs: Run[], { better }: Coun
   );
 }
 
+/** The latest runs with a score, and which are on its bad half. `knownMiddle` is from other runs, which may show more of the scale. */
+export async function gradedRuns(
+  db: Reader,
+  agentId: string,
+  { name, better }: CountedScore,
+  range: Partial<Range>,
+  knownMiddle = 0,
+): Promise<{ runs: (ScoredRun & { isBad: boolean })[]; middle: number }> {
+  const runs = await scoredRuns(db, agentId, name, { ...range, limit: READ_RUNS });
+  const own = middleOf(runs.map((run) => run.value));
+  const middle = knownMiddle > 1 ? Math.max(knownMiddle, own) : own;
+  const isBad = (value: number) => badnessOf(better, value) > badnessOf(better, middle);
+  return { runs: runs.map((run) => ({ ...run, isBad: isBad(run.value) })), middle };
+}
+
 async function scoreProblem(
   db: Reader,
   agentId: string,
@@ -38,10 +53,8 @@ async function scoreProblem(
   range: Range,
 ): Promise<Problem | null> {
   const { name, better } = score;
-  const runs = await scoredRuns(db, agentId, name, { ...range, limit: READ_RUNS });
-  const middle = middleOf(runs.map((run) => run.value));
-  const isBad = ({ value }: ScoredRun) => badnessOf(better, value) > badnessOf(better, middle);
-  const bad = runs.filter(isBad);
+  const { runs, middle } = await gradedRuns(db, agentId, score, range);
+  const bad = runs.filter((run) => run.isBad);
   if (bad.length === 0) return null;
 
   const halfway = ((runs.length < READ_RUNS ? range.from : runs.at(-1)!.endedAt) + range.to) / 2;
@@ -57,7 +70,7 @@ async function scoreProblem(
     heuristic: false,
     runs: bad.length,
     share: bad.length / runs.length,
-    trend: trendOf(bad.length, early.filter(isBad).length, early.length / runs.length),
+    trend: trendOf(bad.length, early.filter((run) => run.isBad).length, early.length / runs.length),
     firstSeenAt: toIso(bad.at(-1)!.endedAt),
     lastSeenAt: toIso(bad[0]!.endedAt),
     versions: [...new Set(bad.flatMap((run) => run.configVersion ?? []))].sort((a, b) => a - b),

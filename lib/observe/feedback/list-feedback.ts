@@ -35,6 +35,10 @@ export async function listFeedback(
 }
 
 /** Feedback is scarce, so it is read from the last 90 days whatever range a page shows. */
+export async function recentFeedback(db: Reader, agentId: string, now: number): Promise<Feedback[]> {
+  return (await listFeedback(db, { agentId, from: now - 90 * DAY, limit: 1000 })).items;
+}
+
 export async function feedbackSummary(db: Reader, agentId: string, now: number): Promise<FeedbackSummary> {
-  return summarizeFeedback((await listFeedback(db, { agentId, from: now - 90 * DAY, limit: 1000 })).items);
+  return summarizeFeedback(await recentFeedback(db, agentId, now));
 }

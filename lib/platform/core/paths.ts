@@ -8,6 +8,8 @@ export function withQuery(path: string, query: Query): string {
 }
 
 export const agentPath = (id: string): string => `/agents/${encodeURIComponent(id)}`;
+export const problemPath = (agentId: string, key: string): string =>
+  withQuery(`${agentPath(agentId)}/problem`, { key });
 export const tracePath = (id: string): string => `/traces/${encodeURIComponent(id)}`;
 export const sessionPath = (agentId: string, id: string): string =>
   withQuery(`/sessions/${encodeURIComponent(id)}`, { agentId });

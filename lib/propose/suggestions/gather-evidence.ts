@@ -1,32 +1,36 @@
-import type { Reader } from "@/db";
+import { and, desc, eq, gte, isNotNull, lt, or } from "drizzle-orm";
+import { scores as scoreTable, type Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
-import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
+import { findProblem } from "@/lib/diagnose/diagnosis/ranked-problems";
 import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
 import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
 import { listFeedback } from "@/lib/observe/feedback/list-feedback";
 import { scoreIn } from "@/lib/observe/metrics/score-figures";
 import { scoredMetrics } from "@/lib/observe/metrics/scored-metrics";
 import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
+import { OUTCOME, REVIEW } from "@/lib/observe/scores/names";
 import { countingScores } from "@/lib/observe/scores/score";
 import { countedScores, type CountedScore } from "@/lib/observe/scores/scored-runs";
 import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import { DAY } from "@/lib/platform/core/time";
+import { listProblems } from "@/lib/release/fixes/track-problems";
 import { listPatches } from "@/lib/release/patches/find-patches";
 import { partsOf } from "@/lib/release/patches/parts";
 import { shownStatus } from "@/lib/release/patches/shown-status";
 
 const LOOK_BACK = 7 * DAY;
 const EXAMPLES = 3;
+const REVIEWS = 10;
+const REVIEWS_FROM = 30 * DAY;
 
 const brief = (value: unknown): string | undefined =>
   value == null ? undefined : cut(typeof value === "string" ? value : stringifyJson(value), 600);
 
 async function describeRuns(db: Reader, ids: string[], counted: CountedScore[]): Promise<object[]> {
-  const scores = (await scoresOfRuns(db, ids)).filter((score) =>
-    counted.some(({ name }) => name === score.name),
-  );
+  const names = [OUTCOME, REVIEW, ...counted.map(({ name }) => name)];
+  const scores = (await scoresOfRuns(db, ids)).filter((score) => names.includes(score.name));
   return (await tracesWithSteps(db, ids)).map(({ id, task, input, output, error, steps }) => ({
     ...{ task: brief(task), input: brief(input), output: brief(output), error: brief(error) },
     scores: countingScores(scores.filter(({ runId }) => runId === id)).map(({ name, value, comment }) => ({
@@ -43,9 +47,39 @@ async function describeRuns(db: Reader, ids: string[], counted: CountedScore[]):
   }));
 }
 
+/** The latest runs that a reviewer failed or wrote a note on. */
+async function describeReviews(db: Reader, agentId: string, now: number): Promise<object[]> {
+  const { runId, name, value, comment, at } = scoreTable;
+  const reviews = await db
+    .select({ runId, value, comment })
+    .from(scoreTable)
+    .where(
+      and(
+        eq(scoreTable.agentId, agentId),
+        eq(name, REVIEW),
+        gte(at, now - REVIEWS_FROM),
+        or(isNotNull(comment), lt(value, 0.5)),
+      ),
+    )
+    .orderBy(desc(at))
+    .limit(REVIEWS);
+  const runs = await tracesWithSteps(
+    db,
+    reviews.flatMap((review) => review.runId ?? []),
+  );
+  return reviews.map((review) => {
+    const run = runs.find(({ id }) => id === review.runId);
+    return {
+      ...{ passed: review.value >= 0.5, note: brief(review.comment) },
+      ...{ input: brief(run?.input ?? run?.task), output: brief(run?.output) },
+    };
+  });
+}
+
 export interface Gathered {
   evidence: object;
   problemKey?: string;
+  writtenFor?: string;
   incidentId?: string;
   traceIds: string[];
   occurrences?: number;
@@ -59,12 +93,14 @@ export async function gatherEvidence(
   now: number,
 ): Promise<Gathered> {
   const range = { from: now - LOOK_BACK, to: now + 1 };
-  const problems = await rankedProblems(db, agent, range, now);
+  const problems = (await listProblems(db, agent, range, now)).filter(({ status }) => status !== "fixed");
   const incident = subject.startsWith("incident:")
     ? await getIncident(db, subject.slice("incident:".length))
     : null;
+  const asked = incident ? incident.problemKey : subject;
   const focus =
-    problems.find(({ key }) => key === (incident?.problemKey ?? subject)) ??
+    problems.find(({ key }) => key === asked) ??
+    (asked?.includes(":") ? await findProblem(db, agent, asked, now) : null) ??
     (incident ? undefined : problems[0]);
   // A tool's own entry has no runs of its own; those of its findings stand in.
   const witness =
@@ -108,6 +144,7 @@ export async function gatherEvidence(
         counted,
       ),
     }),
+    reviews: await describeReviews(db, agent.id, now),
     otherProblems: problems
       .filter((problem) => problem !== focus)
       .slice(0, 8)
@@ -121,6 +158,7 @@ export async function gatherEvidence(
       fate: shownStatus(patch),
       verdict: patch.rollout?.verdict,
       why: brief(patch.closedReason),
+      gate: brief(patch.gates.flatMap((gate) => gate.reasons).join(" ") || null),
       edits: brief(partsOf(patch)),
       effect: patch.effects.at(-1)?.rating,
     })),
@@ -130,6 +168,7 @@ export async function gatherEvidence(
     evidence,
     traceIds,
     problemKey: isMeasurable ? witness.key : undefined,
+    writtenFor: focus?.key,
     incidentId: incident?.id,
     occurrences: witness?.runs ?? undefined,
   };

@@ -22,6 +22,7 @@ const evidenceSchema = z.object({
   hexagram: hexagramSchema.optional(),
   incidentId: z.string().optional(),
   occurrences: z.int().optional().describe("How often its proposer saw the problem"),
+  problemKey: z.string().optional().describe("The problem that it was written for, of any kind"),
   aim: z
     .object({ key: z.string(), title: z.string() })
     .optional()

@@ -61,7 +61,10 @@ export const patchInput = z
     error: "cannot be combined with set or edits",
   });
 
-export type PatchInput = z.output<typeof patchInput>;
+export type PatchInput = z.output<typeof patchInput> & {
+  /** The problem that it answers, where that is not one that a patch can aim at: a score, a tool, feedback. */
+  writtenFor?: string;
+};
 export type Proposer = "agent" | "person" | "model";
 
 /** What a change makes of a version. It must differ, stay within the limits, and hold only code that parses. */
@@ -120,6 +123,7 @@ export async function writeProposal(
     proposedBy: strategy ?? input.byModel ?? write.actor,
     evidence: {
       traceIds,
+      problemKey: input.writtenFor ?? aimKey ?? undefined,
       occurrences: input.occurrences ?? undefined,
       incidentId: input.incidentId ?? undefined,
     },

@@ -1,18 +1,17 @@
 import { getAgent } from "@/lib/agents/get-agent";
 import { pageOf } from "@/lib/platform/core/paging";
-import { problemSchema } from "@/lib/diagnose/diagnosis/recurring-problems";
-import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
 import { route } from "@/lib/http/route";
 import { rangeQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics";
+import { listProblems, trackedProblemSchema } from "@/lib/release/fixes/track-problems";
 
 export const GET = route({
   summary: "List what to fix first",
   access: "read",
   query: rangeQuery,
-  answer: pageOf(problemSchema),
+  answer: pageOf(trackedProblemSchema),
   async handle({ db, id, query, now }) {
     return {
-      items: await rankedProblems(db, await getAgent(db, id), resolveRange(query, now), now),
+      items: await listProblems(db, await getAgent(db, id), resolveRange(query, now), now),
       nextCursor: null,
     };
   },
