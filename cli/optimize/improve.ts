@@ -60,7 +60,7 @@ export async function improve(task: Task): Promise<Improvement> {
     const config = applyChange(state.config, { edits: suggestion.edits });
     const trial = tried.has(fingerprint(config))
       ? undefined
-      : await tryConfig(task, cases, { base: state.config, candidate: config });
+      : await tryConfig(task, cases, { base: state.config, candidate: config }, state.results);
     tried.add(fingerprint(config));
     const { kept, reason, fixed, broken, flaky } = trial ?? REPEAT;
     state.attempts.push({ ...suggestion, kept, reason, fixed, broken, flaky });

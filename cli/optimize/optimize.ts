@@ -27,7 +27,7 @@ async function checkHeldBack(
   const results = await withRetries((some) => subject.run(subject.base, some), cases);
   if (config === subject.base) return { heldBack: tally(judges.names, results, results), warnings: [] };
 
-  const trial = await tryConfig(experiment, cases, { base: subject.base, candidate: config });
+  const trial = await tryConfig(experiment, cases, { base: subject.base, candidate: config }, results);
   const heldBack = tally(judges.names, results, trial.results);
   const warnings = trial.faults.map((fault) => `Held-back cases got worse, a sign of overfitting. ${fault}`);
   const stillFails = heldBack.failures.some(({ judge }) => judges.targets.includes(judge));

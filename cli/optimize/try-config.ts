@@ -3,6 +3,7 @@ import type { Budget } from "@/lib/evaluate/gate-budget";
 import type { Arms } from "@/lib/evaluate/gate-trials";
 import { describeChange } from "@/lib/evaluate/gate-verdict";
 import type { Result } from "@/lib/evaluate/result";
+import { hasTemporaryError } from "@/lib/evaluate/temporary-error";
 import { plural } from "@/lib/platform/core/format";
 import type { JsonObject } from "@/lib/platform/core/json";
 import { runArms } from "../eval/gate/run-arms";
@@ -49,20 +50,32 @@ function explain({ gates, gains, isConfirmed }: Confirmation, faults: string[]):
   return ["Inconclusive.", ...changes, ...doubts].join(" ");
 }
 
-/** Both configs run afresh: the failures that prompted an edit were partly bad luck, which any edit would seem to cure. */
+/** An outage under the base would make any edit look good, so it counts as a tie. A case that errs every time does not. */
+function withoutOutages({ base, candidate }: Arms, earlier: Result[]): Result[] {
+  const answered = new Set(earlier.filter(({ error }) => !error).map(({ id }) => id));
+  return base.map((result, at) =>
+    hasTemporaryError(result) && answered.has(result.id) ? candidate[at]! : result,
+  );
+}
+
+/** Both configs run afresh, since the base's `earlier` failures were partly bad luck, which any edit would seem to cure. */
 export async function tryConfig(
   { subject, judges, budget }: Experiment,
   cases: Case[],
   configs: Record<keyof Arms, JsonObject>,
+  earlier: Result[],
 ): Promise<ConfigComparison> {
   const ids = cases.map(({ id }) => id);
-  const look = ({ base, candidate }: Arms): Confirmation =>
+  const look = (arms: Arms): Confirmation =>
     confirmEdit(
       ids,
       judges.names.map((judge) => ({
         judge,
         isTarget: judges.targets.includes(judge),
-        arms: { base: seenBy(judge, base), candidate: seenBy(judge, candidate) },
+        arms: {
+          base: seenBy(judge, withoutOutages(arms, earlier)),
+          candidate: seenBy(judge, arms.candidate),
+        },
       })),
       // Speed counts only through a latency judge.
       { ...budget, latencyMargin: Infinity },

@@ -6,11 +6,11 @@ import { newId } from "@/lib/platform/core/ids";
 import { nestsDeeperThan, parseJson, stringifyJson } from "@/lib/platform/core/json";
 import { clientId, cut, requiredText, storable } from "@/lib/platform/core/text";
 import { MAX_TEXT } from "@/lib/observe/traces/payload";
-import { gradeOf, resultSchema, type Result } from "./result";
+import { gradeOf, MAX_RESULTS, resultSchema, type Result } from "./result";
 
 export const resultsInput = z
   .array(resultSchema.refine((result) => !nestsDeeperThan(result, 64), "must not nest deeper than 64 levels"))
-  .max(20_000);
+  .max(MAX_RESULTS);
 
 export const evalInput = z.object({
   suite: clientId,

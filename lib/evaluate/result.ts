@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { caseId, caseInput, expectedText } from "./case";
 
+/** In one list that is sent to the server. */
+export const MAX_RESULTS = 20_000;
+
 const timestamp = z.number().optional().describe("Ms since the case started");
 
 const trajectoryStep = z.discriminatedUnion("type", [

@@ -5,7 +5,7 @@ import { judgeGate } from "@/lib/evaluate/gate";
 import type { Budget } from "@/lib/evaluate/gate-budget";
 import type { Arms } from "@/lib/evaluate/gate-trials";
 import { gateOutcome, type Gate } from "@/lib/evaluate/gate-verdict";
-import type { Result } from "@/lib/evaluate/result";
+import { MAX_RESULTS, type Result } from "@/lib/evaluate/result";
 import { MAX_BATCH_BYTES } from "@/lib/http/body";
 import { plural } from "@/lib/platform/core/format";
 import { stringifyJson } from "@/lib/platform/core/json";
@@ -56,11 +56,14 @@ async function gate(
   runner: Runner,
   source: string,
   { id, title }: Patch,
-  { json, maxTrials, margin }: GateOptions,
+  { json, maxTrials: wanted, margin }: GateOptions,
 ): Promise<boolean> {
   const cases = await readCases(source);
   const configs = await request<PatchConfigs>("GET", `/patches/${id}/configs`);
   const ids = cases.map((each) => each.id);
+  const maxTrials = Math.min(wanted, 1 + Math.floor(MAX_RESULTS / cases.length));
+  if (maxTrials < wanted)
+    console.error(`The server takes at most ${plural(maxTrials, "trial")} of this many cases.`);
   const rule = { maxTrials, margin, latencyMargin: configs.latencyMargin };
   const arms = await runArms(
     (arm, some) => {
