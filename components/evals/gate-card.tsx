@@ -3,7 +3,7 @@ import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Notice } from "@/components/ui/notice";
-import { formatPoints, gateOutcome, type Gate } from "@/lib/evaluate/gate-verdict";
+import { gateOutcome, type Gate } from "@/lib/evaluate/gate-verdict";
 import { evalPath, withQuery } from "@/lib/platform/core/paths";
 import type { Patch } from "@/lib/release/patches/patch";
 
@@ -23,7 +23,9 @@ function GateResult({ gate }: { gate: Gate }): ReactNode {
       }
     >
       {[...reasons, summary].join(" ")}
-      {gate.passed && gate.margin !== undefined && ` The margin was ${formatPoints(-gate.margin)} points.`}
+      {gate.passed &&
+        gate.margin !== undefined &&
+        ` The margin was ${Number((gate.margin * 100).toFixed(1))} points.`}
       {inconclusive && (
         <>
           {" "}

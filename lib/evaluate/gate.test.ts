@@ -111,6 +111,7 @@ test.each([
 ])("%i deterministic cases pass in %i trials each", async (count, each) => {
   expect(await gate(count, (arm, n, id) => result(id, n % 4 < 3))).toMatchObject({
     passed: true,
+    summary: expect.stringMatching(count === 1 ? /cannot rule out a fall of 15 points/ : /each config\.$/),
     trials: { base: count * each, candidate: count * each },
   });
 });

@@ -122,7 +122,7 @@ export function judgeGate(
   const unsettled = [...new Set(idsOf(suspects.filter(({ pairs }) => pairs.every(isLoss))))];
   const doubts = [
     !isFallRuledOut && !isExcused && `a fall of ${points(margin)}`,
-    !areErrorsRuledOut && !isExcused && `a rise in errors of ${points(margin)}`,
+    isFallRuledOut && !areErrorsRuledOut && !isExcused && `a rise in errors of ${points(margin)}`,
     unsettled.length > 0 && `a break of ${named(unsettled)}`,
   ].flatMap((doubt) => (doubt ? `The trials were too few to rule out ${doubt}.` : []));
 
@@ -136,8 +136,12 @@ export function judgeGate(
   );
   const verdict = { passed, inconclusive: !passed && !hasFailed, reasons: hasFailed ? faults : doubts };
   const findings = { fixed, broken, flaky, ...change, ...totals };
+  const caveat =
+    passed && !isFallRuledOut
+      ? ` No case did worse, but so few trials cannot rule out a fall of ${points(margin)}.`
+      : "";
   return {
-    verdict: { ...verdict, summary: summarize(graded, findings), ...findings },
+    verdict: { ...verdict, summary: summarize(graded, findings) + caveat, ...findings },
     next: hasFailed ? [] : wanted,
   };
 }
