@@ -1,7 +1,12 @@
 import type { Builders } from "../sqlite/builders";
 
 export function evaluateTables({ table, index, primaryKey, text, integer, real, json }: Builders) {
-  const suites = table("suites", { name: text().primaryKey(), createdAt: integer().notNull() });
+  const suites = table("suites", {
+    name: text().primaryKey(),
+    createdAt: integer().notNull(),
+    /** The agents that a caller must reach to use it. Null for all. */
+    scope: json(),
+  });
 
   const cases = table(
     "cases",
@@ -31,6 +36,8 @@ export function evaluateTables({ table, index, primaryKey, text, integer, real, 
       passRate: real(),
       errored: integer().notNull(),
       meanMs: real(),
+      /** The agents that its sender reaches, which says who sees one that names no agent. Null for all. */
+      scope: json(),
     },
     (t) => [index("evals_by_suite").on(t.suite, t.id)],
   );

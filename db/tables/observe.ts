@@ -39,6 +39,8 @@ export function observeTables(
       cacheReadTokens: integer(),
       cacheWriteTokens: integer(),
       reasoningTokens: integer(),
+      /** The key that sent it. */
+      keyId: text(),
     },
     (t) => [
       index("traces_by_time").on(t.startedAt),
@@ -72,6 +74,10 @@ export function observeTables(
       runIds: json(),
       /** For a wrapped run, what its own trace had before spans were added. Null until that trace has come. */
       reported: json(),
+      /** The key that sent its first span. */
+      keyId: text(),
+      /** The agents that its senders reach between them. Null for all. */
+      scope: json(),
     },
     (t) => [
       index("span_traces_by_due").on(t.dueAt),
@@ -112,6 +118,8 @@ export function observeTables(
       spanId: text().notNull(),
       at: integer().notNull(),
       events: json().notNull(),
+      /** The agents that its sender reaches. Null for all. */
+      scope: json(),
     },
     (t) => [index("waiting_content_by_trace").on(t.traceId), index("waiting_content_by_time").on(t.at)],
   );
@@ -192,6 +200,8 @@ export function observeTables(
       actor: text().notNull(),
       at: integer().notNull(),
       comment: text(),
+      /** The agents that its sender reaches, and so whose runs it may count for. Null for all. */
+      scope: json(),
     },
     (t) => [
       // With waiting scores in it, SQLite would read them all to find those of a few traces.

@@ -64,6 +64,8 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
     topics: json().notNull(),
     /** Holds secrets, and is never shown again. */
     target: json().notNull(),
+    /** The agents whose events it gets. Null for all. */
+    scope: json(),
   });
 
   /** The outbox. */
@@ -93,6 +95,9 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
     hint: text(),
     createdAt: integer().notNull(),
     revokedAt: integer(),
+    /** The agents that it reaches. Null for all. */
+    scope: json(),
+    expiresAt: integer(),
   });
 
   const logins = table("logins", {

@@ -28,7 +28,7 @@ export type Eval = z.infer<typeof evalSchema>;
 
 export const evalQuery = pageQuery.extend({ suite: clientId.optional() });
 
-export function presentEval(row: typeof evals.$inferSelect): Eval {
+export function presentEval({ scope: _scope, ...row }: typeof evals.$inferSelect): Eval {
   return { ...row, createdAt: toIso(row.createdAt) };
 }
 

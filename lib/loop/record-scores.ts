@@ -24,6 +24,7 @@ export async function recordScores(write: WriteContext, given: NewScore[]): Prom
     actor: score.actor ?? write.actor,
     at: Math.min(score.at ?? write.now, write.now),
     comment: score.comment ?? null,
+    scope: write.scope ?? null,
   }));
   const located = await locateScores(write.tx, rows);
   for (const [row, run] of located) Object.assign(row, { runId: run.id, agentId: run.agentId });

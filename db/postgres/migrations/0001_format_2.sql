@@ -82,7 +82,8 @@ CREATE TABLE "scores" (
 	"is_audit" boolean DEFAULT false NOT NULL,
 	"actor" text NOT NULL,
 	"at" bigint NOT NULL,
-	"comment" text
+	"comment" text,
+	"scope" text
 );
 --> statement-breakpoint
 CREATE TABLE "waiting_content" (
@@ -90,11 +91,16 @@ CREATE TABLE "waiting_content" (
 	"trace_id" text NOT NULL,
 	"span_id" text NOT NULL,
 	"at" bigint NOT NULL,
-	"events" text NOT NULL
+	"events" text NOT NULL,
+	"scope" text
 );
 --> statement-breakpoint
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
+ALTER TABLE "destinations" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
+ALTER TABLE "evals" ADD COLUMN "scope" text;--> statement-breakpoint
+ALTER TABLE "keys" ADD COLUMN "scope" text;--> statement-breakpoint
+ALTER TABLE "keys" ADD COLUMN "expires_at" bigint;--> statement-breakpoint
 ALTER TABLE "patches" ADD COLUMN "reverted_at" bigint;--> statement-breakpoint
 ALTER TABLE "prices" ADD COLUMN "cache_read_usd_per_million" double precision;--> statement-breakpoint
 ALTER TABLE "prices" ADD COLUMN "cache_write_usd_per_million" double precision;--> statement-breakpoint
@@ -112,12 +118,16 @@ ALTER TABLE "rollups" ADD COLUMN "input_tokens" double precision DEFAULT 0 NOT N
 ALTER TABLE "rollups" ADD COLUMN "output_tokens" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "rollups" ADD COLUMN "cache_read_tokens" double precision DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "span_traces" ADD COLUMN "reported" text;--> statement-breakpoint
+ALTER TABLE "span_traces" ADD COLUMN "key_id" text;--> statement-breakpoint
+ALTER TABLE "span_traces" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "spans" ADD COLUMN "run_id" text;--> statement-breakpoint
 ALTER TABLE "spans" ADD COLUMN "call_key" text;--> statement-breakpoint
 ALTER TABLE "spans" ADD COLUMN "called_at" bigint;--> statement-breakpoint
+ALTER TABLE "suites" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "cache_read_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "cache_write_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "reasoning_tokens" bigint;--> statement-breakpoint
+ALTER TABLE "traces" ADD COLUMN "key_id" text;--> statement-breakpoint
 ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint

@@ -87,7 +87,8 @@ CREATE TABLE `scores` (
 	`is_audit` integer DEFAULT false NOT NULL,
 	`actor` text NOT NULL,
 	`at` integer NOT NULL,
-	`comment` text
+	`comment` text,
+	`scope` text
 );
 --> statement-breakpoint
 CREATE INDEX `scores_by_run` ON `scores` (`run_id`,`name`) WHERE run_id is not null;--> statement-breakpoint
@@ -102,13 +103,18 @@ CREATE TABLE `waiting_content` (
 	`trace_id` text NOT NULL,
 	`span_id` text NOT NULL,
 	`at` integer NOT NULL,
-	`events` text NOT NULL
+	`events` text NOT NULL,
+	`scope` text
 );
 --> statement-breakpoint
 CREATE INDEX `waiting_content_by_trace` ON `waiting_content` (`trace_id`);--> statement-breakpoint
 CREATE INDEX `waiting_content_by_time` ON `waiting_content` (`at`);--> statement-breakpoint
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
+ALTER TABLE `destinations` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
+ALTER TABLE `evals` ADD `scope` text;--> statement-breakpoint
+ALTER TABLE `keys` ADD `scope` text;--> statement-breakpoint
+ALTER TABLE `keys` ADD `expires_at` integer;--> statement-breakpoint
 ALTER TABLE `patches` ADD `reverted_at` integer;--> statement-breakpoint
 ALTER TABLE `prices` ADD `cache_read_usd_per_million` real;--> statement-breakpoint
 ALTER TABLE `prices` ADD `cache_write_usd_per_million` real;--> statement-breakpoint
@@ -126,14 +132,18 @@ ALTER TABLE `rollups` ADD `input_tokens` real DEFAULT 0 NOT NULL;--> statement-b
 ALTER TABLE `rollups` ADD `output_tokens` real DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE `rollups` ADD `cache_read_tokens` real DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE `span_traces` ADD `reported` text;--> statement-breakpoint
+ALTER TABLE `span_traces` ADD `key_id` text;--> statement-breakpoint
+ALTER TABLE `span_traces` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `spans` ADD `run_id` text;--> statement-breakpoint
 ALTER TABLE `spans` ADD `call_key` text;--> statement-breakpoint
 ALTER TABLE `spans` ADD `called_at` integer;--> statement-breakpoint
 CREATE INDEX `spans_by_run` ON `spans` (`run_id`,`trace_id`);--> statement-breakpoint
 CREATE INDEX `spans_by_call` ON `spans` (`call_key`,`called_at`) WHERE call_key is not null;--> statement-breakpoint
+ALTER TABLE `suites` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `traces` ADD `cache_read_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `cache_write_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `reasoning_tokens` integer;--> statement-breakpoint
+ALTER TABLE `traces` ADD `key_id` text;--> statement-breakpoint
 CREATE INDEX `traces_failed_by_end` ON `traces` (`agent_id`,`ended_at`) WHERE not success;--> statement-breakpoint
 UPDATE `traces` SET `ended_at` = unixepoch() * 1000 WHERE `started_at` > unixepoch() * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")

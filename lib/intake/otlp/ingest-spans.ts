@@ -125,6 +125,8 @@ export async function ingestSpans(
         setAsideFor: null,
         runIds: null,
         reported: null,
+        keyId: write.keyId ?? null,
+        scope: write.scope ?? null,
         ...before,
         id,
         rooted,

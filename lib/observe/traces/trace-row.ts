@@ -41,6 +41,7 @@ export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): Tra
     failureClass: failureClassOf(success, trace),
     incomplete: trace.incomplete ? "abandoned" : null,
     imported: false,
+    keyId: null,
     outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,

@@ -1,32 +1,36 @@
-import { and, eq, gt, isNull } from "drizzle-orm";
+import { and, eq, gt } from "drizzle-orm";
 import { keys, logins, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import type { Caller } from "./roles";
 import { hashSecret } from "./secrets";
+import type { Scope } from "./scope";
 
-export async function callerByKey(db: Reader, key: string): Promise<Caller | null> {
-  const row = await findRow(db, keys, "hash", hashSecret(key));
-  return row?.revokedAt === null ? { keyId: row.id, name: row.name, role: row.role } : null;
+function holderOf(key: typeof keys.$inferSelect | undefined, now: number): Caller | null {
+  if (!key || key.revokedAt !== null || (key.expiresAt ?? Infinity) <= now) return null;
+  return {
+    keyId: key.id,
+    name: key.name,
+    role: key.role,
+    scope: key.scope as Scope,
+    expiresAt: key.expiresAt,
+  };
 }
 
-/** A login stands for a key, and ends when that key is revoked. */
+export async function callerByKey(db: Reader, key: string, now = Date.now()): Promise<Caller | null> {
+  return holderOf(await findRow(db, keys, "hash", hashSecret(key)), now);
+}
+
+/** A login stands for a key, and ends when that key is revoked or expires. */
 export async function callerByLogin(
   db: Reader,
   kind: typeof logins.$inferSelect.kind,
   token: string,
   now: number,
 ): Promise<Caller | null> {
-  const [caller] = await db
-    .select({ keyId: keys.id, name: keys.name, role: keys.role })
+  const [login] = await db
+    .select({ key: keys })
     .from(logins)
     .innerJoin(keys, eq(keys.id, logins.keyId))
-    .where(
-      and(
-        eq(logins.hash, hashSecret(token)),
-        eq(logins.kind, kind),
-        gt(logins.expiresAt, now),
-        isNull(keys.revokedAt),
-      ),
-    );
-  return caller ?? null;
+    .where(and(eq(logins.hash, hashSecret(token)), eq(logins.kind, kind), gt(logins.expiresAt, now)));
+  return holderOf(login?.key, now);
 }

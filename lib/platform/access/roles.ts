@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Scope } from "./scope";
 
 export const role = z.enum(["agent", "eval", "viewer", "operator"]);
 export type Role = z.infer<typeof role>;
@@ -21,6 +22,9 @@ export interface Caller {
   keyId: string;
   name: string;
   role: Role;
+  scope: Scope;
+  /** When its access ends. No key that it makes outlives that. */
+  expiresAt: number | null;
 }
 
 export function rolesWith(permission: Permission): Role[] {

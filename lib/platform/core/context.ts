@@ -1,4 +1,5 @@
 import type { Database, Transaction } from "@/db";
+import type { Scope } from "@/lib/platform/access/scope";
 
 /** Who acts, and when. Every verb takes one. */
 export interface Context {
@@ -6,6 +7,10 @@ export interface Context {
   /** A key's name, or the part of Ratchet that acts by itself. */
   actor: string;
   now: number;
+  /** The agents that a caller is limited to. Ratchet's own work has no limit. */
+  scope?: Scope;
+  /** The key that a caller used. */
+  keyId?: string | null;
 }
 
 /** A verb's context inside its transaction, for the steps that verbs share. */
@@ -13,9 +18,6 @@ export interface WriteContext extends Omit<Context, "db"> {
   tx: Transaction;
 }
 
-export function transact<T>(
-  { db, actor, now }: Context,
-  work: (write: WriteContext) => Promise<T>,
-): Promise<T> {
-  return db.write((tx) => work({ tx, actor, now }));
+export function transact<T>({ db, ...rest }: Context, work: (write: WriteContext) => Promise<T>): Promise<T> {
+  return db.write((tx) => work({ tx, ...rest }));
 }
