@@ -1,11 +1,13 @@
 import type { Database } from "@/db";
 import type { AdminKey } from "@/lib/platform/access/ensure-admin-key";
 import { startLogin } from "@/lib/platform/access/logins";
+import { publicUrl } from "@/lib/platform/core/public-url";
 
 export async function announce(db: Database, url: string, admin: AdminKey, next?: string): Promise<void> {
   const token = await startLogin(db, "link", admin.id, Date.now());
-  const link = `${url}/sign-in/link?${new URLSearchParams({ token, ...(next && { next }) })}`;
-  console.log(`\nRatchet is ready. Sign in with this link, which works for an hour:\n\n  ${link}\n`);
+  const path = `/sign-in/link?${new URLSearchParams({ token, ...(next && { next }) })}`;
+  console.log(`\nRatchet is ready. Sign in with this link, which works for an hour:\n\n  ${url}${path}\n`);
+  if (publicUrl() !== url) console.log(`Or, at its public address:\n\n  ${publicUrl()}${path}\n`);
   if (admin.newKey) console.log(`An operator key for the API, shown only this once:\n\n  ${admin.newKey}\n`);
 }
 

@@ -3,10 +3,15 @@ import { readEnvironment } from "../environment";
 import { openDatabase } from "../open-database";
 import { announce, onShutdown } from "./lifecycle";
 import { startServer } from "./start-server";
+import { refuseSubPath } from "./sub-path";
 
 export async function serve(dev = false): Promise<void> {
   const env = readEnvironment();
   const db = await openDatabase(env.RATCHET_DATA_DIR, env.RATCHET_DATABASE_URL);
+  await refuseSubPath(db.read, env.RATCHET_PUBLIC_URL).catch(async (error) => {
+    await db.close();
+    throw error;
+  });
   const context = { db, actor: "server", now: Date.now() };
   // A configured key must work from the first request. A new one is shown once, so it is made only
   // after the port has proved free.

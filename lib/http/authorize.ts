@@ -2,6 +2,7 @@ import type { Reader } from "@/db";
 import { callerByKey, callerByLogin } from "@/lib/platform/access/find-caller";
 import { explainDenial, may, type Caller, type Permission } from "@/lib/platform/access/roles";
 import { Refusal } from "@/lib/platform/core/errors";
+import { publicOrigin } from "@/lib/platform/core/public-url";
 import { readLoginCookie } from "./cookie";
 
 export async function identify(db: Reader, headers: Headers, now: number): Promise<Caller | null> {
@@ -36,8 +37,13 @@ export function refuseCrossOrigin({ method, headers }: Request): void {
   if (method === "GET" || method === "HEAD") return;
   const [site, origin] = [headers.get("sec-fetch-site"), headers.get("origin")];
   const host = headers.get("x-forwarded-host") ?? headers.get("host");
+  // Browsers send Sec-Fetch-Site only over HTTPS and to loopback, and a proxy may replace Host.
   const isOwn = site
     ? site === "same-origin" || site === "none"
-    : !origin || URL.parse(origin)?.host === host;
-  if (!isOwn) throw new Refusal("forbidden", "A page on another origin cannot write to Ratchet.");
+    : !origin || URL.parse(origin)?.host === host || origin === publicOrigin();
+  if (isOwn) return;
+  const fix = site
+    ? ""
+    : " If Ratchet is behind a proxy, set RATCHET_PUBLIC_URL to the address in the browser, and restart it.";
+  throw new Refusal("forbidden", `A page on another origin cannot write to Ratchet.${fix}`);
 }

@@ -1,5 +1,6 @@
 import { parseCookie, stringifySetCookie } from "cookie";
 import { LOGIN_LIFETIME } from "@/lib/platform/access/logins";
+import { publicOrigin } from "@/lib/platform/core/public-url";
 
 /** Browsers share cookies between ports, and two Ratchets on one host must not sign each other out. */
 function cookieName(headers: Headers): string {
@@ -11,6 +12,13 @@ export function readLoginCookie(headers: Headers): string | undefined {
   return parseCookie(headers.get("cookie") ?? "")[cookieName(headers)] || undefined;
 }
 
+/** Origin is the browser's own word. A link has none, and a proxy need not say which scheme it was asked in. */
+function isHttps(headers: Headers): boolean {
+  const origin = URL.parse(headers.get("origin") ?? "");
+  if (origin) return origin.protocol === "https:";
+  return [headers.get("x-forwarded-proto"), publicOrigin()].some((value) => value?.startsWith("https"));
+}
+
 /** The Set-Cookie value that signs a browser in or, with null, out. */
 export function loginCookie(headers: Headers, token: string | null): string {
   return stringifySetCookie({
@@ -20,6 +28,6 @@ export function loginCookie(headers: Headers, token: string | null): string {
     maxAge: token === null ? 0 : LOGIN_LIFETIME.cookie / 1000,
     httpOnly: true,
     sameSite: "lax",
-    secure: headers.get("x-forwarded-proto") === "https",
+    secure: isHttps(headers),
   });
 }
