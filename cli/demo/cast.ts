@@ -213,6 +213,40 @@ const pricingAssistant: CastMember = {
   ],
 };
 
+const RETURN_RULE = "Refund each return to the card that paid.";
+const GIFT_RULE = "Refund a gift as store credit.";
+
+/** Gifts have always failed. It waits for a visitor to take that problem to a kept fix. */
+const returnsDesk: CastMember = {
+  id: "returns-desk",
+  config: { prompt: `You handle returns.\n${RETURN_RULE}` },
+  settings: { hexagram: { propose: false }, requireGate: true, model: { editablePaths: ["/prompt"] } },
+  runsPerHour: 10,
+  historyDays: 2,
+  tasks: ["kettle", "lamp", "scarf", "tent", "chair"].flatMap((item) => [
+    `Return my ${item}: it is too small`,
+    `Return my ${item}: it came damaged`,
+    `Return my ${item}: it was a gift`,
+  ]),
+  behave(scene) {
+    const [item, isGift] = [/my (\w+)/.exec(scene.task)?.[1] ?? "order", scene.task.includes("gift")];
+    const to = isGift && /store credit/i.test(String(scene.config.prompt)) ? "store credit" : "your card";
+    const refund = tool(scene, "refund", 150, { item, to }, { item, refundedTo: to });
+    if (isGift && to === "your card")
+      return [{ ...refund, output: undefined, error: "Refund declined: a gift has no card to refund" }];
+    return [refund, modelCall(scene, "primary-large", 500, { output: `The ${item} is refunded to ${to}.` })];
+  },
+};
+
+export const PROBLEM_LEAD_FIX = {
+  title: "Refund gifts as store credit",
+  rootCause: "The prompt sends every refund to a card, and a gift has none.",
+  rationale: "This fix is scripted: the demo's stand-in gave it, and no model was asked.",
+  changeKind: "edge_case",
+  risk: "low",
+  edits: [{ path: "/prompt", find: RETURN_RULE, replace: `${RETURN_RULE}\n${GIFT_RULE}` }],
+};
+
 /** Too few runs for a state. */
 const weeklyDigest: CastMember = {
   id: "weekly-digest",
@@ -228,7 +262,9 @@ export const CAST = [
   bookingAgent,
   invoiceExtractor,
   pricingAssistant,
+  returnsDesk,
   weeklyDigest,
 ];
 export const LIVE_LEADS = { helped: supportBot, harmed: researchAgent };
+export const PROBLEM_LEAD = returnsDesk;
 export const UNVERIFIED_LEAD = pricingAssistant;

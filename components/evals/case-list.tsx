@@ -18,7 +18,7 @@ export function CaseList({
   const path = `${suitePath(suite)}/cases`;
   return (
     <ul className="divide-y">
-      {cases.map(({ id, input, hint, failureLabels, requiredEvidence, metadata }) => (
+      {cases.map(({ id, input, hint, reference, failureLabels, requiredEvidence, metadata }) => (
         <li key={id} className="flex flex-wrap items-center gap-2 px-4 py-2.5">
           <div className="min-w-0 flex-1 basis-64">
             <p className="line-clamp-2 font-medium wrap-anywhere">
@@ -32,6 +32,8 @@ export function CaseList({
               ) : (
                 <code>{id}</code>
               )}
+              {reference && <span>Reference: {reference.slice(0, 200)}</span>}
+              {typeof metadata?.failure === "string" && <span>Failed: {metadata.failure.slice(0, 200)}</span>}
               {hint && <span>Hint: {hint.slice(0, 200)}</span>}
               {Boolean(requiredEvidence?.length) && (
                 <span>Requires: {requiredEvidence!.join(", ").slice(0, 200)}</span>

@@ -4,7 +4,7 @@ import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
 import { ConfigFields } from "@/components/configs/config-fields";
-import { patchPath } from "@/lib/platform/core/paths";
+import { patchPath, problemPath } from "@/lib/platform/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Field, Input, Textarea } from "@/components/ui/field";
@@ -56,7 +56,7 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
       baseVersion: base.version,
       set,
     });
-    if (patch) router.push(patchPath(patch.id));
+    if (patch) router.push(problemKey ? problemPath(agentId, problemKey) : patchPath(patch.id));
   }
 
   return (

@@ -2,11 +2,12 @@
 
 import type { ReactNode } from "react";
 import { useAction } from "@/components/use-action";
-import { Button } from "./button";
+import { Button, type Variant } from "./button";
 import { FormError } from "./notice";
 
 interface Props {
   label: string;
+  variant?: Variant;
   path: string;
   body?: object;
   /** For work that goes on in the background. */
@@ -14,11 +15,11 @@ interface Props {
 }
 
 /** A button that calls the API without asking first. */
-export function ActionButton({ label, path, body, busy }: Props): ReactNode {
+export function ActionButton({ label, variant, path, body, busy }: Props): ReactNode {
   const { send, pending, error } = useAction();
   return (
     <>
-      <Button disabled={pending || busy} onClick={() => send("POST", path, body)}>
+      <Button variant={variant} disabled={pending || busy} onClick={() => send("POST", path, body)}>
         {label}
       </Button>
       {error && (

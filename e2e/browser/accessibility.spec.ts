@@ -19,6 +19,7 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     "/agents/booking-agent/judges",
     "/agents/booking-agent/feedback",
     "/agents/booking-agent/review",
+    `/agents/support-bot/problem?key=${encodeURIComponent((await api.get("/agents/support-bot/problems")).items[0].key)}`,
     "/sessions",
     "/agents/code-reviewer/versions",
     "/agents/code-reviewer/settings",

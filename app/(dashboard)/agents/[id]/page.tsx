@@ -1,23 +1,23 @@
 import type { ReactNode } from "react";
 import { AgentTimeline } from "@/components/charts/agent-timeline";
 import { RangePicker } from "@/components/charts/range-picker";
-import { ProblemList } from "@/components/diagnosis/problem-list";
 import { AttentionList } from "@/components/fleet/attention-list";
 import { SixLines } from "@/components/hexagram/six-lines";
 import { JobNotices } from "@/components/jobs/job-notices";
 import { CostStats, hasUsage, VersionCosts } from "@/components/metrics/cost-figures";
 import { FigureStats, VersionFigures } from "@/components/metrics/figures";
 import { OtherScores } from "@/components/metrics/other-scores";
+import { ProblemList } from "@/components/problems/problem-list";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { limitsOf } from "@/lib/agents/settings/budget";
-import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
 import { agentHexagram } from "@/lib/diagnose/hexagram/agent-hexagram";
 import { agentPath } from "@/lib/platform/core/paths";
 import { latestJobs } from "@/lib/platform/jobs/jobs";
 import { agentAdvice } from "@/lib/propose/agent-advice";
+import { listProblems } from "@/lib/release/fixes/track-problems";
 import { agentTimeline } from "@/lib/views/agent-timeline";
 import { needsAttention } from "@/lib/views/needs-attention";
 import { rangeOf, readSearch } from "../../search";
@@ -44,9 +44,8 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
       <JobNotices jobs={await latestJobs(db, agent.id)} now={now} />
       <ProblemList
         agentId={agent.id}
-        problems={await rankedProblems(db, agent, range, now)}
+        problems={await listProblems(db, agent, range, now)}
         canOperate={canOperate}
-        canPatch={agent.stableVersion !== null}
       />
       <Card title="Timeline" aside={<RangePicker range={range} />}>
         {metrics.runs > 0 ? (

@@ -25,7 +25,7 @@ import { Time } from "@/components/ui/time";
 import { getAgent } from "@/lib/agents/get-agent";
 import { runningVersions } from "@/lib/observe/traces/runs-in-use";
 import { capitalize, plural } from "@/lib/platform/core/format";
-import { agentPath } from "@/lib/platform/core/paths";
+import { agentPath, problemPath } from "@/lib/platform/core/paths";
 import { getIntegration } from "@/lib/release/integrations";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
@@ -49,6 +49,7 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
     fileIssue: canOperate && agent.settings.repository.name !== undefined,
   };
   const { rollout, risk, evidence } = patch;
+  const problemKey = evidence.problemKey ?? evidence.aim?.key;
   const status = PATCH_STATUS[shownStatus(patch)];
   return (
     <>
@@ -67,6 +68,14 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
           {patch.agentId}
         </Link>
         , by {describeProposer(patch)} · <Time at={patch.createdAt} />
+        {problemKey && (
+          <>
+            {" · "}
+            <Link href={problemPath(patch.agentId, problemKey)} className="link">
+              Its problem
+            </Link>
+          </>
+        )}
       </PageHeader>
       {rollout && !rollout.endedAt && (
         <RolloutStatus patch={patch} rollout={rollout} canOperate={canOperate} />

@@ -10,6 +10,7 @@ import { plural } from "@/lib/platform/core/format";
 import { suitePath } from "@/lib/platform/core/paths";
 import { shellWord } from "@/lib/platform/core/text";
 import { listEvals } from "@/lib/evaluate/evals";
+import { checkOf } from "@/lib/evaluate/replay-check";
 import { casesOf } from "@/lib/evaluate/suites";
 import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
@@ -43,7 +44,7 @@ export default async function SuitePage(props: PageProps): Promise<ReactNode> {
             <CaseList suite={suite} cases={cases.slice(-SHOWN_CASES)} canOperate={canOperate} />
           </Card>
           <Card title="Run it on each new patch">
-            <CodeBlock label="Command">{`ratchet eval gate ${shellWord(`suite:${suite}`)} --module agent.js --grader contains --watch --agent AGENT`}</CodeBlock>
+            <CodeBlock label="Command">{`ratchet eval gate ${shellWord(`suite:${suite}`)} --module agent.js --grader ${cases.some(checkOf) ? "replay" : "contains"} --watch --agent AGENT`}</CodeBlock>
           </Card>
         </>
       )}

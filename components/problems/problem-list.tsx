@@ -1,21 +1,20 @@
-import { ChevronRight, MoveRight, TrendingDown, TrendingUp } from "lucide-react";
+import { ChevronRight, TrendingDown, TrendingUp } from "lucide-react";
 import type { ReactNode } from "react";
+import { SEVERITY } from "@/components/diagnosis/severity";
 import { OpenIncident } from "@/components/incidents/open-incident";
-import { ActionButton } from "@/components/ui/action-button";
 import { Badge, type Look } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
-import { Time } from "@/components/ui/time";
 import { formatPercent, plural } from "@/lib/platform/core/format";
-import { agentPath, tracePath, withQuery } from "@/lib/platform/core/paths";
-import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
-import { SEVERITY } from "./severity";
+import { problemPath, tracePath } from "@/lib/platform/core/paths";
+import type { TrackedProblem as Problem } from "@/lib/release/fixes/track-problems";
+import { ProblemFacts } from "./problem-facts";
+import { PROBLEM_STATUS } from "./status";
 
 const SHOWN = 4;
-const TRENDS: Record<NonNullable<Problem["trend"]>, Look> = {
+const TRENDS: Record<"rising" | "falling", Look> = {
   rising: { label: "Rising", tone: "bad", icon: TrendingUp },
-  steady: { label: "Steady", icon: MoveRight },
   falling: { label: "Falling", tone: "good", icon: TrendingDown },
 };
 const KINDS: Partial<Record<Problem["kind"], Look>> = {
@@ -27,7 +26,6 @@ interface Props {
   agentId: string;
   problems: Problem[];
   canOperate: boolean;
-  canPatch: boolean;
 }
 
 export function ProblemList({ problems, ...rest }: Props): ReactNode {
@@ -55,33 +53,24 @@ function ProblemRow({
   agentId,
   problem,
   canOperate,
-  canPatch,
 }: Omit<Props, "problems"> & { problem: Problem }): ReactNode {
-  const {
-    key,
-    kind,
-    title,
-    detail,
-    advice,
-    runs,
-    share,
-    trend,
-    firstSeenAt,
-    lastSeenAt,
-    versions,
-    traceIds,
-  } = problem;
+  const { key, kind, title, detail, advice, runs, share, trend, traceIds, status, statusReason } = problem;
+  const isUnfixed = status === "open" || status === "reopened";
   const problemKey = kind === "failure" || kind === "finding" || kind === "score" ? key : undefined;
   return (
     <details className="group/problem">
       <summary className="flex cursor-pointer flex-wrap items-center gap-x-2.5 gap-y-1 px-4 py-2.5 -outline-offset-2 hover:bg-subtle/50">
         <ChevronRight aria-hidden className="size-3.5 shrink-0 text-muted group-open/problem:rotate-90" />
         <span className="w-16 shrink-0">
-          <Badge {...(KINDS[kind] ?? SEVERITY[problem.severity])} />
+          <Badge
+            {...(KINDS[kind] ?? SEVERITY[problem.severity])}
+            {...(status === "fixed" && { tone: "neutral" })}
+          />
         </span>
         <span className="min-w-0 flex-1 basis-48 font-medium wrap-anywhere">{title}</span>
         {problem.heuristic && <Badge label="Heuristic" />}
-        {trend && trend !== "steady" && <Badge {...TRENDS[trend]} />}
+        {status !== "open" && <Badge {...PROBLEM_STATUS[status]} />}
+        {trend && trend !== "steady" && status !== "fixed" && <Badge {...TRENDS[trend]} />}
         {runs !== null && (
           <span className="ml-auto text-[13px] whitespace-nowrap text-muted tabular-nums">
             {plural(runs, "run")} · {formatPercent(share)}
@@ -90,42 +79,29 @@ function ProblemRow({
       </summary>
       <div className="flex flex-col gap-2 px-4 pb-3 text-[13px] md:pl-10">
         <p className="wrap-anywhere">
-          {detail} {advice}
+          {detail} {statusReason ?? advice}
         </p>
-        <p className="flex flex-wrap gap-x-3 text-xs/6 text-muted">
-          {firstSeenAt && (
-            <span>
-              First seen <Time at={firstSeenAt} />, last <Time at={lastSeenAt!} />
-            </span>
-          )}
-          {trend && <span>{TRENDS[trend].label}</span>}
-          {versions.length > 0 && <span>On {versions.map((version) => `v${version}`).join(", ")}</span>}
+        <ProblemFacts problem={problem}>
           {traceIds.map((id, index) => (
             <Link key={id} href={tracePath(id)} className="link">
               Example {index + 1}
             </Link>
           ))}
-        </p>
-        {canOperate && (
-          <div className="flex flex-wrap gap-2">
-            {canPatch && (
-              <ButtonLink href={withQuery("/patches/new", { agentId, problemKey })}>
-                Write a patch for this
-              </ButtonLink>
-            )}
-            {canPatch && (
-              <ActionButton
-                label="Suggest a fix"
-                path={`${agentPath(agentId)}/suggestions`}
-                body={{ subject: key }}
-              />
-            )}
+        </ProblemFacts>
+        <div className="flex flex-wrap gap-2">
+          <ButtonLink
+            href={problemPath(agentId, key)}
+            variant={isUnfixed && canOperate ? "primary" : "plain"}
+          >
+            {!isUnfixed ? "See the fix" : canOperate ? "Fix this" : "See where it stands"}
+          </ButtonLink>
+          {canOperate && (
             <OpenIncident
               agentId={agentId}
               about={{ problemKey, title, traceIds, summary: detail || title }}
             />
-          </div>
-        )}
+          )}
+        </div>
       </div>
     </details>
   );
