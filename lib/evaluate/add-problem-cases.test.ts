@@ -2,6 +2,8 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { replayGrader } from "@/cli/eval/graders/replay";
 import { caseMetadata } from "@/cli/eval/run/case-metadata";
 import { registerTools, toolsInput } from "@/lib/diagnose/diagnosis/tools";
+import { importFile } from "@/lib/intake/files/import-file";
+import { importOptions } from "@/lib/intake/files/import-options";
 import { DAY, toIso } from "@/lib/platform/core/time";
 import { AGENT, failed, ok, START, times } from "@/test/fixture";
 import { startModel } from "@/test/model";
@@ -99,6 +101,17 @@ test("a finding's case fails while the finding recurs, and is no pass without to
   expect(await passes(cases.run, "Found.", calling({ name: "x" }))).toBe(false);
   expect(await passes(cases.run, "Found.", calling({ id: 1 }))).toBe(true);
   await expect(grade(cases.run, "Found.")).rejects.toThrow("trajectory");
+});
+
+test("a run that failed with an answer and no error is not cured by any answer, and keeps its user's turns", async () => {
+  const fixture = await open();
+  const said = ["Return it", "Which order?", "Order 7", "It is cancelled."];
+  const messages = said.map((content, at) => ({ role: at % 2 ? "assistant" : "user", content }));
+  const file = new Blob([JSON.stringify({ id: "chat", label: "fail", messages })]).stream();
+  await importFile(fixture.context, file, importOptions.parse({ agentId: AGENT }));
+  const { chat } = (await fixture.make("failure:failed with no error")).cases;
+  expect(chat.input).toEqual(["Return it", "Order 7"]);
+  await expect(grade(chat, "It is lost.")).rejects.toThrow("--model");
 });
 
 test("an old problem makes cases too, and an unknown one is refused", async () => {

@@ -53,8 +53,11 @@ async function complaintsOf(db: Reader, problem: Problem, trace: Trace): Promise
 /** Null where a replay cannot show the problem: the gate compares times by itself. */
 async function checkFor(db: Reader, problem: Problem, trace: Trace): Promise<ReplayCheck | null> {
   if (Object.hasOwn(LATENCY_FINDING_TYPES, problem.key.slice("finding:".length))) return null;
-  const hasThrown = !trace.success && (trace.error !== null || trace.incomplete !== null);
-  if (hasThrown && problem.kind !== "finding") return { kind: "no_error" };
+  const answer = answerOf(trace);
+  const wrongAnswerHash = answerHash(answer);
+  const isMute = answer === "" && !trace.steps.some(({ kind, output }) => kind === "llm" && output !== null);
+  const hasThrown = !trace.success && (trace.error !== null || trace.incomplete || isMute);
+  if (hasThrown && problem.kind !== "finding") return { kind: "no_error", wrongAnswerHash };
 
   // A check that passes the very run that it was made from would pass anything.
   const check = await toolCheck(db, problem, trace);
@@ -66,7 +69,7 @@ async function checkFor(db: Reader, problem: Problem, trace: Trace): Promise<Rep
   if (judge) return { kind: "judge", definition: judge.definition };
   return {
     kind: "better_answer",
-    wrongAnswerHash: answerHash(answerOf(trace)),
+    wrongAnswerHash,
     complaints: await complaintsOf(db, problem, trace),
   };
 }

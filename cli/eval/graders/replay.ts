@@ -37,6 +37,8 @@ export function replayGrader(_argument?: string, options: GraderOptions = {}): G
     const check = checkOf(result);
     if (!check) throw new Error("The case was not made from a problem's runs: it has no metadata.check.");
     if (output.trim() === "") return verdict("There is no answer.");
+    if ("wrongAnswerHash" in check && answerHash(output) === check.wrongAnswerHash)
+      return verdict("It is the answer of the run that failed.");
     const byHint = hint && !model ? scoreOf(judgeContains(output, hint)) : null;
     if (byHint?.pass === false) return byHint;
     const run = { task: null, input, output, success: true, steps: toolSteps(trajectory) };
@@ -58,7 +60,6 @@ export function replayGrader(_argument?: string, options: GraderOptions = {}): G
         if (check.definition.kind === "rubric") return ask(model, check.definition.rubric, result);
         return scoreOf(compileRule(check.definition)(output));
       case "better_answer":
-        if (answerHash(output) === check.wrongAnswerHash) return verdict("It is the same wrong answer.");
         return byHint ?? ask(model, RUBRICS.better_answer, result, { complaints: check.complaints });
     }
   };
