@@ -44,7 +44,7 @@ export default async function ProblemPage(props: PageProps): Promise<ReactNode> 
         aside={
           <>
             {problem.runs !== null &&
-              `${plural(problem.runs, "run")} in a week · ${formatPercent(problem.share)}`}
+              `${plural(problem.runs, "run")}${problem.kind === "score" ? "" : " in a week"} · ${formatPercent(problem.share)}`}
             <Badge {...status} />
           </>
         }
