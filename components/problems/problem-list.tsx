@@ -2,12 +2,13 @@ import { ChevronRight, TrendingDown, TrendingUp } from "lucide-react";
 import type { ReactNode } from "react";
 import { SEVERITY } from "@/components/diagnosis/severity";
 import { OpenIncident } from "@/components/incidents/open-incident";
+import { ActionButton } from "@/components/ui/action-button";
 import { Badge, type Look } from "@/components/ui/badge";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { formatPercent, plural } from "@/lib/platform/core/format";
-import { problemPath, tracePath } from "@/lib/platform/core/paths";
+import { agentPath, problemPath, tracePath } from "@/lib/platform/core/paths";
 import type { TrackedProblem as Problem } from "@/lib/release/fixes/track-problems";
 import { ProblemFacts } from "./problem-facts";
 import { PROBLEM_STATUS } from "./status";
@@ -26,6 +27,8 @@ interface Props {
   agentId: string;
   problems: Problem[];
   canOperate: boolean;
+  /** A model is set up, and may edit some of the config. */
+  canSuggest: boolean;
 }
 
 export function ProblemList({ problems, ...rest }: Props): ReactNode {
@@ -53,6 +56,7 @@ function ProblemRow({
   agentId,
   problem,
   canOperate,
+  canSuggest,
 }: Omit<Props, "problems"> & { problem: Problem }): ReactNode {
   const { key, kind, title, detail, advice, runs, share, trend, traceIds, status, statusReason } = problem;
   const isUnfixed = status === "open" || status === "reopened";
@@ -95,6 +99,13 @@ function ProblemRow({
           >
             {!isUnfixed ? "See the fix" : canOperate ? "Fix this" : "See where it stands"}
           </ButtonLink>
+          {canSuggest && isUnfixed && (
+            <ActionButton
+              label="Suggest a fix"
+              path={`${agentPath(agentId)}/suggestions`}
+              body={{ subject: key }}
+            />
+          )}
           {canOperate && (
             <OpenIncident
               agentId={agentId}

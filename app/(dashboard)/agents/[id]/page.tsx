@@ -18,6 +18,7 @@ import { agentPath } from "@/lib/platform/core/paths";
 import { latestJobs } from "@/lib/platform/jobs/jobs";
 import { agentAdvice } from "@/lib/propose/agent-advice";
 import { listProblems } from "@/lib/release/fixes/track-problems";
+import { getIntegration } from "@/lib/release/integrations";
 import { agentTimeline } from "@/lib/views/agent-timeline";
 import { needsAttention } from "@/lib/views/needs-attention";
 import { rangeOf, readSearch } from "../../search";
@@ -46,6 +47,11 @@ export default async function AgentPage(props: PageProps): Promise<ReactNode> {
         agentId={agent.id}
         problems={await listProblems(db, agent, range, now)}
         canOperate={canOperate}
+        canSuggest={
+          canOperate &&
+          agent.settings.model.editablePaths.length > 0 &&
+          (await getIntegration(db, "model")) !== null
+        }
       />
       <Card title="Timeline" aside={<RangePicker range={range} />}>
         {metrics.runs > 0 ? (
