@@ -37,6 +37,8 @@ test("a failing tool is rewritten by a model, gated, approved and kept", async (
   await form.getByLabel("API key").fill("a-secret-key");
   await form.getByRole("button", { name: "Save" }).click();
   await expect(page.getByText("Set up", { exact: true })).toBeVisible();
+  await form.getByRole("button", { name: "Test connection" }).click();
+  await expect(form.getByRole("status")).toHaveText("The saved settings work.");
   expect(await (await page.reload()).text()).not.toContain("a-secret-key");
   await server.api.patch(`${agent.path}/settings`, { model: { editablePaths: ["/tools"] } });
 
