@@ -9,7 +9,8 @@ const variable = (name: string): string | undefined => process.env[name]?.trim()
 const withVersion = (url: string): string => `${url.replace(/(\/v1)?\/*$/, "")}/v1`;
 
 /** The model that `--model`, or else RATCHET_MODEL, names. */
-export function readModel(spec = variable("RATCHET_MODEL"), options: GraderOptions = {}): ModelSettings {
+export function readModel(options: GraderOptions): ModelSettings {
+  const spec = options.model ?? variable("RATCHET_MODEL");
   const [, vendor, model] = /^(anthropic|openai):(.+)$/.exec(spec ?? "") ?? [];
   if (!vendor) {
     throw new UsageError("Name a model as anthropic:NAME or openai:NAME, with --model or RATCHET_MODEL.");

@@ -35,7 +35,9 @@ test("models, GitHub, destinations, the command and HTTP targets all take the pr
   vi.stubEnv("OPENAI_BASE_URL", named(model.baseUrl, "model"));
   vi.stubEnv("RATCHET_URL", named(url, "ratchet"));
 
-  expect(await askJudge(readModel("openai:m"), { rubric: "Kind", run: "Hi" })).toMatchObject({ pass: true });
+  expect(await askJudge(readModel({ model: "openai:m" }), { rubric: "Kind", run: "Hi" })).toMatchObject({
+    pass: true,
+  });
   const github = connect({ baseUrl: named(url, "github"), token: "token", name: "a/b" });
   await github.call({ action: "read", route: "GET /user", answer: z.object({ output: z.string() }) });
   expect(await notify(named(url, "webhook"))).toBeNull();

@@ -52,7 +52,7 @@ function describeDelivery({ diff, patchId, written }: Delivery, name: string): s
 
 /** Whether every case passes in the end, and any edit was delivered. */
 export async function optimize(source: string, options: OptimizeOptions): Promise<boolean> {
-  const model = readModel(options.model, options);
+  const model = readModel(options);
   const judges = await loadJudges(options);
   const subject = await loadSubject(options, await createRunner(options, judges.grader));
   const { shown: cases, heldBack: hidden } = splitCases(await readCases(source), options.holdBack);

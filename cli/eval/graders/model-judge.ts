@@ -14,7 +14,7 @@ async function readRubric(argument: string | undefined): Promise<string | undefi
 
 /** `argument` is the rubric, or @FILE. Without one, each case's hint is its rubric. */
 export async function modelJudge(argument?: string, options: GraderOptions = {}): Promise<Grader> {
-  return rubricGrader(readModel(options.model, options), await readRubric(argument));
+  return rubricGrader(readModel(options), await readRubric(argument));
 }
 
 export function rubricGrader(model: ModelSettings, given?: string): Grader {

@@ -30,7 +30,7 @@ function ask(model: ModelSettings | null, rubric: string, result: GraderInput, m
 
 /** Grades a case that was made from a run, by the check that it carries. */
 export function replayGrader(_argument?: string, options: GraderOptions = {}): Grader {
-  const model = options.model || process.env.RATCHET_MODEL?.trim() ? readModel(options.model) : null;
+  const model = options.model || process.env.RATCHET_MODEL?.trim() ? readModel(options) : null;
 
   return (result) => {
     const { input, output, hint, reference = "", trajectory, metadata } = result;

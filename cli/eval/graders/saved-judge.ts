@@ -18,7 +18,7 @@ export async function savedJudge(argument = "", options: GraderOptions = {}): Pr
     const names = items.map((judge) => `"${judge.name}"`).join(", ");
     throw new UsageError(`The agent "${agentId}" has no judge "${name}". It has ${names || "none"}.`);
   }
-  if (definition.kind === "rubric") return rubricGrader(readModel(options.model, options), definition.rubric);
+  if (definition.kind === "rubric") return rubricGrader(readModel(options), definition.rubric);
   const check = compileRule(definition);
   return ({ output }) => scoreOf(check(output));
 }
