@@ -13,6 +13,8 @@ export const {
   waitingContent,
   prices,
   citedTraces,
+  erasures,
+  tombstones,
   rollups,
   toolSets,
   diagnoses,
@@ -73,5 +75,7 @@ export interface Database {
    * servers, so `work` must await nothing but its own queries.
    */
   write<T>(work: (tx: Transaction) => Promise<T>): Promise<T>;
+  /** Removes the copies of deleted rows from the files, as far as the engine lets a client. */
+  purge(): Promise<void>;
   close(): Promise<void>;
 }

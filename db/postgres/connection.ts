@@ -33,7 +33,13 @@ export async function openPostgres(url: string, dbFolder: string, backupFolder: 
       end: () => client.release(!isCommitted),
     };
   });
-  return { read: withDrizzle(pool), write, close: () => idle().then(() => pool.end()) };
+  return {
+    read: withDrizzle(pool),
+    write,
+    // Dead rows are for autovacuum.
+    purge: async () => {},
+    close: () => idle().then(() => pool.end()),
+  };
 }
 
 async function migrate(pool: pg.Pool, url: string, dbFolder: string, backupFolder: string): Promise<void> {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import { getTableColumns, getTableName } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
@@ -16,6 +17,8 @@ type Prepare = (sql: string) => Sqlite.Statement;
 export function openSqlite(file: string, migrations: string[][]): Database {
   const writer = connect(file);
   try {
+    // From the start, since any update leaves a copy of its row in free space.
+    writer.pragma("secure_delete = ON");
     migrate(writer, migrations);
   } catch (error) {
     writer.close();
@@ -50,6 +53,11 @@ export function openSqlite(file: string, migrations: string[][]): Database {
   return {
     read: withDrizzle(cachingPrepare(reader)),
     write,
+    async purge() {
+      while (writer.inTransaction) await nextTurn();
+      // A reader in another process, such as a backup, can make it leave the log for the next time.
+      writer.pragma("wal_checkpoint(TRUNCATE)");
+    },
     async close() {
       await idle();
       reader.close();

@@ -41,8 +41,13 @@ export function diagnoseTables(
       version: integer().notNull(),
       count: integer().notNull(),
       total: real().notNull(),
+      /** The part of `count` whose runs have been deleted. */
+      erased: integer().notNull().default(0),
     },
-    (t) => [primaryKey({ columns: [t.agentId, t.hour, t.key, t.version] })],
+    (t) => [
+      primaryKey({ columns: [t.agentId, t.hour, t.key, t.version] }),
+      index("counters_by_key").on(t.key, t.agentId, t.hour),
+    ],
   );
 
   /** A failure or finding that recurs. Its counts are in `counters`, under its key. */

@@ -18,7 +18,7 @@ export function evaluateTables({ table, index, primaryKey, text, integer, real, 
       position: integer().notNull(),
       content: json().notNull(),
     },
-    (t) => [primaryKey({ columns: [t.suite, t.id] })],
+    (t) => [primaryKey({ columns: [t.suite, t.id] }), index("cases_by_id").on(t.id)],
   );
 
   /** One pass over a suite. The suite need not be kept here. */
@@ -53,7 +53,7 @@ export function evaluateTables({ table, index, primaryKey, text, integer, real, 
       grade: text({ enum: ["passed", "failed", "errored", "ungraded"] }).notNull(),
       result: json().notNull(),
     },
-    (t) => [primaryKey({ columns: [t.evalId, t.position] })],
+    (t) => [primaryKey({ columns: [t.evalId, t.position] }), index("eval_results_by_case").on(t.caseId)],
   );
 
   return { suites, cases, evals, evalResults };

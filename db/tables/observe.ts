@@ -41,6 +41,7 @@ export function observeTables(
       reasoningTokens: integer(),
       /** The key that sent it. */
       keyId: text(),
+      userId: text(),
     },
     (t) => [
       index("traces_by_time").on(t.startedAt),
@@ -49,6 +50,9 @@ export function observeTables(
       index("traces_by_session")
         .on(t.sessionId, t.startedAt)
         .where(sql`session_id is not null`),
+      index("traces_by_user")
+        .on(t.userId, t.agentId)
+        .where(sql`user_id is not null`),
       index("traces_failed_by_end")
         .on(t.agentId, t.endedAt)
         .where(sql`not success`),
@@ -134,6 +138,25 @@ export function observeTables(
 
   /** Traces that a patch or an incident rests on, which retention leaves. */
   const citedTraces = table("cited_traces", { id: text().primaryKey() });
+
+  /** Erasures that are under way. A row names its subject, and so goes with the last step. */
+  const erasures = table("erasures", {
+    id: text().primaryKey(),
+    kind: text({ enum: ["user", "session", "agent"] }).notNull(),
+    subject: text().notNull(),
+    agentId: text(),
+    /** The agents that its caller reaches. Null for all. */
+    scope: json(),
+    /** Until then its caller works on it. */
+    resumeAt: integer().notNull(),
+  });
+
+  /** The hashes of erased ids. */
+  const tombstones = table(
+    "tombstones",
+    { hash: text().primaryKey(), at: integer().notNull(), withAgent: flag().notNull() },
+    (t) => [index("tombstones_by_time").on(t.at)],
+  );
 
   const rollups = table(
     "rollups",
@@ -267,6 +290,8 @@ export function observeTables(
     waitingContent,
     prices,
     citedTraces,
+    erasures,
+    tombstones,
     rollups,
     feedback,
   };

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { openDatabase, storeAt } from "@/cli/open-database";
-import { backgroundFailures, waitingContent } from "@/db";
+import { backgroundFailures, erasures, tombstones, waitingContent } from "@/db";
 import { backUp } from "@/db/backup";
 import { connect } from "@/db/sqlite/connection";
 import { formatVersion } from "@/db/sqlite/migrate";
@@ -129,6 +129,10 @@ await db.write((tx) =>
 await db.write((tx) =>
   tx.insert(waitingContent).values({ position: 2, traceId: "a", spanId: "b", at: now, events: [] }),
 );
+await db.write(async (tx) => {
+  await tx.insert(erasures).values({ id: "e", kind: "user", subject: "nobody", resumeAt: now });
+  await tx.insert(tombstones).values({ hash: "0", at: now, withAgent: false });
+});
 await ingestTraces(at(), [ok({ id: "judged", configVersion: 2, output: "Hello" })]);
 await judgeLiveRuns(at(), () => now);
 await updateSettings(at(), AGENT, { scores: { greets: { better: "higher" } } });

@@ -8,6 +8,15 @@ CREATE TABLE "background_failures" (
 	CONSTRAINT "background_failures_task_item_id_pk" PRIMARY KEY("task","item_id")
 );
 --> statement-breakpoint
+CREATE TABLE "erasures" (
+	"id" text PRIMARY KEY NOT NULL,
+	"kind" text NOT NULL,
+	"subject" text NOT NULL,
+	"agent_id" text,
+	"scope" text,
+	"resume_at" bigint NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "guard_records" (
 	"rollout_id" text NOT NULL,
 	"key" text NOT NULL,
@@ -86,6 +95,12 @@ CREATE TABLE "scores" (
 	"scope" text
 );
 --> statement-breakpoint
+CREATE TABLE "tombstones" (
+	"hash" text PRIMARY KEY NOT NULL,
+	"at" bigint NOT NULL,
+	"with_agent" boolean NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "waiting_content" (
 	"position" bigint PRIMARY KEY NOT NULL,
 	"trace_id" text NOT NULL,
@@ -96,6 +111,7 @@ CREATE TABLE "waiting_content" (
 );
 --> statement-breakpoint
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
+ALTER TABLE "counters" ADD COLUMN "erased" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "destinations" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
 ALTER TABLE "evals" ADD COLUMN "scope" text;--> statement-breakpoint
@@ -128,6 +144,7 @@ ALTER TABLE "traces" ADD COLUMN "cache_read_tokens" bigint;--> statement-breakpo
 ALTER TABLE "traces" ADD COLUMN "cache_write_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "reasoning_tokens" bigint;--> statement-breakpoint
 ALTER TABLE "traces" ADD COLUMN "key_id" text;--> statement-breakpoint
+ALTER TABLE "traces" ADD COLUMN "user_id" text;--> statement-breakpoint
 ALTER TABLE "judge_usage" ADD CONSTRAINT "judge_usage_judge_id_judges_id_fk" FOREIGN KEY ("judge_id") REFERENCES "public"."judges"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "judges" ADD CONSTRAINT "judges_agent_id_agents_id_fk" FOREIGN KEY ("agent_id") REFERENCES "public"."agents"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "judges_by_agent" ON "judges" USING btree ("agent_id");--> statement-breakpoint
@@ -140,10 +157,15 @@ CREATE INDEX "scores_waiting_since" ON "scores" USING btree ("at") WHERE run_id 
 CREATE INDEX "scores_by_time" ON "scores" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "scores_of_spans" ON "scores" USING btree ("trace_id") WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX "scores_by_session" ON "scores" USING btree ("session_id") WHERE session_id is not null;--> statement-breakpoint
+CREATE INDEX "tombstones_by_time" ON "tombstones" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "waiting_content_by_trace" ON "waiting_content" USING btree ("trace_id");--> statement-breakpoint
 CREATE INDEX "waiting_content_by_time" ON "waiting_content" USING btree ("at");--> statement-breakpoint
+CREATE INDEX "cases_by_id" ON "cases" USING btree ("id");--> statement-breakpoint
+CREATE INDEX "counters_by_key" ON "counters" USING btree ("key","agent_id","hour");--> statement-breakpoint
+CREATE INDEX "eval_results_by_case" ON "eval_results" USING btree ("case_id");--> statement-breakpoint
 CREATE INDEX "spans_by_run" ON "spans" USING btree ("run_id","trace_id");--> statement-breakpoint
 CREATE INDEX "spans_by_call" ON "spans" USING btree ("call_key","called_at") WHERE call_key is not null;--> statement-breakpoint
+CREATE INDEX "traces_by_user" ON "traces" USING btree ("user_id","agent_id") WHERE user_id is not null;--> statement-breakpoint
 CREATE INDEX "traces_failed_by_end" ON "traces" USING btree ("agent_id","ended_at") WHERE not success;--> statement-breakpoint
 UPDATE "traces" SET "ended_at" = extract(epoch from now()) * 1000 WHERE "started_at" > extract(epoch from now()) * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")

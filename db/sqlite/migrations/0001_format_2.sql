@@ -8,6 +8,15 @@ CREATE TABLE `background_failures` (
 	PRIMARY KEY(`task`, `item_id`)
 );
 --> statement-breakpoint
+CREATE TABLE `erasures` (
+	`id` text PRIMARY KEY NOT NULL,
+	`kind` text NOT NULL,
+	`subject` text NOT NULL,
+	`agent_id` text,
+	`scope` text,
+	`resume_at` integer NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `guard_records` (
 	`rollout_id` text NOT NULL,
 	`key` text NOT NULL,
@@ -98,6 +107,13 @@ CREATE INDEX `scores_waiting_since` ON `scores` (`at`) WHERE run_id is null;--> 
 CREATE INDEX `scores_by_time` ON `scores` (`at`);--> statement-breakpoint
 CREATE INDEX `scores_of_spans` ON `scores` (`trace_id`) WHERE span_id is not null;--> statement-breakpoint
 CREATE INDEX `scores_by_session` ON `scores` (`session_id`) WHERE session_id is not null;--> statement-breakpoint
+CREATE TABLE `tombstones` (
+	`hash` text PRIMARY KEY NOT NULL,
+	`at` integer NOT NULL,
+	`with_agent` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `tombstones_by_time` ON `tombstones` (`at`);--> statement-breakpoint
 CREATE TABLE `waiting_content` (
 	`position` integer PRIMARY KEY NOT NULL,
 	`trace_id` text NOT NULL,
@@ -110,6 +126,8 @@ CREATE TABLE `waiting_content` (
 CREATE INDEX `waiting_content_by_trace` ON `waiting_content` (`trace_id`);--> statement-breakpoint
 CREATE INDEX `waiting_content_by_time` ON `waiting_content` (`at`);--> statement-breakpoint
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
+ALTER TABLE `counters` ADD `erased` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
+CREATE INDEX `counters_by_key` ON `counters` (`key`,`agent_id`,`hour`);--> statement-breakpoint
 ALTER TABLE `destinations` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
 ALTER TABLE `evals` ADD `scope` text;--> statement-breakpoint
@@ -144,7 +162,11 @@ ALTER TABLE `traces` ADD `cache_read_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `cache_write_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `reasoning_tokens` integer;--> statement-breakpoint
 ALTER TABLE `traces` ADD `key_id` text;--> statement-breakpoint
+ALTER TABLE `traces` ADD `user_id` text;--> statement-breakpoint
+CREATE INDEX `traces_by_user` ON `traces` (`user_id`,`agent_id`) WHERE user_id is not null;--> statement-breakpoint
 CREATE INDEX `traces_failed_by_end` ON `traces` (`agent_id`,`ended_at`) WHERE not success;--> statement-breakpoint
+CREATE INDEX `cases_by_id` ON `cases` (`id`);--> statement-breakpoint
+CREATE INDEX `eval_results_by_case` ON `eval_results` (`case_id`);--> statement-breakpoint
 UPDATE `traces` SET `ended_at` = unixepoch() * 1000 WHERE `started_at` > unixepoch() * 1000;--> statement-breakpoint
 INSERT INTO "scores" ("id", "trace_id", "agent_id", "run_id", "name", "value", "source", "rank", "actor", "at", "comment")
 SELECT 'outcome:' || "id", "id", "agent_id", "id", 'outcome', CASE WHEN "success" THEN 1 ELSE 0 END, json_extract("outcome", '$.source'),

@@ -10,6 +10,7 @@ export const FIELD_KINDS = {
   failureClass: "text",
   configVersion: "integer",
   sessionId: "text",
+  userId: "text",
   inputTokens: "integer",
   outputTokens: "integer",
   cacheReadTokens: "integer",

@@ -24,6 +24,7 @@ export type ImportOptions = z.output<typeof importOptions>;
 /** The options of one import, and what it has had to assume so far. */
 export interface Reading extends ImportOptions {
   notes: Set<string>;
+  isCsv?: boolean;
   /** What the cells of each column have shown of its decimal mark or date order. */
   signs?: Map<string, Set<string>>;
 }

@@ -23,6 +23,7 @@ export async function* readCsv(
 ): AsyncGenerator<Entry> {
   if (header.isExported) return yield* readExported(chunks, header);
   checkHeader(header, reading.agentId !== undefined);
+  reading.isCsv = true;
   const unknown = header.names.filter((name, index) => name.trim() !== "" && !header.fields[index]);
   if (unknown.length > 0)
     reading.notes.add(`These columns were left out: ${unknown.join(", ").slice(0, 500)}.`);

@@ -8,7 +8,7 @@ import { readTime } from "./read-time";
 import { scoresIn } from "./to-scores";
 
 const SCALAR_KINDS = new Set(["boolean", "number", "integer"]);
-const TEXT_FIELDS = new Set(["id", "agentId", "sessionId", "task", "error"]);
+const TEXT_FIELDS = new Set(["id", "agentId", "sessionId", "userId", "task", "error"]);
 const MAX_DURATION_SEC = 1e9;
 
 export function isLoopRecord(record: JsonObject): boolean {
@@ -37,7 +37,7 @@ export function toTrace(
   // A file that has gained a column of scores still holds the same runs.
   for (const member of Object.keys(record)) if (scoreColumn(member)) delete record[member];
   // Taken before times are read, so that importing again in another zone adds nothing.
-  record.id ||= idOf(record);
+  record.id ||= idOf(asFirstHashed(record, written, reading));
   record.scores = scores;
 
   const { durationSec, timestamp, startedAt, steps } = record;
@@ -66,6 +66,14 @@ export function toTrace(
     record.usage = { ...(isJsonObject(record.usage) && record.usage), [field]: record[field] };
   }
   return record;
+}
+
+/** The first release did not know `userId`. A file that it imported must get the same ids again. */
+function asFirstHashed({ userId, ...rest }: JsonObject, written: JsonObject, { isCsv }: Reading): JsonObject {
+  if (userId === undefined || isCsv) return rest;
+  const name =
+    "userId" in written ? "userId" : Object.keys(written).find((each) => fieldNamed(each) === "userId")!;
+  return { ...rest, [name]: written[name]! };
 }
 
 /** A member that has a field's exact name wins over one that only resembles it. */

@@ -29,6 +29,7 @@ const COLUMNS = [
   "cacheReadTokens",
   "cacheWriteTokens",
   "reasoningTokens",
+  "userId",
 ] satisfies Field[];
 
 /** A spreadsheet's cell holds 32,767 characters, and what is over may spill into cells of its own. */

@@ -211,6 +211,16 @@ export const TRACE_PART = "ratchet.import.part";
 /** What a session is called there. */
 export const SESSION_KEYS = ["sessionId", "session_id", "session.id", "threadId", "thread_id"];
 
+/** What the end user is called, as an attribute or in a framework's metadata. */
+export const USER_KEYS = [
+  "ratchet.user_id",
+  "user.id",
+  "enduser.id",
+  "langfuse.user.id",
+  "userId",
+  "user_id",
+];
+
 /** Exceptions by which a framework pauses or hands over, or a reader leaves a stream. They end a span in ERROR, and fail nothing. */
 export const CONTROL_FLOW =
   /^(?:[\w.]+\.)?(GraphInterrupt|NodeInterrupt|ParentCommand|GraphBubbleUp|GeneratorExit)\b/;

@@ -46,6 +46,7 @@ function fromSpans(row: TraceRow, reported: Reported, spans: Span[], prices: Pri
   const [first, last] = [calls[0], row.error === null ? calls.at(-1) : undefined];
   return {
     ...(!reported.statesUsage && usage),
+    userId: row.userId ?? traced.userId ?? null,
     context,
     input: reported.input ?? (first && toTrace(first, row.id).input) ?? null,
     output: reported.output ?? (last && toTrace(last, row.id).output) ?? null,

@@ -7,6 +7,7 @@ import {
   CONTROL_FLOW,
   METADATA_PREFIXES,
   SESSION_KEYS,
+  USER_KEYS,
   TRACE_PART,
   type Field,
   type Role,
@@ -52,6 +53,7 @@ export interface Span
   service?: string;
   model?: string;
   sessionId?: string;
+  userId?: string;
   error?: string;
   usage?: Partial<Usage>;
   overrides: Overrides;
@@ -63,6 +65,10 @@ export interface LoggedContent extends Content {
   id: string;
   time: number;
 }
+
+const USER_ATTRIBUTES = USER_KEYS.map(
+  (key) => [key, METADATA_PREFIXES.map((prefix) => prefix + key)] as const,
+);
 
 const passedIn = (
   attributes: Attributes,
@@ -77,6 +83,15 @@ function sessionOf(attributes: Attributes, metadata: JsonObject): string | undef
   const prefixes = METADATA_PREFIXES.filter(Boolean);
   const passed = SESSION_KEYS.map((key) => label(passedIn(attributes, metadata, key, prefixes)));
   return label(find(attributes, "sessionId")) ?? passed.find(Boolean);
+}
+
+function userOf(attributes: Attributes, metadata: JsonObject): string | undefined {
+  for (const [key, spellings] of USER_ATTRIBUTES) {
+    const id = label(
+      spellings.map((name) => attributes.get(name)).find((value) => value != null) ?? metadata[key],
+    );
+    if (id) return id;
+  }
 }
 
 function usageOf(attributes: Attributes): Span["usage"] {
@@ -205,6 +220,7 @@ export function toSpan(raw: RawSpan): Span {
     service: label(resource.get("service.name")),
     model: label(find(attributes, "model")),
     sessionId: sessionOf(attributes, metadata),
+    userId: userOf(attributes, metadata) ?? userOf(resource, {}),
     error: errorOf(raw),
     ...contentOf(raw, role),
     toolCallId: role === "tool" ? label(attributes.get("gen_ai.tool.call.id")) : undefined,

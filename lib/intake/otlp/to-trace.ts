@@ -81,6 +81,7 @@ export function toTrace(run: SpanRun, id: string): Omit<TraceInput, "agentId"> &
     task: anchor?.name,
     error: success ? undefined : error,
     sessionId: nearestFirst.find((span) => span.sessionId)?.sessionId,
+    userId: nearestFirst.find((span) => span.userId)?.userId,
     input: runInput(run),
     output: runOutput(run, success),
     context: {

@@ -32,6 +32,7 @@ export function withOneRoot(spans: Span[]): Span[] {
     input: record?.input ?? (isRoot ? first.input : undefined),
     output: record?.output ?? (isRoot ? first.output : undefined),
     sessionId: record?.sessionId ?? first.sessionId,
+    userId: record?.userId ?? first.userId,
     overrides: record && hasAny(record.overrides) ? record.overrides : first.overrides,
     resourceOverrides: {},
   };

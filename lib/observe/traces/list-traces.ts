@@ -17,7 +17,15 @@ import { presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 // the last slice the answer may be short, and its cursor goes on from there.
 const SLICE_RUNS = 1000;
 const MAX_SLICES = 200;
-const SEARCHED = [traces.id, traces.task, traces.error, traces.sessionId, traces.input, traces.output];
+const SEARCHED = [
+  traces.id,
+  traces.task,
+  traces.error,
+  traces.sessionId,
+  traces.userId,
+  traces.input,
+  traces.output,
+];
 
 export const traceQuery = pageQuery.extend({
   agentId: clientId.optional(),
@@ -25,6 +33,7 @@ export const traceQuery = pageQuery.extend({
   failureClass: failureClass.optional(),
   configVersion: z.coerce.number().int().min(1).optional(),
   sessionId: clientId.optional(),
+  userId: clientId.optional(),
   from: timeInput.optional(),
   to: timeInput.optional(),
   score: scoreName.optional().describe("Runs that have a score of this name"),
@@ -101,12 +110,13 @@ function indexedFilter({ agentId, success, failureClass, sessionId }: TraceQuery
 }
 
 function scannedFilter(query: TraceQuery): SQL | undefined {
-  const { agentId, success, failureClass, configVersion, score, finding, q } = query;
+  const { agentId, success, failureClass, configVersion, userId, score, finding, q } = query;
   return and(
     success === undefined ? undefined : eq(traces.success, success),
     failureClass && eq(traces.failureClass, failureClass),
     configVersion === undefined ? undefined : eq(traces.configVersion, configVersion),
     agentId === undefined ? undefined : eq(traces.agentId, agentId),
+    userId === undefined ? undefined : eq(traces.userId, userId),
     score === undefined ? undefined : scored(score, query),
     finding === undefined ? undefined : withFinding(finding),
     q ? holdsText(SEARCHED, q) : undefined,

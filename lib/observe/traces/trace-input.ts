@@ -87,6 +87,7 @@ export const traceInput = z
     error: errorText.nullish(),
     configVersion: z.int().min(1).max(MAX_INT32).nullish(),
     sessionId: orNumber(text(200)).nullish(),
+    userId: orNumber(text(200)).nullish().describe("The end user, by whom runs can be erased"),
     input: payload,
     output: payload,
     context: payload,

@@ -45,6 +45,7 @@ export function toTraceRow(trace: TraceInput, now: number, prices: Price[]): Tra
     outcome: trace.outcome ?? null,
     configVersion: trace.configVersion ?? null,
     sessionId: trace.sessionId ?? null,
+    userId: trace.userId ?? null,
     // Named one by one, since a spread here makes every row slower to build and to read.
     inputTokens: usage.inputTokens,
     outputTokens: usage.outputTokens,
@@ -75,6 +76,7 @@ export function presentSummary(row: Omit<TraceRow, "steps">): TraceSummary {
     outcome: row.outcome as Outcome | null,
     configVersion: row.configVersion,
     sessionId: row.sessionId,
+    userId: row.userId,
     input: row.input,
     output: row.output,
     context: row.context,

@@ -44,6 +44,7 @@ export const traceSummarySchema = z
     outcome: outcomeSchema.nullable().describe("Set by a later call, which `success` follows"),
     configVersion: z.int().nullable(),
     sessionId: z.string().nullable(),
+    userId: z.string().nullable(),
     input: z.unknown(),
     output: z.unknown(),
     context: z.unknown(),

@@ -30,13 +30,14 @@ export function withoutContent(json: string): string {
     durationMs,
     configVersion,
     sessionId,
+    userId,
     task,
     error,
     context,
     steps,
   } = JSON.parse(json) as Trace;
   return JSON.stringify({
-    ...{ id, agentId, success, startedAt, durationMs, configVersion, sessionId },
+    ...{ id, agentId, success, startedAt, durationMs, configVersion, sessionId, userId },
     task: shorten(task),
     error: shorten(error),
     context: { ratchet: { ...(context?.ratchet as object), contentDropped: true } },

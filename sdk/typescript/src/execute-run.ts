@@ -127,7 +127,7 @@ function describeCall<Args extends unknown[]>(
   options: Omit<WrapOptions<Args, never>, "isFailure">,
   args: Args,
   warnings: Warnings,
-): Pick<Trace, "input" | "task" | "sessionId" | "context"> {
+): Pick<Trace, "input" | "task" | "sessionId" | "userId" | "context"> {
   const evaluate = (name: keyof typeof options): unknown => {
     const option = options[name];
     return snapshot(typeof option === "function" ? warnings.guard(name, () => option(...args)) : option);
@@ -136,6 +136,7 @@ function describeCall<Args extends unknown[]>(
     input: snapshot(args.length > 1 ? args : args[0]),
     task: asText(evaluate("task")),
     sessionId: asText(evaluate("sessionId")),
+    userId: asText(evaluate("userId")),
     context: asFields(evaluate("context")),
   };
 }

@@ -65,6 +65,8 @@ export interface WrapOptions<Args extends unknown[], Result> {
   task?: string | ((...args: Args) => string | undefined);
   /** Runs of one session get the same version throughout a rollout. */
   sessionId?: string | ((...args: Args) => string | undefined);
+  /** The end user, by whom runs can be erased. */
+  userId?: string | ((...args: Args) => string | undefined);
   context?: Record<string, unknown> | ((...args: Args) => Record<string, unknown> | undefined);
   /** Marks a returned value as a failure. A string becomes the trace's error. */
   isFailure?: (result: Result) => boolean | string;
@@ -181,6 +183,7 @@ export interface Trace {
   configVersion?: number;
   task?: string;
   sessionId?: string;
+  userId?: string;
   error?: string;
   input?: unknown;
   output?: unknown;

@@ -86,6 +86,7 @@ function contentOf(row: Row): Attributes {
     "input.value": row.value("input"),
     "output.value": row.value("output"),
     "session.id": row.text("sessionId"),
+    "user.id": row.text("userId"),
     metadata: metadata.record,
   };
 }

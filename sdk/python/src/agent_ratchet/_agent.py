@@ -33,9 +33,10 @@ class Agent:
         session_id: str | None = None,
         context: Json | None = None,
         input: object = None,
+        user_id: str | None = None,
     ) -> Run:
         """Records a `with` or `async with` block as a run."""
-        return Run(self._follow(), task, session_id, context, input)
+        return Run(self._follow(), task, session_id, context, input, user_id)
 
     @overload
     def wrap(
@@ -45,6 +46,7 @@ class Agent:
         *,
         task: Text = ...,
         session_id: Text = ...,
+        user_id: Text = ...,
         context: Context = ...,
         is_failure: IsFailure = ...,
     ) -> F: ...
@@ -55,6 +57,7 @@ class Agent:
         *,
         task: Text = ...,
         session_id: Text = ...,
+        user_id: Text = ...,
         context: Context = ...,
         is_failure: IsFailure = ...,
     ) -> Callable[[F], F]: ...
@@ -65,11 +68,14 @@ class Agent:
         *,
         task: Text = None,
         session_id: Text = None,
+        user_id: Text = None,
         context: Context = None,
         is_failure: IsFailure = None,
     ) -> Any:
         """Records each call as a run. The signature stays, and results and exceptions pass through."""
-        decorate = Wrapping(self._follow, self._warnings, task, session_id, context, is_failure, safe=False)
+        decorate = Wrapping(
+            self._follow, self._warnings, task, session_id, user_id, context, is_failure, safe=False
+        )
         return decorate if fn is None else decorate(fn)
 
     @overload
@@ -80,6 +86,7 @@ class Agent:
         *,
         task: Text = ...,
         session_id: Text = ...,
+        user_id: Text = ...,
         context: Context = ...,
         is_failure: IsFailure = ...,
     ) -> Callable[P, Coroutine[Any, Any, Outcome[T]]]: ...
@@ -91,6 +98,7 @@ class Agent:
         *,
         task: Text = ...,
         session_id: Text = ...,
+        user_id: Text = ...,
         context: Context = ...,
         is_failure: IsFailure = ...,
     ) -> Callable[P, Outcome[T]]: ...
@@ -101,6 +109,7 @@ class Agent:
         *,
         task: Text = ...,
         session_id: Text = ...,
+        user_id: Text = ...,
         context: Context = ...,
         is_failure: IsFailure = ...,
     ) -> SafeDecorator: ...
@@ -111,9 +120,12 @@ class Agent:
         *,
         task: Text = None,
         session_id: Text = None,
+        user_id: Text = None,
         context: Context = None,
         is_failure: IsFailure = None,
     ) -> Any:
         """As `wrap`, but each call returns an `Outcome` in place of its result or exception."""
-        decorate = Wrapping(self._follow, self._warnings, task, session_id, context, is_failure, safe=True)
+        decorate = Wrapping(
+            self._follow, self._warnings, task, session_id, user_id, context, is_failure, safe=True
+        )
         return decorate if fn is None else decorate(fn)

@@ -50,6 +50,7 @@ class Run:
         "_stream",
         "_task",
         "_traced",
+        "_user_id",
         "duration_ms",
         "error",
         "output",
@@ -57,7 +58,13 @@ class Run:
     )
 
     def __init__(
-        self, follower: Follower, task: object, session_id: object, context: object, input: object
+        self,
+        follower: Follower,
+        task: object,
+        session_id: object,
+        context: object,
+        input: object,
+        user_id: object = None,
     ) -> None:
         self.output: object = None
         """What to record as the result. It is copied when the run ends."""
@@ -76,6 +83,7 @@ class Run:
         self._log = StepLog()
         self._task = None if task is None else _as_text(task)
         self._session_id = None if session_id is None else _as_text(session_id)
+        self._user_id = None if user_id is None else _as_text(user_id)
         self._context, context_chars = snapshot(context)
         self._input, input_chars = snapshot(input)
         self._chars = _CHARS_PER_TRACE + context_chars + input_chars
@@ -241,8 +249,14 @@ class Run:
             config_changed,
             self._stream,
             self._traced,
+            self._user_id,
         )
-        text_chars = len(self._task or "") + len(self._session_id or "") + len(self.error or "")
+        text_chars = (
+            len(self._task or "")
+            + len(self._session_id or "")
+            + len(self._user_id or "")
+            + len(self.error or "")
+        )
         follower.queue.add(record, self._chars + output_chars + text_chars + log.size(), told)
 
 

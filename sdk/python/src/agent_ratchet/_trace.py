@@ -51,6 +51,7 @@ class RunRecord:
     config_changed: bool
     stream_notes: Json | None = None
     traced: bool = False
+    user_id: str | None = None
 
 
 def trace_id(started_at: float, nonce: int) -> str:
@@ -71,6 +72,7 @@ def encode_trace(run: RunRecord, redact: Redact | None, warnings: Warnings) -> b
     content = {
         "task": run.task,
         "sessionId": run.session_id,
+        "userId": run.user_id,
         "context": _context(run),
         "input": run.input,
         "output": run.output,

@@ -35,6 +35,7 @@ class Wrapping:
     warnings: Warnings
     task: Text
     session_id: Text
+    user_id: Text
     context: Context
     is_failure: IsFailure
     safe: bool
@@ -77,14 +78,16 @@ class Wrapping:
         return functools.wraps(fn)(async_wrapper if is_async else wrapper)
 
     def _describe(self, args: tuple[Any, ...], kwargs: Json, skipped: int) -> Run:
-        task, session_id, context = self.task, self.session_id, self.context
+        task, session_id, user_id, context = self.task, self.session_id, self.user_id, self.context
         if callable(task):
             task = self.warnings.guard("task", functools.partial(task, *args, **kwargs))
         if callable(session_id):
             session_id = self.warnings.guard("session_id", functools.partial(session_id, *args, **kwargs))
+        if callable(user_id):
+            user_id = self.warnings.guard("user_id", functools.partial(user_id, *args, **kwargs))
         if callable(context):
             context = self.warnings.guard("context", functools.partial(context, *args, **kwargs))
-        return Run(self.follow(), task, session_id, context, _input(args[skipped:], kwargs))
+        return Run(self.follow(), task, session_id, context, _input(args[skipped:], kwargs), user_id)
 
     def _take(self, run: Run, result: object) -> object:
         followed = follow_stream(run, result)
