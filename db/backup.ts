@@ -2,8 +2,10 @@ import { chmodSync, existsSync, renameSync, rmSync } from "node:fs";
 import type Sqlite from "better-sqlite3";
 import { copyToPostgres, copyToSqlite } from "./copy";
 import { readMigrations, refuseNewer } from "./migrations";
+import { describeUrl } from "./postgres/explain";
+import { beginLocked, PATIENT_LIMITS } from "./postgres/lock";
+import { keepingAlive, withConnection } from "./postgres/maintenance";
 import { applyMigrations, formatVersion as postgresVersion } from "./postgres/migrate";
-import { beginLocked, createPool, describeUrl } from "./postgres/pool";
 import { connect } from "./sqlite/connection";
 import { formatVersion } from "./sqlite/migrate";
 
@@ -22,18 +24,13 @@ export async function backUp({ sqliteFile, postgresUrl, dbFolder }: Store, file:
   rmSync(partial, { force: true });
   try {
     if (postgresUrl) {
-      const pool = createPool(postgresUrl);
-      const client = await pool.connect();
-      try {
-        await client.query("begin isolation level repeatable read read only");
+      await withConnection(postgresUrl, async (client) => {
+        await client.query(`begin isolation level repeatable read read only; ${PATIENT_LIMITS}`);
         const [version, migrations] = [await postgresVersion(client), readMigrations(dbFolder, "sqlite")];
         if (version === 0) throw new Error(`${describeUrl(postgresUrl)} holds no Ratchet data.`);
         refuseNewer(describeUrl(postgresUrl), version, migrations.length);
         await copyToSqlite(client, partial, migrations.slice(0, version));
-      } finally {
-        client.release(true);
-        await pool.end();
-      }
+      });
     } else {
       if (!existsSync(sqliteFile))
         throw new Error(`There is no database at ${sqliteFile}. Set RATCHET_DATA_DIR.`);
@@ -121,23 +118,19 @@ async function restorePostgres(
   backup: Sqlite.Database,
   beforeReplacing: BeforeReplacing,
 ): Promise<boolean> {
-  const pool = createPool(postgresUrl!);
-  const client = await beginLocked(pool, { patient: true });
-  try {
+  return withConnection(postgresUrl!, async (client) => {
+    await beginLocked(client, PATIENT_LIMITS);
     const [found, wanted, migrations] = [
       await postgresVersion(client),
       formatVersion(backup),
       readMigrations(dbFolder, "postgres"),
     ];
-    if (found > 0) await beforeReplacing(describeUrl(postgresUrl!));
+    if (found > 0) await keepingAlive(client, beforeReplacing(describeUrl(postgresUrl!)));
     if (found > wanted)
       throw new Error("This backup has an older format than the database. Restore it into an empty one.");
     await applyMigrations(client, migrations.slice(0, wanted), found);
     await copyToPostgres(backup, client);
     await client.query("commit");
     return found > 0;
-  } finally {
-    client.release(true);
-    await pool.end();
-  }
+  });
 }

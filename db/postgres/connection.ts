@@ -5,23 +5,50 @@ import type { Database, Transaction } from "..";
 import { copyToSqlite } from "../copy";
 import { backupName, readMigrations, refuseNewer } from "../migrations";
 import { createWriteQueue } from "../write-queue";
+import { describeUrl } from "./explain";
+import { beginLocked, connectLocked, PATIENT_LIMITS } from "./lock";
+import { withConnection } from "./maintenance";
 import { applyMigrations, formatVersion } from "./migrate";
-import { beginLocked, createPool, describeUrl } from "./pool";
+import { Pool, type Timeouts } from "./pool";
+import { explainMissingRights } from "./preconditions";
 
 const ROWS_AT_ONCE = 500;
 
 /** `dbFolder` holds the migrations, and `backupFolder` gets the backup that precedes one. */
-export async function openPostgres(url: string, dbFolder: string, backupFolder: string): Promise<Database> {
-  const pool = createPool(url);
-  try {
-    await migrate(pool, url, dbFolder, backupFolder);
-  } catch (error) {
-    await pool.end();
-    throw error;
-  }
+export async function openPostgres(
+  url: string,
+  dbFolder: string,
+  backupFolder: string,
+  timeouts?: Timeouts,
+): Promise<Database> {
+  const migrations = readMigrations(dbFolder, "postgres");
+  let mayNotWrite: string | undefined;
+  await withConnection(
+    url,
+    async (client) => {
+      await beginLocked(client, PATIENT_LIMITS);
+      const found = await formatVersion(client);
+      refuseNewer(describeUrl(url), found, migrations.length);
+      if (found < migrations.length) {
+        if (found > 0)
+          await copyToSqlite(
+            client,
+            path.join(backupFolder, backupName(found)),
+            readMigrations(dbFolder, "sqlite").slice(0, found),
+          );
+        await applyMigrations(client, migrations, found);
+      }
+      mayNotWrite = await explainMissingRights(client, migrations);
+      await client.query("commit");
+    },
+    timeouts,
+  );
 
+  const pool = new Pool(url, { timeouts });
   const { write, idle } = createWriteQueue(async () => {
-    const client = await beginLocked(pool);
+    // Not on opening, since `ratchet verify` only reads.
+    if (mayNotWrite) throw new Error(mayNotWrite);
+    const client = await connectLocked(pool);
     let isCommitted = false;
     return {
       tx: withDrizzle(client),
@@ -40,28 +67,6 @@ export async function openPostgres(url: string, dbFolder: string, backupFolder: 
     purge: async () => {},
     close: () => idle().then(() => pool.end()),
   };
-}
-
-async function migrate(pool: pg.Pool, url: string, dbFolder: string, backupFolder: string): Promise<void> {
-  const client = await beginLocked(pool, { patient: true }).catch((cause: NodeJS.ErrnoException) => {
-    throw new Error(`Cannot open ${describeUrl(url)}: ${cause.message || cause.code}`);
-  });
-  try {
-    const [found, migrations] = [await formatVersion(client), readMigrations(dbFolder, "postgres")];
-    refuseNewer(describeUrl(url), found, migrations.length);
-    if (found < migrations.length) {
-      if (found > 0)
-        await copyToSqlite(
-          client,
-          path.join(backupFolder, backupName(found)),
-          readMigrations(dbFolder, "sqlite").slice(0, found),
-        );
-      await applyMigrations(client, migrations, found);
-    }
-    await client.query("commit");
-  } finally {
-    client.release(true);
-  }
 }
 
 function withDrizzle(client: pg.Pool | pg.PoolClient): Transaction {

@@ -1,4 +1,5 @@
 import type pg from "pg";
+import { refuseUnfitSchema } from "./preconditions";
 
 export async function formatVersion(client: pg.ClientBase): Promise<number> {
   const { rows } = await client.query("select to_regclass('ratchet_format') is not null as found");
@@ -13,7 +14,12 @@ export async function applyMigrations(
   migrations: string[][],
   from: number,
 ): Promise<void> {
-  if (from === 0) await client.query("create table ratchet_format as select 0 as version");
-  for (const statement of migrations.slice(from).flat()) await client.query(statement);
+  if (from === 0) {
+    await refuseUnfitSchema(client);
+    await client.query("create table ratchet_format as select 0 as version");
+  }
+  // Drizzle writes "public" into foreign keys alone, which would break them in any other schema.
+  for (const statement of migrations.slice(from).flat())
+    await client.query(statement.replaceAll('REFERENCES "public".', "REFERENCES "));
   await client.query("update ratchet_format set version = $1", [migrations.length]);
 }
