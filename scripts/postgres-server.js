@@ -23,8 +23,11 @@ function whenReady(child) {
   });
 }
 
-/** Starts a PostgreSQL of its own, in a temporary folder and on a free loopback port. */
-export async function startPostgres({ fsync = false } = {}) {
+/**
+ * Starts a PostgreSQL of its own, in a temporary folder and on a free loopback port. `files` go into its data
+ * folder, by name.
+ */
+export async function startPostgres({ fsync = false, files = {} } = {}) {
   const folder = mkdtempSync(path.join(tmpdir(), "ratchet-postgres-"));
   const [port, password] = [await freePort(), randomUUID()];
   const options = { ...NOBODY, cwd: folder, env: { PATH: process.env.PATH, LC_ALL: LOCALE } };
@@ -70,6 +73,11 @@ export async function startPostgres({ fsync = false } = {}) {
     ["-D", "data", "-U", "ratchet", "-A", "password", "--pwfile=password", "-E", "UTF8", "--no-sync"],
     options,
   );
+  for (const [name, text] of Object.entries(files)) {
+    const file = path.join(folder, "data", name);
+    writeFileSync(file, text, { mode: 0o600 });
+    if (NOBODY) chownSync(file, NOBODY.uid, NOBODY.gid);
+  }
   await postgres.start();
   return postgres;
 }
