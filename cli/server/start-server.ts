@@ -6,6 +6,7 @@ import { setFlagsFromString } from "node:v8";
 import type { Database } from "@/db";
 import { setCurrentDatabase } from "@/db/current";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
+import { escapeFlagKey } from "@/lib/http/ofrep";
 import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import { startBackground } from "@/lib/loop/background";
 import { packageRoot, readEnvironment } from "../environment";
@@ -44,8 +45,9 @@ export async function startServer(
   // Longer than the idle time of common proxies, which would otherwise reuse a socket as it closes.
   const server = createServer(
     { keepAliveTimeout: 65_000, requestTimeout: UPLOAD_MS },
-    (request, response) => {
+    async (request, response) => {
       setSecurityHeaders(request, response, dev);
+      request.url = await escapeFlagKey(db.read, request.url!);
       void handle(request, response);
     },
   );

@@ -135,6 +135,28 @@ test("the LangGraph example gives a run for each invocation, and its pause fails
   expect(runs[1].steps.filter(({ kind }) => kind === "tool")).toMatchObject([{ name: "refund" }]);
 });
 
+test("the OFREP provider finds an agent whose id has reserved characters", async ({
+  server,
+  api,
+  agent,
+  agentKey,
+}) => {
+  await OpenFeature.setProviderAndWait(
+    agent.id,
+    new OFREPProvider({ baseUrl: server.url, headers: [["authorization", `Bearer ${agentKey}`]] }),
+  );
+  const evaluate = (key) => OpenFeature.getClient(agent.id).getObjectDetails(key, {});
+  for (const end of ["", "/a/b", "//a", "/", "?a=b&c", " 50% é+:@;[x]", "#a"]) {
+    const id = agent.id + end;
+    await api.put(`/agents/${encodeURIComponent(id)}/config`, { config: { end } });
+    // A client never sends what follows a "#".
+    for (const key of end === "#a" ? [encodeURIComponent(id)] : [id, encodeURIComponent(id)])
+      expect((await evaluate(key)).value).toEqual({ end });
+  }
+  expect((await evaluate(`${agent.id}?tenant=a`)).value).toEqual({ end: "" });
+  expect((await evaluate(`${agent.id}/none`)).errorCode).toBe("FLAG_NOT_FOUND");
+});
+
 test("OpenFeature and OTLP alone take a harmful patch to a confirmed rollback", async ({
   server,
   api,
