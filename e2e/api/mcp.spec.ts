@@ -65,7 +65,8 @@ test("an MCP client proposes a file edit, an operator approves, and a draft pull
 
   const edit = { path: "SKILL.md", find: "Guess", replace: "Ask for" };
   expect((await write({ files: [{ ...edit, find: "Invent" }] })).text).toContain("does not occur");
-  const proposed = await write({ files: [edit] });
+  const added = { path: "returns/SKILL.md", find: "", replace: "# Returns\n" };
+  const proposed = await write({ files: [edit, added] });
   const [{ id, proposer }] = (await api.get("/patches")).items;
   expect(proposer).toBe("agent");
   expect(proposed.text).toContain("one occurrence");
@@ -77,6 +78,7 @@ test("an MCP client proposes a file edit, an operator approves, and a draft pull
   await expect.poll(async () => (await api.get(`/patches/${id}`)).status).toBe("delivered");
   expect(github.pulls).toMatchObject([{ draft: true }]);
   expect(github.fileAt(github.pulls[0].head.ref, "SKILL.md")).toBe("# Refunds\r\nAsk for the order.\r\n");
+  expect(github.fileAt(github.pulls[0].head.ref, added.path)).toBe(added.replace);
   expect((await apply(id)).text).toContain(github.pulls[0].html_url);
   expect((await operate("show", id)).stdout).toContain("SKILL.md\n  - Guess\n  + Ask for");
   expect((await operate("issue", id, "--wait", "20")).stdout).toBe(`${github.issues[0].html_url}\n`);

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { OperatorsOnly } from "@/components/access/operators-only";
+import { FileEditor } from "@/components/patches/file-editor";
 import { PatchEditor } from "@/components/patches/patch-editor";
 import { EmptyState } from "@/components/ui/empty-state";
 import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
@@ -15,12 +16,16 @@ export const metadata = { title: "Write a patch" };
 export default async function NewPatchPage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
   if (!canOperate) return <OperatorsOnly action="write patches" />;
-  const { agentId, problemKey } = await readSearch(props);
+  const { agentId, problemKey, target } = await readSearch(props);
   const agent = agentId === undefined ? null : await orNotFound(getAgent(db, agentId));
+  const repository = agent?.settings.repository.name;
+  const editsFile = agent && repository && target === "file";
   return (
     <>
       <PageHeader title="Write a patch">
-        It waits for approval like any other, and is tried under the same guard.
+        {editsFile
+          ? "Once approved, it opens a draft pull request."
+          : "It waits for approval like any other, and is tried under the same guard."}
       </PageHeader>
       <FilterBar>
         <FilterSelect
@@ -30,8 +35,19 @@ export default async function NewPatchPage(props: PageProps): Promise<ReactNode>
           options={await agentIds(db)}
           value={agentId}
         />
+        {repository && (
+          <FilterSelect
+            name="target"
+            label="Change"
+            any="Its config"
+            options={[["file", "A repository file"]]}
+            value={target}
+          />
+        )}
       </FilterBar>
-      {agent?.stableVersion ? (
+      {editsFile ? (
+        <FileEditor key={agent.id} agentId={agent.id} repository={repository} />
+      ) : agent?.stableVersion ? (
         <PatchEditor
           key={agent.id}
           agentId={agent.id}
