@@ -49,6 +49,7 @@ export const {
   deliveries,
   keys,
   logins,
+  personLogins,
 } = defineTables(process.env.RATCHET_DATABASE_URL ? postgresBuilders : sqliteBuilders);
 
 /** What a query needs. Both `Database.read` and a transaction provide it. */

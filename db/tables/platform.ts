@@ -21,6 +21,7 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
       subject: text().notNull(),
       status: text({ enum: ["pending", "done", "failed"] }).notNull(),
       actor: text().notNull(),
+      identity: text(),
       attempts: integer().notNull().default(0),
       createdAt: integer().notNull(),
       nextAttemptAt: integer().notNull(),
@@ -98,6 +99,10 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
     /** The agents that it reaches. Null for all. */
     scope: json(),
     expiresAt: integer(),
+    /** Whom it counts as, where that is its maker. */
+    identity: text(),
+    /** That person's name, if its maker was a person. */
+    ownerName: text(),
   });
 
   const logins = table("logins", {
@@ -106,6 +111,13 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
       .notNull()
       .references(() => keys.id),
     kind: text({ enum: ["link", "cookie"] }).notNull(),
+    expiresAt: integer().notNull(),
+  });
+
+  /** Holds what the provider said of a person, and no role, so that changed rules apply at once. */
+  const personLogins = table("person_logins", {
+    hash: text().primaryKey(),
+    person: json().notNull(),
     expiresAt: integer().notNull(),
   });
 
@@ -124,5 +136,16 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
     (t) => [primaryKey({ columns: [t.task, t.itemId] })],
   );
 
-  return { backgroundFailures, cursors, integrations, jobs, events, destinations, deliveries, keys, logins };
+  return {
+    backgroundFailures,
+    cursors,
+    integrations,
+    jobs,
+    events,
+    destinations,
+    deliveries,
+    keys,
+    logins,
+    personLogins,
+  };
 }

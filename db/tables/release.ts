@@ -16,6 +16,8 @@ export function releaseTables(
       status: text({ enum: PATCH_STATUSES }).notNull(),
       proposer: text({ enum: ["hexagram", "strategy", "incident", "model", "agent", "person"] }).notNull(),
       proposedBy: text().notNull(),
+      /** Who sent it or asked for it. Null for Ratchet's own. */
+      proposerIdentity: text(),
       risk: text({ enum: ["low", "medium", "high"] }),
       changeKind: text({
         enum: [

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { openDatabase, storeAt } from "@/cli/open-database";
-import { backgroundFailures, erasures, tombstones, waitingContent } from "@/db";
+import { backgroundFailures, erasures, personLogins, tombstones, waitingContent } from "@/db";
 import { backUp } from "@/db/backup";
 import { connect } from "@/db/sqlite/connection";
 import { formatVersion } from "@/db/sqlite/migrate";
@@ -132,6 +132,7 @@ await db.write((tx) =>
 await db.write(async (tx) => {
   await tx.insert(erasures).values({ id: "e", kind: "user", subject: "nobody", resumeAt: now });
   await tx.insert(tombstones).values({ hash: "0", at: now, withAgent: false });
+  await tx.insert(personLogins).values({ hash: "0", person: {}, expiresAt: now });
 });
 await ingestTraces(at(), [ok({ id: "judged", configVersion: 2, output: "Hello" })]);
 await judgeLiveRuns(at(), () => now);

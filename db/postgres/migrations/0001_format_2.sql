@@ -51,6 +51,12 @@ CREATE TABLE "judges" (
 	"created_at" bigint NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE "person_logins" (
+	"hash" text PRIMARY KEY NOT NULL,
+	"person" text NOT NULL,
+	"expires_at" bigint NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "run_scores" (
 	"run_id" text NOT NULL,
 	"name" text NOT NULL,
@@ -115,8 +121,12 @@ ALTER TABLE "counters" ADD COLUMN "erased" bigint DEFAULT 0 NOT NULL;--> stateme
 ALTER TABLE "destinations" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
 ALTER TABLE "evals" ADD COLUMN "scope" text;--> statement-breakpoint
+ALTER TABLE "jobs" ADD COLUMN "identity" text;--> statement-breakpoint
 ALTER TABLE "keys" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "keys" ADD COLUMN "expires_at" bigint;--> statement-breakpoint
+ALTER TABLE "keys" ADD COLUMN "identity" text;--> statement-breakpoint
+ALTER TABLE "keys" ADD COLUMN "owner_name" text;--> statement-breakpoint
+ALTER TABLE "patches" ADD COLUMN "proposer_identity" text;--> statement-breakpoint
 ALTER TABLE "patches" ADD COLUMN "reverted_at" bigint;--> statement-breakpoint
 ALTER TABLE "prices" ADD COLUMN "cache_read_usd_per_million" double precision;--> statement-breakpoint
 ALTER TABLE "prices" ADD COLUMN "cache_write_usd_per_million" double precision;--> statement-breakpoint

@@ -54,6 +54,12 @@ CREATE TABLE `judges` (
 );
 --> statement-breakpoint
 CREATE INDEX `judges_by_agent` ON `judges` (`agent_id`);--> statement-breakpoint
+CREATE TABLE `person_logins` (
+	`hash` text PRIMARY KEY NOT NULL,
+	`person` text NOT NULL,
+	`expires_at` integer NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE `run_scores` (
 	`run_id` text NOT NULL,
 	`name` text NOT NULL,
@@ -131,8 +137,12 @@ CREATE INDEX `counters_by_key` ON `counters` (`key`,`agent_id`,`hour`);--> state
 ALTER TABLE `destinations` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
 ALTER TABLE `evals` ADD `scope` text;--> statement-breakpoint
+ALTER TABLE `jobs` ADD `identity` text;--> statement-breakpoint
 ALTER TABLE `keys` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `keys` ADD `expires_at` integer;--> statement-breakpoint
+ALTER TABLE `keys` ADD `identity` text;--> statement-breakpoint
+ALTER TABLE `keys` ADD `owner_name` text;--> statement-breakpoint
+ALTER TABLE `patches` ADD `proposer_identity` text;--> statement-breakpoint
 ALTER TABLE `patches` ADD `reverted_at` integer;--> statement-breakpoint
 ALTER TABLE `prices` ADD `cache_read_usd_per_million` real;--> statement-breakpoint
 ALTER TABLE `prices` ADD `cache_write_usd_per_million` real;--> statement-breakpoint

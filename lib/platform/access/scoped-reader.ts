@@ -76,6 +76,7 @@ const RULES: Record<TableName, Rule> = {
   logins: hidden,
   monitors: byAgent(tables.monitors.agentId),
   patches: byAgent(tables.patches.agentId),
+  personLogins: hidden,
   prices: shared,
   problems: byAgent(tables.problems.agentId),
   revisedTraces: byParent(tables.revisedTraces.traceId, "traces", tables.traces.id),
