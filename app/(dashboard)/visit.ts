@@ -9,8 +9,10 @@ import { giveWay } from "@/lib/platform/core/give-way";
 import { storable } from "@/lib/platform/core/text";
 import { identify } from "@/lib/http/authorize";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
+import { scopedReader } from "@/lib/platform/access/scoped-reader";
 
 export interface Visit {
+  /** Holds only what the caller reaches. */
   db: Reader;
   caller: Caller;
   canOperate: boolean;
@@ -29,7 +31,7 @@ export const visit = cache(async (): Promise<Visit> => {
     const next = requestHeaders.get(PAGE_URL_HEADER)?.replace(/[?&]_rsc=[^&]*/, "") ?? "/";
     redirect(next === "/" ? "/sign-in" : `/sign-in?${new URLSearchParams({ next })}`);
   }
-  return { db, caller, canOperate: may(caller, "operate"), now };
+  return { db: scopedReader(db, caller.scope), caller, canOperate: may(caller, "operate"), now };
 });
 
 export interface PageProps {

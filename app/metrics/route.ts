@@ -7,8 +7,8 @@ export const GET = route({
   summary: "Scrape Ratchet's own metrics, for Prometheus",
   access: "read",
   answer: "text/plain",
-  handle: async ({ db }) =>
-    new Response(`${await databaseMetrics(db)}\n${await serverMetrics()}`, {
+  handle: async ({ db, caller: { scope } }) =>
+    new Response(`${await databaseMetrics(db, scope)}\n${scope ? "" : await serverMetrics()}`, {
       headers: { "content-type": prometheusContentType, "cache-control": "no-store" },
     }),
 });

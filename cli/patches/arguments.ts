@@ -18,6 +18,11 @@ export function someText(text: string): string {
   return text;
 }
 
+/** For an option that may be repeated, or hold several values with commas between them. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(",").map((item) => someText(item).trim())];
+}
+
 export function jsonOrFile(text: string): unknown {
   try {
     return parseJson(text.startsWith("@") ? readFileSync(text.slice(1), "utf8").trim() : text);

@@ -5,14 +5,23 @@ import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import type { Key } from "@/lib/platform/access/key";
 
-export function KeyTable({ keys }: { keys: Key[] }): ReactNode {
+export function KeyTable({ keys, now }: { keys: Key[]; now: number }): ReactNode {
   return (
     <Table
       label="Keys"
       rows={keys}
       rowKey={(key) => key.id}
       columns={[
-        { header: "Name", grow: true, cell: (key) => <p className="truncate font-medium">{key.name}</p> },
+        {
+          header: "Name",
+          grow: true,
+          cell: (key) => (
+            <>
+              <p className="truncate font-medium">{key.name}</p>
+              <p className="text-xs text-muted wrap-anywhere">{key.agents?.join(", ") ?? "All agents"}</p>
+            </>
+          ),
+        },
         { header: "Role", cell: (key) => key.role },
         {
           header: "Key",
@@ -23,11 +32,18 @@ export function KeyTable({ keys }: { keys: Key[] }): ReactNode {
         },
         { header: "Created", wideOnly: true, cell: (key) => <Time at={key.createdAt} /> },
         {
+          header: "Expires",
+          wideOnly: true,
+          cell: (key) => (key.expiresAt ? <Time at={key.expiresAt} /> : "Never"),
+        },
+        {
           header: "Access",
           numeric: true,
           cell: (key) =>
             key.revokedAt ? (
               <Badge label="Revoked" />
+            ) : key.expiresAt && Date.parse(key.expiresAt) <= now ? (
+              <Badge label="Expired" />
             ) : (
               <ActionDialog
                 label="Revoke"

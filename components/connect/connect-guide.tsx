@@ -4,7 +4,7 @@ import { useState, type ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
-import { Field, Select } from "@/components/ui/field";
+import { Field, Input, Select } from "@/components/ui/field";
 import { FormError, Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Tabs } from "@/components/ui/tabs";
@@ -12,6 +12,8 @@ import { useIsBrowser } from "@/components/use-is-browser";
 import { useAction } from "@/components/use-action";
 import type { CreatedKey } from "@/lib/platform/access/create-key";
 import type { FrameworkExample } from "@/lib/views/framework-examples";
+import { Form } from "@/components/ui/form";
+import type { Scope } from "@/lib/platform/access/scope";
 import { frameworkSteps, snippetsFor, type Connection, type SnippetStep } from "./snippets";
 
 function Steps({ steps }: { steps: SnippetStep[] }): ReactNode {
@@ -55,17 +57,21 @@ export function ConnectGuide({
   root,
   examples,
   canOperate,
+  scope,
 }: {
   root: string;
   examples: FrameworkExample[];
   canOperate: boolean;
+  scope: Scope;
 }): ReactNode {
   const { send, pending, error } = useAction();
   const [created, setCreated] = useState<CreatedKey | null>(null);
+  const [typed, setTyped] = useState(scope?.[0]?.replace(/\*$/, "agent") ?? "my-agent");
+  const agentId = typed.trim();
   const url = useIsBrowser() ? location.origin : "";
-  const connection = { url, root, key: created?.key ?? "YOUR_AGENT_KEY" };
+  const connection = { url, root, agentId, key: created?.key ?? "YOUR_AGENT_KEY" };
   const create = async () =>
-    setCreated(await send<CreatedKey>("POST", "/keys", { name: "my-agent", role: "agent" }));
+    setCreated(await send<CreatedKey>("POST", "/keys", { name: agentId, role: "agent", agents: [agentId] }));
 
   return (
     <div className="flex max-w-3xl flex-col gap-5">
@@ -76,21 +82,32 @@ export function ConnectGuide({
       <Card title="1. Make a key for it">
         {created ? (
           <Notice tone="good" title="The key is in the snippets below.">
-            Copy one now: the key is shown only this once.
+            It reaches only {agentId}. Copy a snippet now: the key is shown only this once.
           </Notice>
         ) : (
-          <div className="flex flex-wrap items-center justify-between gap-3">
-            <p className="text-muted">
-              An agent key can send traces, read its config and propose. It can never approve.
+          <Form onValues={create} className="flex flex-wrap items-end gap-3">
+            <p className="w-full text-muted">
+              The key can send this agent&apos;s traces, read its config and propose. It can never approve,
+              and reaches no other agent.
             </p>
+            <Field label="Agent id">
+              <Input
+                value={typed}
+                onChange={(event) => setTyped(event.target.value)}
+                required
+                maxLength={100}
+                pattern="[^*]+"
+                title="An id without a *"
+              />
+            </Field>
             {canOperate ? (
-              <Button variant="primary" disabled={pending} onClick={create}>
+              <Button type="submit" variant="primary" disabled={pending}>
                 Create an agent key
               </Button>
             ) : (
-              <p>Ask an operator for one.</p>
+              <p className="py-1.5">Ask an operator for one.</p>
             )}
-          </div>
+          </Form>
         )}
         <FormError error={error} />
       </Card>

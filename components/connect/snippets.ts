@@ -4,6 +4,7 @@ import type { FrameworkExample } from "@/lib/views/framework-examples";
 export interface Connection {
   url: string;
   key: string;
+  agentId: string;
   /** Where Ratchet is installed, and so where its SDKs are. */
   root: string;
 }
@@ -37,13 +38,14 @@ ${exporterVariables(connection)}`,
     },
     {
       text: `Save this as ${file}, and run it with ${runtime}. Each wrapped call is one run: it gets its config from Ratchet, and the framework's spans become its steps.`,
-      code: example.code,
+      code: example.code.replace('.agent("support"', () => `.agent(${JSON.stringify(connection.agentId)}`),
     },
   ];
 }
 
 export function snippetsFor(connection: Connection): { label: string; steps: SnippetStep[] }[] {
-  const { url, key, root } = connection;
+  const { url, key, root, agentId } = connection;
+  const id = JSON.stringify(agentId);
   return [
     {
       label: "TypeScript",
@@ -57,7 +59,7 @@ export function snippetsFor(connection: Connection): { label: string; steps: Sni
           code: `import { Ratchet } from "agent-ratchet-sdk";
 
 const ratchet = new Ratchet({ url: "${url}", key: "${key}" });
-const agent = ratchet.agent("my-agent", { config: { timeoutMs: 5000, retryLimit: 1 } });
+const agent = ratchet.agent(${id}, { config: { timeoutMs: 5000, retryLimit: 1 } });
 
 // Your agent goes here. Each call is one run, and gets the config to use.
 const answer = agent.wrap(async ({ config }, question) => {
@@ -80,7 +82,7 @@ for (const question of ["one", "two", "three"]) console.log(await answer(questio
           code: `from agent_ratchet import Ratchet
 
 ratchet = Ratchet(url="${url}", key="${key}")
-agent = ratchet.agent("my-agent", config={"timeoutMs": 5000, "retryLimit": 1})
+agent = ratchet.agent(${id}, config={"timeoutMs": 5000, "retryLimit": 1})
 
 # Your agent goes here. Each block is one run, and gets the config to use.
 for question in ["one", "two", "three"]:
@@ -95,7 +97,7 @@ for question in ["one", "two", "three"]:
         {
           text: "Set these for an agent that is already instrumented. Ratchet reads the GenAI, OpenInference, Vercel AI SDK and OpenLLMetry conventions.",
           code: `${exporterVariables(connection)}
-export OTEL_SERVICE_NAME=my-agent`,
+export OTEL_SERVICE_NAME=${shellWord(agentId)}`,
         },
       ],
     },
@@ -107,7 +109,7 @@ export OTEL_SERVICE_NAME=my-agent`,
           code: `curl ${shellWord(`${url}/api/v1/traces`)} \\
   -H 'Authorization: Bearer ${key}' \\
   -H 'Content-Type: application/json' \\
-  -d '{"agentId": "my-agent", "task": "Say hello", "success": true, "durationMs": 840}'`,
+  -d ${shellWord(`{"agentId": ${id}, "task": "Say hello", "success": true, "durationMs": 840}`)}`,
         },
       ],
     },

@@ -19,7 +19,7 @@ const DELIVERY: Record<Destination["deliveries"][number]["status"], Look> = {
 };
 
 export function DestinationCard({ destination }: { destination: Destination }): ReactNode {
-  const { id, name, kind, host, topics, pending: waiting, problem, deliveries } = destination;
+  const { id, name, kind, host, topics, agents, pending: waiting, problem, deliveries } = destination;
   const { send, pending, error } = useAction({ refresh: false });
   const [tested, setTested] = useState<{ error: string | null } | null>(null);
   return (
@@ -45,7 +45,8 @@ export function DestinationCard({ destination }: { destination: Destination }): 
       }
     >
       <p className="text-muted wrap-anywhere">
-        {KIND_LABELS[kind]} at {host} · {topics.map((topic) => TOPIC_LABELS[topic]).join(" · ")}
+        {KIND_LABELS[kind]} at {host}
+        {agents && `, for ${agents.join(", ")}`} · {topics.map((topic) => TOPIC_LABELS[topic]).join(" · ")}
       </p>
       <FormError error={error ?? (tested?.error ? `The test was not delivered: ${tested.error}` : null)} />
       {tested?.error === null && <Notice tone="good">The test was delivered.</Notice>}

@@ -7,9 +7,11 @@ import { Checkbox, Field, Input, Select } from "@/components/ui/field";
 import { Form, type Values } from "@/components/ui/form";
 import { FormError, Notice } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
+import { AgentsField, agentsIn } from "@/components/access/agents-field";
+import type { Scope } from "@/lib/platform/access/scope";
 import { KIND_LABELS, TOPIC_LABELS } from "./labels";
 
-export function DestinationForm(): ReactNode {
+export function DestinationForm({ scope }: { scope: Scope }): ReactNode {
   const { send, pending, error } = useAction();
   const [kind, setKind] = useState("slack");
   const [added, setAdded] = useState<{ id: string; secret: string | null } | null>(null);
@@ -20,6 +22,7 @@ export function DestinationForm(): ReactNode {
       ...values,
       url: values.url || undefined,
       topics,
+      agents: agentsIn(values),
     });
     if (answer) setAdded(answer);
   }
@@ -64,6 +67,7 @@ export function DestinationForm(): ReactNode {
               <Input name="url" type="url" required />
             </Field>
           )}
+          <AgentsField scope={scope} />
         </div>
         <fieldset className="flex flex-wrap gap-x-5 gap-y-1">
           <legend className="mb-1 text-[13px] text-muted">Send a message for</legend>

@@ -14,13 +14,20 @@ import {
 import { findRow } from "@/db/find-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
+import { requireAgent } from "@/lib/platform/access/scope";
 
 export const MAX_AGENTS = 2000;
 
 const countAgents = async (db: Reader): Promise<number> =>
   (await db.select({ all: count() }).from(agents))[0]!.all;
 
-export async function ensureAgent({ tx, now }: WriteContext, id: string, simulated = false): Promise<void> {
+export async function ensureAgent(
+  { tx, now, scope = null }: WriteContext,
+  id: string,
+  simulated = false,
+): Promise<void> {
+  // Every change to runs passes here, so a way in that forgot the caller's limit is undone.
+  requireAgent(scope, id);
   const added = await tx.insertNew(agents, ["id"], [{ id, createdAt: now, settings: {}, simulated }]);
   if (added.length > 0 && (await countAgents(tx)) > MAX_AGENTS) {
     throw new Refusal(

@@ -99,7 +99,7 @@ export async function addProblemCases(
     }
     if (all.length === 0)
       throw new Refusal("conflict", "No run of this problem, and no passing run, has an input to replay.");
-    if (all.length > kept || kept < old.length) await writeSuite(write, suite, all, agentId);
+    if (all.length > kept || kept < old.length) await writeSuite(write, suite, all, { agentId });
     return { suite, added: all.length - kept, ...countSides(all) };
   });
 }

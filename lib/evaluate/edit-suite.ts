@@ -1,6 +1,6 @@
 import { and, eq, max } from "drizzle-orm";
 import { z } from "zod";
-import { cases, suites } from "@/db";
+import { cases, suites, traces } from "@/db";
 import { chunks } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
@@ -9,6 +9,9 @@ import { nestsDeeperThan } from "@/lib/platform/core/json";
 import { clientId, storable } from "@/lib/platform/core/text";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { getTrace } from "@/lib/observe/traces/get-trace";
+import { findRow } from "@/db/find-row";
+import { refuseForeignTraces } from "@/lib/observe/traces/foreign-traces";
+import { agentPatterns, covers, narrow, unite, type Scope } from "@/lib/platform/access/scope";
 import { caseSchema, type Case } from "./case";
 import { caseFromTrace } from "./case-from-trace";
 import { checkOf } from "./replay-check";
@@ -23,33 +26,61 @@ export const suiteInput = z.object({
     )
     .max(10_000)
     .refine((all) => new Set(all.map(({ id }) => storable(id))).size === all.length, "has an id twice"),
+  agents: agentPatterns
+    .nullish()
+    .describe(
+      "The agents that a key must reach to use it. By default as before, or all that its maker reaches",
+    ),
 });
 
 export const newCaseInput = caseSchema
   .pick({ hint: true, reference: true, failureLabels: true, requiredEvidence: true })
   .extend({ traceId: clientId });
 
+/** The scope of the suite of this name, or undefined if there is none. Refuses a name that another team has. */
+async function storedScope({ tx, scope = null }: WriteContext, suite: string): Promise<Scope | undefined> {
+  const row = await findRow(tx, suites, "name", suite);
+  if (row && !covers(scope, row.scope as Scope))
+    throw new Refusal(
+      "forbidden",
+      `The suite "${suite}" is for agents outside those that you are limited to.`,
+    );
+  return row?.scope as Scope | undefined;
+}
+
+/** Makes the suite if need be. With cases from an agent's runs, it is only for those who reach that agent. */
 async function changed(
   write: WriteContext,
   suite: string,
   summary: string,
-  agentId: string | null = null,
+  { agentId, agents }: { agentId?: string; agents?: string[] | null } = {},
 ): Promise<void> {
-  await write.tx.insert(suites).values({ name: suite, createdAt: write.now }).onConflictDoNothing();
-  await appendEvent(write, "suite.changed", agentId, { summary, suite });
+  const stored = await storedScope(write, suite);
+  let scope = agents || stored === undefined ? narrow(write.scope ?? null, agents) : stored;
+  if (agentId !== undefined) scope = stored === undefined ? [agentId] : unite(stored, [agentId]);
+  await write.tx
+    .insert(suites)
+    .values({ name: suite, createdAt: write.now, scope })
+    .onConflictDoUpdate({ target: suites.name, set: { scope } });
+  await appendEvent(write, "suite.changed", agentId ?? null, { summary, suite });
 }
 
-export function replaceSuite(context: Context, suite: string, all: Case[]): Promise<void> {
-  return transact(context, (write) => writeSuite(write, suite, all));
+export function replaceSuite(
+  context: Context,
+  suite: string,
+  all: Case[],
+  agents?: string[] | null,
+): Promise<void> {
+  return transact(context, (write) => writeSuite(write, suite, all, { agents }));
 }
 
 export async function writeSuite(
   write: WriteContext,
   suite: string,
   all: Case[],
-  agentId?: string,
+  owner: { agentId?: string; agents?: string[] | null },
 ): Promise<void> {
-  await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`, agentId);
+  await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`, owner);
   await write.tx.delete(cases).where(eq(cases.suite, suite));
   const rows = all.map((content, position) => ({ suite, id: storable(content.id), position, content }));
   for (const chunk of chunks(rows, 500)) await write.tx.insert(cases).values(chunk);
@@ -62,6 +93,8 @@ export function addCaseFromTrace(
   { traceId, ...given }: z.output<typeof newCaseInput>,
 ): Promise<Case> {
   return transact(context, async (write) => {
+    await storedScope(write, suite);
+    await refuseForeignTraces(write, [traceId]);
     const [old] = await write.tx
       .select({ content: cases.content })
       .from(cases)
@@ -70,7 +103,9 @@ export function addCaseFromTrace(
     // A problem's case holds a check and a reference, which its trace alone would not give again.
     const base = stored && checkOf(stored) ? stored : caseFromTrace(await getTrace(write.tx, traceId));
     const content = { ...base, ...given };
-    await changed(write, suite, `Made a case in "${suite}" from the trace ${traceId}.`);
+    await changed(write, suite, `Made a case in "${suite}" from the trace ${traceId}.`, {
+      agentId: (await findRow(write.tx, traces, "id", traceId))?.agentId,
+    });
     const [last] = await write.tx
       .select({ position: max(cases.position) })
       .from(cases)
@@ -85,6 +120,7 @@ export function addCaseFromTrace(
 
 export function removeCase(context: Context, suite: string, id: string): Promise<void> {
   return transact(context, async (write) => {
+    await storedScope(write, suite);
     const removed = await write.tx
       .delete(cases)
       .where(and(eq(cases.suite, suite), eq(cases.id, id)))

@@ -38,7 +38,9 @@ async function toolCheck(db: Reader, problem: Problem, trace: Trace): Promise<To
 }
 
 async function complaintsOf(db: Reader, problem: Problem, trace: Trace): Promise<string[]> {
-  const feedback = (await listFeedback(db, { traceId: trace.id, limit: MAX_COMPLAINTS })).items;
+  const feedback = (
+    await listFeedback(db, { agentId: trace.agentId, traceId: trace.id, limit: MAX_COMPLAINTS })
+  ).items;
   const isAgainst = ({ name, value }: Trace["scores"][number]) =>
     scoreKey(name) === problem.key || ([OUTCOME, REVIEW].includes(name) && value < 0.5);
   const all = [

@@ -6,6 +6,7 @@ import { newId } from "@/lib/platform/core/ids";
 import { nestsDeeperThan, parseJson, stringifyJson } from "@/lib/platform/core/json";
 import { clientId, cut, requiredText, storable } from "@/lib/platform/core/text";
 import { MAX_TEXT } from "@/lib/observe/traces/payload";
+import { requireAgent } from "@/lib/platform/access/scope";
 import { gradeOf, MAX_RESULTS, resultSchema, type Result } from "./result";
 
 export const resultsInput = z
@@ -30,9 +31,10 @@ export function recordEval(context: Context, input: EvalInput): Promise<string> 
 }
 
 export async function insertEval(
-  { tx, now, actor }: WriteContext,
+  { tx, now, actor, scope = null }: WriteContext,
   { results, ...about }: EvalInput,
 ): Promise<string> {
+  if (about.agentId) requireAgent(scope, about.agentId);
   const id = newId();
   const trials = [
     ...groupBy(
@@ -46,6 +48,7 @@ export async function insertEval(
     id,
     createdAt: now,
     actor,
+    scope,
     cases: trials.length,
     passRate: isGraded
       ? mean(trials.map((own) => mean(own.map(({ grade }) => Number(grade === "passed")))!))

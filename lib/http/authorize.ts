@@ -8,7 +8,7 @@ import { readLoginCookie } from "./cookie";
 export async function identify(db: Reader, headers: Headers, now: number): Promise<Caller | null> {
   const authorization = headers.get("authorization");
   const key = /^bearer\s+(.+)$/i.exec(authorization ?? "")?.[1] ?? headers.get("x-api-key");
-  if (key) return callerByKey(db, key);
+  if (key) return callerByKey(db, key, now);
   const token = readLoginCookie(headers);
   return token ? callerByLogin(db, "cookie", token, now) : null;
 }
@@ -24,7 +24,7 @@ export async function authorize(
     throw new Refusal(
       "unauthenticated",
       headers.has("authorization") || headers.has("x-api-key")
-        ? "The key is not valid. It may have been revoked."
+        ? "The key is not valid. It may have expired, or been revoked."
         : 'Send a key in the header "Authorization: Bearer <key>", or sign in.',
     );
   }

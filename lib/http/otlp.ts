@@ -22,6 +22,7 @@ export function otlpRoute(
   return route({
     summary,
     access: "send",
+    scopedBy: "handler",
     rawBody: { "application/json": z.looseObject({}), [PROTOBUF]: z.unknown() },
     answer: z.object({
       partialSuccess: z.object({ [REJECTED_COUNTS[signal]]: z.int(), errorMessage: z.string() }).optional(),

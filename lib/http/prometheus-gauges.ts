@@ -3,9 +3,10 @@ import { Gauge, Registry } from "prom-client";
 import { agents, deliveries, destinations, incidents, patches, rollouts, traces, type Reader } from "@/db";
 import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { countStuckWork } from "@/lib/platform/jobs/stuck-work";
+import type { Scope } from "@/lib/platform/access/scope";
 
-/** The state of the whole installation, in Prometheus's text format. No figure scans a table that runs fill. */
-export async function databaseMetrics(db: Reader): Promise<string> {
+/** The state of the caller's agents, in Prometheus's text format. No figure scans a table that runs fill. */
+export async function databaseMetrics(db: Reader, scope: Scope): Promise<string> {
   const registry = new Registry();
   const gauge = (name: string, help: string, value: number) =>
     new Gauge({ name: `ratchet_${name}`, help, registers: [registry] }).set(value);
@@ -42,6 +43,8 @@ export async function databaseMetrics(db: Reader): Promise<string> {
         .where(and(toAnyDestination, eq(deliveries.status, "pending"))),
     ),
   );
+
+  if (scope !== null) return registry.metrics();
 
   const diagnosed = await diagnosedUpTo(db);
   // Retention may have deleted the newest trace, which the cursor still remembers.

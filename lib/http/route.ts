@@ -5,11 +5,14 @@ import type { Caller, Permission } from "@/lib/platform/access/roles";
 import type { Context } from "@/lib/platform/core/context";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { storable } from "@/lib/platform/core/text";
+import { outsideName } from "@/lib/platform/access/actors";
+import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
 import { jsonResponse, MAX_BATCH_BYTES, readJson } from "./body";
 import { errorResponse } from "./error-response";
 import { observe, type Handler } from "./observe";
+import { checkScope, type ScopedBy } from "./route-scope";
 
 type Access = Permission | "public";
 
@@ -22,7 +25,7 @@ interface RouteInput<A extends Access, Query, Body> {
   caller: A extends "public" ? null : Caller;
   /** For verbs. */
   context: Context;
-  /** For queries. */
+  /** For queries. It holds only what the caller reaches. */
   db: Reader;
   now: number;
 }
@@ -30,6 +33,8 @@ interface RouteInput<A extends Access, Query, Body> {
 export interface RouteSpec<A extends Access = Access, Query = unknown, Body = unknown, Answer = unknown> {
   summary: string;
   access: A;
+  /** How a limited caller is held to its agents. Without it, such a caller is refused anything but a GET. */
+  scopedBy?: ScopedBy;
   query?: z.ZodType<Query>;
   body?: z.ZodType<Body>;
   /** Allows a body as large as a batch of traces. */
@@ -65,14 +70,23 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
       const caller =
         spec.access === "public" ? null : await authorize(db.read, request.headers, spec.access, Date.now());
       const { id = "" } = ((await segment.params) ?? {}) as { id?: string };
+      const scope = caller?.scope ?? null;
+      const reader = scopedReader(db.read, scope);
+      await checkScope(reader, scope, { method: request.method, id: storable(id), scopedBy: spec.scopedBy });
       const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
       const answer = await admit(request, async () => {
         const body =
           spec.body &&
           parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
         const now = Date.now();
-        const context = { db, actor: caller?.name ?? "anonymous", now };
-        const input = { request, id: storable(id), query, body, caller, context, db: db.read, now };
+        const context = {
+          db,
+          actor: caller ? outsideName(caller.name) : "anonymous",
+          now,
+          scope,
+          keyId: caller?.keyId,
+        };
+        const input = { request, id: storable(id), query, body, caller, context, db: reader, now };
         return spec.handle(input as RouteInput<A, Query, Body>);
       });
       return answer instanceof Response ? answer : jsonResponse(answer, { "cache-control": "no-store" });

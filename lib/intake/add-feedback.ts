@@ -10,6 +10,8 @@ import { speakerOf } from "@/lib/observe/scores/rank";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { newId } from "@/lib/platform/core/ids";
+import { FOREIGN, refuseForeignTraces } from "@/lib/observe/traces/foreign-traces";
+import { reaches, requireAgent } from "@/lib/platform/access/scope";
 
 const FEEDBACK = "feedback";
 const VALUES = { success: 1, partial: 0.5, failed: 0 };
@@ -30,6 +32,7 @@ export function addFeedback(
 ): Promise<{ id: string; duplicate: boolean }> {
   return transact(context, async (write) => {
     const [id, trace] = [givenId ?? newId(), traceId ? await findRow(write.tx, traces, "id", traceId) : null];
+    if (trace) await refuseForeignTraces(write, [trace.id]);
     const agentId = trace?.agentId ?? givenAgent;
     // Its notes are filed under an agent, so it can wait for its trace only if it names one.
     if (!agentId) {
@@ -38,6 +41,10 @@ export function addFeedback(
         `There is no trace with the id "${traceId}". Add agentId to give feedback before the trace has arrived.`,
       );
     }
+    const scope = write.scope ?? null;
+    requireAgent(scope, agentId);
+    const same = scope && (await findRow(write.tx, feedback, "id", id));
+    if (same && !reaches(scope, same.agentId)) throw new Refusal("forbidden", `id: ${FOREIGN}`);
     if (aliases?.length) {
       const ids = [id, ...aliases];
       const stored = await write.tx

@@ -16,13 +16,20 @@ export async function ingestScores(
   isOperator = false,
 ): Promise<IngestResult> {
   const [valid, rejected] = [[] as NewScore[], [] as IngestResult["rejected"]];
+  const places: number[] = [];
   items.forEach((item, index) => {
     const score = parseScore(item, isOperator);
     if (typeof score === "string") rejected.push({ index, message: score });
-    else valid.push(score);
+    else {
+      valid.push(score);
+      places.push(index);
+    }
   });
-  const added = valid.length === 0 ? [] : await transact(context, (write) => recordScores(write, valid));
-  return { accepted: added.length, duplicates: valid.length - added.length, rejected };
+  const reject = (message: string, index: number) => rejected.push({ index: places[index]!, message });
+  const added =
+    valid.length === 0 ? [] : await transact(context, (write) => recordScores(write, valid, reject));
+  rejected.sort((a, b) => a.index - b.index);
+  return { accepted: added.length, duplicates: items.length - rejected.length - added.length, rejected };
 }
 
 function parseScore(item: unknown, isOperator: boolean): NewScore | string {

@@ -5,6 +5,7 @@ import { CHANGED_RUN_COLUMNS } from "@/lib/observe/traces/recent-runs";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import type { StepInput } from "@/lib/observe/traces/trace-input";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
+import { reaches, type Scope } from "@/lib/platform/access/scope";
 
 const IDS_AT_ONCE = 500;
 const MAX_RUNS_OF_TRACE = 1000;
@@ -19,8 +20,14 @@ export async function runsById(db: Reader, ids: string[]): Promise<Map<string, C
   return runs;
 }
 
-/** The run that each of these scores counts for. One whose run is not there is left out. */
+/** The run that each of these scores counts for. One whose run is not there, or beyond its sender, is left out. */
 export async function locateScores(db: Reader, rows: ScoreRow[]): Promise<Map<ScoreRow, ChangedRun>> {
+  const named = await runsNamedBy(db, rows);
+  return new Map([...named].filter(([row, run]) => reaches(row.scope as Scope, run.agentId)));
+}
+
+/** The run that each of these scores is about, whoever sent it. */
+export async function runsNamedBy(db: Reader, rows: ScoreRow[]): Promise<Map<ScoreRow, ChangedRun>> {
   const located = new Map<ScoreRow, ChangedRun>();
   const named = await runsById(
     db,

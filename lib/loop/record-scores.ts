@@ -1,15 +1,33 @@
+import { inArray } from "drizzle-orm";
 import { scores, type Reader } from "@/db";
 import { scoresOfRuns, scoresOfSessions, waitingScores } from "@/lib/observe/scores/find-scores";
 import type { NewScore, ScoreRow } from "@/lib/observe/scores/score";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
+import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
+import { covers, outOfScope, reaches, type Scope } from "@/lib/platform/access/scope";
+import { chunks } from "@/lib/platform/core/collections";
+import { Refusal } from "@/lib/platform/core/errors";
 import { countScores } from "./count-scores";
-import { locateScores } from "./locate-scores";
+import { runsNamedBy } from "./locate-scores";
 
-/** The one way in which scores are stored. One whose run has not arrived waits for it. Gives those that were new. */
-export async function recordScores(write: WriteContext, given: NewScore[]): Promise<ScoreRow[]> {
+type Reject = (message: string, index: number) => void;
+
+const refuse: Reject = (message) => {
+  throw new Refusal("forbidden", message);
+};
+
+/**
+ * The one way in which scores are stored. One whose run has not arrived waits for it. Gives those that were new.
+ * `reject` is told of each that is beyond the caller's agents.
+ */
+export async function recordScores(
+  write: WriteContext,
+  given: NewScore[],
+  reject = refuse,
+): Promise<ScoreRow[]> {
   if (given.length === 0) return [];
-  const rows = given.map((score): ScoreRow => ({
+  const all = given.map((score): ScoreRow => ({
     id: score.id ?? newId(),
     traceId: score.traceId ?? null,
     spanId: score.spanId ?? null,
@@ -26,11 +44,13 @@ export async function recordScores(write: WriteContext, given: NewScore[]): Prom
     comment: score.comment ?? null,
     scope: write.scope ?? null,
   }));
-  const located = await locateScores(write.tx, rows);
+  const located = await runsNamedBy(write.tx, all);
+  const rows = await withinScope(write, all, located, reject);
+  const undated = new Set(all.filter((_, index) => given[index]!.at === undefined));
   for (const [row, run] of located) Object.assign(row, { runId: run.id, agentId: run.agentId });
   await keepOrder(
     write.tx,
-    rows.filter((_, index) => given[index]!.at === undefined),
+    rows.filter((row) => undated.has(row)),
   );
   const added = await write.tx.insertNew(scores, ["id"], rows);
   await countScores(
@@ -39,6 +59,37 @@ export async function recordScores(write: WriteContext, given: NewScore[]): Prom
     added,
   );
   return added;
+}
+
+async function withinScope(
+  { tx, scope }: WriteContext,
+  rows: ScoreRow[],
+  located: Map<ScoreRow, { agentId: string }>,
+  reject: Reject,
+): Promise<ScoreRow[]> {
+  if (!scope) return rows;
+  const foreignIds = new Set<string>();
+  for (const some of chunks(
+    rows.map((row) => row.id),
+    500,
+  )) {
+    const stored = await tx
+      .select({ id: scores.id, agentId: scores.agentId, scope: scores.scope })
+      .from(scores)
+      .where(inArray(scores.id, some));
+    for (const row of stored)
+      if (row.agentId === null ? !covers(scope, row.scope as Scope) : !reaches(scope, row.agentId))
+        foreignIds.add(row.id);
+  }
+  return rows.filter((row, index) => {
+    const run = located.get(row);
+    if (row.agentId !== null && !reaches(scope, row.agentId))
+      reject(`agentId: ${outOfScope(scope, row.agentId)}`, index);
+    else if (run && !reaches(scope, run.agentId)) reject(`traceId: ${FOREIGN}`, index);
+    else if (foreignIds.has(row.id)) reject(`id: ${FOREIGN}`, index);
+    else return true;
+    return false;
+  });
 }
 
 /** Dates each score after its rivals, so that the later one wins within a batch and between servers' clocks. */

@@ -8,6 +8,7 @@ import { publicUrl } from "@/lib/platform/core/public-url";
 import { claimJob, JOB_LEASE, updateJob, type Job } from "@/lib/platform/jobs/jobs";
 import type { GithubRefusal } from "@/lib/release/github/faults";
 import { getIntegration } from "@/lib/release/integrations";
+import { scopedReader } from "@/lib/platform/access/scoped-reader";
 
 type Handler = (db: Reader, job: Job, now: number) => Promise<(write: WriteContext) => Promise<void>>;
 
@@ -37,7 +38,8 @@ export async function runNextJob({ db, now }: Context): Promise<void> {
       await transact(later(), (write) =>
         updateJob(write, job, { nextAttemptAt: now + JOB_LEASE + 3 * timeoutMs }),
       );
-    const finish = await HANDLERS[job.kind](db.read, job, now);
+    // Its subject and the runs that it cites were named by a caller, and may be another team's.
+    const finish = await HANDLERS[job.kind](scopedReader(db.read, [job.agentId]), job, now);
     await transact(later(), async (write) => {
       await finish(write);
       await updateJob(write, job, { status: "done", note: null });

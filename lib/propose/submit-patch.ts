@@ -6,11 +6,17 @@ import type { Context } from "@/lib/platform/core/context";
 import { getPatchRow } from "@/lib/release/patches/find-patches";
 import type { Patch } from "@/lib/release/patches/patch";
 import { proposePatch, type PatchInput, type Proposer } from "@/lib/release/patches/propose-patch";
+import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
+import { requireAgent } from "@/lib/platform/access/scope";
+import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { incidentToAnswer, linkIncident } from "./link-incident";
 
 /** Takes a patch from outside, and ties it to the score or the incident that it answers. */
 export async function submitPatch(context: Context, proposer: Proposer, given: PatchInput): Promise<Patch> {
   const [db, key] = [context.db.read, given.problemKey];
+  const scope = context.scope ?? null;
+  requireAgent(scope, given.agentId);
+  if (scope && given.incidentId) await getIncident(scopedReader(db, scope), given.incidentId);
   let input = given;
   // Only a failure or a finding is counted run by run, and the guard compares a counted score anyway.
   if (key && !isProblemKey(key)) {

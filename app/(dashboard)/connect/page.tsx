@@ -10,12 +10,17 @@ import { visit } from "../visit";
 export const metadata = { title: "Connect an agent" };
 
 export default async function ConnectPage(): Promise<ReactNode> {
-  const { db, canOperate, now } = await visit();
+  const { db, canOperate, caller, now } = await visit();
   const root = process.env.RATCHET_ROOT!;
   return (
     <>
       <SetAsideNotice setAside={await setAsideTraces(db)} />
-      <ConnectGuide root={root} examples={await frameworkExamples(root)} canOperate={canOperate} />
+      <ConnectGuide
+        root={root}
+        examples={await frameworkExamples(root)}
+        canOperate={canOperate}
+        scope={caller.scope}
+      />
       <div className="max-w-3xl">
         <FirstRunsCard agents={await firstRuns(db, now)} />
       </div>

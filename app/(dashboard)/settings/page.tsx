@@ -10,7 +10,7 @@ import { visit } from "../visit";
 export const metadata = { title: "Notifications" };
 
 export default async function NotificationsPage(): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
+  const { db, canOperate, caller } = await visit();
   if (!canOperate) return <OperatorsOnly action="set up notifications" />;
   return (
     <>
@@ -21,7 +21,7 @@ export default async function NotificationsPage(): Promise<ReactNode> {
         <p className="text-muted wrap-anywhere">
           Messages link to {publicUrl()}. If people reach Ratchet elsewhere, set RATCHET_PUBLIC_URL.
         </p>
-        <DestinationForm />
+        <DestinationForm scope={caller.scope} />
       </Card>
     </>
   );

@@ -2,6 +2,7 @@ import { Option, type Command } from "commander";
 import { addRunnerOptions } from "../run/options";
 import { addBudgetOptions } from "./options";
 import type { GateOptions } from "./run-gate";
+import { commaList } from "../../patches/arguments";
 
 export function gateCommand(parent: Command): void {
   const command = parent
@@ -25,10 +26,11 @@ export function pushCommand(parent: Command): void {
     .description("keep a suite on the server, in the place of any of that name")
     .argument("<cases>", "a JSONL file")
     .requiredOption("--suite <name>", "its name there")
-    .action(async (source: string, { suite }: { suite: string }) => {
+    .option("--agents <ids>", "open it to keys that are limited to these agents", commaList)
+    .action(async (source: string, { suite, agents }: { suite: string; agents?: string[] }) => {
       const [{ readCases }, { request }] = [await import("../jsonl"), await import("../../client")];
       const cases = await readCases(source);
-      await request("PUT", `/suites/${encodeURIComponent(suite)}`, { cases });
+      await request("PUT", `/suites/${encodeURIComponent(suite)}`, { cases, agents });
       console.error(`The suite "${suite}" now has ${cases.length} cases.`);
     });
 }

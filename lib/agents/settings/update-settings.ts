@@ -3,7 +3,7 @@ import { agents } from "@/db";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { fixedSettings, getAgentRow, toAgent } from "@/lib/agents/get-agent";
 import { markScoresDue } from "@/lib/agents/mark-scores-due";
-import { parseOrRefuse } from "@/lib/platform/core/errors";
+import { parseOrRefuse, Refusal } from "@/lib/platform/core/errors";
 import { mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { settingsSchema, type Settings } from "./settings";
@@ -21,6 +21,13 @@ export async function changeSettings(
   const row = await getAgentRow(write.tx, agentId);
   const chosen = mergePatch(row.settings as JsonObject, patch);
   const settings = parseOrRefuse(settingsSchema, chosen);
+  // One GitHub token serves all agents, so whoever names a repository can read any that the token can.
+  if (
+    write.scope &&
+    settings.repository.name &&
+    settings.repository.name !== toAgent(row).settings.repository.name
+  )
+    throw new Refusal("forbidden", "repository.name: only an operator of all agents can name a repository");
   await write.tx.update(agents).set({ settings: chosen }).where(eq(agents.id, agentId));
 
   const before = fixedSettings(toAgent(row));

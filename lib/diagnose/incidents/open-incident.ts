@@ -10,6 +10,8 @@ import { newId } from "@/lib/platform/core/ids";
 import { clientId, requiredText } from "@/lib/platform/core/text";
 import { toIso } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
+import { refuseForeignTraces } from "@/lib/observe/traces/foreign-traces";
+import { requireAgent } from "@/lib/platform/access/scope";
 import { presentIncident, type Incident, type IncidentRow } from "./incident";
 
 type NewIncident = Pick<IncidentRow, "agentId" | "kind" | "title" | "summary" | "startedAt"> &
@@ -29,6 +31,8 @@ export function openIncident(
   { traceIds, ...input }: z.infer<typeof incidentInput>,
 ): Promise<Incident> {
   return transact(context, async (write) => {
+    requireAgent(write.scope ?? null, input.agentId);
+    await refuseForeignTraces(write, traceIds ?? []);
     const [agent, key] = [await getAgent(write.tx, input.agentId), input.problemKey];
     const examples = key
       ? ((await scoreExamples(write.tx, agent, key, write.now)) ??

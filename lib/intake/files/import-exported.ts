@@ -158,16 +158,28 @@ export async function importExported(
     given.map(({ score }) => score),
   );
   const [alone, attached] = [[] as NewScore[], [] as NewScore[]];
+  const entryOf = new Map<NewScore, Entry>();
   for (const { entry, score } of given) {
     const read = toScore({ ...score, source: entry.value.source }, traceOf, reading, isOperator);
     const isAlone = entry.value.spans.length === 0;
     if (typeof read === "string") stored.rejected.push([entry, isAlone ? read : `a score: ${read}`]);
-    else if (read) (isAlone ? alone : attached).push(read);
+    else if (read) {
+      (isAlone ? alone : attached).push(read);
+      entryOf.set(read, entry);
+    }
   }
-  const record = async (scores: NewScore[]) =>
-    scores.length === 0 ? 0 : (await transact(context, (write) => recordScores(write, scores))).length;
-  stored.attached = await record(attached);
-  const accepted = await record(alone);
-  stored.scores = { accepted, duplicates: alone.length - accepted };
+  async function record(scores: NewScore[]): Promise<Stored["scores"]> {
+    const before = stored.rejected.length;
+    const reject = (message: string, index: number) =>
+      stored.rejected.push([entryOf.get(scores[index]!)!, message]);
+    const added =
+      scores.length === 0 ? [] : await transact(context, (write) => recordScores(write, scores, reject));
+    return {
+      accepted: added.length,
+      duplicates: scores.length - added.length - (stored.rejected.length - before),
+    };
+  }
+  stored.attached = (await record(attached)).accepted;
+  stored.scores = await record(alone);
   return stored;
 }

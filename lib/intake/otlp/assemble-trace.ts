@@ -7,6 +7,7 @@ import { MAX_STEPS, type Outcome } from "@/lib/observe/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
+import { covers, reaches, type Scope } from "@/lib/platform/access/scope";
 import { inferAgent, UNKNOWN_SERVICE } from "./agent-name";
 import { asOneRun, findRuns, isWork, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
@@ -47,14 +48,32 @@ const hasNoWork = (run: SpanRun): boolean => !run.spans.some(isWork);
 const mayBePart = ({ anchor }: SpanRun): boolean =>
   anchor === null || (anchor.role !== "agent" && anchor.parentId !== null);
 
-/** The runs that a trace's spans now make, and its record with them noted. */
+export const mayJoin = (span: Span, agentId: string): boolean => reaches(span.senderScope ?? null, agentId);
+
+/** The run itself if it loses no span. */
+function partOf(run: SpanRun, keeps: (span: Span) => boolean): SpanRun {
+  if (run.spans.every(keeps) && run.ancestors.every(keeps)) return run;
+  const anchor = run.anchor && keeps(run.anchor) ? run.anchor : null;
+  return { anchor, spans: run.spans.filter(keeps), ancestors: run.ancestors.filter(keeps) };
+}
+
+/** Where senders differ, the widest name the agent, so that a limited key cannot draw their spans to its own. */
+function namingPart(run: SpanRun, scope: Scope): SpanRun {
+  const widest = partOf(run, (span) => covers(span.senderScope ?? null, scope));
+  return widest.spans.length > 0 ? widest : run;
+}
+
+/**
+ * The runs that a trace's spans now make, and its record with them noted. `refused` has the ids of the spans whose
+ * senders do not reach the agent of their run, with that agent.
+ */
 export async function assemble(
   db: Reader,
   trace: SpanTrace,
   spans: Span[],
   now: number,
   { prices, history }: Assembly,
-): Promise<{ trace: SpanTrace; rows: TraceRow[] }> {
+): Promise<{ trace: SpanTrace; rows: TraceRow[]; refused: Map<string, string> }> {
   const mayContinue = !history && now < trace.lastSpanAt + ABANDONED_AFTER;
   const wrappedId = wrappedRunId(trace.id);
   const found = wrappedId ? [asOneRun(spans)] : findRuns(withOneRoot(spans));
@@ -65,20 +84,31 @@ export async function assemble(
   const runs = isShared && mayContinue ? working.filter((run) => !mayBePart(run)) : working;
   const runIds = idsFor(wrappedId ?? trace.id, runs, (trace.runIds ?? {}) as RunIds);
   const rows: TraceRow[] = [];
+  const refused = new Map<string, string>();
   for (const run of runs) {
-    const input = toTrace(run, runIds[keyOf(run)]!);
-    const agentId = history?.agentId ?? input.agentId ?? (await inferAgent(db, run, trace.id));
+    const [id, naming] = [runIds[keyOf(run)]!, namingPart(run, trace.scope as Scope)];
+    const named = toTrace(naming, id);
+    const agentId = history?.agentId ?? named.agentId ?? (await inferAgent(db, naming, trace.id));
+    const own = partOf(run, (span) => mayJoin(span, agentId));
+    for (const span of run.spans) if (!mayJoin(span, agentId)) refused.set(span.id, agentId);
+    if (own.spans.length === 0 || !reaches(trace.scope as Scope, agentId)) {
+      delete runIds[keyOf(run)];
+      continue;
+    }
+    const input = own === naming ? named : toTrace(own, id);
     const row = toTraceRow({ ...input, agentId }, now, prices);
     rows.push({
       ...row,
       incomplete: row.incomplete && (mayContinue ? "waiting" : "abandoned"),
       imported: Boolean(history),
+      keyId: trace.keyId,
       steps: input.steps!.slice(0, MAX_STEPS),
     });
   }
   const isWaiting = runs.length < working.length || rows.some((row) => row.incomplete === "waiting");
   return {
     rows,
+    refused,
     trace: {
       ...trace,
       runIds,
@@ -95,10 +125,12 @@ export async function replaceRuns(
   rows: TraceRow[],
 ): Promise<RunChange[]> {
   const { tx, now } = write;
-  const stored = await tx
+  const withIds = await tx
     .select()
     .from(traces)
     .where(inArray(traces.id, Object.values((previous.runIds ?? {}) as RunIds)));
+  // A sender with a wider scope may have taken one of the ids meanwhile.
+  const stored = withIds.filter((row) => reaches(previous.scope as Scope, row.agentId));
   const changes: RunChange[] = [];
   for (const before of stored) {
     const row = rows.find(({ id }) => id === before.id);

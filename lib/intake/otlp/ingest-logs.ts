@@ -4,6 +4,7 @@ import { recordScores } from "@/lib/loop/record-scores";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
+import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
 import { loggedScores } from "./evaluations";
 import { loggedContent, mergeLogged } from "./logged-content";
 import { readLogs } from "./read-request";
@@ -11,6 +12,7 @@ import { reviseRuns } from "./settle-spans";
 import { isEval, type Span } from "./span";
 import { findSpanTraces, groupOf } from "./span-store";
 import { holdContent, type SpanContent } from "./waiting-content";
+import { foreignIds } from "./foreign-spans";
 
 async function addContent(write: WriteContext, contents: SpanContent[]): Promise<void> {
   const { tx } = write;
@@ -53,8 +55,17 @@ export async function ingestLogs(context: Context, request: unknown): Promise<st
   }
   if (scores.length + contents.length > 0) {
     await transact(context, async (write) => {
-      await addContent(write, contents);
-      await recordScores(write, scores);
+      const foreign = await foreignIds(
+        write,
+        contents.map(({ traceId }) => traceId),
+      );
+      for (const { traceId, events } of contents)
+        if (foreign.has(traceId)) events.forEach(() => rejected.push(`traceId: ${FOREIGN}`));
+      await addContent(
+        write,
+        contents.filter(({ traceId }) => !foreign.has(traceId)),
+      );
+      await recordScores(write, scores, (message) => rejected.push(message));
     });
   }
   return rejected;

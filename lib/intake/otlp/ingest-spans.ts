@@ -9,8 +9,10 @@ import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
 import type { RunChange } from "@/lib/observe/traces/run-change";
 import type { TraceRow } from "@/lib/observe/traces/trace-row";
 import { groupBy } from "@/lib/platform/core/collections";
-import { transact, type Context } from "@/lib/platform/core/context";
+import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { SECOND } from "@/lib/platform/core/time";
+import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
+import { outOfScope, reaches, unite, type Scope } from "@/lib/platform/access/scope";
 import { adoptSpans } from "./adopt-spans";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { spanScores } from "./evaluations";
@@ -29,6 +31,8 @@ import {
   type SpanRow,
 } from "./span-store";
 import { withWaitingContent } from "./waiting-content";
+import { foreignIds } from "./foreign-spans";
+import type { Span } from "./span";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
 const WAIT_FOR_PARENT = 7 * SECOND;
@@ -64,6 +68,36 @@ async function withoutLive(
   return new Map([...sent].filter(([id]) => wrappedRunId(id) || !isLive(id)));
 }
 
+/** The spans that a limited sender may add, marked as its own. Each of the others adds a message to `rejected`. */
+async function withinScope(
+  write: WriteContext,
+  rows: SpanRow[],
+  rejected: string[],
+  history: Assembly["history"],
+): Promise<SpanRow[]> {
+  const { scope } = write;
+  if (!scope) return rows;
+  const foreign = await foreignIds(
+    write,
+    rows.flatMap(({ traceId, span }) => [traceId, span.overrides.runId ?? traceId]),
+  );
+  return rows.flatMap((row) => {
+    const { runId, agentId: stated } = row.span.overrides;
+    const agentId = history?.agentId ?? stated;
+    if (foreign.has(row.traceId)) rejected.push(`traceId: ${FOREIGN}`);
+    else if (runId && foreign.has(runId)) rejected.push(`ratchet.run_id: ${FOREIGN}`);
+    else if (agentId && !reaches(scope, agentId)) rejected.push(`the agent ${outOfScope(scope, agentId)}`);
+    else return { ...row, span: { ...row.span, senderScope: scope } };
+    return [];
+  });
+}
+
+/** Until then, a part may lie under its service only because the span that names its agent has not come. */
+function hasAllParents(spans: Span[]): boolean {
+  const ids = new Set(spans.map((span) => span.id));
+  return spans.every(({ parentId }) => parentId === null || ids.has(parentId));
+}
+
 /** The spans that their groups have room for. Each of the others adds a message to `rejected`. */
 async function admit(
   db: Reader,
@@ -92,7 +126,7 @@ export async function ingestSpans(
   request: unknown,
   history?: Assembly["history"],
 ): Promise<SpanResult> {
-  const { now } = context;
+  const { now, scope = null, keyId = null } = context;
   const { spans, rejected } = readRequest(request, now);
   const horizon = await retentionHorizon(context.db.read);
   for (const raw of spans)
@@ -103,7 +137,8 @@ export async function ingestSpans(
 
   return transact(context, async (write) => {
     const { tx } = write;
-    const distinct = await withoutLoneRepeats(write, await withWaitingContent(tx, read));
+    const own = await withinScope(write, read, rejected, history);
+    const distinct = await withoutLoneRepeats(write, await withWaitingContent(write, own));
     const sent = groupBy(await withRunIds(tx, distinct, Boolean(history)), groupOf);
     const known = await findSpanTraces(tx, [
       ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),
@@ -125,11 +160,11 @@ export async function ingestSpans(
         setAsideFor: null,
         runIds: null,
         reported: null,
-        keyId: write.keyId ?? null,
-        scope: write.scope ?? null,
+        keyId,
         ...before,
         id,
         rooted,
+        scope: before ? unite(before.scope as Scope, scope) : scope,
         spanCount: (before?.spanCount ?? 0) + count,
         lastSpanAt: now,
         dueAt: now + WAIT_FOR_PARENT,
@@ -147,6 +182,17 @@ export async function ingestSpans(
       }
       const held = before || shared.has(id) ? await spansOf(tx, id) : rows.map((row) => row.span);
       const made = await assemble(tx, waiting, held, now, assembly);
+      if (made.refused.size > 0 && (history || hasAllParents(held))) {
+        const isEmpty = made.rows.length === 0;
+        const beyond = isEmpty ? rows : rows.filter((row) => made.refused.has(row.id));
+        const [agentId] = made.refused.values();
+        await forgetSpans(tx, id, beyond);
+        rejected.push(
+          ...beyond.map((row) => `the agent ${outOfScope(scope, made.refused.get(row.id) ?? agentId!)}`),
+        );
+        if (isEmpty) continue;
+        made.trace.spanCount -= beyond.length;
+      }
       if (!(await hasRoomFor(made.rows.map((row) => row.agentId)))) {
         await forgetSpans(tx, id, rows);
         rejected.push(...rows.map(() => NO_ROOM));
@@ -163,7 +209,8 @@ export async function ingestSpans(
       ...changes,
       ...(await tx.insertNew(traces, ["id"], newRuns)).map((after) => ({ before: null, after })),
     ]);
-    await recordScores(write, scores);
+    // The spans that carry scores for another team have been rejected already.
+    await recordScores(write, scores, () => {});
     return { rejected, changed, resent: [...sent.keys()].filter((id) => !added.has(id)) };
   });
 }

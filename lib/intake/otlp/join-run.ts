@@ -9,7 +9,7 @@ import { runUsage } from "@/lib/observe/traces/usage";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
 import { HOUR } from "@/lib/platform/core/time";
-import { replaceRuns, SPANS_KEPT_FOR, type SpanTrace } from "./assemble-trace";
+import { mayJoin, replaceRuns, SPANS_KEPT_FOR, type SpanTrace } from "./assemble-trace";
 import { asOneRun, findRuns, isWork } from "./find-runs";
 import { mergeSteps } from "./merge-steps";
 import type { Span } from "./span";
@@ -31,7 +31,9 @@ function reportedBy(row: TraceRow): Reported {
 }
 
 /** What the spans change in a run. Its agent, version, session, times and outcome stay the wrapper's. */
-function fromSpans(row: TraceRow, reported: Reported, spans: Span[], prices: Price[]): Partial<TraceRow> {
+function fromSpans(row: TraceRow, reported: Reported, sent: Span[], prices: Price[]): Partial<TraceRow> {
+  const spans = sent.filter((span) => mayJoin(span, row.agentId));
+  if (spans.length === 0) return { steps: row.steps };
   const traced = toTrace(asOneRun(spans), row.id);
   const steps = mergeSteps((reported.steps ?? []) as StepInput[], traced.steps!);
   const own = reported.context ?? {};

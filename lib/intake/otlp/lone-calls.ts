@@ -5,6 +5,7 @@ import type { RunChange } from "@/lib/observe/traces/run-change";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { MINUTE } from "@/lib/platform/core/time";
+import { isSameScope } from "@/lib/platform/access/scope";
 import { replaceRuns } from "./assemble-trace";
 import { callKey, repeatsAmong } from "./repeated-calls";
 import type { Span } from "./span";
@@ -62,7 +63,10 @@ async function storedCounterparts(db: Reader, calls: SpanRow[]): Promise<SpanRow
       .limit(MAX_FETCHED);
     found.push(...rows.map((row) => ({ ...row, span: row.span as Span })));
   }
-  return found;
+  // One team's call must not stand for another's.
+  return found.filter(({ span }) =>
+    isSameScope(span.senderScope ?? null, calls[0]!.span.senderScope ?? null),
+  );
 }
 
 /** Leaves out the lone calls that a framework reports too, and takes back the runs that earlier ones became. */

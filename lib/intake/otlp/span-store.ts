@@ -61,6 +61,7 @@ export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promis
     setAsideFor: sql`excluded.set_aside_for`,
     runIds: sql`excluded.run_ids`,
     reported: sql`excluded.reported`,
+    scope: sql`excluded.scope`,
   };
   const added = new Set(await tx.insertNew(spanTraces, ["id"], rows));
   const known = rows.filter((row) => !added.has(row));

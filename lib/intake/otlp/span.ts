@@ -58,6 +58,8 @@ export interface Span
   usage?: Partial<Usage>;
   overrides: Overrides;
   resourceOverrides: Overrides;
+  /** The agents that its sender is limited to, and so the only ones of whose runs it can be a part. */
+  senderScope?: string[];
 }
 
 /** The content of one log event. */

@@ -1,9 +1,10 @@
 import { inArray, lt, max } from "drizzle-orm";
-import { waitingContent, type Transaction } from "@/db";
+import { waitingContent } from "@/db";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import type { Context, WriteContext } from "@/lib/platform/core/context";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { HOUR } from "@/lib/platform/core/time";
+import { isSameScope, type Scope } from "@/lib/platform/access/scope";
 import { mergeLogged } from "./logged-content";
 import type { LoggedContent } from "./span";
 import type { SpanRow } from "./span-store";
@@ -21,7 +22,7 @@ export interface SpanContent {
 
 /** Keeps content for spans that have not come. Some never will, so the oldest makes room. */
 export async function holdContent(
-  { tx, now }: WriteContext,
+  { tx, now, scope = null }: WriteContext,
   contents: SpanContent[],
   maxBytes = MAX_WAITING_BYTES,
 ): Promise<void> {
@@ -30,24 +31,29 @@ export async function holdContent(
   let position = last?.position ?? 0;
   const rows = contents.map((content) => {
     position += ROW_BYTES + Buffer.byteLength(stringifyJson(content.events));
-    return { ...content, position, at: now };
+    return { ...content, position, at: now, scope };
   });
   await tx.insertNew(waitingContent, ["position"], rows);
   await tx.delete(waitingContent).where(lt(waitingContent.position, position - maxBytes));
 }
 
-/** Moves into these spans the content that waits for them. */
-export async function withWaitingContent(tx: Transaction, rows: SpanRow[]): Promise<SpanRow[]> {
+/** Moves into these spans the content that waits for them. While no agent is known, only like scopes show one team. */
+export async function withWaitingContent(
+  { tx, scope = null }: WriteContext,
+  rows: SpanRow[],
+): Promise<SpanRow[]> {
   const sent = new Set(rows.map(({ traceId, id }) => traceId + id));
   const { position, traceId, spanId } = waitingContent;
   const taken: (typeof waitingContent.$inferSelect)[] = [];
   for (const traceIds of chunks([...new Set(rows.map((row) => row.traceId))], 500)) {
     const waiting = await tx
-      .select({ position, traceId, spanId })
+      .select({ position, traceId, spanId, scope: waitingContent.scope })
       .from(waitingContent)
       .where(inArray(traceId, traceIds))
       .orderBy(position);
-    const positions = waiting.flatMap((row) => (sent.has(row.traceId + row.spanId) ? row.position : []));
+    const positions = waiting.flatMap((row) =>
+      sent.has(row.traceId + row.spanId) && isSameScope(row.scope as Scope, scope) ? row.position : [],
+    );
     for (const some of chunks(positions, 500)) {
       taken.push(
         ...(await tx.select().from(waitingContent).where(inArray(position, some)).orderBy(position)),

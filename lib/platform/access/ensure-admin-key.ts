@@ -35,6 +35,9 @@ export function ensureAdminKey(context: Context, configured: string | undefined)
     if (known && known.origin !== "environment" && (known.revokedAt !== null || known.role !== "operator")) {
       throw new Refusal("invalid", "RATCHET_ADMIN_KEY: is a revoked key, or one without the operator role");
     }
+    if (known && (known.scope !== null || known.expiresAt !== null)) {
+      throw new Refusal("invalid", "RATCHET_ADMIN_KEY: is a key that expires, or is limited to some agents");
+    }
     if (known && known.revokedAt === null) return { id: known.id, newKey: null };
     // A value that is set again gets a new record. The old one gives up its hash, and its logins stay dead.
     if (known) {

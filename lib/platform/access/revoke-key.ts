@@ -5,10 +5,11 @@ import { transact, type Context, type WriteContext } from "@/lib/platform/core/c
 import { Refusal } from "@/lib/platform/core/errors";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { presentKey, type Key } from "./key";
+import { scopedReader } from "./scoped-reader";
 
 export function revokeKey(context: Context, id: string): Promise<Key> {
   return transact(context, async (write) => {
-    const key = await findRow(write.tx, keys, "id", id);
+    const key = await findRow(scopedReader(write.tx, write.scope ?? null), keys, "id", id);
     if (!key) throw new Refusal("not_found", `There is no key with the id "${id}".`);
     if (key.revokedAt !== null) return presentKey(key);
     if (key.origin === "environment") {
@@ -17,12 +18,26 @@ export function revokeKey(context: Context, id: string): Promise<Key> {
         "This key comes from RATCHET_ADMIN_KEY. Change or unset that, and restart.",
       );
     }
+    // Only such a key is sure to be able to make any other.
     const [otherOperator] = await write.tx
       .select({ id: keys.id })
       .from(keys)
-      .where(and(eq(keys.role, "operator"), isNull(keys.revokedAt), ne(keys.id, id)))
+      .where(
+        and(
+          eq(keys.role, "operator"),
+          isNull(keys.revokedAt),
+          isNull(keys.scope),
+          isNull(keys.expiresAt),
+          ne(keys.id, id),
+        ),
+      )
       .limit(1);
-    if (!otherOperator) throw new Refusal("conflict", "This is the last operator key. Create another first.");
+    if (!otherOperator && key.role === "operator" && key.scope === null && key.expiresAt === null) {
+      throw new Refusal(
+        "conflict",
+        "This is the last operator key that reaches all agents and never expires. Create another first.",
+      );
+    }
     return markRevoked(write, key);
   });
 }

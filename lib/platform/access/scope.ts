@@ -30,6 +30,8 @@ export function covers(outer: Scope, inner: Scope): boolean {
   return outer === null || (inner?.every((pattern) => reaches(outer, pattern)) ?? false);
 }
 
+export const isSameScope = (a: Scope, b: Scope): boolean => covers(a, b) && covers(b, a);
+
 export function unite(a: Scope, b: Scope): Scope {
   return a && b && toScope([...a, ...b]);
 }

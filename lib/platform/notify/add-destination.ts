@@ -5,6 +5,7 @@ import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { newId } from "@/lib/platform/core/ids";
 import { appendEvent } from "@/lib/platform/events/append-event";
+import { narrow } from "@/lib/platform/access/scope";
 import type { DestinationInput, Target } from "./destination";
 
 const MAX_DESTINATIONS = 50;
@@ -16,7 +17,7 @@ export const addedDestinationSchema = z.object({
 
 export function addDestination(
   context: Context,
-  { name, topics, ...input }: DestinationInput,
+  { name, topics, agents, ...input }: DestinationInput,
 ): Promise<z.infer<typeof addedDestinationSchema>> {
   const target: Target =
     input.kind === "webhook" ? { ...input, secret: `whsec_${randomBytes(32).toString("base64")}` } : input;
@@ -24,12 +25,13 @@ export function addDestination(
     if ((await write.tx.select({ id: destinations.id }).from(destinations)).length >= MAX_DESTINATIONS) {
       throw new Refusal("conflict", `There are ${MAX_DESTINATIONS} destinations already. Remove one first.`);
     }
-    const id = newId();
-    await write.tx.insert(destinations).values({ id, name, topics, target, createdAt: write.now });
+    const [id, scope] = [newId(), narrow(write.scope ?? null, agents)];
+    await write.tx.insert(destinations).values({ id, name, topics, target, scope, createdAt: write.now });
     await appendEvent(write, "destination.added", null, {
       summary: `Added the ${target.kind} destination "${name}".`,
       destinationId: id,
       topics,
+      agents: scope,
     });
     return { id, secret: target.kind === "webhook" ? target.secret : null };
   });

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { requiredText } from "@/lib/platform/core/text";
 import { topic } from "@/lib/platform/events/topics";
+import { agentPatterns } from "@/lib/platform/access/scope";
 
 const httpUrl = z
   .url({ protocol: /^https?$/, error: "must be an http or https URL", abort: true })
@@ -10,6 +11,7 @@ const httpUrl = z
 const common = {
   name: requiredText(100),
   topics: z.array(topic).min(1, "choose at least one").default(topic.options),
+  agents: agentPatterns.nullish().describe("Whose events it gets. By default, all that its maker reaches"),
 };
 
 export const destinationInput = z.discriminatedUnion("kind", [

@@ -5,6 +5,7 @@ import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/platform/core/errors";
 import { isoTime, toIso } from "@/lib/platform/core/time";
 import { topic, type Topic } from "@/lib/platform/events/topics";
+import type { Scope } from "@/lib/platform/access/scope";
 import type { Target } from "./destination";
 
 const deliverySchema = z.object({
@@ -24,6 +25,7 @@ export const destinationSchema = z
     kind: z.enum(["slack", "telegram", "webhook"]),
     host: z.string().describe("The rest of the URL may be a secret"),
     topics: z.array(topic),
+    agents: z.array(z.string()).nullable().describe("Null for all"),
     pending: z.int(),
     problem: z.string().nullable().describe("Why the latest attempt failed, if it did"),
     deliveries: z.array(deliverySchema).describe("The latest few"),
@@ -71,6 +73,7 @@ export async function listDestinations(db: Reader): Promise<Destination[]> {
         .where(and(own, eq(status, "pending")));
       return {
         ...{ id: row.id, name: row.name, kind, host: new URL(url).host, topics: row.topics as Topic[] },
+        agents: row.scope as Scope,
         pending: waiting!.pending,
         problem: ((await nextDelivery(db, row.id)) ?? latest[0])?.error ?? null,
         deliveries: latest.map((delivery) => ({ ...delivery, createdAt: toIso(delivery.createdAt) })),

@@ -12,6 +12,7 @@ import type { Gate } from "@/lib/evaluate/gate-verdict";
 import { insertEval, resultsInput } from "@/lib/evaluate/record-eval";
 import { getCases } from "@/lib/evaluate/suites";
 import { appendEvent } from "@/lib/platform/events/append-event";
+import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { requireProposed } from "./close-patch";
 import { getPatchRow } from "./find-patches";
 import { gateFingerprint } from "./patch-configs";
@@ -54,7 +55,8 @@ export function attachGate(
       throw new Refusal("conflict", "These results are not for this patch's config. Run the gate again.");
     }
     const { agentId, baseVersion, title } = patch;
-    const ids = caseIds ?? (await getCases(tx, suite)).map((each) => each.id);
+    const ids =
+      caseIds ?? (await getCases(scopedReader(tx, write.scope ?? null), suite)).map((each) => each.id);
     const results = {
       base: [...first.base, ...reruns.base],
       candidate: [...first.candidate, ...reruns.candidate],

@@ -17,6 +17,8 @@ import { DAY, toIso } from "@/lib/platform/core/time";
 import { checkFileEdits } from "@/lib/release/github/check-edits";
 import { fileEdit } from "@/lib/release/github/repository";
 import { requireRepository } from "@/lib/release/integrations";
+import { refuseForeignTraces } from "@/lib/observe/traces/foreign-traces";
+import { outsideName } from "@/lib/platform/access/actors";
 import { cooldownEnd } from "./cooldown";
 import { countWaiting, getPatch } from "./find-patches";
 import { isRepeat, openPatch, type NewPatch } from "./open-patch";
@@ -103,6 +105,7 @@ export async function writeProposal(
   const { tx, now } = write;
   const { agentId, title, rationale, risk, rootCause, changeKind, strategy, problemKey: aimKey } = input;
   const agent = await getAgent(tx, agentId);
+  await refuseForeignTraces(write, input.traceIds ?? []);
   const content = await contentOf(write, agent, input);
   if (strategy) await admitStrategy(write, agent, content.config);
   if ((await countWaiting(tx, agentId)) >= MAX_WAITING) {
@@ -120,7 +123,7 @@ export async function writeProposal(
   const patch = await openPatch(write, {
     ...{ agentId, title, rationale, risk, rootCause, changeKind, aimKey, ...content },
     proposer: strategy ? "strategy" : proposer,
-    proposedBy: strategy ?? input.byModel ?? write.actor,
+    proposedBy: outsideName(strategy ?? input.byModel ?? "") || write.actor,
     evidence: {
       traceIds,
       problemKey: input.writtenFor ?? aimKey ?? undefined,

@@ -10,8 +10,9 @@ import { visit } from "../../visit";
 export const metadata = { title: "Integrations" };
 
 export default async function IntegrationsPage(): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
-  if (!canOperate) return <OperatorsOnly action="set up integrations" />;
+  const { db, canOperate, caller } = await visit();
+  if (!canOperate || caller.scope)
+    return <OperatorsOnly action="set up integrations" ofAllAgents={canOperate} />;
   const [model, github] = [await getIntegration(db, "model"), await getIntegration(db, "github")];
   return (
     <>

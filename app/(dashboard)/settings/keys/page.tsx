@@ -12,7 +12,7 @@ import { orNotFound, visit, type PageProps } from "../../visit";
 export const metadata = { title: "Keys" };
 
 export default async function KeysPage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
+  const { db, canOperate, caller, now } = await visit();
   if (!canOperate) return <OperatorsOnly action="manage keys" />;
   const search = await readSearch(props);
   const keys = await orNotFound(listKeys(db, parseSearch(pageQuery, search)));
@@ -20,10 +20,10 @@ export default async function KeysPage(props: PageProps): Promise<ReactNode> {
     <>
       <Card title="New key">
         <p className="text-muted">Give each person and agent their own: events name the key that acted.</p>
-        <CreateKeyForm />
+        <CreateKeyForm scope={caller.scope} expiresAt={caller.expiresAt} />
       </Card>
       <Card flush>
-        <KeyTable keys={keys.items} />
+        <KeyTable keys={keys.items} now={now} />
       </Card>
       <Pager path="/settings/keys" search={search} nextCursor={keys.nextCursor} />
     </>

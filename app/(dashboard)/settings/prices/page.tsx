@@ -11,8 +11,8 @@ import { visit } from "../../visit";
 export const metadata = { title: "Prices" };
 
 export default async function PricesPage(): Promise<ReactNode> {
-  const { db, now, canOperate } = await visit();
-  if (!canOperate) return <OperatorsOnly action="set prices" />;
+  const { db, now, canOperate, caller } = await visit();
+  if (!canOperate || caller.scope) return <OperatorsOnly action="set prices" ofAllAgents={canOperate} />;
   const prices = await listPrices(db);
   const models = await modelsInUse(db, prices, now);
   return (

@@ -27,6 +27,7 @@ import { listFeedback } from "@/lib/observe/feedback/list-feedback";
 import { listTraces } from "@/lib/observe/traces/list-traces";
 import type { Step } from "@/lib/observe/traces/trace";
 import { waterfall } from "@/lib/observe/traces/waterfall";
+import { senderOf } from "@/lib/observe/traces/sender";
 import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
@@ -64,7 +65,8 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
     sessionId === null
       ? []
       : (await listTraces(db, { agentId, sessionId, limit: SESSION_RUNS })).items.reverse();
-  const { items: feedback } = await listFeedback(db, { traceId: trace.id, limit: 20 });
+  const { items: feedback } = await listFeedback(db, { agentId, traceId: trace.id, limit: 20 });
+  const sentBy = await senderOf(db, trace.id);
   const scores = showScores(await scoresOfRuns(db, [trace.id]));
   const contents = Object.entries({
     Task: trace.task === traceTitle(trace) ? null : trace.task,
@@ -91,6 +93,8 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
           {agentId}
         </Link>{" "}
         · <Time at={trace.startedAt} seconds /> · <code className="text-xs">{trace.id}</code>
+        {sentBy &&
+          ` · Sent with ${sentBy.name === null ? "a key of wider reach" : `the key "${sentBy.name}"`}`}
         {sessionId !== null && (
           <>
             {" · "}

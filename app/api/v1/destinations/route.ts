@@ -14,6 +14,7 @@ export const GET = route({
 export const POST = route({
   summary: "Add a destination for notifications",
   access: "operate",
+  scopedBy: "handler",
   body: destinationInput,
   answer: addedDestinationSchema,
   handle: ({ context, body }) => addDestination(context, body),

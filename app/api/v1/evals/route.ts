@@ -15,6 +15,7 @@ export const GET = route({
 export const POST = route({
   summary: "Report an eval's results",
   access: "evaluate",
+  scopedBy: "handler",
   body: evalInput,
   isBulk: true,
   answer: z.object({ id: z.string() }),

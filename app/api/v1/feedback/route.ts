@@ -16,6 +16,7 @@ export const GET = route({
 export const POST = route({
   summary: "Give feedback on a run or an agent",
   access: "send",
+  scopedBy: "handler",
   body: feedbackInput,
   answer: z.object({ id: z.string(), duplicate: z.boolean() }),
   handle: ({ context, caller, body }) => addFeedback(context, caller.role === "operator", body),

@@ -8,6 +8,7 @@ export const POST = route({
   summary:
     "Import a file of past runs or of scores: JSON, JSONL, CSV, OTLP JSON or another tool's export, gzipped or not",
   access: "send",
+  scopedBy: "handler",
   query: importOptions,
   rawBody: { "application/octet-stream": z.string().meta({ format: "binary" }) },
   answer: importResultSchema,

@@ -15,6 +15,7 @@ export const GET = route({
 export const POST = route({
   summary: "Open an incident by hand",
   access: "operate",
+  scopedBy: "handler",
   body: incidentInput,
   answer: incidentSchema,
   handle: ({ context, body }) => openIncident(context, body),

@@ -15,7 +15,8 @@ export const GET = route({
 export const POST = route({
   summary: "Create a key",
   access: "operate",
+  scopedBy: "handler",
   body: keyInput,
   answer: createdKeySchema,
-  handle: ({ context, body }) => createKey(context, body),
+  handle: ({ context, caller, body }) => createKey(context, body, caller.expiresAt),
 });

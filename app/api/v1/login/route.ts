@@ -13,8 +13,9 @@ export const POST = route({
   body: z.object({ key: z.string().trim().max(1000) }),
   answer: z.object({}),
   async handle({ request, context, db, body, now }) {
-    const caller = await limitSignIn(now, () => callerByKey(db, body.key));
-    if (!caller) throw new Refusal("unauthenticated", "That key is not valid. It may have been revoked.");
+    const caller = await limitSignIn(now, () => callerByKey(db, body.key, now));
+    if (!caller)
+      throw new Refusal("unauthenticated", "That key is not valid. It may have expired, or been revoked.");
     if (!may(caller, "read"))
       throw new Refusal("forbidden", "This key cannot sign in. Use a viewer or operator key.");
     const token = await startLogin(context.db, "cookie", caller.keyId, now);

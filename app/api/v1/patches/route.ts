@@ -16,6 +16,7 @@ export const GET = route({
 export const POST = route({
   summary: "Propose a patch",
   access: "propose",
+  scopedBy: "handler",
   body: patchInput,
   answer: patchSchema,
   handle: ({ context, caller, body }) =>

@@ -19,6 +19,7 @@ export const GET = route({
 export const POST = route({
   summary: "Score runs or sessions, up to 10,000 at a time",
   access: "send",
+  scopedBy: "handler",
   rawBody: {
     "application/json": z.union([z.object({ scores: z.array(scoreInput) }), z.array(scoreInput), scoreInput]),
     "application/x-ndjson": scoreInput,

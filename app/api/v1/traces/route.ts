@@ -19,6 +19,7 @@ export const GET = route({
 export const POST = route({
   summary: "Send traces",
   access: "send",
+  scopedBy: "handler",
   rawBody: {
     "application/json": z.union([z.object({ traces: z.array(traceInput) }), z.array(traceInput), traceInput]),
     "application/x-ndjson": traceInput,

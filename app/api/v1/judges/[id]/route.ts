@@ -14,6 +14,7 @@ export const GET = route({
 export const PATCH = route({
   summary: "Change a judge. A new definition starts a new series of scores",
   access: "operate",
+  scopedBy: "judge",
   body: judgeChange,
   answer: judgeSchema,
   handle: ({ context, id, body }) => changeJudge(context, id, body),
@@ -22,6 +23,7 @@ export const PATCH = route({
 export const DELETE = route({
   summary: "Delete a judge. Its scores stay, and no longer count",
   access: "operate",
+  scopedBy: "judge",
   answer: z.object({}),
   handle: ({ context, id }) => removeJudge(context, id),
 });

@@ -5,6 +5,7 @@ import { route } from "@/lib/http/route";
 export const DELETE = route({
   summary: "Revoke a key",
   access: "operate",
+  scopedBy: "handler",
   answer: keySchema,
   handle: ({ context, id }) => revokeKey(context, id),
 });

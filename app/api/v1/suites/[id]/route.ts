@@ -15,11 +15,12 @@ export const GET = route({
 export const PUT = route({
   summary: "Keep a suite on the server, in the place of any of that name",
   access: "evaluate",
+  scopedBy: "handler",
   body: suiteInput,
   isBulk: true,
   answer: z.object({}),
   async handle({ context, id, body }) {
-    await replaceSuite(context, newName(id), body.cases);
+    await replaceSuite(context, newName(id), body.cases, body.agents);
     return {};
   },
 });

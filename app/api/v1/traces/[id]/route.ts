@@ -1,10 +1,11 @@
 import { getDiagnosedTrace } from "@/lib/diagnose/diagnosis/get-diagnosed-trace";
 import { route } from "@/lib/http/route";
 import { traceSchema } from "@/lib/observe/traces/trace";
+import { senderOf, senderSchema } from "@/lib/observe/traces/sender";
 
 export const GET = route({
   summary: "Get a trace with its steps, findings and scores",
   access: "read",
-  answer: traceSchema,
-  handle: ({ db, id }) => getDiagnosedTrace(db, id),
+  answer: traceSchema.extend({ sentBy: senderSchema.nullable() }),
+  handle: async ({ db, id }) => ({ ...(await getDiagnosedTrace(db, id)), sentBy: await senderOf(db, id) }),
 });

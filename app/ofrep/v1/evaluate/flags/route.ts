@@ -8,6 +8,7 @@ import { route } from "@/lib/http/route";
 export const POST = route({
   summary: "Evaluate every agent's config as an OpenFeature flag. Honours If-None-Match",
   access: "readConfig",
+  scopedBy: "handler",
   body: evaluationInput,
   answer: z.object({ flags: z.array(flagSchema) }),
   restate: ofrepError,

@@ -4,6 +4,7 @@ import { route } from "@/lib/http/route";
 export const POST = route({
   summary: "Make a suite of a problem's runs, and of passing runs",
   access: "operate",
+  scopedBy: "agent",
   body: problemCasesInput,
   answer: problemSuiteSchema,
   handle: ({ context, id, body }) => addProblemCases(context, id, body.problemKey),

@@ -6,6 +6,7 @@ import { changelog } from "@/lib/release/patches/changelog";
 export const GET = route({
   summary: "Download an agent's changelog",
   access: "read",
+  scopedBy: "agent",
   answer: "text/markdown",
   handle: async ({ db, id }) =>
     download(changelog(db, (await getAgent(db, id)).id), "CHANGELOG.md", "text/markdown; charset=utf-8"),

@@ -10,6 +10,7 @@ import { latestRollback } from "@/lib/release/rollouts/rollback";
 export const GET = route({
   summary: "Get the versions that an agent should run. Honours If-None-Match",
   access: "readConfig",
+  scopedBy: "agent",
   answer: servedConfigSchema.extend({
     rollbackReason: z
       .string()
@@ -32,6 +33,7 @@ export const GET = route({
 export const PUT = route({
   summary: "Register an agent's first config",
   access: "send",
+  scopedBy: "agent",
   body: z.object({ config: jsonObject }),
   answer: servedConfigSchema,
   handle: ({ context, id, body }) => registerConfig(context, newName(id), body.config),

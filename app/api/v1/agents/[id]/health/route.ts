@@ -10,6 +10,7 @@ import { listProblems, trackedProblemSchema } from "@/lib/release/fixes/track-pr
 export const GET = route({
   summary: "Get an agent's last day in brief, as the agent itself may read it",
   access: "readHealth",
+  scopedBy: "agent",
   answer: figuresSchema
     .omit({ cost: true, tokens: true })
     .extend({ hexagram: hexagramSchema, problems: z.array(trackedProblemSchema) }),

@@ -6,6 +6,7 @@ import { route } from "@/lib/http/route";
 export const GET = route({
   summary: "Get an agent's current state",
   access: "read",
+  scopedBy: "agent",
   answer: hexagramSchema,
   handle: async ({ db, id }) => agentHexagram(db, await getAgent(db, id)),
 });

@@ -7,6 +7,7 @@ import { pageOf } from "@/lib/platform/core/paging";
 export const GET = route({
   summary: "List an agent's judges, with their spend",
   access: "review",
+  scopedBy: "agent",
   answer: pageOf(judgeSchema),
   handle: async ({ db, id, now }) => ({ items: await listJudges(db, id, now), nextCursor: null }),
 });
@@ -14,6 +15,7 @@ export const GET = route({
 export const POST = route({
   summary: "Add a judge. It is off unless `enabled` is set",
   access: "operate",
+  scopedBy: "agent",
   body: judgeInput,
   answer: judgeSchema,
   handle: ({ context, id, body }) => addJudge(context, id, body),

@@ -6,6 +6,7 @@ import { progressSchema } from "@/lib/intake/review/review";
 export const GET = route({
   summary: "Draw a recent run that has no label",
   access: "read",
+  scopedBy: "agent",
   query: drawQuery,
   answer: drawSchema,
   handle: ({ db, id, query }) => nextRun(db, { agentId: id }, query),
@@ -14,6 +15,7 @@ export const GET = route({
 export const POST = route({
   summary: "Label a drawn run as a pass or a fail",
   access: "operate",
+  scopedBy: "agent",
   body: labelInput,
   answer: progressSchema,
   handle: ({ context, id, body }) => labelRun(context, { agentId: id }, body),

@@ -6,6 +6,7 @@ import { metricsQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics"
 export const GET = route({
   summary: "Get where an agent's time goes, its budget and its bottlenecks",
   access: "read",
+  scopedBy: "agent",
   query: metricsQuery,
   answer: latencyReportSchema,
   handle: async ({ db, id, query, now }) =>

@@ -6,6 +6,7 @@ import { scoredMetrics, scoredMetricsSchema } from "@/lib/observe/metrics/scored
 export const GET = route({
   summary: "Get an agent's success rate, latency and scores over a range",
   access: "read",
+  scopedBy: "agent",
   query: metricsQuery,
   answer: scoredMetricsSchema,
   async handle({ db, id, query, now }) {

@@ -7,6 +7,7 @@ import { listProblems, trackedProblemSchema } from "@/lib/release/fixes/track-pr
 export const GET = route({
   summary: "List what to fix first",
   access: "read",
+  scopedBy: "agent",
   query: rangeQuery,
   answer: pageOf(trackedProblemSchema),
   async handle({ db, id, query, now }) {

@@ -5,6 +5,7 @@ import { reportInput, reportVersion } from "@/lib/release/rollouts/report-versio
 export const POST = route({
   summary: "Report which version an agent runs, which confirms a rollback",
   access: "send",
+  scopedBy: "agent",
   body: reportInput,
   answer: z.object({}),
   async handle({ context, id, body }) {

@@ -6,6 +6,7 @@ import { route } from "@/lib/http/route";
 export const PATCH = route({
   summary: "Change an agent's settings",
   access: "operate",
+  scopedBy: "agent",
   body: jsonObject.describe("A merge patch of Settings, in which null restores a default"),
   answer: settingsSchema,
   handle: ({ context, id, body }) => updateSettings(context, id, body),

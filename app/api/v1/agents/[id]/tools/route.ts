@@ -11,6 +11,7 @@ import { rangeQuery, resolveRange } from "@/lib/observe/metrics/agent-metrics";
 export const GET = route({
   summary: "Get an agent's tool schemas, and a scorecard for each tool",
   access: "read",
+  scopedBy: "agent",
   query: rangeQuery,
   answer: z.object({ tools: z.array(toolSpecSchema), scorecards: z.array(scorecardSchema) }),
   async handle({ db, id, query, now }) {
@@ -22,6 +23,7 @@ export const GET = route({
 export const PUT = route({
   summary: "Replace an agent's tool schemas",
   access: "send",
+  scopedBy: "agent",
   body: toolsInput,
   answer: z.object({}),
   async handle({ context, id, body }) {

@@ -6,6 +6,7 @@ import { route } from "@/lib/http/route";
 export const GET = route({
   summary: "List an agent's versions",
   access: "read",
+  scopedBy: "agent",
   query: pageQuery,
   answer: pageOf(versionSchema),
   handle: async ({ db, id, query }) => listVersions(db, (await getAgent(db, id)).id, query),

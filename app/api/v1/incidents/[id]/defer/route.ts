@@ -6,6 +6,7 @@ import { incidentSchema } from "@/lib/diagnose/incidents/incident";
 export const POST = route({
   summary: "Defer an incident",
   access: "operate",
+  scopedBy: "incident",
   body: reasonInput,
   answer: incidentSchema,
   handle: ({ context, id, body }) => deferIncident(context, id, body.reason),

@@ -7,6 +7,7 @@ import { DEFAULT_SHARE, patchSchema, share } from "@/lib/release/patches/patch";
 export const POST = route({
   summary: "Approve a patch, which starts its rollout",
   access: "operate",
+  scopedBy: "patch",
   body: z.object({
     share: share.default(DEFAULT_SHARE),
     prove: z

@@ -6,6 +6,7 @@ import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 export const POST = route({
   summary: "Keep a patch on trial, ahead of the guard",
   access: "operate",
+  scopedBy: "patch",
   body: reasonInput,
   answer: patchSchema,
   handle: ({ context, id, body }) => keepPatch(context, id, body.reason),

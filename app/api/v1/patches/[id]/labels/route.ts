@@ -14,6 +14,7 @@ export const GET = route({
 export const POST = route({
   summary: "Label a run that was drawn from the rollout. The guard counts it as an audit",
   access: "operate",
+  scopedBy: "patch",
   body: labelInput,
   answer: progressSchema,
   handle: ({ context, id, body }) => labelRun(context, { patchId: id }, body),

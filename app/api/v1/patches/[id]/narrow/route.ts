@@ -5,6 +5,7 @@ import { patchSchema } from "@/lib/release/patches/patch";
 export const POST = route({
   summary: "Keep only some of a waiting patch's edits",
   access: "operate",
+  scopedBy: "patch",
   body: narrowingInput,
   answer: patchSchema,
   handle: ({ context, id, body }) => narrowPatch(context, id, body.keep),

@@ -6,6 +6,7 @@ import { rejectPatch } from "@/lib/release/patches/reject-patch";
 export const POST = route({
   summary: "Reject a patch",
   access: "operate",
+  scopedBy: "patch",
   body: reasonInput,
   answer: patchSchema,
   handle: ({ context, id, body }) => rejectPatch(context, id, body.reason),

@@ -7,6 +7,7 @@ import { route } from "@/lib/http/route";
 export const POST = route({
   summary: "Turn a trace into a case",
   access: "operate",
+  scopedBy: "handler",
   body: newCaseInput,
   answer: caseSchema,
   handle: ({ context, id, body }) => addCaseFromTrace(context, newName(id), body),
@@ -15,6 +16,7 @@ export const POST = route({
 export const DELETE = route({
   summary: "Remove a case",
   access: "operate",
+  scopedBy: "handler",
   query: z.object({ caseId: clientId }),
   answer: z.object({}),
   async handle({ context, id, query }) {

@@ -5,6 +5,7 @@ import { route } from "@/lib/http/route";
 export const POST = route({
   summary: "Evaluate an agent's config as an OpenFeature flag",
   access: "readConfig",
+  scopedBy: "agent",
   body: evaluationInput,
   answer: flagSchema,
   restate: ofrepError,
