@@ -67,6 +67,10 @@ export function platformTables({ table, index, primaryKey, text, integer, serial
     target: json().notNull(),
     /** The agents whose events it gets. Null for all. */
     scope: json(),
+    /** Nothing is sent before this: a message is under way, or the receiver needs a rest. */
+    pausedUntil: integer().notNull().default(0),
+    /** Null while it is enabled. */
+    disabledReason: text(),
   });
 
   /** The outbox. */

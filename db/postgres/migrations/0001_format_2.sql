@@ -119,6 +119,8 @@ CREATE TABLE "waiting_content" (
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
 ALTER TABLE "counters" ADD COLUMN "erased" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "destinations" ADD COLUMN "scope" text;--> statement-breakpoint
+ALTER TABLE "destinations" ADD COLUMN "paused_until" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE "destinations" ADD COLUMN "disabled_reason" text;--> statement-breakpoint
 ALTER TABLE "diagnoses" ADD COLUMN "behaviour" text;--> statement-breakpoint
 ALTER TABLE "evals" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "jobs" ADD COLUMN "identity" text;--> statement-breakpoint

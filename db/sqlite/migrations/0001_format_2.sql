@@ -135,6 +135,8 @@ ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
 ALTER TABLE `counters` ADD `erased` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
 CREATE INDEX `counters_by_key` ON `counters` (`key`,`agent_id`,`hour`);--> statement-breakpoint
 ALTER TABLE `destinations` ADD `scope` text;--> statement-breakpoint
+ALTER TABLE `destinations` ADD `paused_until` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
+ALTER TABLE `destinations` ADD `disabled_reason` text;--> statement-breakpoint
 ALTER TABLE `diagnoses` ADD `behaviour` text;--> statement-breakpoint
 ALTER TABLE `evals` ADD `scope` text;--> statement-breakpoint
 ALTER TABLE `jobs` ADD `identity` text;--> statement-breakpoint
