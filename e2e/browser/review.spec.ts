@@ -73,15 +73,22 @@ test("a rollout's review sends the browser nothing that tells the arm, and says 
     ),
   );
   const bodies = [];
-  page.on("response", (response) => {
-    if (!response.url().includes("/_next/")) bodies.push(response.text().catch(() => ""));
-  });
+  // Read on the way, since the body of a request that the page abandons never arrives.
+  await page.route(
+    (url) => !url.pathname.startsWith("/_next/"),
+    async (route) => {
+      const response = await route.fetch();
+      bodies.push(await response.text());
+      await route.fulfill({ response });
+    },
+  );
   await page.goto(`/patches/${id}/review`);
   for (const count of ["1 run", "2 runs"]) {
     await page.getByRole("button", { name: "Pass" }).click();
     await expect(page.getByText(`${count} labelled`)).toBeVisible();
   }
-  const received = (await Promise.all(bodies)).join();
+  await page.unrouteAll({ behavior: "wait" });
+  const received = bodies.join();
   expect(received).toContain("Question");
   expect(received).not.toMatch(/telltale|configVersion|durationMs|costUsd/);
 
