@@ -25,12 +25,9 @@ export default defineConfig<object, { engine: string }>({
     {
       name: "postgres",
       use: { engine: "postgres" },
-      testMatch: ["api/*.spec.ts", "durability/*.spec.ts", "browser/loop.spec.ts"],
-      // To keep CI short, these are left to `npm run test:postgres`.
-      testIgnore: [
-        "api/{command,eval-*,examples,files,mcp,optimize,real-traffic,terminal}.spec.ts",
-        "durability/{kill,limits,overload}.spec.ts",
-      ],
+      // To keep CI short, the rest are left to `npm run test:postgres`.
+      testMatch: ["api/{access*,configs,operating,scores,traces}.spec.ts", "durability/*.spec.ts"],
+      testIgnore: ["durability/{kill,limits,overload}.spec.ts"],
       grepInvert: /@sqlite/,
     },
   ],

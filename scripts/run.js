@@ -42,5 +42,7 @@ export const canUseApt = () =>
 
 export function aptInstall(name) {
   run("apt-get", ["update", "-qq"]);
-  run("apt-get", ["install", "-y", "-qq", name], { DEBIAN_FRONTEND: "noninteractive" });
+  run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", name], {
+    DEBIAN_FRONTEND: "noninteractive",
+  });
 }
