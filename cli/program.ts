@@ -2,6 +2,7 @@ import { Command } from "commander";
 import packageJson from "@/package.json";
 import { databaseCommands } from "./database";
 import { demoCommand } from "./demo";
+import { eraseCommand } from "./erase";
 import { evalCommand } from "./eval";
 import { exportCommand } from "./export";
 import { feedbackCommand } from "./feedback";
@@ -21,6 +22,7 @@ const COMMANDS = [
   feedbackCommand,
   patchesCommand,
   rollbackCommand,
+  eraseCommand,
   keysCommand,
   evalCommand,
   optimizeCommand,

@@ -30,6 +30,7 @@ export function scratchFolder() {
 export async function openFixture({ config = CONFIG, settings = null } = {}) {
   const [folder, url] = [scratchFolder(), await freshDatabaseUrl()];
   const fixture = {
+    ...{ folder, url },
     db: await openDatabase(folder, url),
     now: START,
     get context() {

@@ -30,6 +30,7 @@ import * as agents from "./v1/agents/route";
 import * as destination from "./v1/destinations/[id]/route";
 import * as destinationTest from "./v1/destinations/[id]/test/route";
 import * as destinations from "./v1/destinations/route";
+import * as erasures from "./v1/erasures/route";
 import * as evals from "./v1/evals/route";
 import * as eventsExport from "./v1/events/export/route";
 import * as events from "./v1/events/route";
@@ -102,6 +103,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/destinations/{id}/test": destinationTest,
   "/api/v1/destinations": destinations,
   "/api/v1/evals": evals,
+  "/api/v1/erasures": erasures,
   "/api/v1/events/export": eventsExport,
   "/api/v1/events": events,
   "/api/v1/export": exportTraces,

@@ -11,6 +11,8 @@ const WORDS: Record<string, { doing: string; item?: string; many?: string }> = {
   judges: { doing: "Judging runs", item: "run" },
   effects: { doing: "Measuring the effect of kept patches", item: "patch", many: "patches" },
   retention: { doing: "Deleting old traces" },
+  history: { doing: "Deleting old rollups, jobs and notifications" },
+  erasures: { doing: "Finishing an erasure" },
   rewrites: { doing: "Looking for tools to rewrite", item: "agent" },
   jobs: { doing: "Running model and GitHub jobs" },
   silence: { doing: "Watching for silent agents", item: "agent" },

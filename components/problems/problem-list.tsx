@@ -9,6 +9,7 @@ import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
 import { formatPercent, plural } from "@/lib/platform/core/format";
 import { agentPath, problemPath, tracePath } from "@/lib/platform/core/paths";
+import { quote } from "@/lib/platform/events/quotes";
 import type { TrackedProblem as Problem } from "@/lib/release/fixes/track-problems";
 import { ProblemFacts } from "./problem-facts";
 import { PROBLEM_STATUS } from "./status";
@@ -109,7 +110,12 @@ function ProblemRow({
           {canOperate && (
             <OpenIncident
               agentId={agentId}
-              about={{ problemKey, title, traceIds, summary: detail || title }}
+              about={{
+                problemKey,
+                traceIds,
+                title: `Look into ${quote("problem", title.slice(0, 170))}`,
+                summary: advice,
+              }}
             />
           )}
         </div>

@@ -64,6 +64,12 @@ export function TraceFilters({ query, search, agentIds }: Props): ReactNode {
           <X aria-label="remove" role="img" />
         </ButtonLink>
       )}
+      {query.userId && (
+        <ButtonLink href={withQuery("/traces", { ...search, userId: null, cursor: null })}>
+          User {query.userId.slice(0, 24)}
+          <X aria-label="remove" role="img" />
+        </ButtonLink>
+      )}
       <details open={MORE.some((name) => name in search)} className="min-w-0 basis-full">
         <summary className="w-fit cursor-pointer py-1 text-xs text-muted">More filters</summary>
         <div className="mt-1 flex flex-wrap items-center gap-2">

@@ -1,6 +1,7 @@
 "use client";
 
 import * as Dialog from "@radix-ui/react-dialog";
+import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import { useAction } from "@/components/use-action";
 import { Button, type Variant } from "./button";
@@ -20,6 +21,8 @@ interface Props {
   body?: object;
   /** Fields that are sent as a list of their lines. */
   lists?: string[];
+  /** Where to go afterwards, when this page will be gone. */
+  leavesFor?: string;
   children?: ReactNode;
 }
 
@@ -34,16 +37,20 @@ export function ActionDialog({
   path,
   body,
   lists = [],
+  leavesFor,
   children,
 }: Props): ReactNode {
   // Pages refresh under an open dialog. What is confirmed must be what the operator read on opening it.
   const [asked, setAsked] = useState<Pick<Props, "description" | "body"> | null>(null);
   const setOpen = (open: boolean) => setAsked(open ? { description, body } : null);
-  const { send, pending, error } = useAction();
+  const { send, pending, error } = useAction({ refresh: !leavesFor });
+  const router = useRouter();
 
   async function submit(values: Values): Promise<void> {
     const split = lists.map((name) => [name, linesOf(values[name] ?? "")]);
-    if (await send(method, path, { ...asked?.body, ...values, ...Object.fromEntries(split) })) setOpen(false);
+    if (!(await send(method, path, { ...asked?.body, ...values, ...Object.fromEntries(split) }))) return;
+    setOpen(false);
+    if (leavesFor) router.replace(leavesFor);
   }
 
   return (
@@ -63,7 +70,7 @@ export function ActionDialog({
               <Dialog.Close asChild>
                 <Button>Cancel</Button>
               </Dialog.Close>
-              <Button type="submit" variant="primary" disabled={pending}>
+              <Button type="submit" variant={leavesFor ? variant : "primary"} disabled={pending}>
                 {confirm}
               </Button>
             </div>

@@ -6,6 +6,7 @@ import { problemKey } from "@/lib/diagnose/diagnosis/problem-records";
 import { problemRuns } from "@/lib/diagnose/diagnosis/problem-runs";
 import { getProblem } from "@/lib/diagnose/diagnosis/ranked-problems";
 import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
+import { erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { giveWay } from "@/lib/platform/core/give-way";
@@ -92,7 +93,12 @@ export async function addProblemCases(
       (each) => !isPassing(each) || (!runs.faulted.has(each.id) && isSound(each.reference ?? "")),
     );
     const kept = all.length;
-    for (const { content } of [...failing, ...passing]) {
+    const made = [...failing, ...passing].map(({ content }) => content);
+    const erased = await erasedAmong(
+      write.tx,
+      made.map(({ id }) => nameOfRun(id)),
+    );
+    for (const content of made.filter(({ id }) => !erased.has(nameOfRun(id)))) {
       const isKnown = all.some((each) => each.id === content.id || identityOf(each) === identityOf(content));
       const isFull = isPassing(content) ? countSides(all).passing >= CASES_PER_SIDE : all.length >= MAX_CASES;
       if (!isKnown && !isFull) all.push(content);

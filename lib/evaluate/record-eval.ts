@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { evalResults, evals } from "@/db";
+import { erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
@@ -7,6 +8,7 @@ import { nestsDeeperThan, parseJson, stringifyJson } from "@/lib/platform/core/j
 import { clientId, cut, requiredText, storable } from "@/lib/platform/core/text";
 import { MAX_TEXT } from "@/lib/observe/traces/payload";
 import { requireAgent } from "@/lib/platform/access/scope";
+import { erasedResult, isFromRun } from "./erased-result";
 import { gradeOf, MAX_RESULTS, resultSchema, type Result } from "./result";
 
 export const resultsInput = z
@@ -62,12 +64,17 @@ export async function insertEval(
         typeof value === "string" ? storable(cut(value, MAX_TEXT)) : value,
       ),
     );
+  // An eval may have been under way when the run behind one of its cases was erased.
+  const erased = await erasedAmong(
+    tx,
+    results.filter(isFromRun).map((result) => nameOfRun(result.id)),
+  );
   const rows = results.map((result, position) => ({
     evalId: id,
     position,
     caseId: storable(result.id),
     grade: gradeOf(result),
-    result: shortened(result),
+    result: isFromRun(result) && erased.has(nameOfRun(result.id)) ? erasedResult(result) : shortened(result),
   }));
   for (const chunk of chunks(rows, 200)) await tx.insert(evalResults).values(chunk);
   return id;

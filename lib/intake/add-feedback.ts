@@ -7,6 +7,7 @@ import { recordScores } from "@/lib/loop/record-scores";
 import type { feedbackInput } from "@/lib/observe/feedback/feedback";
 import { OUTCOME } from "@/lib/observe/scores/names";
 import { speakerOf } from "@/lib/observe/scores/rank";
+import { erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { newId } from "@/lib/platform/core/ids";
@@ -33,6 +34,8 @@ export function addFeedback(
   return transact(context, async (write) => {
     const [id, trace] = [givenId ?? newId(), traceId ? await findRow(write.tx, traces, "id", traceId) : null];
     if (trace) await refuseForeignTraces(write, [trace.id]);
+    if (traceId && !trace && (await erasedAmong(write.tx, [nameOfRun(traceId)])).size > 0)
+      return { id, duplicate: true };
     const agentId = trace?.agentId ?? givenAgent;
     // Its notes are filed under an agent, so it can wait for its trace only if it names one.
     if (!agentId) {

@@ -5,6 +5,7 @@ import { recordScores } from "@/lib/loop/record-scores";
 import type { NewScore } from "@/lib/observe/scores/score";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
+import { allowImport, erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import { parseTrace } from "@/lib/observe/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import { transact, type Context } from "@/lib/platform/core/context";
@@ -67,7 +68,10 @@ export async function ingestTraces(
       rejected.push({ index, message: `id: ${FOREIGN}` });
       valid.delete(row);
     }
-    const rows = [...valid.keys()];
+    const names = [...valid.keys()].map((row) => nameOfRun(row.id));
+    if (history) await allowImport(write.tx, names);
+    const erased = await erasedAmong(write.tx, names);
+    const rows = [...valid.keys()].filter((_, index) => !erased.has(names[index]!));
     await correctClocks(write, rows);
     const mended = await joinTraces(write, rows, prices);
     const added = await write.tx.insertNew(traces, ["id"], rows);

@@ -6,6 +6,7 @@ import { getTraceRow } from "@/lib/observe/traces/get-trace";
 import { traceSummarySchema } from "@/lib/observe/traces/trace";
 import type { Outcome, outcomeInput } from "@/lib/observe/traces/trace-input";
 import { transact, type Context } from "@/lib/platform/core/context";
+import { Refusal } from "@/lib/platform/core/errors";
 import { newName } from "@/lib/platform/core/text";
 
 /** An agent's key cannot read traces, so it holds no content. */
@@ -30,8 +31,9 @@ export function setOutcome(
       comment: input.reason,
     };
     const [added] = await recordScores(write, [{ ...score, ...speakerOf(isOperator, input) }]);
-    if (!added!.runId) return { id, success: input.success, outcome: null, waiting: true };
-    const { success, outcome } = await getTraceRow(write.tx, added!.runId);
+    if (!added) throw new Refusal("not_found", `The trace "${id}" has been erased.`);
+    if (!added.runId) return { id, success: input.success, outcome: null, waiting: true };
+    const { success, outcome } = await getTraceRow(write.tx, added.runId);
     return { id, success, outcome: outcome as Outcome, waiting: false };
   });
 }

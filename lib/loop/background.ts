@@ -12,9 +12,11 @@ import { suggestRewrites } from "@/lib/propose/suggestions/request-suggestion";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { diagnoseNext } from "./diagnose-next";
+import { resumeErasures } from "./erasure/erase";
 import { JUDGE_LEASE, judgeLiveRuns } from "./judges/judge-live-runs";
 import { expireScores } from "./expire-scores";
 import { noticeScores } from "./notice-degradation";
+import { pruneHistory } from "./prune-history";
 import { pruneOldest } from "./prune-oldest";
 import { runNextJob } from "./run-jobs";
 
@@ -34,8 +36,16 @@ async function applyRetention(
   context: Context,
   { days, archiveDir }: BackgroundOptions["retention"],
 ): Promise<void> {
+  if (!days) return;
+  let steps = 0;
   // The pause after each step leaves most of the time, and the write lock, to ingest.
-  while (days && Date.now() < context.now + 4 * SECOND && (await pruneOldest(context, days, archiveDir)))
+  for (; Date.now() < context.now + 4 * SECOND && (await pruneOldest(context, days, archiveDir)); steps++)
+    await sleep(20);
+  if (steps > 0) await context.db.purge();
+}
+
+async function boundHistory(context: Context, { days }: BackgroundOptions["retention"]): Promise<void> {
+  while (days && Date.now() < context.now + 4 * SECOND && (await pruneHistory(context, days)))
     await sleep(20);
 }
 
@@ -47,6 +57,8 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
   { name: "score incidents", run: noticeScores },
   { name: "effects", run: measureEffects },
   { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
+  { name: "history", run: (context) => boundHistory(context, retention), everyMs: MINUTE },
+  { name: "erasures", run: resumeErasures },
   { name: "scores", run: expireScores, everyMs: 10 * SECOND },
   { name: "rewrites", run: suggestRewrites, everyMs: 10 * SECOND },
   { name: "jobs", run: runNextJob, overlaps: true, stuckAfterMs: 3 * MAX_TIMEOUT },

@@ -1,8 +1,8 @@
 import { appendFileSync, mkdirSync } from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
-import { and, eq, inArray, lt, lte, notExists, notInArray } from "drizzle-orm";
-import { citedTraces, cursors, diagnoses, revisedTraces, runScores, scores, traces, type Reader } from "@/db";
+import { and, eq, lt, lte, notExists, notInArray } from "drizzle-orm";
+import { citedTraces, cursors, revisedTraces, traces, type Reader } from "@/db";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { DAY, toIso } from "@/lib/platform/core/time";
@@ -10,8 +10,7 @@ import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { withScores } from "@/lib/observe/scores/list-scores";
 import { HORIZON, retentionHorizon } from "@/lib/observe/traces/horizon";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
-
-const TRACES_AT_ONCE = 200;
+import { deleteRuns, RUNS_AT_ONCE } from "./erasure/delete-runs";
 
 type Row = typeof traces.$inferSelect;
 
@@ -40,19 +39,19 @@ async function archive(db: Reader, folder: string, rows: Row[], now: number): Pr
   });
 }
 
-/** Deletes a few of the oldest traces, with their scores. Rollups, counters and events stay. False means that there were none. */
+/** Deletes a few of the oldest traces, as an erasure would. False means that there were none. */
 export async function pruneOldest(context: Context, days: number, archiveDir?: string): Promise<boolean> {
   const before = context.now - days * DAY;
   if ((await expired(context.db.read, before, 1)).length === 0) return false;
-  await transact(context, async ({ tx, now }) => {
-    const rows = await expired(tx, before, TRACES_AT_ONCE);
+  await transact(context, async (write) => {
+    const { tx, now } = write;
+    const rows = await expired(tx, before, RUNS_AT_ONCE);
     if (rows.length === 0) return;
     if (archiveDir) await archive(tx, archiveDir, rows, now);
-    const ids = rows.map((row) => row.id);
-    await tx.delete(diagnoses).where(inArray(diagnoses.traceId, ids));
-    await tx.delete(scores).where(inArray(scores.runId, ids));
-    await tx.delete(runScores).where(inArray(runScores.runId, ids));
-    await tx.delete(traces).where(inArray(traces.id, ids));
+    await deleteRuns(
+      write,
+      rows.map((row) => row.id),
+    );
     const position = Math.max(rows.at(-1)!.startedAt + 1, await retentionHorizon(tx));
     await tx
       .insert(cursors)

@@ -2,6 +2,7 @@ import { inArray } from "drizzle-orm";
 import { scores, type Reader } from "@/db";
 import { scoresOfRuns, scoresOfSessions, waitingScores } from "@/lib/observe/scores/find-scores";
 import type { NewScore, ScoreRow } from "@/lib/observe/scores/score";
+import { erasedAmong, nameOfRun, nameOfSession, otlpTraceOf } from "@/lib/observe/traces/tombstones";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
@@ -45,7 +46,7 @@ export async function recordScores(
     scope: write.scope ?? null,
   }));
   const located = await runsNamedBy(write.tx, all);
-  const rows = await withinScope(write, all, located, reject);
+  const rows = await withoutErased(write, await withinScope(write, all, located, reject), located);
   const undated = new Set(all.filter((_, index) => given[index]!.at === undefined));
   for (const [row, run] of located) Object.assign(row, { runId: run.id, agentId: run.agentId });
   await keepOrder(
@@ -59,6 +60,23 @@ export async function recordScores(
     added,
   );
   return added;
+}
+
+/** A score of an erased run would wait for it, or be taken for a score of another run in the same trace. */
+async function withoutErased(
+  { tx }: WriteContext,
+  rows: ScoreRow[],
+  located: Map<ScoreRow, { id: string }>,
+): Promise<ScoreRow[]> {
+  function namesOf(row: ScoreRow): string[] {
+    const [{ traceId, spanId, agentId, sessionId }, run] = [row, located.get(row)];
+    if (!traceId) return run ? [] : [nameOfSession(agentId!, sessionId!)];
+    const otlpId = otlpTraceOf(traceId);
+    const isPlaced = run && (spanId ? !run.id.startsWith(traceId) : run.id === traceId);
+    return isPlaced ? [] : [nameOfRun(traceId), ...(otlpId ? [otlpId] : [])];
+  }
+  const erased = await erasedAmong(tx, rows.flatMap(namesOf));
+  return erased.size === 0 ? rows : rows.filter((row) => !namesOf(row).some((name) => erased.has(name)));
 }
 
 async function withinScope(

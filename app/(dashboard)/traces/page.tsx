@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { RANGES } from "@/components/charts/ranges";
+import { EraseUser } from "@/components/erasure/erase-dialogs";
 import { Notice } from "@/components/ui/notice";
 import { toIso } from "@/lib/platform/core/time";
 import { TraceFilters } from "@/components/traces/trace-filters";
@@ -54,6 +55,7 @@ export default async function TracesPage(props: PageProps): Promise<ReactNode> {
                 Export {format.toUpperCase()}
               </a>
             ))}
+            {canOperate && <EraseUser userId={query.userId} />}
           </>
         }
       />

@@ -78,10 +78,13 @@ async function diagnoseBatch(context: Context, batch: Batch, onStored: OnStored)
     .from(traces)
     .where(inArray(traces.id, batch.traceIds))
     .orderBy(traces.seq);
-  const fresh = await diagnoseRows(db.read, rows);
+  const made = await diagnoseRows(db.read, rows);
   await transact(context, async (write) => {
     const { tx } = write;
     if (!(await claim(tx, batch))) return;
+    // A run may have been erased meanwhile.
+    const stored = await tx.select({ id: traces.id }).from(traces).where(inArray(traces.id, batch.traceIds));
+    const fresh = made.filter(({ traceId }) => stored.some(({ id }) => id === traceId));
     await storeDiagnoses(tx, batch.traceIds, fresh);
     await onStored(write, fresh);
     await clearFailures(tx, TASK, batch.traceIds);

@@ -2,6 +2,7 @@ import type { Agent } from "@/lib/agents/get-agent";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
+import { quote } from "@/lib/platform/events/quotes";
 import { isActive, silentAt } from "./cadence";
 import { markClosed } from "./close-incident";
 import type { Period } from "./detector";
@@ -14,7 +15,7 @@ import { SIGNALS, type SignalName } from "./signals";
 import { loadMonitor, saveMonitor } from "./stored-monitor";
 
 const subjectOf = (kind: SignalName, { task }: Period): string =>
-  `${SIGNALS[kind].subject}${task === null ? "" : ` in the task "${task}"`}`;
+  `${SIGNALS[kind].subject}${task === null ? "" : ` in ${quote("task", task)}`}`;
 
 const levelSince = (kind: SignalName, { after, runs }: Period): string =>
   `${SIGNALS[kind].describe(after.mean)} over ${plural(runs, "run")}`;

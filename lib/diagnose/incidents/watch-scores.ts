@@ -5,6 +5,7 @@ import { badnessOf, countedScores, scoredRuns, type ScoredRun } from "@/lib/obse
 import { isLive } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
+import { quote } from "@/lib/platform/events/quotes";
 import { markClosed } from "./close-incident";
 import type { Period } from "./detector";
 import { unclosedIncident } from "./find-incidents";
@@ -28,7 +29,7 @@ import { positionOf } from "./votes";
 type ReadRuns = (range: { from?: number; to?: number }) => Promise<ScoredRun[]>;
 
 const subjectOf = ({ name }: ScoreMonitor, { task }: Period): string =>
-  `The score "${name}"${task === null ? "" : ` in the task "${task}"`}`;
+  `The score "${name}"${task === null ? "" : ` in ${quote("task", task)}`}`;
 
 const levelSince = (monitor: ScoreMonitor, { after, runs }: Period): string =>
   `${describeLevel(monitor, after.mean)} over ${plural(runs, "scored run")}`;

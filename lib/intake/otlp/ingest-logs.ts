@@ -2,6 +2,7 @@ import { and, eq } from "drizzle-orm";
 import { spans } from "@/db";
 import { recordScores } from "@/lib/loop/record-scores";
 import { listPrices } from "@/lib/observe/prices/list-prices";
+import { erasedAmong } from "@/lib/observe/traces/tombstones";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
@@ -34,7 +35,14 @@ async function addContent(write: WriteContext, contents: SpanContent[]): Promise
       .where(isItsSpan);
     groupIds.add(groupOf({ ...row, span }));
   }
-  await holdContent(write, early);
+  const erased = await erasedAmong(
+    tx,
+    early.map(({ traceId }) => traceId),
+  );
+  await holdContent(
+    write,
+    early.filter(({ traceId }) => !erased.has(traceId)),
+  );
   if (groupIds.size === 0) return;
   const prices = await listPrices(tx);
   for (const group of (await findSpanTraces(tx, [...groupIds])).values())

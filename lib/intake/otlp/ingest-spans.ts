@@ -1,4 +1,4 @@
-import { spans as spanRows, traces, type Reader } from "@/db";
+import { spans as spanRows, traces, type Reader, type Transaction } from "@/db";
 import { agentRoom, MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import { absorbChanges } from "@/lib/loop/absorb-changes";
@@ -7,6 +7,7 @@ import { recordScores } from "@/lib/loop/record-scores";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { pastHorizon, retentionHorizon } from "@/lib/observe/traces/horizon";
 import type { RunChange } from "@/lib/observe/traces/run-change";
+import { allowImport, erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import type { TraceRow } from "@/lib/observe/traces/trace-row";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
@@ -98,6 +99,17 @@ function hasAllParents(spans: Span[]): boolean {
   return spans.every(({ parentId }) => parentId === null || ids.has(parentId));
 }
 
+async function withoutErased(tx: Transaction, rows: SpanRow[], isHistory: boolean): Promise<SpanRow[]> {
+  const namesOf = (row: SpanRow): string[] => [
+    groupOf(row),
+    nameOfRun(row.span.overrides.runId ?? row.traceId),
+  ];
+  const names = [...new Set(rows.flatMap(namesOf))];
+  if (isHistory) await allowImport(tx, names);
+  const erased = await erasedAmong(tx, names);
+  return erased.size === 0 ? rows : rows.filter((row) => !namesOf(row).some((name) => erased.has(name)));
+}
+
 /** The spans that their groups have room for. Each of the others adds a message to `rejected`. */
 async function admit(
   db: Reader,
@@ -144,7 +156,11 @@ export async function ingestSpans(
       ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),
     ]);
     const admitted = await admit(tx, history ? await withoutLive(tx, sent, known) : sent, known, rejected);
-    const inserted = await tx.insertNew(spanRows, ["traceId", "id"], admitted);
+    const inserted = await tx.insertNew(
+      spanRows,
+      ["traceId", "id"],
+      await withoutErased(tx, admitted, Boolean(history)),
+    );
     const added = groupBy(inserted, groupOf);
     const { counts, shared } = await adoptSpans(tx, inserted, (id) => known.has(id) || added.has(id));
     const adopters = [...counts.keys()].filter((id) => !sent.has(id));

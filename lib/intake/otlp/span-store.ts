@@ -1,5 +1,6 @@
 import { and, eq, inArray, isNotNull, isNull, sql } from "drizzle-orm";
 import { spans, spanTraces, traces, type Reader, type Transaction } from "@/db";
+import { RUN_PREFIX } from "@/lib/observe/traces/tombstones";
 import { chunks } from "@/lib/platform/core/collections";
 import type { SpanTrace } from "./assemble-trace";
 import type { Span } from "./span";
@@ -13,13 +14,11 @@ export type SpanRow = {
   calledAt?: number | null;
 };
 
-const RUN_GROUP = "run:";
-
 /** Spans are kept in groups: those of a wrapped run, from whichever traces, and the rest of each trace. */
-export const runGroup = (runId: string): string => RUN_GROUP + runId;
+export const runGroup = (runId: string): string => RUN_PREFIX + runId;
 export const groupOf = ({ runId, traceId }: SpanRow): string => (runId ? runGroup(runId) : traceId);
 export const wrappedRunId = (groupId: string): string | undefined =>
-  groupId.startsWith(RUN_GROUP) ? groupId.slice(RUN_GROUP.length) : undefined;
+  groupId.startsWith(RUN_PREFIX) ? groupId.slice(RUN_PREFIX.length) : undefined;
 
 export async function findSpanTraces(db: Reader, ids: string[]): Promise<Map<string, SpanTrace>> {
   const rows = await Promise.all(

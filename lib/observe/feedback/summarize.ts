@@ -18,7 +18,7 @@ export interface FeedbackSummary {
   patterns: Pattern[];
 }
 
-const plain = (text: string): string =>
+export const patternKey = (text: string): string =>
   text
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, " ")
@@ -28,7 +28,7 @@ const plain = (text: string): string =>
 /** A correction given twice, whatever its case and punctuation, is a pattern. */
 export function summarizeFeedback(entries: Feedback[]): FeedbackSummary {
   const corrections = entries.flatMap((entry) =>
-    [...new Map(entry.corrections.map((text) => [plain(text), text]))].map(([key, text]) => ({
+    [...new Map(entry.corrections.map((text) => [patternKey(text), text]))].map(([key, text]) => ({
       key,
       text,
       entry,

@@ -6,6 +6,7 @@ import { DAY, floorTo, isoTime, timeInput, toIso, type Range } from "@/lib/platf
 import { NO_VERSION } from "./add-to-rollups";
 import { planRange, stepFor } from "./range-plan";
 import { readPiece } from "./read-piece";
+import { readableRange } from "./readable-range";
 import { addTally, emptyTally, figuresSchema, tallyAt, toFigures, type Tally } from "./tally";
 
 export const rangeQuery = z.object({
@@ -35,10 +36,11 @@ export function resolveRange(query: Partial<Range>, now: number): Range {
 export async function agentMetrics(
   db: Reader,
   agentId: string,
-  range: Range,
+  asked: Range,
   { version, points = 96 }: { version?: number; points?: number } = {},
 ): Promise<Metrics> {
-  const stepMs = stepFor(range, points);
+  const { range, leastStepMs } = await readableRange(db, asked);
+  const stepMs = Math.max(stepFor(range, points), leastStepMs);
   const byStep = new Map<number, Tally>();
   const byVersion = new Map<number, Tally>();
   for (let at = floorTo(range.from, stepMs); at < range.to; at += stepMs) byStep.set(at, emptyTally());

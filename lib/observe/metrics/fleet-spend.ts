@@ -3,6 +3,7 @@ import { agents, rollups, traces, type Reader } from "@/db";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, type Range } from "@/lib/platform/core/time";
 import { planRange, type Piece } from "./range-plan";
+import { readableRange } from "./readable-range";
 import { emptyTally, toFigures, type Figures, type Tally } from "./tally";
 
 type Spent = Pick<Tally, "costUsd" | "pricedRuns" | "unpricedRuns">;
@@ -40,7 +41,7 @@ function spentIn(db: Reader, { from, to, widthMs }: Piece): Promise<Spent[]> {
 /** What all agents' runs in the range cost. */
 export async function fleetSpend(db: Reader, range: Range): Promise<Figures["cost"]> {
   const total = emptyTally();
-  for (const piece of planRange(range, DAY)) {
+  for (const piece of planRange((await readableRange(db, range)).range, DAY)) {
     const [spent] = await spentIn(db, piece);
     // A sum over no rows is null.
     for (const field of ["costUsd", "pricedRuns", "unpricedRuns"] as const)

@@ -8,6 +8,7 @@ import { floorTo, type Range } from "@/lib/platform/core/time";
 import { NO_VERSION } from "./add-to-rollups";
 import { agentMetrics, metricsSchema } from "./agent-metrics";
 import { planRange } from "./range-plan";
+import { readableRange } from "./readable-range";
 import { scoreFiguresSchema as scores, type ScoreFigures } from "./score-figures";
 import { readScorePiece, seenScoreNames, type ScoreTally } from "./score-rollups";
 
@@ -36,9 +37,10 @@ function figuresOf(tallies: ScoreTally[] = []): ScoreFigures {
 export async function scoredMetrics(
   db: Reader,
   agent: Agent,
-  range: Range,
+  asked: Range,
   options: { version?: number; points?: number } = {},
 ): Promise<ScoredMetrics> {
+  const { range } = await readableRange(db, asked);
   const metrics = await agentMetrics(db, agent.id, range, options);
   const counted = countedScores(agent.settings.scores).map(({ name }) => name);
   const names = [...new Set([...counted, ...(await seenScoreNames(db, agent.id, range))])];

@@ -2,6 +2,9 @@ import { z } from "zod";
 import { parseOrRefuse } from "./errors";
 import { isJsonNumber } from "./json";
 
+/** Stands where text from a deleted run was. */
+export const ERASED = "(erased)";
+
 /** Replaces what a database cannot hold as text: NUL and halves of surrogate pairs. */
 export function storable(text: string): string {
   return /[\0\uD800-\uDFFF]/.test(text) ? text.toWellFormed().replaceAll("\0", "\uFFFD") : text;

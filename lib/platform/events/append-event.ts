@@ -2,20 +2,31 @@ import { desc } from "drizzle-orm";
 import { deliveries, destinations, events } from "@/db";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
+import { isJsonObject } from "@/lib/platform/core/json";
 import { toIso } from "@/lib/platform/core/time";
 import { hashOf } from "./chain";
 import type { Event, EventType } from "./event";
+import { rewriteQuotes } from "./quotes";
 import { NOTIFIED, type Topic } from "./topics";
+
+/** An event can never be erased, so it names no task and no problem. A nested object may be a config, and stays. */
+function withoutQuotes(data: Event["data"]): Event["data"] {
+  const members = Object.entries(data).map(([name, value]) => [
+    name,
+    isJsonObject(value) ? value : rewriteQuotes(value, () => null),
+  ]);
+  return Object.fromEntries(members) as Event["data"];
+}
 
 /** Takes a transaction, so that an event and its notifications cannot be written apart from their change. */
 export async function appendEvent(
   { tx, actor, now }: WriteContext,
   type: EventType,
   agentId: string | null,
-  data: Event["data"],
+  given: Event["data"],
   { notify = true } = {},
 ): Promise<void> {
-  const eventId = newId();
+  const [eventId, data] = [newId(), withoutQuotes(given)];
   const { patchId, incidentId } = data;
   const [last] = await tx.select({ hash: events.hash }).from(events).orderBy(desc(events.seq)).limit(1);
   const event = { id: eventId, type, actor, agentId, data, previousHash: last?.hash ?? null };

@@ -34,6 +34,8 @@ export const eventType = z.enum([
   "incident.deferred",
   "incident.closed",
   "incident.explained",
+  "runs.erased",
+  "agent.deleted",
   "destination.added",
   "destination.removed",
   "judge.added",

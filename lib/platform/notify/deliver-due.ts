@@ -1,5 +1,6 @@
 import { and, eq } from "drizzle-orm";
-import { deliveries, destinations, events, type Database } from "@/db";
+import { deliveries, destinations, events, patches, type Database } from "@/db";
+import { findRow } from "@/db/find-row";
 import { DAY, MINUTE, SECOND } from "@/lib/platform/core/time";
 import { presentEvent } from "@/lib/platform/events/event";
 import type { Target } from "./destination";
@@ -37,7 +38,7 @@ export async function deliverDue(db: Database, publicUrl: string, clock: () => n
       const [event] = await db.read.select().from(events).where(eq(events.id, delivery.eventId));
       const failure = await send(
         target as Target,
-        messageFor(delivery.id, presentEvent(event!), publicUrl),
+        messageFor(delivery.id, presentEvent(event!), publicUrl, await rationaleOf(db, event!)),
         clock(),
       );
       await db.write(async (tx) => {
@@ -48,6 +49,14 @@ export async function deliverDue(db: Database, publicUrl: string, clock: () => n
       });
     }),
   );
+}
+
+/** A proposal's event leaves out a rationale that may quote runs. Its message has it. */
+async function rationaleOf(
+  db: Database,
+  { type, patchId }: typeof events.$inferSelect,
+): Promise<string | undefined> {
+  return type === "patch.proposed" ? (await findRow(db.read, patches, "id", patchId!))?.rationale : undefined;
 }
 
 /** Puts the next attempt past this one's end. Nobody else sends meanwhile, and a crash only delays it. */

@@ -14,20 +14,19 @@ export interface Message {
   event: Event | null;
 }
 
-export function messageFor(id: string, event: Event, publicUrl: string): Message {
+export function messageFor(id: string, event: Event, publicUrl: string, rationale?: string): Message {
   const { type, at, agentId, data } = event;
   const path = data.patchId
     ? patchPath(data.patchId)
     : data.incidentId
       ? incidentPath(data.incidentId)
       : agentPath(agentId!);
-  const rationale = typeof data.rationale === "string" ? `\n${data.rationale}` : "";
   return {
     id,
     type,
     at,
     headline: `${NOTIFIED[type]!.headline}: ${agentId}`,
-    text: data.summary + rationale,
+    text: rationale ? `${data.summary}\n${rationale}` : data.summary,
     link: publicUrl + path,
     event,
   };

@@ -84,7 +84,8 @@ export async function reviewPatch(db: Reader, id: string): Promise<(write: Write
     await appendEvent(write, "patch.reviewed", agentId, {
       summary: `The model ${model.model} advises on "${title}": ${review.verdict.replace("_", " ")}.`,
       patchId: id,
-      review,
+      // Its arguments may quote runs.
+      review: { verdict: review.verdict, model: review.model, at: review.at },
     });
   };
 }

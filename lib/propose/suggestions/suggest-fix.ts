@@ -2,6 +2,7 @@ import type { Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { applyChange } from "@/lib/agents/configs/change";
 import { getStableVersion } from "@/lib/agents/configs/versions";
+import { erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { requireModel } from "@/lib/release/integrations";
@@ -31,6 +32,8 @@ export async function suggestFix(
   });
 
   return async (write) => {
+    if ((await erasedAmong(write.tx, cited.traceIds.map(nameOfRun))).size > 0)
+      throw new Refusal("conflict", "A run that the model read has been erased since. Ask again.");
     if (await isRepeat(write.tx, agentId, applyChange(config, suggestion), write.now)) {
       throw new Refusal(
         "conflict",

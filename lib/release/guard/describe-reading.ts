@@ -1,5 +1,6 @@
 import { REVIEW } from "@/lib/observe/scores/names";
 import { formatCost, formatCount, formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
+import { quote } from "@/lib/platform/events/quotes";
 import type { BehaviourShift, Gain, Reading } from "./guard";
 
 type Subject = Pick<Reading, "metric" | "task" | "score">;
@@ -8,7 +9,7 @@ const NAMES = { success: "success", latency: "typical latency", tail: "slow runs
 const formatScore = (value: number): string => String(Number(value.toPrecision(3)));
 
 export function nameOf({ metric, task, score }: Subject): string {
-  if (metric !== "score") return NAMES[metric] + (task === undefined ? "" : ` in the task "${task}"`);
+  if (metric !== "score") return NAMES[metric] + (task === undefined ? "" : ` in ${quote("task", task)}`);
   if (score!.labels === undefined) return `the score "${score!.name}"`;
   return score!.name === REVIEW ? "people's reviews" : `the score "${score!.name}", corrected by reviews`;
 }
@@ -57,7 +58,7 @@ export function describeChange(reading: Reading): string {
 }
 
 export function gainName({ problem, score }: Gain): string {
-  return score !== null ? `the score "${score}"` : problem !== null ? `"${problem}"` : "success";
+  return score !== null ? `the score "${score}"` : problem !== null ? quote("problem", problem) : "success";
 }
 
 export function describeGain(gain: Gain): string {

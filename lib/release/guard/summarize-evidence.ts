@@ -1,4 +1,5 @@
 import { formatCount, formatDuration, formatPercent, plural } from "@/lib/platform/core/format";
+import { quote } from "@/lib/platform/events/quotes";
 import { isWithin } from "./comparisons";
 import {
   describeChange,
@@ -182,7 +183,7 @@ function describeWorstTask({ results }: Weighing): string[] {
   const usual = others.reduce((sum, each) => sum + each.weight * each.fall, 0) / weight;
   return (worst.fall - usual) / Math.sqrt(1 / worst.weight + 1 / weight) >= TASK_STANDS_OUT
     ? [
-        `It fell most clearly in the task "${worst.task}": ${formatPercent(worst.candidate)} against ${formatPercent(worst.control)}.`,
+        `It fell most clearly in ${quote("task", worst.task)}: ${formatPercent(worst.candidate)} against ${formatPercent(worst.control)}.`,
       ]
     : [];
 }

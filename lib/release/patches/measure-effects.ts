@@ -42,7 +42,6 @@ export function measureEffects(context: Context): Promise<boolean> {
     await appendEvent(write, "patch.measured", agentId, {
       summary: `Measured "${title}". ${describeEffect(effect)}`,
       patchId: id,
-      aim: evidence.aim ?? null,
       ...effect,
     });
   });

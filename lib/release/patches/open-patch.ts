@@ -14,7 +14,7 @@ import { DAY } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { enqueueJob } from "@/lib/platform/jobs/jobs";
 import { getIntegration } from "@/lib/release/integrations";
-import type { PatchChange, PatchEvidence, PatchRow } from "./patch";
+import { mayQuoteRuns, type PatchChange, type PatchEvidence, type PatchRow } from "./patch";
 
 const ATTACHED = 5;
 
@@ -67,7 +67,7 @@ export async function openPatch(
       patchId: row!.id,
       proposer: patch.proposer,
       baseVersion: patch.baseVersion,
-      rationale: patch.rationale,
+      rationale: mayQuoteRuns(patch) ? undefined : patch.rationale,
       traceIds: patch.evidence.traceIds,
       incidentId: patch.evidence.incidentId,
     },

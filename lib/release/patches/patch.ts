@@ -68,6 +68,10 @@ export type PatchChange = Change & { files?: FileEdit[] | null };
 export type PatchEvidence = z.infer<typeof evidenceSchema>;
 export type Patch = z.infer<typeof patchSchema>;
 
+/** Whether a model wrote its rationale, after reading runs. */
+export const mayQuoteRuns = ({ proposer }: Pick<PatchRow, "proposer">): boolean =>
+  proposer === "model" || proposer === "agent";
+
 export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
   const { fingerprint: _, measureAt: __, change, ...shown } = row;
   const { set = null, edits = null, files = null } = change as PatchChange;

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { DeleteSession } from "@/components/erasure/erase-dialogs";
 import { runsOf, versionsOf } from "@/components/sessions/session-table";
 import { EntryList } from "@/components/traces/entry-list";
 import { outcomeLook } from "@/components/traces/outcome";
@@ -19,7 +20,7 @@ import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 export const metadata = { title: "Session" };
 
 export default async function SessionPage(props: PageProps): Promise<ReactNode> {
-  const { db } = await visit();
+  const { db, canOperate } = await visit();
   const search = await readSearch(props);
   const session = await orNotFound(getSession(db, await pathId(props), parseSearch(sessionQuery, search)));
   const { id, agentId, scores, turns, nextCursor } = session;
@@ -27,7 +28,12 @@ export default async function SessionPage(props: PageProps): Promise<ReactNode> 
     <>
       <PageHeader
         title={session.title || id}
-        actions={<ButtonLink href={withQuery("/traces", { agentId, sessionId: id })}>Its traces</ButtonLink>}
+        actions={
+          <>
+            <ButtonLink href={withQuery("/traces", { agentId, sessionId: id })}>Its traces</ButtonLink>
+            {canOperate && <DeleteSession id={id} agentId={agentId} />}
+          </>
+        }
       >
         <Link href={agentPath(agentId)} className="link">
           {agentId}

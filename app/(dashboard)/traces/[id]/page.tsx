@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { FindingList } from "@/components/diagnosis/finding-list";
+import { DeleteTrace } from "@/components/erasure/erase-dialogs";
 import { MakeCase } from "@/components/evals/make-case";
 import { FeedbackList } from "@/components/feedback/feedback-list";
 import { GiveFeedback } from "@/components/feedback/give-feedback";
@@ -85,6 +86,7 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
             <>
               <MakeCase traceId={trace.id} suite={agentId} />
               <GiveFeedback traceId={trace.id} />
+              <DeleteTrace id={trace.id} agentId={agentId} />
             </>
           )
         }
@@ -100,6 +102,14 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
             {" · "}
             <Link href={sessionPath(agentId, sessionId)} className="link">
               Read its session
+            </Link>
+          </>
+        )}
+        {trace.userId !== null && (
+          <>
+            {" · "}
+            <Link href={withQuery("/traces", { userId: trace.userId })} className="link">
+              Runs of its user
             </Link>
           </>
         )}

@@ -1,7 +1,9 @@
 import type { ReactNode } from "react";
+import { DeleteAgent } from "@/components/erasure/erase-dialogs";
 import { ScoreSettingsCard } from "@/components/settings/score-settings";
 import { SETTING_SECTIONS } from "@/components/settings/setting-fields";
 import { SettingsForm } from "@/components/settings/settings-form";
+import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { fixedSettings } from "@/lib/agents/get-agent";
@@ -44,6 +46,16 @@ export default async function AgentSettingsPage(props: PageProps): Promise<React
           canOperate={canOperate}
         />
       ))}
+      {canOperate && (
+        <Card title="Delete">
+          <p className="text-muted">
+            Stop the agent first, or its next trace or config brings it back, empty.
+          </p>
+          <div>
+            <DeleteAgent id={agent.id} />
+          </div>
+        </Card>
+      )}
     </>
   );
 }

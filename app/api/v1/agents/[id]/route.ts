@@ -1,4 +1,5 @@
 import { getAgent } from "@/lib/agents/get-agent";
+import { eraseAgent, erasureSchema } from "@/lib/loop/erasure/erase";
 import { agentOverview, agentOverviewSchema } from "@/lib/views/agent-overview";
 import { route } from "@/lib/http/route";
 
@@ -8,4 +9,12 @@ export const GET = route({
   scopedBy: "agent",
   answer: agentOverviewSchema,
   handle: async ({ db, id, now }) => agentOverview(db, await getAgent(db, id), now),
+});
+
+export const DELETE = route({
+  summary: "Delete an agent, with all that it has but its events",
+  access: "operate",
+  scopedBy: "agent",
+  answer: erasureSchema,
+  handle: ({ context, id }) => eraseAgent(context, id),
 });

@@ -1,5 +1,6 @@
 import { getDiagnosedTrace } from "@/lib/diagnose/diagnosis/get-diagnosed-trace";
 import { route } from "@/lib/http/route";
+import { eraseTrace, erasureSchema } from "@/lib/loop/erasure/erase";
 import { traceSchema } from "@/lib/observe/traces/trace";
 import { senderOf, senderSchema } from "@/lib/observe/traces/sender";
 
@@ -8,4 +9,12 @@ export const GET = route({
   access: "read",
   answer: traceSchema.extend({ sentBy: senderSchema.nullable() }),
   handle: async ({ db, id }) => ({ ...(await getDiagnosedTrace(db, id)), sentBy: await senderOf(db, id) }),
+});
+
+export const DELETE = route({
+  summary: "Delete a trace, and all text taken from it",
+  access: "operate",
+  scopedBy: "trace",
+  answer: erasureSchema,
+  handle: ({ context, id }) => eraseTrace(context, id),
 });

@@ -1,0 +1,96 @@
+import { and, eq, gt, inArray, isNull, or, sql } from "drizzle-orm";
+import {
+  backgroundFailures,
+  scores,
+  spans,
+  spanTraces,
+  waitingContent,
+  type Reader,
+  type Transaction,
+} from "@/db";
+import { literally } from "@/lib/observe/traces/search-text";
+import { nameOfRun, otlpTraceOf, RUN_PREFIX } from "@/lib/observe/traces/tombstones";
+import type { Scope } from "@/lib/platform/access/scope";
+import { chunks } from "@/lib/platform/core/collections";
+import { giveWay } from "@/lib/platform/core/give-way";
+import { stringifyJson } from "@/lib/platform/core/json";
+
+const GROUPS_AT_ONCE = 100;
+
+/**
+ * Deletes the spans that are kept for these runs, the loose spans of the same OpenTelemetry traces, and the content
+ * and scores that wait for spans. Gives those traces' ids.
+ */
+export async function deleteSpans(tx: Transaction, runIds: string[]): Promise<string[]> {
+  const wrapped = await tx.delete(spans).where(inArray(spans.runId, runIds)).returning({ id: spans.traceId });
+  const traceIds = [
+    ...new Set([...wrapped.map(({ id }) => id), ...runIds.flatMap((id) => otlpTraceOf(id) ?? [])]),
+  ];
+  for (const some of chunks(traceIds, 500)) {
+    await tx.delete(spans).where(and(isNull(spans.runId), inArray(spans.traceId, some)));
+    await tx.delete(waitingContent).where(inArray(waitingContent.traceId, some));
+    await tx.delete(scores).where(and(isNull(scores.runId), inArray(scores.traceId, some)));
+  }
+  for (const some of chunks([...traceIds, ...runIds.map(nameOfRun)], 500)) {
+    await tx.delete(spanTraces).where(inArray(spanTraces.id, some));
+    await tx.delete(backgroundFailures).where(inArray(backgroundFailures.itemId, some));
+  }
+  return traceIds;
+}
+
+/** What is read here of a stored span. */
+interface StoredSpan {
+  userId?: string;
+  sessionId?: string;
+  agentName?: string;
+  service?: string;
+  overrides: { agentId?: string };
+  resourceOverrides: { agentId?: string };
+}
+
+export interface WaitingSpan extends Pick<StoredSpan, "userId" | "sessionId"> {
+  /** The id that its run would have. */
+  runId: string;
+  /** As far as one span can tell. */
+  agentId?: string;
+  sentBy: Scope;
+}
+
+/** The spans that have made no run so far and hold this value, a page at a time. */
+export async function* waitingSpans(db: Reader, value: string): AsyncGenerator<WaitingSpan[]> {
+  const holdsValue = sql`${spans.span} like ${`%${literally(stringifyJson(value))}%`} escape '\\'`;
+  const hasNoRun = or(isNull(spanTraces.runIds), eq(spanTraces.runIds, {}));
+  for (let after = ""; ; await giveWay()) {
+    const groups = await db
+      .select({ id: spanTraces.id, scope: spanTraces.scope, hasNoRun: sql`${hasNoRun}`.mapWith(Boolean) })
+      .from(spanTraces)
+      .where(gt(spanTraces.id, after))
+      .orderBy(spanTraces.id)
+      .limit(GROUPS_AT_ONCE);
+    if (groups.length === 0) return;
+    after = groups.at(-1)!.id;
+    const senders = new Map(
+      groups.flatMap((group) => (group.hasNoRun ? [[group.id, group.scope as Scope]] : [])),
+    );
+    const ids = [...senders.keys()];
+    const runIds = ids.flatMap((id) => (id.startsWith(RUN_PREFIX) ? id.slice(RUN_PREFIX.length) : []));
+    const rows = [
+      ...(
+        await db
+          .select()
+          .from(spans)
+          .where(and(inArray(spans.traceId, ids), holdsValue))
+      ).filter((row) => !row.runId),
+      ...(await db
+        .select()
+        .from(spans)
+        .where(and(inArray(spans.runId, runIds), holdsValue))),
+    ];
+    yield rows.map(({ traceId, runId, span }) => {
+      const { userId, sessionId, overrides, resourceOverrides, agentName, service } = span as StoredSpan;
+      const agentId = overrides.agentId ?? resourceOverrides.agentId ?? agentName ?? service;
+      const sentBy = senders.get(runId ? nameOfRun(runId) : traceId) ?? null;
+      return { runId: runId ?? traceId, userId, sessionId, agentId, sentBy };
+    });
+  }
+}
