@@ -79,8 +79,13 @@ export async function optimize(source: string, options: OptimizeOptions): Promis
       ? NOTHING_DELIVERED
       : await deliver(subject, config, report, { model: model.model, write });
 
-  if (options.json) console.log(stringifyJson({ ...report, ...delivery }));
-  else process.stdout.write(`${describeReport(report)}\n\n${describeDelivery(delivery, subject.name)}`);
+  if (options.json) {
+    console.log(stringifyJson({ ...report, ...delivery }));
+  } else {
+    console.log(`${describeReport(report)}\n`);
+    // As bytes, so that a piped diff still applies.
+    process.stdout.write(Buffer.from(describeDelivery(delivery, subject.name)));
+  }
   if (delivery.error) console.error(`ratchet: The edits were not delivered. ${delivery.error}`);
   return passed && !delivery.error;
 }
