@@ -16,6 +16,7 @@ import { scoreProblems } from "./score-problems";
 import { scorecards } from "./scorecards";
 
 const LOOK_BACK = 7 * DAY;
+const TITLES = { feedback: "Feedback says that this agent needs work", budget: "Over the latency budget" };
 
 const OF_THE_AGENT = {
   heuristic: false,
@@ -46,7 +47,7 @@ function feedbackProblems({ patterns, needsWork, successRate, entries: total }: 
     key: "feedback",
     kind: "feedback",
     severity: "high",
-    title: "Feedback says that this agent needs work",
+    title: TITLES.feedback,
     detail: `${formatPercent(successRate)} of ${plural(total, "entry", "entries")} call the run a success.`,
     advice: "Read the corrections, under Feedback.",
   };
@@ -73,7 +74,7 @@ export async function budgetProblems(db: Reader, agent: Agent, range: Range): Pr
     key: "budget",
     kind: "budget",
     severity,
-    title: "Over the latency budget",
+    title: TITLES.budget,
     detail: broken
       .map(
         ({ limit, actualMs, limitMs }) =>
@@ -83,6 +84,18 @@ export async function budgetProblems(db: Reader, agent: Agent, range: Range): Pr
     advice: bottlenecks[0]?.advice ?? "See where the time goes, under Latency.",
   }));
   return problems.sort(worstFirst).slice(0, 1);
+}
+
+function toolProblem({ name, quality, successRate, calls }: ReturnType<typeof scorecards>[number]): Problem {
+  return {
+    ...OF_THE_AGENT,
+    key: `tool:${name}`,
+    kind: "tool",
+    severity: "high",
+    title: `Rewrite the tool ${name}`,
+    detail: `Its quality is ${quality}: ${formatPercent(successRate)} of ${plural(calls, "call")} succeed.`,
+    advice: "Mend its code, or its description and schema.",
+  };
 }
 
 /** One list of what to fix first, from failures, scores, findings, tools, budgets and feedback. */
@@ -95,15 +108,7 @@ export async function rankedProblems(
   const counters = await readCounters(db, agent.id, range);
   const weakTools = scorecards(counters, [])
     .filter((card) => card.needsRewrite)
-    .map(({ name, quality, successRate, calls }): Problem => ({
-      ...OF_THE_AGENT,
-      key: `tool:${name}`,
-      kind: "tool",
-      severity: "high",
-      title: `Rewrite the tool ${name}`,
-      detail: `Its quality is ${quality}: ${formatPercent(successRate)} of ${plural(calls, "call")} succeed.`,
-      advice: "Mend its code, or its description and schema.",
-    }));
+    .map(toolProblem);
   return [
     ...(await recurringProblems(db, agent.id, range, counters)),
     ...(await scoreProblems(db, agent, range)),
@@ -111,6 +116,22 @@ export async function rankedProblems(
     ...(await budgetProblems(db, agent, range)),
     ...feedbackProblems(await feedbackSummary(db, agent.id, now)),
   ].sort(worstFirst);
+}
+
+/** A problem that is a level, not a count, leaves the list once it is cured. Its fix must still be found. */
+async function curedProblem(db: Reader, agentId: string, key: string, range: Range): Promise<Problem | null> {
+  if (key === "feedback" || key === "budget")
+    return {
+      ...OF_THE_AGENT,
+      key,
+      kind: key,
+      severity: "low",
+      title: TITLES[key],
+      detail: "It is not so now.",
+      advice: "",
+    };
+  const tools = scorecards(await readCounters(db, agentId, range), []).map(toolProblem);
+  return tools.find((problem) => problem.key === key) ?? null;
 }
 
 /** A problem as of the last week or, if it is older, as of when it last occurred. */
@@ -132,7 +153,7 @@ export async function findProblem(
     const found = problems.find((problem) => problem.key === key);
     if (found) return found;
   }
-  return null;
+  return curedProblem(db, agent.id, key, earlier);
 }
 
 export async function getProblem(db: Reader, agent: Agent, key: string, now: number): Promise<Problem> {

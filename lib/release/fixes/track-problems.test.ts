@@ -8,6 +8,7 @@ import { gatherEvidence } from "@/lib/propose/suggestions/gather-evidence";
 import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 import { rollBackAgent } from "@/lib/release/rollouts/roll-back-agent";
+import { problemView } from "@/lib/views/problem-view";
 import { AGENT, failed, ok, times } from "@/test/fixture";
 import { openScores } from "@/test/scores";
 import { fixOutcome } from "./fix-outcome";
@@ -105,6 +106,22 @@ test("low scores are fixed and reopened in the same way", async () => {
     "fixed",
     "reopened",
   ]);
+});
+
+test("a mended tool leaves the list, but keeps its page, and reopens when it fails again", async () => {
+  const fixture = await open("tool:shout");
+  const call = (version, error) =>
+    ok({
+      ...on(version),
+      steps: [{ kind: "tool", name: "shout", input: {}, output: error ? null : "ok", error }],
+    });
+  const status = async () =>
+    (await problemView(fixture.db.read, await fixture.agent(), "tool:shout", fixture.now)).problem.status;
+  expect(await fixture.problem(times(12, call(1, "Broken")))).toMatchObject({ status: "open" });
+  await fixture.keep(await fixture.write("Shout well."), times(40, call(2, null)));
+  expect([await fixture.problem(), await status()]).toEqual([undefined, "fixed"]);
+  await fixture.problem(call(2, "Out of breath"));
+  expect(await status()).toBe("reopened");
 });
 
 test("a problem that a fix made rare returns only when it rises again", () => {
