@@ -39,7 +39,10 @@ export function runGates(db: Reader, url: string, key: string, agentUrl: string)
         // The visitor's own model, if one is named, must not be spent on a simulation.
         const env = { ...process.env, RATCHET_URL: url, RATCHET_KEY: key, RATCHET_MODEL: "" };
         const command = [...process.execArgv, process.argv[1]!, ...args];
-        await once(spawn(process.execPath, command, { env, signal, stdio: "inherit" }), "close");
+        const gate = spawn(process.execPath, command, { env, signal });
+        for (const stream of [gate.stdout, gate.stderr])
+          stream.setEncoding("utf8").on("data", (text: string) => console.error(text.trimEnd()));
+        await once(gate, "close");
       }
     }
   }
