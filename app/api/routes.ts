@@ -27,6 +27,7 @@ import * as agentTools from "./v1/agents/[id]/tools/route";
 import * as agentTrigger from "./v1/agents/[id]/trigger/route";
 import * as agentVersions from "./v1/agents/[id]/versions/route";
 import * as agents from "./v1/agents/route";
+import * as destinationEnable from "./v1/destinations/[id]/enable/route";
 import * as destination from "./v1/destinations/[id]/route";
 import * as destinationTest from "./v1/destinations/[id]/test/route";
 import * as destinations from "./v1/destinations/route";
@@ -100,6 +101,7 @@ export const ROUTES: RouteTable = {
   "/api/v1/agents/{id}/versions": agentVersions,
   "/api/v1/agents": agents,
   "/api/v1/destinations/{id}": destination,
+  "/api/v1/destinations/{id}/enable": destinationEnable,
   "/api/v1/destinations/{id}/test": destinationTest,
   "/api/v1/destinations": destinations,
   "/api/v1/evals": evals,

@@ -1,6 +1,7 @@
 "use client";
 
 import { useState, type ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
 import { ActionDialog } from "@/components/ui/action-dialog";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -19,7 +20,18 @@ const DELIVERY: Record<Destination["deliveries"][number]["status"], Look> = {
 };
 
 export function DestinationCard({ destination }: { destination: Destination }): ReactNode {
-  const { id, name, kind, host, topics, agents, pending: waiting, problem, deliveries } = destination;
+  const {
+    id,
+    name,
+    kind,
+    host,
+    topics,
+    agents,
+    pending: waiting,
+    disabled,
+    problem,
+    deliveries,
+  } = destination;
   const { send, pending, error } = useAction({ refresh: false });
   const [tested, setTested] = useState<{ error: string | null } | null>(null);
   return (
@@ -50,10 +62,20 @@ export function DestinationCard({ destination }: { destination: Destination }): 
       </p>
       <FormError error={error ?? (tested?.error ? `The test was not delivered: ${tested.error}` : null)} />
       {tested?.error === null && <Notice tone="good">The test was delivered.</Notice>}
-      {problem && (
+      {disabled && (
+        <Notice
+          tone="bad"
+          title="This destination is disabled."
+          action={<ActionButton label="Enable" path={`/destinations/${id}/enable`} />}
+        >
+          {problem}. Messages are dropped until you enable it.
+        </Notice>
+      )}
+      {problem && !disabled && (
         <Notice tone="bad" title="Messages are not getting through.">
           {problem}.{" "}
-          {waiting > 0 && `Ratchet keeps trying for a day, with ${plural(waiting, "message")} waiting.`}
+          {waiting > 0 &&
+            `Ratchet keeps trying for ${kind === "webhook" ? "three days" : "a day"}, with ${plural(waiting, "message")} waiting.`}
         </Notice>
       )}
       {deliveries.map((delivery) => (

@@ -55,6 +55,7 @@ const ALLOWED = {
   "POST /api/v1/destinations": OPERATORS,
   "DELETE /api/v1/destinations/{id}": OPERATORS,
   "POST /api/v1/destinations/{id}/test": OPERATORS,
+  "POST /api/v1/destinations/{id}/enable": OPERATORS,
   "PUT /api/v1/traces/{id}/outcome": SENDERS,
   "POST /api/v1/import": SENDERS,
   "GET /api/v1/export": READERS,

@@ -37,6 +37,8 @@ export const eventType = z.enum([
   "runs.erased",
   "agent.deleted",
   "destination.added",
+  "destination.disabled",
+  "destination.enabled",
   "destination.removed",
   "judge.added",
   "judge.changed",

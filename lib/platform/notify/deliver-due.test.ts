@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { expect, onTestFinished, test } from "vitest";
-import { DAY, MINUTE } from "@/lib/platform/core/time";
+import { DAY, HOUR, MINUTE } from "@/lib/platform/core/time";
 import { advanceDueReleases } from "@/lib/release/rollouts/advance-due-releases";
 import { rollBackAgent } from "@/lib/release/rollouts/roll-back-agent";
 import { AGENT, failed, ok, openFixture, times } from "@/test/fixture";
@@ -9,6 +9,7 @@ import { addDestination } from "./add-destination";
 import { deliverDue } from "./deliver-due";
 import { destinationInput } from "./destination";
 import { listDestinations } from "./find-destinations";
+import { enableDestination } from "./switch-destination";
 
 const HOSTILE = `<!channel> <a href="x">&*_${"😀<".repeat(4000)}`;
 
@@ -85,11 +86,13 @@ test("a refusal is given up at once, and shown without the token", async () => {
 
 test("a webhook verifies with the standard library, and keeps its id over retries and a restart", async () => {
   const fixture = await open({ kind: "webhook" }, (_, count) => ({ status: count < 3 ? 500 : 204 }));
+  // The library refuses a timestamp that is five minutes off.
+  fixture.now -= 6 * MINUTE;
   const patch = await fixture.propose();
   expect(await fixture.deliver()).toMatchObject({ pending: 1, problem: "HTTP 500" });
   await fixture.restart();
   const attempts = [];
-  for (const ms of [1999, 1, 3999, 1, MINUTE])
+  for (const ms of [4999, 1001, 4 * MINUTE, 2 * MINUTE, HOUR])
     attempts.push((await fixture.deliver(ms)).deliveries[0].attempts);
   expect(attempts).toEqual([1, 2, 2, 3, 3]);
 
@@ -115,8 +118,8 @@ test.each([
   expect(await fixture.deliver()).toMatchObject({ pending: 0, problem: null });
 });
 
-test("a redirect is not followed, and a dead receiver is given up after a day", async () => {
-  const fixture = await open({ kind: "webhook" }, (_, count) =>
+test("a redirect is not followed, and a dead chat is given up after a day", async () => {
+  const fixture = await open({ kind: "slack" }, (_, count) =>
     count === 1 ? { status: 307, headers: { location: "/elsewhere" } } : { status: 503 },
   );
   await fixture.propose({ retryLimit: 2 });
@@ -125,6 +128,52 @@ test("a redirect is not followed, and a dead receiver is given up after a day", 
   expect((await fixture.deliver()).pending).toBe(1);
   expect(await fixture.deliver(DAY)).toMatchObject({ pending: 0, problem: "HTTP 503" });
   expect(fixture.requests.map(({ path }) => path)).toEqual(["/", "/", "/"]);
+});
+
+test.each([301, 400, 404, 500])(
+  "a webhook's %i is retried, and holds up no later message",
+  async (status) => {
+    const refusal = { status, headers: { location: "/elsewhere" } };
+    const fixture = await open({ kind: "webhook" }, (_, count) => (count === 1 ? refusal : {}));
+    await fixture.propose({ retryLimit: 2 });
+    await fixture.propose({ retryLimit: 3 });
+    await fixture.deliver();
+    expect((await fixture.deliver()).deliveries).toMatchObject([
+      { status: "delivered" },
+      { status: "pending" },
+    ]);
+    expect(await fixture.deliver(6000)).toMatchObject({ pending: 0, problem: null });
+    expect(fixture.requests.map(({ path }) => path)).toEqual(["/", "/", "/"]);
+  },
+);
+
+test("a 410 disables the destination until it is enabled again", async () => {
+  const fixture = await open({ kind: "webhook" }, (_, count) => (count === 1 ? { status: 410 } : {}));
+  await fixture.propose({ retryLimit: 2 });
+  await fixture.deliver();
+  await fixture.propose({ retryLimit: 3 });
+  const disabled = await fixture.deliver(DAY);
+  expect(disabled).toMatchObject({ disabled: true, pending: 0, problem: expect.stringContaining("410") });
+
+  await enableDestination(fixture.context, disabled.id);
+  await fixture.propose({ retryLimit: 4 });
+  expect(await fixture.deliver()).toMatchObject({ disabled: false, problem: null });
+  expect(fixture.requests).toHaveLength(2);
+  for (const type of ["destination.disabled", "destination.enabled"])
+    expect(await fixture.events(type)).toHaveLength(1);
+});
+
+test.each([true, false])("a webhook is given up after ten attempts; dead throughout: %s", async (isDead) => {
+  const fixture = await open({ kind: "webhook" }, (_, count) =>
+    count === 2 && !isDead ? {} : { status: 500 },
+  );
+  await fixture.propose({ retryLimit: 2 });
+  await fixture.propose({ retryLimit: 3 });
+  await fixture.deliver();
+  let destination = await fixture.deliver();
+  for (let day = 0; day < 10; day++) destination = await fixture.deliver(2 * DAY);
+  expect(destination).toMatchObject({ disabled: isDead, pending: 0 });
+  expect(destination.deliveries[1]).toMatchObject({ status: "failed", attempts: 10 });
 });
 
 test("two senders at once deliver a message once", async () => {

@@ -1,4 +1,4 @@
-import { and, count, desc, eq } from "drizzle-orm";
+import { and, count, desc, eq, lte } from "drizzle-orm";
 import { z } from "zod";
 import { deliveries, destinations, events, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
@@ -26,8 +26,9 @@ export const destinationSchema = z
     host: z.string().describe("The rest of the URL may be a secret"),
     topics: z.array(topic),
     agents: z.array(z.string()).nullable().describe("Null for all"),
+    disabled: z.boolean().describe("It gets nothing until it is enabled again"),
     pending: z.int(),
-    problem: z.string().nullable().describe("Why the latest attempt failed, if it did"),
+    problem: z.string().nullable().describe("Why it is disabled, or why the latest attempt failed"),
     deliveries: z.array(deliverySchema).describe("The latest few"),
   })
   .meta({ id: "Destination" });
@@ -43,11 +44,18 @@ export async function getDestinationRow(db: Reader, id: string): Promise<typeof 
 export async function nextDelivery(
   db: Reader,
   destinationId: string,
+  dueBy = Number.MAX_SAFE_INTEGER,
 ): Promise<typeof deliveries.$inferSelect | undefined> {
   const [row] = await db
     .select()
     .from(deliveries)
-    .where(and(eq(deliveries.destinationId, destinationId), eq(deliveries.status, "pending")))
+    .where(
+      and(
+        eq(deliveries.destinationId, destinationId),
+        eq(deliveries.status, "pending"),
+        lte(deliveries.nextAttemptAt, dueBy),
+      ),
+    )
     .orderBy(deliveries.id)
     .limit(1);
   return row;
@@ -75,7 +83,8 @@ export async function listDestinations(db: Reader): Promise<Destination[]> {
         ...{ id: row.id, name: row.name, kind, host: new URL(url).host, topics: row.topics as Topic[] },
         agents: row.scope as Scope,
         pending: waiting!.pending,
-        problem: ((await nextDelivery(db, row.id)) ?? latest[0])?.error ?? null,
+        disabled: row.disabledReason !== null,
+        problem: row.disabledReason ?? ((await nextDelivery(db, row.id)) ?? latest[0])?.error ?? null,
         deliveries: latest.map((delivery) => ({ ...delivery, createdAt: toIso(delivery.createdAt) })),
       };
     }),

@@ -5,11 +5,12 @@ import type { Target } from "./destination";
 import type { Message } from "./message";
 import { requestFor } from "./requests";
 
-export const SEND_TIMEOUT = 10 * SECOND;
+export const SEND_TIMEOUT = 15 * SECOND;
 
 export interface Failure {
   error: string;
-  isTransient: boolean;
+  /** Null if there was no answer. */
+  status: number | null;
   retryAfterMs: number;
 }
 
@@ -30,7 +31,7 @@ export async function send(target: Target, message: Message, now: number): Promi
         status < 400
           ? `HTTP ${status}: redirects are not followed`
           : `HTTP ${status} ${withoutSecrets(answer, target).slice(0, 200)}`.trim(),
-      isTransient: status === 408 || status === 429 || status >= 500,
+      status,
       retryAfterMs: retryAfter(
         response.headers.get("retry-after") ?? /"retry_after":\s*(\d+)/.exec(answer)?.[1],
         now,
@@ -41,7 +42,7 @@ export async function send(target: Target, message: Message, now: number): Promi
       (error as Error).name === "TimeoutError"
         ? `No answer within ${SEND_TIMEOUT / SECOND} s`
         : `Could not connect (${connectionFault(error, url)})`;
-    return { error: reason, isTransient: true, retryAfterMs: 0 };
+    return { error: reason, status: null, retryAfterMs: 0 };
   }
 }
 
