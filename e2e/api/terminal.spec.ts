@@ -89,11 +89,13 @@ test("a list is filtered, and a user's text carries no terminal escapes", async 
 });
 
 test("a key is created, listed without its secret, and revoked", async ({ server, agent, run }) => {
-  const key = (await run("keys", "create", agent.id, "--role", "viewer")).stdout.trim();
+  const limits = ["--agents", "a, b-*", "--expires", "2d"];
+  const key = (await run("keys", "create", agent.id, "--role", "viewer", ...limits)).stdout.trim();
   const status = async () => (await client(server.url, key).call("GET", "/agents")).status;
   expect(await status()).toBe(200);
   const { stdout } = await run("keys");
   expect(stdout).not.toContain(key);
+  expect(stdout).toMatch(/active +a,b-\* +\d{4}-/);
   await run(
     "keys",
     "revoke",

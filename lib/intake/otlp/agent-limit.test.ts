@@ -47,7 +47,7 @@ test("an orphan span of an agent with no room is shown, blocks no other, and is 
   await fixture.wait(10_000);
   expect(await fixture.agentsWithRuns()).toEqual(["a0"]);
   expect(await fixture.health()).toEqual([200, { status: "degraded", itemsSetAside: 1, stuckTasks: [] }]);
-  expect(await databaseMetrics(fixture.db.read)).toContain("ratchet_background_items_set_aside 1\n");
+  expect(await databaseMetrics(fixture.db.read, null)).toContain("ratchet_background_items_set_aside 1\n");
   expect(await listStuckWork(fixture.db.read, fixture.now)).toMatchObject([
     { task: "spans", cause: expect.stringContaining('"new" would be past the limit') },
   ]);

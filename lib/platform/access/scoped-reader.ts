@@ -93,7 +93,9 @@ const RULES: Record<TableName, Rule> = {
   suites: byScope(tables.suites.scope),
   tombstones: hidden,
   toolSets: byAgent(tables.toolSets.agentId),
-  traces: byAgent(tables.traces.agentId),
+  // In this form the indexes by agent serve, so that a small team's list does not pass over all the others' runs.
+  traces: (patterns) =>
+    sql`${tables.traces.agentId} in (select ${tables.agents.id} from ${tables.agents} where ${matches(tables.agents.id, patterns)})`,
   versions: byAgent(tables.versions.agentId),
   waitingContent: hidden,
 };
