@@ -1,5 +1,6 @@
 import { desc } from "drizzle-orm";
 import { deliveries, destinations, events } from "@/db";
+import { reaches, requireAgent, type Scope } from "@/lib/platform/access/scope";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { isJsonObject } from "@/lib/platform/core/json";
@@ -20,12 +21,14 @@ function withoutQuotes(data: Event["data"]): Event["data"] {
 
 /** Takes a transaction, so that an event and its notifications cannot be written apart from their change. */
 export async function appendEvent(
-  { tx, actor, now }: WriteContext,
+  { tx, actor, now, scope = null }: WriteContext,
   type: EventType,
   agentId: string | null,
   given: Event["data"],
   { notify = true } = {},
 ): Promise<void> {
+  // Every decision passes here, so a verb that forgot the caller's limit is undone.
+  if (agentId !== null) requireAgent(scope, agentId);
   const [eventId, data] = [newId(), withoutQuotes(given)];
   const { patchId, incidentId } = data;
   const [last] = await tx.select({ hash: events.hash }).from(events).orderBy(desc(events.seq)).limit(1);
@@ -36,8 +39,9 @@ export async function appendEvent(
 
   const topic = notify && NOTIFIED[type]?.topic;
   if (!topic) return;
-  for (const { id: destinationId, topics } of await tx.select().from(destinations)) {
+  for (const { id: destinationId, topics, scope: wanted } of await tx.select().from(destinations)) {
     if (!(topics as Topic[]).includes(topic)) continue;
+    if (agentId === null ? wanted !== null : !reaches(wanted as Scope, agentId)) continue;
     await tx
       .insert(deliveries)
       .values({ id: newId(), destinationId, eventId, status: "pending", createdAt: now, nextAttemptAt: now });
