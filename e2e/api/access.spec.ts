@@ -1,6 +1,6 @@
-import { readdirSync } from "node:fs";
 import { expect, test } from "../support/fixtures";
-import { client, ROOT } from "../support/server";
+import { pathsOf } from "../support/paths";
+import { client } from "../support/server";
 
 const ANYONE = ["nobody", "agent", "eval", "viewer", "operator"];
 const READERS = ["viewer", "operator"];
@@ -112,19 +112,6 @@ const ALLOWED = {
   "GET /api/v1/events": READERS,
   "GET /api/v1/events/export": READERS,
 };
-
-/** The URL path of each file of this name under app/. */
-function pathsOf(fileName) {
-  return readdirSync(`${ROOT}/app`, { recursive: true })
-    .filter((file) => file.endsWith(fileName) && !file.includes("[..."))
-    .map(
-      (file) =>
-        `/${file}`
-          .replace(/\/\(\w+\)/, "")
-          .replace(`/${fileName}`, "")
-          .replace("[id]", "{id}") || "/",
-    );
-}
 
 test("the table and the OpenAPI document cover every route", async ({ api }) => {
   const { paths } = await api.get("/openapi.json");
