@@ -76,7 +76,7 @@ export interface Database {
    * servers, so `work` must await nothing but its own queries.
    */
   write<T>(work: (tx: Transaction) => Promise<T>): Promise<T>;
-  /** Removes the copies of deleted rows from the files, as far as the engine lets a client. */
-  purge(): Promise<void>;
+  /** Removes the copies of deleted rows from the files, as far as the engine lets a client. `rewrite` is thorough, and slow. */
+  purge(options?: { rewrite?: boolean }): Promise<void>;
   close(): Promise<void>;
 }

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import { getTableColumns, getTableName } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
@@ -7,6 +6,7 @@ import { LRUCache } from "lru-cache";
 import type { Database, Transaction } from "..";
 import { createWriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
+import { createPurge } from "./purge";
 
 const MAX_CACHED_STATEMENTS = 300;
 /** The driver waits for a lock on the event loop, so it must not wait long. */
@@ -53,11 +53,7 @@ export function openSqlite(file: string, migrations: string[][]): Database {
   return {
     read: withDrizzle(cachingPrepare(reader)),
     write,
-    async purge() {
-      while (writer.inTransaction) await nextTurn();
-      // A reader in another process, such as a backup, can make it leave the log for the next time.
-      writer.pragma("wal_checkpoint(TRUNCATE)");
-    },
+    purge: createPurge(writer),
     async close() {
       await idle();
       reader.close();

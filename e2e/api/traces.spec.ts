@@ -1,5 +1,7 @@
 import { gzipSync } from "node:zlib";
+import { runCli } from "../support/cli";
 import { expect, test, times } from "../support/fixtures";
+import { ADMIN_KEY } from "../support/server";
 
 test("every form of body is read, and a resent trace counts once", async ({ api, agent }) => {
   const trace = (name) => agent.trace({ id: `${agent.id}-${name}`, task: "café" });
@@ -122,4 +124,20 @@ test("an acknowledged trace survives a kill", async ({ launch, agent }) => {
   await first.api.post("/traces", times(200, agent.trace()));
   await first.stop("SIGKILL");
   expect((await (await launch()).api.get(`${agent.path}/metrics`)).runs).toBe(200);
+});
+
+test("the command erases only when told to, and a resend then counts as a duplicate", async ({
+  api,
+  agent,
+  server,
+}) => {
+  const erase = (...args) =>
+    runCli(["erase", "user", agent.id, ...args], { url: server.url, key: ADMIN_KEY });
+  const trace = agent.trace({ id: `${agent.id} erased`, userId: agent.id });
+  await api.post("/traces", trace);
+  expect(await erase()).toMatchObject({ status: 2, stderr: expect.stringContaining("--yes") });
+  expect(JSON.parse((await erase("--yes", "--json")).stdout)).toMatchObject({ runs: 1, done: true });
+  expect(await api.post("/traces", trace)).toMatchObject({ accepted: 0, duplicates: 1 });
+  for (const body of [{}, { userId: "" }, { userId: "a", sessionId: "b" }, { userId: "a", agent: "b" }])
+    expect((await api.call("POST", "/erasures", body)).status).toBe(400);
 });

@@ -6,6 +6,7 @@ import { isRefusal } from "@/lib/platform/core/errors";
 import { jsonLines } from "@/lib/http/download";
 import { failed, ok, openFixture, times } from "@/test/fixture";
 import { propertyRuns } from "@/test/postgres";
+import { contentIds } from "./content-ids";
 import { MAX_RECORD_SIZE } from "./entry";
 import { scoredPages, wholeTraces } from "./export-traces";
 import { importFile, MAX_LISTED } from "./import-file";
@@ -114,6 +115,17 @@ test("identical lines stay separate runs, and a grown file adds only its new one
   const start = jsonl(...times(600, () => ok()), failed());
   expect(await files.load(start)).toMatchObject({ accepted: 601 });
   expect(await files.load(start + jsonl(ok(), failed()))).toMatchObject({ accepted: 2, duplicates: 601 });
+});
+
+test("a file with users gets the ids that it got before they were read", async () => {
+  const files = await openFiles();
+  const record = ok({ user_id: 7 });
+  await files.load(jsonl(record));
+  expect(await files.runs()).toMatchObject([{ id: contentIds()(record), userId: "7" }]);
+  await files.load("agent,success,durationMs\nbot,true,5\n");
+  expect(await files.load("agent,success,durationMs,User ID\nbot,true,5,7\n")).toMatchObject({
+    duplicates: 1,
+  });
 });
 
 test("the agent option fills in, and never overrides", async () => {

@@ -1,4 +1,4 @@
-import { and, eq, inArray, isNull } from "drizzle-orm";
+import { and, eq, inArray, isNull, sql, type Column, type SQL } from "drizzle-orm";
 import {
   backgroundFailures,
   citedTraces,
@@ -22,6 +22,9 @@ import { forgetCorrections, forgetProblems, type Renames } from "./forget-proble
 import { forgetTasks, scrubDecisions } from "./scrub-decisions";
 
 export const RUNS_AT_ONCE = 200;
+
+/** For use beside a list of ids. Given the bare column, SQLite would read all of the agent's rows by its index. */
+export const ofAgent = (column: Column, agentId: string): SQL => sql`${column} || '' = ${agentId}`;
 
 /**
  * Deletes runs with all text that was taken from them, for erasure and retention alike. Counts stay. An id need not
@@ -77,7 +80,7 @@ async function endedSessions(tx: Transaction, agentId: string, runs: ChangedRun[
 /** For sessions with no run left. Gives the names for tombstones. */
 export async function forgetSessions(tx: Transaction, agentId: string, ids: string[]): Promise<string[]> {
   if (ids.length === 0) return [];
-  await tx.delete(scores).where(and(inArray(scores.sessionId, ids), eq(scores.agentId, agentId)));
+  await tx.delete(scores).where(and(inArray(scores.sessionId, ids), ofAgent(scores.agentId, agentId)));
   const underWay = await forgetRolloutSessions(tx, agentId, ids);
   return [...ids.map((id) => nameOfSession(agentId, id)), ...underWay.map(nameOfRun)];
 }

@@ -382,6 +382,22 @@ test("a large erasure goes in steps, and is taken up after a restart", async () 
   await expectNoTrace(fixture);
 });
 
+test.skipIf(process.env.RATCHET_DATABASE_URL)(
+  "rows that have moved between pages leave no fragment in the file",
+  async () => {
+    const fixture = await openFixture({ config: null });
+    const run = (index, userId = index % 4 ? USER : "other") =>
+      ok({
+        userId,
+        sessionId: `${(index * 7919) % 601} ${userId}`.repeat(3),
+        input: userId.repeat(1 + ((index * 31) % 40)),
+      });
+    await fixture.ingest(times(600, (index) => run(index)));
+    await eraseRuns(fixture.context, { userId: USER });
+    expect(filesHolding(fixture, MARKED)).toEqual([]);
+  },
+);
+
 test("a deleted agent's runs can be imported again, unless they were erased, and are not taken live", async () => {
   const fixture = await openFixture();
   const runs = [ok({ id: "plain" }), personal({ id: "erased" })];

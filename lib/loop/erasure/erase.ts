@@ -15,7 +15,7 @@ import { clientId, cutText, orNumber } from "@/lib/platform/core/text";
 import { SECOND } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { deleteAgentRows } from "./delete-agent-rows";
-import { deleteRuns, forgetSessions, RUNS_AT_ONCE } from "./delete-runs";
+import { deleteRuns, forgetSessions, ofAgent, RUNS_AT_ONCE } from "./delete-runs";
 import { waitingSpans } from "./delete-spans";
 
 /** A caller waits this long, and the background does the rest. */
@@ -55,7 +55,7 @@ function runsOf({ kind, subject, agentId }: Pending): SQL | undefined {
   if (kind === "agent") return eq(traces.agentId, subject);
   return and(
     inArray(kind === "user" ? traces.userId : traces.sessionId, spellings(subject)),
-    agentId === null ? undefined : eq(traces.agentId, agentId),
+    agentId === null ? undefined : ofAgent(traces.agentId, agentId),
   );
 }
 
@@ -102,7 +102,7 @@ export async function eraseTrace(context: Context, id: string): Promise<Erasure>
     await recordErasure(write, run?.agentId ?? null, { erasureId, of: "trace", runs });
     return { id: erasureId, runs, done: true };
   });
-  await context.db.purge();
+  await context.db.purge({ rewrite: true });
   return erasure;
 }
 
@@ -175,7 +175,7 @@ async function carryOut(context: Context, pending: Pending, withinMs: number): P
   if (!(await repeat(deleteSomeRuns))) return false;
   await deleteWaitingSpans(context, pending);
   if (!(await repeat(finish))) return false;
-  await context.db.purge();
+  await context.db.purge({ rewrite: true });
   return true;
 }
 

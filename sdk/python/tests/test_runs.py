@@ -18,7 +18,9 @@ def fail(*_):
 def test_results_and_exceptions_pass_through_and_are_recorded(server, agent):
     result = {"text": "hello"}
 
-    @agent.wrap(task="greet", session_id=lambda name: f"s-{name}", context={"plan": "free"})
+    @agent.wrap(
+        task="greet", session_id=lambda name: f"s-{name}", user_id=str.upper, context={"plan": "free"}
+    )
     def greet(name):
         return result
 
@@ -37,6 +39,7 @@ def test_results_and_exceptions_pass_through_and_are_recorded(server, agent):
         "configVersion": 1,
         "task": "greet",
         "sessionId": "s-a",
+        "userId": "A",
         "context": {"plan": "free"},
         "input": "a",
         "output": result,

@@ -18,7 +18,12 @@ const fail = () => {
 test("results and exceptions pass through, and are recorded", async () => {
   const { agent, traces } = await setUp();
   const [result, error] = [{ text: "hello" }, Object.assign(new Error("down"), { status: 503 })];
-  const options = { task: "greet", sessionId: (name) => `s-${name}`, context: { plan: "free" } };
+  const options = {
+    task: "greet",
+    sessionId: (name) => `s-${name}`,
+    userId: (name) => name,
+    context: { plan: "free" },
+  };
   expect(await agent.wrap(() => result, options)("ada")).toBe(result);
   await expect(agent.wrap(() => Promise.reject(error))(1, 2)).rejects.toBe(error);
   await expect(agent.wrap(() => Promise.reject(undefined))()).rejects.toBeUndefined();
@@ -33,6 +38,7 @@ test("results and exceptions pass through, and are recorded", async () => {
     configVersion: 1,
     task: "greet",
     sessionId: "s-ada",
+    userId: "ada",
     context: { plan: "free" },
     input: "ada",
     output: result,

@@ -40,7 +40,7 @@ const langfuseTrace = {
   name: "support",
   timestamp: at(0),
   sessionId: "s1",
-  userId: null,
+  userId: "u1",
   tags: [],
 };
 const observations = [
@@ -51,6 +51,7 @@ const observations = [
     name: "handle",
     traceName: "support",
     sessionId: "s1",
+    userId: "u1",
     startTime: at(0),
     endTime: at(2),
     level: "ERROR",
@@ -84,7 +85,7 @@ const smithRoot = {
   end_time: at(2),
   error: "Timed out\n\nTraceback (most recent call last):\n  File",
   session_id: "a project",
-  extra: { metadata: { thread_id: "s1" } },
+  extra: { metadata: { thread_id: "s1", user_id: "u1" } },
   prompt_tokens: 30,
   completion_tokens: 4,
 };
@@ -101,7 +102,12 @@ const smithCall = {
   completion_tokens: 4,
 };
 
-const ROOT_ATTRIBUTES = { "openinference.span.kind": "AGENT", "agent.name": "support", "session.id": "s1" };
+const ROOT_ATTRIBUTES = {
+  "openinference.span.kind": "AGENT",
+  "agent.name": "support",
+  "session.id": "s1",
+  "user.id": "u1",
+};
 const CALL_ATTRIBUTES = {
   "openinference.span.kind": "LLM",
   "llm.input_messages.0.message.role": "user",
@@ -134,7 +140,7 @@ const phoenixRows = phoenixSpans.map(({ context, attributes, ...span }) => ({
         "attributes.llm.token_count.prompt": "30.0",
         "attributes.llm.token_count.completion": "4.0",
       }
-    : { "attributes.agent": { name: "support" }, "attributes.session.id": "s1" }),
+    : { "attributes.agent": { name: "support" }, "attributes.session.id": "s1", "attributes.user.id": "u1" }),
 }));
 const byColumn = (rows) =>
   Object.fromEntries(
@@ -215,6 +221,7 @@ const RUN = {
   durationMs: 2000,
   startedAt: at(0),
   sessionId: "s1",
+  userId: "u1",
   input: "Where is it?",
   usage: { inputTokens: 30, outputTokens: 4 },
 };
@@ -271,7 +278,7 @@ test("Langfuse's traces and observations join from two files, and what is missin
     expect.stringContaining("a duration of 0"),
     "Stored 1 score that came with the runs.",
   ]);
-  await files.load(jsonl(...observations.map(({ traceName, sessionId, ...rest }) => rest)));
+  await files.load(jsonl(...observations.map(({ traceName, sessionId, userId, ...rest }) => rest)));
   expect(await files.runs()).toMatchObject([
     { ...RUN, output: "Soon", scores: [{ name: "helpful", value: 0.5 }] },
   ]);
