@@ -51,6 +51,7 @@ export async function pruneOldest(context: Context, days: number, archiveDir?: s
     await deleteRuns(
       write,
       rows.map((row) => row.id),
+      { keepsNames: true },
     );
     const position = Math.max(rows.at(-1)!.startedAt + 1, await retentionHorizon(tx));
     await tx

@@ -28,9 +28,14 @@ export const ofAgent = (column: Column, agentId: string): SQL => sql`${column} |
 
 /**
  * Deletes runs with all text that was taken from them, for erasure and retention alike. Counts stay. An id need not
- * have a run, since things wait for runs. Gives the names for tombstones.
+ * have a run, since things wait for runs. Gives the names for tombstones. `keepsNames` leaves the tools and models
+ * that no other run used, where their names are plain identifiers.
  */
-export async function deleteRuns(write: WriteContext, ids: string[]): Promise<string[]> {
+export async function deleteRuns(
+  write: WriteContext,
+  ids: string[],
+  { keepsNames = false } = {},
+): Promise<string[]> {
   const { tx } = write;
   const byAgent = groupBy((await runsById(tx, ids)).values(), (run) => run.agentId);
   for (const [agentId, runs] of byAgent) await forgetRolloutRuns(write, agentId, runs);
@@ -52,7 +57,7 @@ export async function deleteRuns(write: WriteContext, ids: string[]): Promise<st
     const isOwn = (row: { agentId: string }) => row.agentId === agentId;
     const runs = byAgent.get(agentId) ?? [];
     const renames: Renames = new Map([
-      ...(await forgetProblems(tx, agentId, runs, found.filter(isOwn))),
+      ...(await forgetProblems(tx, agentId, runs, found.filter(isOwn), keepsNames)),
       ...(await forgetCorrections(write, agentId, given.filter(isOwn))),
     ]);
     const isGoneTask = await forgetTasks(tx, agentId, runs);

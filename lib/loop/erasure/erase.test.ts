@@ -101,7 +101,14 @@ const giveFeedback = (fixture, traceId) =>
 /** One user's runs, by every way in. Sending them again is what a sender's retry would do. */
 async function sendByEveryWay(fixture) {
   const startedAt = toIso(START - MINUTE);
-  const stranger = { kind: "tool", name: MARK, durationMs: 1, error: MARK, id: MARK, model: MARK };
+  const stranger = {
+    kind: "tool",
+    name: `call ${MARK}`,
+    durationMs: 1,
+    error: MARK,
+    id: MARK,
+    model: `ask ${MARK}`,
+  };
   await fixture.ingest(
     broken({
       id: "api",
@@ -440,6 +447,7 @@ test("retention leaves no text either, and bounds the rest without changing a ch
   const bounded = ["rollups by minute", "score_rollups by minute", "counters", "problems"];
   expect(await prune(8)).toEqual(expect.arrayContaining(bounded));
   await expectNoTrace(fixture);
+  expect(await columnsHolding(fixture, /^calls:find$/)).toEqual(["counters.key"]);
   expect((await prune(92)).filter((name) => bounded.includes(name))).toEqual([]);
   const zoomed = await metricsOf(fixture, { from: START - 5 * MINUTE, to: START + 5 * MINUTE });
   expect([zoomed.runs, zoomed.stepMs]).toEqual([(await metricsOf(fixture)).runs, 60 * MINUTE]);

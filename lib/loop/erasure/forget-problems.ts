@@ -10,6 +10,7 @@ import {
   problemKeyOf,
 } from "@/lib/diagnose/diagnosis/problem";
 import { problemRecords, type ProblemRecord } from "@/lib/diagnose/diagnosis/problem-records";
+import { toolsOf } from "@/lib/diagnose/diagnosis/tools";
 import { LATENCY_FINDING_TYPES } from "@/lib/diagnose/latency/latency-findings";
 import { presentFeedback } from "@/lib/observe/feedback/feedback";
 import { recentFeedback } from "@/lib/observe/feedback/list-feedback";
@@ -28,6 +29,7 @@ export type Renames = Map<string, { key: string; title: string }>;
 
 type Diagnosed = typeof diagnoses.$inferSelect;
 
+const IDENTIFIER = /^[\w.:/-]+$/;
 const MODEL_TIME = `${KEYS.stepTime}llm:`;
 const TOOL_COUNTERS = [
   KEYS.toolCalls,
@@ -158,7 +160,7 @@ async function replaceRecord(
   renames.set(old.key, { key: next.key, title: describeProblem(next.example).title });
 }
 
-/** A model can make up a tool's name, so one that only deleted runs called goes too. */
+/** A model can make up a tool's name, so an unregistered one that only deleted runs called goes too. */
 async function forgetTool(tx: Transaction, agentId: string, name: string, renames: Renames): Promise<void> {
   for (const prefix of TOOL_COUNTERS) await renameCounters(tx, agentId, prefix + name, prefix + alias(name));
   for (const record of await problemRecords(
@@ -176,6 +178,7 @@ export async function forgetProblems(
   agentId: string,
   runs: ChangedRun[],
   found: Diagnosed[],
+  keepsNames: boolean,
 ): Promise<Renames> {
   const renames: Renames = new Map();
   if (runs.length === 0) return renames;
@@ -184,8 +187,10 @@ export async function forgetProblems(
     const prefix = [KEYS.toolCalls, MODEL_TIME].find((each) => key.startsWith(each));
     if (!prefix || (await lastStoredHour(tx, agentId, key)) !== undefined) continue;
     const name = key.slice(prefix.length);
+    if (keepsNames && IDENTIFIER.test(name)) continue;
     if (prefix === MODEL_TIME) await renameCounters(tx, agentId, key, prefix + alias(name));
-    else await forgetTool(tx, agentId, name, renames);
+    else if (!(await toolsOf(tx, agentId)).some((tool) => tool.name === name))
+      await forgetTool(tx, agentId, name, renames);
   }
 
   // A run that was revised is still listed by the problems that it once had, perhaps with another start.
