@@ -16,6 +16,10 @@ const result = (id, pass, fields = {}) =>
 
 const RULE = { maxTrials: 5, margin: 0.15, latencyMargin: 0.2 };
 const OVERLOADED = { error: "HTTP 529" };
+const THROWS_AS_ITS_RUN = {
+  error: "crashed",
+  metadata: { check: { kind: "no_error", wrongAnswerHash: "" } },
+};
 
 /** `behave` gives a result from its arm, the case's number and id, and how often that was called before. */
 async function gate(count, behave, rule = RULE) {
@@ -39,6 +43,18 @@ test.each([
   ["no change", 10, (arm, n, id) => result(id, n > 2), null],
   ["a fix", 3, (arm, n, id) => result(id, arm === "candidate" || n > 0), null],
   ["a cured crash", 3, (arm, n, id) => result(id, true, arm === "base" && { error: "crashed" }), null],
+  [
+    "a cure for some of a problem's crashes",
+    10,
+    (arm, n, id) => result(id, true, n < (arm === "base" ? 5 : 2) && THROWS_AS_ITS_RUN),
+    null,
+  ],
+  [
+    "a problem's crashes, and no case that passes",
+    3,
+    (arm, n, id) => result(id, true, THROWS_AS_ITS_RUN),
+    "An error",
+  ],
   [
     "one broken case, though others are fixed",
     30,

@@ -14,10 +14,11 @@ import {
   type PairedCase,
 } from "./gate-trials";
 import { describeChange, formatPoints, type GateVerdict } from "./gate-verdict";
+import { checkOf } from "./replay-check";
 import { gradeOf, type Result } from "./result";
 import { hasTemporaryError } from "./temporary-error";
 
-/** This many errors, and nothing else, are no passing fault. */
+/** This many errors, and nothing else, are not temporary. */
 const LASTING_ERRORS = 3;
 
 export interface GateRule extends Budget {
@@ -36,6 +37,10 @@ const points = (share: number): string => `${formatPoints(Math.abs(share)).repla
 /** An error under the base is fine where the patch cures it. */
 const hasNoAnswer = ({ base, candidate }: CaseTrials): boolean =>
   !candidate.some(isAnswered) || (!base.some(isAnswered) && !candidate.some(passes));
+
+/** A case made from a run that threw, which the patch does not cure. That is a known failure, and no broken set-up. */
+const stillThrows = ({ base, candidate }: CaseTrials): boolean =>
+  checkOf(base[0]!)?.kind === "no_error" && ![...base, ...candidate].some(isAnswered);
 
 /**
  * A handful of cases can never rule a fall out, so they pass if none did worse. A case that ran again because it
@@ -83,7 +88,10 @@ export function judgeGate(
   const [change, errorChange] = [estimate(graded), estimate(errorFree)];
   const [breaks, errorBreaks] = [findBreaks(graded), findBreaks(errorFree)];
   const slowdown = slowdownOf(cases, latencyMargin);
-  const unanswered = graded.filter((_, at) => hasNoAnswer(cases[at]!));
+  const isAgentRunning = arms.candidate.some(passes);
+  const unanswered = graded.filter(
+    (_, at) => hasNoAnswer(cases[at]!) && !(isAgentRunning && stillThrows(cases[at]!)),
+  );
   const isOutage = unanswered.length === cases.length && cases.length >= LASTING_ERRORS;
 
   const isFallRuledOut = estimate(cautious).interval[0] > -margin;
