@@ -1,8 +1,8 @@
 import { compare, contrast, levelOf, MIN_TASK_VOTES, type Contrast } from "./contrast";
 import type { Routine } from "./episodes";
-import { forEachSplit, totalOf, type Bucket } from "./history";
+import { forEachSplit, totalOf, type Bucket, type Totals } from "./history";
 import { evidenceOfRise, type Signal } from "./signals";
-import { POOL } from "./tasks";
+import { POOL, RECURS_AT } from "./tasks";
 
 /** A change that starts with the bucket at `index`, in one task's cell or in all. */
 export interface Split extends Contrast {
@@ -19,6 +19,15 @@ const IMPROVEMENT = { evidence: 12, votes: 100 };
 /** A long history offers more chances of a false alarm, and shows a real change sooner. */
 function evidenceNeeded(votes: number): number {
   return Math.min(9.5 + 0.8 * Math.log(Math.max(votes / 250, 1)), 13);
+}
+
+/**
+ * Early in a history every task has few votes, and its first ones are in the pool. It is new only if, at its later
+ * share of the runs, it would have had several times as many.
+ */
+function isNewTask(before: Totals, after: Totals, task: number): boolean {
+  const expected = (before.votes * levelOf(after, task).votes) / after.votes;
+  return expected >= 3 * (levelOf(before, task).votes + RECURS_AT);
 }
 
 /**
@@ -47,7 +56,7 @@ export function findRise(buckets: Bucket[], signal: Signal, allowances?: number[
     for (let task = POOL + 1; task < after.cells.length; task++) {
       if ((before.cells[task]?.[0] ?? 0) >= MIN_TASK_VOTES)
         consider(contrast(before, after, task), index, task, allowance);
-      else
+      else if (isNewTask(before, after, task))
         consider(
           { before: levelOf(before, null), after: levelOf(after, task) },
           index,

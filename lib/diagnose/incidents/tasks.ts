@@ -16,7 +16,7 @@ export type Tasks = z.infer<typeof tasksSchema>;
 export const POOL = 0;
 const MAX_TASKS = 8;
 const REMEMBERED = 48;
-const RECURS_AT = 4;
+export const RECURS_AT = 4;
 /** Long enough for a weekly task to keep its cell. */
 const UNUSED_FOR = 8 * DAY;
 

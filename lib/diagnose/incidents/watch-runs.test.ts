@@ -22,6 +22,24 @@ const every = (count, gapMs, end) =>
   times(count, (index) => ok({ startedAt: new Date(end - (count - index) * gapMs).toISOString() }));
 const failing = (trace) => ({ ...trace, success: false });
 
+const TASKS = times(7, (index) => `task ${index}`);
+
+test("a task that has always failed is no fall, and a new one that fails is", async () => {
+  const fixture = await open();
+  async function send(tasks, hours) {
+    for (let hour = 0; hour < hours; hour++) {
+      fixture.now += HOUR;
+      const runs = times(5, () => tasks).flat();
+      await fixture.ingest(runs.map((task) => (["task 3", "new"].includes(task) ? failed : ok)({ task })));
+    }
+  }
+  await send(TASKS, 12);
+  expect(await fixture.incidents()).toEqual([]);
+
+  await send([...TASKS, "new"], 8);
+  expect(await fixture.incidents()).toMatchObject([{ summary: expect.stringContaining('"new"') }]);
+});
+
 test("a fall opens one incident, with its start and what changed, and recovery closes it", async () => {
   const fixture = await open();
   await fixture.ingest(
