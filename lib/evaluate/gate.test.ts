@@ -56,6 +56,18 @@ test.each([
     "An error",
   ],
   [
+    "a fall that is plain at once",
+    40,
+    (arm, n, id) => result(id, arm === "base" || n > 29),
+    "lost in 30 cases: c0",
+  ],
+  [
+    "a fix beside one unlucky trial, in a suite of two",
+    2,
+    (arm, n, id, call) => result(id, n === 0 ? arm === "base" || call > 0 : arm === "candidate"),
+    null,
+  ],
+  [
     "one broken case, though others are fixed",
     30,
     (arm, n, id) => result(id, arm === "base" ? n === 0 : n > 0),

@@ -44,14 +44,11 @@ const stillThrows = ({ base, candidate }: CaseTrials): boolean =>
 
 /**
  * A handful of cases can never rule a fall out, so they pass if none did worse. A case that ran again because it
- * did worse is judged on those trials alone. One error is allowed for, since providers do err.
+ * did worse is judged on those trials alone.
  */
-function isNoWorse(graded: PairedCase[], errorFree: PairedCase[]): boolean {
+function isNoWorse(graded: PairedCase[]): boolean {
   const rounds = roundsOf(pairsOf(graded));
-  return (
-    graded.every(({ pairs }) => netGain(pairs.slice(pairs.length > rounds ? rounds : 0)) >= 0) &&
-    netGain(pairsOf(errorFree).flat()) >= -1
-  );
+  return graded.every(({ pairs }) => netGain(pairs.slice(pairs.length > rounds ? rounds : 0)) >= 0);
 }
 
 /**
@@ -113,12 +110,16 @@ export function judgeGate(
     ...idsOf(unanswered.filter(({ pairs }) => isLast || isOutage || pairs.length >= LASTING_ERRORS)),
     ...shown(errorBreaks),
   ]);
-  const broken = shown(breaks).filter((id) => !errored.has(id));
+  const hasFallen = change.interval[1] < 0;
+  // A fall can end the gate before any one case is settled, and the reader still needs to know where it lies.
+  const alwaysLost = hasFallen ? idsOf(graded.filter(({ pairs }) => pairs.every(isLoss))) : [];
+  const shownBroken = shown(breaks).filter((id) => !errored.has(id));
+  const broken = [...new Set([...shownBroken, ...alwaysLost.filter((id) => !errored.has(id))])];
+  const where = broken.length > shownBroken.length ? ` Every trial was lost in ${named(broken)}.` : "";
   const faults = [
     errored.size > 0 && `An error, or no grade, in ${named([...errored])}.`,
-    broken.length > 0 && `The patch breaks ${named(broken)}.`,
-    change.interval[1] < 0 &&
-      `The pass rate fell by ${points(change.difference)}, more than chance explains.`,
+    shownBroken.length > 0 && `The patch breaks ${named(shownBroken)}.`,
+    hasFallen && `The pass rate fell by ${points(change.difference)}, more than chance explains.${where}`,
     errorChange.interval[1] < 0 &&
       `Errors before any retry rose by ${points(errorChange.difference)}, more than chance explains.`,
     slowdown.isShown &&
@@ -126,11 +127,13 @@ export function judgeGate(
       `Cases take ${slowdown.factor.toFixed(2)} times as long.`,
   ].filter((reason) => reason !== false);
 
-  const isExcused = isNoWorse(cautious, errorFree);
+  // One error is allowed for, since providers do err.
+  const hasFewErrors = netGain(pairsOf(errorFree).flat()) >= -1;
+  const isExcused = isNoWorse(cautious) && hasFewErrors;
   const unsettled = [...new Set(idsOf(suspects.filter(({ pairs }) => pairs.every(isLoss))))];
   const doubts = [
     !isFallRuledOut && !isExcused && `a fall of ${points(margin)}`,
-    isFallRuledOut && !areErrorsRuledOut && !isExcused && `a rise in errors of ${points(margin)}`,
+    isFallRuledOut && !areErrorsRuledOut && !hasFewErrors && `a rise in errors of ${points(margin)}`,
     unsettled.length > 0 && `a break of ${named(unsettled)}`,
   ].flatMap((doubt) => (doubt ? `The trials were too few to rule out ${doubt}.` : []));
 
