@@ -18,7 +18,7 @@ export default async function DashboardLayout({ children }: { children: ReactNod
       <HydrationGate>
         <Sidebar
           name={caller.name}
-          role={caller.role}
+          role={canOperate ? "operator" : caller.role}
           canOperate={canOperate}
           waiting={await countWaiting(db)}
         />

@@ -51,7 +51,9 @@ export default async function FleetPage(props: PageProps): Promise<ReactNode> {
   const search = await readSearch(props);
   const [{ page }, range] = [parseSearch(pageNumber, search), rangeOf(search, now)];
   const fleet = await fleetView(db, range, page, now);
-  const failing = canOperate ? (await listDestinations(db)).filter((destination) => destination.problem) : [];
+  const failing = canOperate
+    ? (await listDestinations((await visit("operate")).db)).filter((destination) => destination.problem)
+    : [];
   return (
     <>
       <PageHeader title="Fleet" actions={<ButtonLink href="/connect">Connect an agent</ButtonLink>}>

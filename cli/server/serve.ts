@@ -1,4 +1,5 @@
 import { ensureAdminKey } from "@/lib/platform/access/ensure-admin-key";
+import { signInSettings } from "@/lib/platform/access/people/settings";
 import { readEnvironment } from "../environment";
 import { openDatabase } from "../open-database";
 import { announce, onShutdown } from "./lifecycle";
@@ -7,6 +8,8 @@ import { refuseSubPath } from "./sub-path";
 
 export async function serve(dev = false): Promise<void> {
   const env = readEnvironment();
+  // Read now only so that a fault in them stops the start.
+  signInSettings();
   const db = await openDatabase(env.RATCHET_DATA_DIR, env.RATCHET_DATABASE_URL);
   await refuseSubPath(db.read, env.RATCHET_PUBLIC_URL).catch(async (error) => {
     await db.close();

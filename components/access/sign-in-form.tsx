@@ -8,7 +8,7 @@ import { HydrationGate } from "@/components/ui/hydration-gate";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
 
-export function SignInForm({ next }: { next: string }): ReactNode {
+export function SignInForm({ next, isFallback }: { next: string; isFallback: boolean }): ReactNode {
   const { send, pending, error } = useAction({ refresh: false });
   return (
     <Form
@@ -19,12 +19,12 @@ export function SignInForm({ next }: { next: string }): ReactNode {
         label="Key"
         hint="An operator or viewer key. With none, restart Ratchet: it prints a link that signs you in."
       >
-        <Input name="key" type="password" required autoFocus autoComplete="current-password" />
+        <Input name="key" type="password" required autoFocus={!isFallback} autoComplete="current-password" />
       </Field>
       <FormError error={error} />
       {/* The field stays open, to keep its focus and its place in a password manager. */}
       <HydrationGate>
-        <Button type="submit" variant="primary" disabled={pending}>
+        <Button type="submit" variant={isFallback ? "plain" : "primary"} disabled={pending}>
           Sign in
         </Button>
       </HydrationGate>

@@ -24,6 +24,7 @@ interface Props {
   /** The patch that is on trial for this agent, if one is. */
   blockedBy: string | null;
   gateObstacle: GateObstacle | null;
+  whyNotApprover: string | null;
 }
 
 export function DecisionForm({
@@ -34,6 +35,7 @@ export function DecisionForm({
   outlook,
   blockedBy,
   gateObstacle,
+  whyNotApprover,
 }: Props): ReactNode {
   const { send, pending, error } = useAction();
   // Decided once, so that a refresh of the page does not move the share under the operator's hand.
@@ -53,6 +55,7 @@ export function DecisionForm({
           : `Approving tries the patch on a share of live runs. The rest stay on v${baseVersion} as the control, and the guard keeps the patch or rolls it back.`}
       </p>
       {gateObstacle?.canOverride === false && <Notice tone="info">{gateObstacle.reason}</Notice>}
+      {whyNotApprover && <Notice tone="info">{whyNotApprover}</Notice>}
       {blockedBy && (
         <Notice tone="info">
           <Link href={patchPath(blockedBy)} className="link">
@@ -112,7 +115,9 @@ export function DecisionForm({
           <Button
             type="submit"
             variant="primary"
-            disabled={pending || blockedBy !== null || gateObstacle?.canOverride === false}
+            disabled={
+              pending || blockedBy !== null || whyNotApprover !== null || gateObstacle?.canOverride === false
+            }
           >
             {gateObstacle?.canOverride ? "Override and approve" : "Approve"}
           </Button>

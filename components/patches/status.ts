@@ -19,7 +19,7 @@ export function describeProposer({ proposer, proposedBy }: Patch): string {
   return {
     hexagram: "the hexagram strategy",
     strategy: `the strategy "${proposedBy}"`,
-    agent: `the agent, with the key "${proposedBy}"`,
+    agent: `the agent, with the ${proposedBy.startsWith('key "') ? proposedBy : `key "${proposedBy}"`}`,
     incident: "the incident detector",
     model: `the model ${proposedBy}`,
     person: proposedBy,

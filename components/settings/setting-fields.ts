@@ -67,6 +67,12 @@ export const SETTING_SECTIONS: SettingSection[] = [
         },
       },
       {
+        path: "/requireSecondPerson",
+        label: "Require a second person",
+        hint: "Nobody approves their own patch, and none is automatic. Only the admin key can turn this off.",
+        kind: "switch",
+      },
+      {
         path: "/requireGate",
         label: "Require the eval gate",
         hint: "Overriding it needs a reason.",

@@ -76,8 +76,8 @@ export function Sidebar({ name, role, canOperate, waiting }: Props): ReactNode {
         )}
       </nav>
       <div className="flex items-center justify-end gap-2 lg:justify-between lg:pl-2">
-        <p className="truncate text-xs text-muted">
-          <span className="font-medium text-ink">{name}</span> · {role}
+        <p className="truncate text-xs text-muted" title={name}>
+          <span className="font-medium text-ink">{name.replace(/ <.*>$/, "")}</span> · {role}
         </p>
         <Button
           variant="quiet"

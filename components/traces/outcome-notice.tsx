@@ -11,6 +11,7 @@ export function OutcomeNotice({ trace: { outcome, incomplete } }: { trace: Trace
         title={`Marked as ${outcome.success ? "a success" : "failed"} by ${outcome.source ?? outcome.actor}.`}
       >
         {outcome.reason} The run itself reported {outcome.reportedSuccess ? "success" : "failure"}.{" "}
+        {outcome.source && `Sent by ${outcome.actor}. `}
         <Time at={outcome.at} />
       </Notice>
     );

@@ -1,16 +1,24 @@
 import type { Reader } from "@/db";
 import { callerByKey, callerByLogin } from "@/lib/platform/access/find-caller";
+import { callerByPersonLogin } from "@/lib/platform/access/people/person-logins";
 import { explainDenial, may, type Caller, type Permission } from "@/lib/platform/access/roles";
 import { Refusal } from "@/lib/platform/core/errors";
 import { publicOrigin } from "@/lib/platform/core/public-url";
 import { readLoginCookie } from "./cookie";
 
-export async function identify(db: Reader, headers: Headers, now: number): Promise<Caller | null> {
+/** A person's role and agents are those that they have for `permission`. */
+export async function identify(
+  db: Reader,
+  headers: Headers,
+  permission: Permission,
+  now: number,
+): Promise<Caller | null> {
   const authorization = headers.get("authorization");
   const key = /^bearer\s+(.+)$/i.exec(authorization ?? "")?.[1] ?? headers.get("x-api-key");
   if (key) return callerByKey(db, key, now);
   const token = readLoginCookie(headers);
-  return token ? callerByLogin(db, "cookie", token, now) : null;
+  if (!token) return null;
+  return (await callerByLogin(db, "cookie", token, now)) ?? callerByPersonLogin(db, token, permission, now);
 }
 
 export async function authorize(
@@ -19,7 +27,7 @@ export async function authorize(
   permission: Permission,
   now: number,
 ): Promise<Caller> {
-  const caller = await identify(db, headers, now);
+  const caller = await identify(db, headers, permission, now);
   if (!caller) {
     throw new Refusal(
       "unauthenticated",

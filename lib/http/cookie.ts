@@ -20,14 +20,35 @@ function isHttps(headers: Headers): boolean {
 }
 
 /** The Set-Cookie value that signs a browser in or, with null, out. */
-export function loginCookie(headers: Headers, token: string | null): string {
+export function loginCookie(
+  headers: Headers,
+  token: string | null,
+  kind: "cookie" | "person" = "cookie",
+): string {
   return stringifySetCookie({
     name: cookieName(headers),
     value: token ?? "",
     path: "/",
-    maxAge: token === null ? 0 : LOGIN_LIFETIME.cookie / 1000,
+    maxAge: token === null ? 0 : LOGIN_LIFETIME[kind] / 1000,
     httpOnly: true,
     sameSite: "lax",
     secure: isHttps(headers),
   });
+}
+
+/** A cookie that only the sign-in page and its routes get. */
+export function signInCookie(headers: Headers, name: string, value: string, lifetime: number): string {
+  return stringifySetCookie({
+    name: `${cookieName(headers)}_${name}`,
+    value,
+    path: "/sign-in",
+    maxAge: lifetime / 1000,
+    httpOnly: true,
+    sameSite: "lax",
+    secure: isHttps(headers),
+  });
+}
+
+export function readSignInCookie(headers: Headers, name: string): string | undefined {
+  return parseCookie(headers.get("cookie") ?? "")[`${cookieName(headers)}_${name}`];
 }

@@ -5,7 +5,7 @@ import type { Caller, Permission } from "@/lib/platform/access/roles";
 import type { Context } from "@/lib/platform/core/context";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { storable } from "@/lib/platform/core/text";
-import { outsideName } from "@/lib/platform/access/actors";
+import { actingAs } from "@/lib/platform/access/actors";
 import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
@@ -79,13 +79,7 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
           spec.body &&
           parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
         const now = Date.now();
-        const context = {
-          db,
-          actor: caller ? outsideName(caller.name) : "anonymous",
-          now,
-          scope,
-          keyId: caller?.keyId,
-        };
+        const context = { db, now, ...(caller ? actingAs(caller) : { actor: "anonymous" }) };
         const input = { request, id: storable(id), query, body, caller, context, db: reader, now };
         return spec.handle(input as RouteInput<A, Query, Body>);
       });

@@ -30,7 +30,7 @@ const MAX_ATTEMPTS: Record<Job["kind"], number> = { suggest: 1, review: 1, pull_
 export async function runNextJob({ db, now }: Context): Promise<void> {
   const job = await claimJob(db, now);
   if (!job) return;
-  const later = (): Context => ({ db, actor: job.actor, now: Date.now() });
+  const later = (): Context => ({ db, actor: job.actor, identity: job.identity, now: Date.now() });
   try {
     const timeoutMs = (await getIntegration(db.read, "model"))?.timeoutMs;
     // A review is three answers. If its lease ran out meanwhile, it would be started and paid for again.

@@ -104,6 +104,12 @@ test("auto approval starts a guarded rollout; once rolled back, the patch stays 
   expect(await fixture.patches()).toHaveLength(2);
 });
 
+test("an agent that requires a second person gets no auto approval", async () => {
+  const fixture = await openFixture({ settings: { approval: "auto", requireSecondPerson: true } });
+  await fixture.ingest(outage());
+  expect(await fixture.patches()).toMatchObject([{ status: "proposed" }]);
+});
+
 test("auto approval passes over Kun, and over patches from anyone else", async () => {
   const fixture = await openFixture({ config: { maxToolFanout: 4 }, settings: { approval: "auto" } });
   await fixture.ingest(

@@ -77,7 +77,12 @@ export async function checkTrigger(context: WriteContext, agent: Agent, opened?:
 
   // In a dry run the guard would not take a harmful patch back, and a new patch has passed no gate.
   const { approval, guard, requireGate } = agent.settings;
-  const isAutomatic = approval === "auto" && !policy.neverAutomatic && !guard.dryRun && !requireGate;
+  const isAutomatic =
+    approval === "auto" &&
+    !policy.neverAutomatic &&
+    !guard.dryRun &&
+    !requireGate &&
+    !agent.settings.requireSecondPerson;
   const traceIds =
     failures.length < profile.failureThreshold
       ? opened!.evidence.traceIds

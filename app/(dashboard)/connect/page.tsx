@@ -10,7 +10,7 @@ import { visit } from "../visit";
 export const metadata = { title: "Connect an agent" };
 
 export default async function ConnectPage(): Promise<ReactNode> {
-  const { db, canOperate, caller, now } = await visit();
+  const { db, canOperate, caller, now } = await visit("operate");
   const root = process.env.RATCHET_ROOT!;
   return (
     <>

@@ -10,7 +10,7 @@ import { visit } from "../visit";
 export const metadata = { title: "Notifications" };
 
 export default async function NotificationsPage(): Promise<ReactNode> {
-  const { db, canOperate, caller } = await visit();
+  const { db, canOperate, caller } = await visit("operate");
   if (!canOperate) return <OperatorsOnly action="set up notifications" />;
   return (
     <>

@@ -13,6 +13,10 @@ export const settingsSchema = z
     critical: z.boolean().default(false).describe("One failure is a trigger"),
     approval: z.enum(["manual", "auto"]).default("manual"),
     requireGate: z.boolean().default(false).describe("A patch needs a passing eval gate before approval"),
+    requireSecondPerson: z
+      .boolean()
+      .default(false)
+      .describe("The approver must not be the proposer. Only the admin key can turn it off"),
     profile: z
       .strictObject({
         failureThreshold: z.int().min(1).max(1000).optional(),

@@ -3,6 +3,7 @@ import { agents } from "@/db";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { fixedSettings, getAgentRow, toAgent } from "@/lib/agents/get-agent";
 import { markScoresDue } from "@/lib/agents/mark-scores-due";
+import { requireAdmin } from "@/lib/platform/access/identity";
 import { parseOrRefuse, Refusal } from "@/lib/platform/core/errors";
 import { mergePatch, mergePatchBetween, type JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -28,6 +29,8 @@ export async function changeSettings(
     settings.repository.name !== toAgent(row).settings.repository.name
   )
     throw new Refusal("forbidden", "repository.name: only an operator of all agents can name a repository");
+  if (toAgent(row).settings.requireSecondPerson && !settings.requireSecondPerson)
+    requireAdmin(write, "turn off the rule of a second person");
   await write.tx.update(agents).set({ settings: chosen }).where(eq(agents.id, agentId));
 
   const before = fixedSettings(toAgent(row));

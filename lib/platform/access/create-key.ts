@@ -6,6 +6,7 @@ import { requiredText } from "@/lib/platform/core/text";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { Refusal } from "@/lib/platform/core/errors";
 import { timeInput, toIso } from "@/lib/platform/core/time";
+import { inheritedIdentity } from "./identity";
 import { keySchema, presentKey } from "./key";
 import { role } from "./roles";
 import { hashSecret, newSecret } from "./secrets";
@@ -61,6 +62,7 @@ export async function insertKey(
       hint,
       createdAt: write.now,
       scope: agents,
+      ...inheritedIdentity(write),
       expiresAt,
     })
     .returning();

@@ -1,14 +1,14 @@
 import { eq, lte } from "drizzle-orm";
-import { logins, type Database } from "@/db";
+import { logins, personLogins, type Database } from "@/db";
 import { DAY, HOUR } from "@/lib/platform/core/time";
 import { hashSecret, newSecret } from "./secrets";
 
-export const LOGIN_LIFETIME = { link: HOUR, cookie: 30 * DAY };
+export const LOGIN_LIFETIME = { link: HOUR, cookie: 30 * DAY, person: 12 * HOUR };
 
 /** Issues a token that stands for a key, so that the key itself is never in a URL or a cookie. */
 export async function startLogin(
   db: Database,
-  kind: keyof typeof LOGIN_LIFETIME,
+  kind: typeof logins.$inferSelect.kind,
   keyId: string,
   now: number,
 ): Promise<string> {
@@ -25,5 +25,6 @@ export async function startLogin(
 export function endLogin(db: Database, token: string): Promise<void> {
   return db.write(async (tx) => {
     await tx.delete(logins).where(eq(logins.hash, hashSecret(token)));
+    await tx.delete(personLogins).where(eq(personLogins.hash, hashSecret(token)));
   });
 }

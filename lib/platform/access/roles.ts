@@ -17,10 +17,14 @@ const PERMISSIONS = {
 
 export type Permission = keyof typeof PERMISSIONS;
 
-/** The holder of a valid key. */
+/** The holder of a valid key, or a person who signed in. */
 export interface Caller {
-  keyId: string;
+  /** Null for a person. */
+  keyId: string | null;
   name: string;
+  identity: string;
+  /** The person who signed in, or who made the key. */
+  personName: string | null;
   role: Role;
   scope: Scope;
   /** When its access ends. No key that it makes outlives that. */
@@ -36,5 +40,5 @@ export function may(caller: Caller, permission: Permission): boolean {
 }
 
 export function explainDenial(caller: Caller, permission: Permission): string {
-  return `A key with the ${caller.role} role cannot ${PERMISSIONS[permission].action}.`;
+  return `A ${caller.keyId ? "key" : "person"} with the ${caller.role} role cannot ${PERMISSIONS[permission].action}.`;
 }

@@ -4,13 +4,17 @@ import type { Scope } from "@/lib/platform/access/scope";
 /** Who acts, and when. Every verb takes one. */
 export interface Context {
   db: Database;
-  /** A key's name, or the part of Ratchet that acts by itself. */
+  /** A person, a key's name, or the part of Ratchet that acts by itself. */
   actor: string;
   now: number;
   /** The agents that a caller is limited to. Ratchet's own work has no limit. */
   scope?: Scope;
   /** The key that a caller used. */
   keyId?: string | null;
+  /** Who a caller is, for comparing. `actor` is only for reading. */
+  identity?: string | null;
+  /** The person who signed in, or who made the key. */
+  personName?: string | null;
 }
 
 /** A verb's context inside its transaction, for the steps that verbs share. */

@@ -11,7 +11,7 @@ export const JOB_LEASE = 10 * MINUTE;
 
 /** Gives the job's id. If the same job is pending, or was added after `unlessSince`, that one stands for it. */
 export async function enqueueJob(
-  { tx, actor, now }: WriteContext,
+  { tx, actor, identity, now }: WriteContext,
   kind: Job["kind"],
   agentId: string,
   subject: string,
@@ -32,6 +32,7 @@ export async function enqueueJob(
     subject,
     status: "pending",
     actor,
+    identity,
     createdAt: now,
     nextAttemptAt: now,
   });

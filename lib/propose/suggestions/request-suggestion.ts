@@ -41,7 +41,8 @@ const asksByItself = ({ stableVersion, settings: { model } }: Agent): boolean =>
 /** At most once a day for each subject, which bounds what it can spend. */
 export async function suggestByItself(write: WriteContext, agent: Agent, subject: string): Promise<void> {
   if (!asksByItself(agent) || !(await getIntegration(write.tx, "model"))) return;
-  await enqueueJob(write, "suggest", agent.id, subject, write.now - ASK_AGAIN_AFTER);
+  // Whoever sent the run that set this off did not ask for it.
+  await enqueueJob({ ...write, identity: null }, "suggest", agent.id, subject, write.now - ASK_AGAIN_AFTER);
 }
 
 /** Asks for a rewrite of each agent's worst tool, if that needs one on the stable version. */

@@ -50,6 +50,16 @@ async function open(answer, { provider = "anthropic", model: own = {} } = {}) {
   });
 }
 
+test("whoever asked the model is the proposer of its patch", async () => {
+  const fixture = await open(() => GOOD);
+  await fixture.set({ requireSecondPerson: true });
+  const asker = { ...fixture.context, identity: "key:1" };
+  await requestSuggestion(asker, AGENT, "trigger");
+  await fixture.work();
+  const [{ id }] = await fixture.patches();
+  await expect(approvePatch(asker, id, 0.5)).rejects.toThrow("this patch is yours");
+});
+
 describe.each(["anthropic", "openai-compatible"])("over %s", (provider) => {
   test("a 429, a malformed reply and a faulty edit are each got over, and the patch waits", async () => {
     const replies = [

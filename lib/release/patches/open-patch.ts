@@ -25,6 +25,7 @@ export interface NewPatch extends Pick<
   PatchRow,
   "agentId" | "title" | "rationale" | "proposer" | "proposedBy" | "baseVersion"
 > {
+  proposerIdentity?: string | null;
   risk?: PatchRow["risk"];
   changeKind?: PatchRow["changeKind"];
   rootCause?: string | null;

@@ -124,6 +124,7 @@ export async function writeProposal(
     ...{ agentId, title, rationale, risk, rootCause, changeKind, aimKey, ...content },
     proposer: strategy ? "strategy" : proposer,
     proposedBy: outsideName(strategy ?? input.byModel ?? "") || write.actor,
+    proposerIdentity: write.identity,
     evidence: {
       traceIds,
       problemKey: input.writtenFor ?? aimKey ?? undefined,

@@ -11,6 +11,7 @@ import { requireProposed } from "@/lib/release/patches/close-patch";
 import { getPatch, getPatchRow } from "@/lib/release/patches/find-patches";
 import { passGate } from "@/lib/release/patches/pass-gate";
 import type { Patch, PatchEvidence, PatchRow } from "@/lib/release/patches/patch";
+import { requireSecondPerson } from "@/lib/release/patches/second-person";
 import { showChecks } from "./show-checks";
 import { earlierRuns } from "./stored-runs";
 import { updateRelease } from "./update-release";
@@ -24,6 +25,7 @@ export function approvePatch(
   return transact(context, async (write) => {
     const patch = await getPatchRow(write.tx, id);
     requireProposed(patch);
+    await requireSecondPerson(write, id);
     if (patch.baseVersion === null) {
       await startDelivery(write, patch);
     } else {

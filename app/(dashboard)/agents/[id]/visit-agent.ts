@@ -3,5 +3,6 @@ import { orNotFound, pathId, visit, type PageProps, type Visit } from "../../vis
 
 export async function visitAgent(props: Pick<PageProps, "params">): Promise<Visit & { agent: Agent }> {
   const current = await visit();
-  return { ...current, agent: await orNotFound(getAgent(current.db, await pathId(props))) };
+  const agent = await orNotFound(getAgent(current.db, await pathId(props)));
+  return { ...current, agent, canOperate: current.operates(agent.id) };
 }

@@ -22,7 +22,7 @@ import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 export const metadata = { title: "Incident" };
 
 export default async function IncidentPage(props: PageProps): Promise<ReactNode> {
-  const { db, now, canOperate } = await visit();
+  const { db, now, operates } = await visit();
   const { incident, timeline, patches, precedents, traces, events } = await orNotFound(
     incidentReview(db, await pathId(props), now),
   );
@@ -32,7 +32,7 @@ export default async function IncidentPage(props: PageProps): Promise<ReactNode>
       <PageHeader
         title={incident.title}
         badges={<Badge {...INCIDENT_STATUS[incident.status]} />}
-        actions={canOperate && <IncidentActions incident={incident} />}
+        actions={operates(agentId) && <IncidentActions incident={incident} />}
       >
         <Link href={agentPath(agentId)} className="link">
           {agentId}

@@ -34,15 +34,18 @@ import { shownStatus } from "@/lib/release/patches/shown-status";
 import { isOpen } from "@/lib/release/rollouts/rollback";
 import { rolloutOutlook } from "@/lib/views/rollout-outlook";
 import { shiftExamples } from "@/lib/views/shift-examples";
+import { actingAs } from "@/lib/platform/access/actors";
+import { whyNotApprover } from "@/lib/release/patches/second-person";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Patch" };
 
 export default async function PatchPage(props: PageProps): Promise<ReactNode> {
-  const { db, now, canOperate } = await visit();
+  const { db, now, caller, operates } = await visit();
   const review = await orNotFound(patchReview(db, await pathId(props)));
   const { patch, traces, points, events, rollback, runningPatchId, gateObstacle, cautions, jobs } = review;
   const agent = await getAgent(db, patch.agentId);
+  const canOperate = operates(agent.id);
   const can = {
     operate: canOperate,
     askModel: canOperate && (await getIntegration(db, "model")) !== null,
@@ -119,6 +122,7 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
       <GateCard patch={patch} isRequired={gateObstacle !== null} />
       {patch.status === "proposed" && canOperate && (
         <DecisionForm
+          whyNotApprover={await whyNotApprover(db, patch.id, actingAs(caller))}
           patchId={patch.id}
           baseVersion={patch.baseVersion}
           suggestedShare={patch.suggestedShare}

@@ -14,7 +14,7 @@ import { orNotFound, visit, type PageProps } from "../../visit";
 export const metadata = { title: "Write a patch" };
 
 export default async function NewPatchPage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
+  const { db, canOperate } = await visit("operate");
   if (!canOperate) return <OperatorsOnly action="write patches" />;
   const { agentId, problemKey, target } = await readSearch(props);
   const agent = agentId === undefined ? null : await orNotFound(getAgent(db, agentId));

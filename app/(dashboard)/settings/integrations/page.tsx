@@ -10,7 +10,7 @@ import { visit } from "../../visit";
 export const metadata = { title: "Integrations" };
 
 export default async function IntegrationsPage(): Promise<ReactNode> {
-  const { db, canOperate, caller } = await visit();
+  const { db, canOperate, caller } = await visit("operate");
   if (!canOperate || caller.scope)
     return <OperatorsOnly action="set up integrations" ofAllAgents={canOperate} />;
   const [model, github] = [await getIntegration(db, "model"), await getIntegration(db, "github")];

@@ -12,7 +12,7 @@ import { orNotFound, visit, type PageProps } from "../../visit";
 export const metadata = { title: "Keys" };
 
 export default async function KeysPage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate, caller, now } = await visit();
+  const { db, canOperate, caller, now } = await visit("operate");
   if (!canOperate) return <OperatorsOnly action="manage keys" />;
   const search = await readSearch(props);
   const keys = await orNotFound(listKeys(db, parseSearch(pageQuery, search)));

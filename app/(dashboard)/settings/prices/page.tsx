@@ -11,7 +11,7 @@ import { visit } from "../../visit";
 export const metadata = { title: "Prices" };
 
 export default async function PricesPage(): Promise<ReactNode> {
-  const { db, now, canOperate, caller } = await visit();
+  const { db, now, canOperate, caller } = await visit("operate");
   if (!canOperate || caller.scope) return <OperatorsOnly action="set prices" ofAllAgents={canOperate} />;
   const prices = await listPrices(db);
   const models = await modelsInUse(db, prices, now);

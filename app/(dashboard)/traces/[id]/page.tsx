@@ -57,9 +57,10 @@ function withParts(total: number | null, parts: string): ReactNode {
 }
 
 export default async function TracePage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
+  const { db, operates } = await visit();
   const trace = await orNotFound(getDiagnosedTrace(db, await pathId(props)));
   const { agentId, sessionId, usage, steps } = trace;
+  const canOperate = operates(agentId);
   const asked = Number((await readSearch(props)).step);
   const selected = steps[asked] ? asked : mostTelling(steps);
   const session =

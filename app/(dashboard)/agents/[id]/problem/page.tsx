@@ -24,12 +24,14 @@ import { patchPath } from "@/lib/platform/core/paths";
 import { DEFAULT_SHARE } from "@/lib/release/patches/patch";
 import { problemView } from "@/lib/views/problem-view";
 import { rolloutOutlook } from "@/lib/views/rollout-outlook";
+import { actingAs } from "@/lib/platform/access/actors";
+import { whyNotApprover } from "@/lib/release/patches/second-person";
 import { readSearch } from "../../../search";
 import { orNotFound, type PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";
 
 export default async function ProblemPage(props: PageProps): Promise<ReactNode> {
-  const { db, now, agent, canOperate } = await visitAgent(props);
+  const { db, now, agent, caller, canOperate } = await visitAgent(props);
   const key = problemKey.catch("").parse((await readSearch(props)).key);
   const view = await orNotFound(problemView(db, agent, key, now));
   const { problem, examples, suite, fix, gate, next, model } = view;
@@ -111,6 +113,7 @@ export default async function ProblemPage(props: PageProps): Promise<ReactNode> 
       )}
       {fix && isWaiting && canOperate && (
         <DecisionForm
+          whyNotApprover={await whyNotApprover(db, fix.patch.id, actingAs(caller))}
           key={patch.id}
           patchId={patch.id}
           baseVersion={patch.baseVersion}

@@ -16,7 +16,7 @@ import { orNotFound, pathId, visit, type PageProps } from "../../../visit";
 export const metadata = { title: "Review" };
 
 export default async function RolloutReviewPage(props: PageProps): Promise<ReactNode> {
-  const { db, canOperate } = await visit();
+  const { db, operates } = await visit();
   const { id, agentId, status, rollout } = await orNotFound(getPatch(db, await pathId(props)));
   const progress = rollout && (await reviewProgress(db, { patchId: id }));
   const verdict = rollout?.verdict && VERDICT[rollout.verdict];
@@ -45,7 +45,7 @@ export default async function RolloutReviewPage(props: PageProps): Promise<React
           key={id}
           path={`${patchPath(id)}/labels`}
           progress={progress}
-          canLabel={canOperate}
+          canLabel={operates(agentId)}
           whenEmpty="More appear here as both arms send runs."
         />
       ) : (
