@@ -196,6 +196,7 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
     body: { kind: "webhook", name: "hook", url: receiver.url },
   });
   await call("POST /api/v1/destinations/{id}/test", { id });
+  await call("POST /api/v1/destinations/{id}/enable", { id });
   await manageAccess(checked);
   await sendRuns(checked, agentId);
   await manageJudge(checked, agentId);
