@@ -67,6 +67,8 @@ import * as patch from "./v1/patches/[id]/route";
 import * as patchStatus from "./v1/patches/[id]/status/route";
 import * as patches from "./v1/patches/route";
 import * as prices from "./v1/prices/route";
+import * as redaction from "./v1/redaction/route";
+import * as redactionTest from "./v1/redaction/test/route";
 import * as scores from "./v1/scores/route";
 import * as session from "./v1/sessions/[id]/route";
 import * as sessions from "./v1/sessions/route";
@@ -140,6 +142,8 @@ export const ROUTES: RouteTable = {
   "/api/v1/patches/{id}/status": patchStatus,
   "/api/v1/patches": patches,
   "/api/v1/prices": prices,
+  "/api/v1/redaction": redaction,
+  "/api/v1/redaction/test": redactionTest,
   "/api/v1/scores": scores,
   "/api/v1/sessions/{id}": session,
   "/api/v1/sessions": sessions,

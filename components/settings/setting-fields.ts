@@ -259,6 +259,18 @@ export const SETTING_SECTIONS: SettingSection[] = [
     ],
   },
   {
+    title: "Privacy",
+    description: "It applies to what arrives from now on.",
+    fields: [
+      {
+        path: "/storeContent",
+        label: "Store content",
+        hint: "When off, runs keep their outcome, failure class, timing, tokens and cost. Checks on text, judges and replays have nothing to read.",
+        kind: "switch",
+      },
+    ],
+  },
+  {
     title: "Knobs",
     description:
       "Where your config keeps each knob, as a JSON Pointer, and how far the strategy may turn it. Default bounds come from the knob's first value.",

@@ -189,6 +189,9 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
     await startGithub({ files: { "a.md": "a" } }),
   ];
 
+  await call("PUT /api/v1/redaction", { body: {} });
+  await call("GET /api/v1/redaction");
+  await call("POST /api/v1/redaction/test", { body: { text: "Hello", rules: { presets: ["emails"] } } });
   await call("PUT /api/v1/prices", {
     body: { prices: [{ model: "small", inputUsdPerMillion: 1, outputUsdPerMillion: 2 }] },
   });

@@ -13,6 +13,8 @@ import { Refusal } from "@/lib/platform/core/errors";
 import { newId } from "@/lib/platform/core/ids";
 import { FOREIGN, refuseForeignTraces } from "@/lib/observe/traces/foreign-traces";
 import { reaches, requireAgent } from "@/lib/platform/access/scope";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 
 const FEEDBACK = "feedback";
 const VALUES = { success: 1, partial: 0.5, failed: 0 };
@@ -28,7 +30,7 @@ export function addFeedback(
     agentId: givenAgent,
     at,
     outcome,
-    ...notes
+    ...sent
   }: z.output<typeof feedbackInput>,
 ): Promise<{ id: string; duplicate: boolean }> {
   return transact(context, async (write) => {
@@ -58,6 +60,13 @@ export function addFeedback(
       if (known) return { id: known, duplicate: true };
     }
     await ensureAgent(write, agentId);
+    const [redactor, keepsContent] = [await findRedactor(write.tx), await contentSetting(write.tx)(agentId)];
+    const kept = (texts: string[]) => (keepsContent ? (redactor?.json(texts) ?? texts) : []);
+    const notes = {
+      strengths: kept(sent.strengths),
+      corrections: kept(sent.corrections),
+      suggestions: kept(sent.suggestions),
+    };
     const added = await write.tx
       .insert(feedback)
       .values({

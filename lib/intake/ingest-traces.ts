@@ -11,11 +11,16 @@ import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
 import { outOfScope, reaches } from "@/lib/platform/access/scope";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { withoutContent } from "@/lib/observe/traces/without-content";
+import { groupBy } from "@/lib/platform/core/collections";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { correctClocks } from "./correct-clocks";
 import { listedScores, outcomeScore } from "./ingest-scores";
 import { joinTraces } from "./otlp/join-run";
 import type { IngestResult } from "./read-batch";
 import { foreignIds } from "./otlp/foreign-spans";
+import { traceRedactor } from "./redact-trace";
 
 /**
  * Stores the valid traces of a batch. Rollups, verdicts and triggers are in the same transaction, so they
@@ -31,7 +36,11 @@ export async function ingestTraces(
   const { scope = null, keyId = null } = context;
   const valid = new Map<TraceRow, { index: number; listed: NewScore[]; outcome: NewScore[] }>();
   const rejected: IngestResult["rejected"] = [];
-  const parsed = items.map((item) => (item instanceof Error ? item.message : parseTrace(item, context.now)));
+  const redactor = await findRedactor(context.db.read);
+  const redact = redactor ? traceRedactor(redactor) : (item: unknown) => item;
+  const parsed = items.map((item) =>
+    item instanceof Error ? item.message : parseTrace(redact(item), context.now),
+  );
   const horizon = await retentionHorizon(context.db.read);
   const overLimit = await agentsPastLimit(
     context.db.read,
@@ -72,6 +81,9 @@ export async function ingestTraces(
     if (history) await allowImport(write.tx, names);
     const erased = await erasedAmong(write.tx, names);
     const rows = [...valid.keys()].filter((_, index) => !erased.has(names[index]!));
+    const storesContent = contentSetting(write.tx);
+    for (const [agentId, own] of groupBy(rows, (row) => row.agentId))
+      if (!(await storesContent(agentId))) for (const row of own) Object.assign(row, withoutContent(row));
     await correctClocks(write, rows);
     const mended = await joinTraces(write, rows, prices);
     const added = await write.tx.insertNew(traces, ["id"], rows);

@@ -11,6 +11,7 @@ import {
 import type { ScoreRow } from "@/lib/observe/scores/score";
 import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
+import { contentSetting } from "@/lib/agents/stores-content";
 import { absorbRuns } from "./absorb-runs";
 import { absorbScores } from "./absorb-scores";
 import { countScores } from "./count-scores";
@@ -81,13 +82,15 @@ async function scoresAtStake({ tx }: WriteContext, changes: RunChange[]): Promis
 
 async function placeScores(write: WriteContext, rows: ScoreRow[]): Promise<void> {
   const located = await locateScores(write.tx, rows);
+  const storesContent = contentSetting(write.tx);
   const [touched, moved] = [[] as (string | null)[], [] as ScoreRow[]];
   for (const row of rows) {
     const { id: runId = null, agentId = row.agentId } = located.get(row) ?? {};
     if (runId === row.runId && agentId === row.agentId) continue;
-    await write.tx.update(scores).set({ runId, agentId }).where(eq(scores.id, row.id));
+    const comment = row.comment && agentId && !(await storesContent(agentId)) ? null : row.comment;
+    await write.tx.update(scores).set({ runId, agentId, comment }).where(eq(scores.id, row.id));
     touched.push(row.runId, runId);
-    moved.push({ ...row, runId, agentId });
+    moved.push({ ...row, runId, agentId, comment });
   }
   const runs = await runsById(
     write.tx,

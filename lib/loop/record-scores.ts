@@ -9,8 +9,22 @@ import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
 import { covers, outOfScope, reaches, type Scope } from "@/lib/platform/access/scope";
 import { chunks } from "@/lib/platform/core/collections";
 import { Refusal } from "@/lib/platform/core/errors";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { cut } from "@/lib/platform/core/text";
+import type { Redactor } from "@/lib/platform/redaction/redactor";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { countScores } from "./count-scores";
 import { runsNamedBy } from "./locate-scores";
+
+/** Cut here and not as it is parsed, since redaction must see all of it. */
+const MAX_COMMENT = 8192;
+
+const redactScore = (redactor: Redactor, score: NewScore): NewScore => ({
+  ...score,
+  comment: redactor.json(score.comment),
+  source: redactor.json(score.source),
+  sessionId: score.sessionId && redactor.id(score.sessionId),
+});
 
 type Reject = (message: string, index: number) => void;
 
@@ -28,27 +42,33 @@ export async function recordScores(
   reject = refuse,
 ): Promise<ScoreRow[]> {
   if (given.length === 0) return [];
-  const all = given.map((score): ScoreRow => ({
-    id: score.id ?? newId(),
-    traceId: score.traceId ?? null,
-    spanId: score.spanId ?? null,
-    agentId: score.agentId ?? null,
-    sessionId: score.traceId ? null : (score.sessionId ?? null),
-    runId: null,
-    name: score.name,
-    value: score.value,
-    source: score.source,
-    rank: score.rank,
-    isAudit: score.isAudit ?? false,
-    actor: score.actor ?? write.actor,
-    at: Math.min(score.at ?? write.now, write.now),
-    comment: score.comment ?? null,
-    scope: write.scope ?? null,
-  }));
+  const redactor = await findRedactor(write.tx);
+  const all = (redactor ? given.map((score) => redactScore(redactor, score)) : given).map(
+    (score): ScoreRow => ({
+      id: score.id ?? newId(),
+      traceId: score.traceId ?? null,
+      spanId: score.spanId ?? null,
+      agentId: score.agentId ?? null,
+      sessionId: score.traceId ? null : (score.sessionId ?? null),
+      runId: null,
+      name: score.name,
+      value: score.value,
+      source: score.source,
+      rank: score.rank,
+      isAudit: score.isAudit ?? false,
+      actor: score.actor ?? write.actor,
+      at: Math.min(score.at ?? write.now, write.now),
+      comment: score.comment == null ? null : cut(score.comment, MAX_COMMENT),
+      scope: write.scope ?? null,
+    }),
+  );
   const located = await runsNamedBy(write.tx, all);
   const rows = await withoutErased(write, await withinScope(write, all, located, reject), located);
   const undated = new Set(all.filter((_, index) => given[index]!.at === undefined));
   for (const [row, run] of located) Object.assign(row, { runId: run.id, agentId: run.agentId });
+  const storesContent = contentSetting(write.tx);
+  for (const row of rows)
+    if (row.comment && row.agentId && !(await storesContent(row.agentId))) row.comment = null;
   await keepOrder(
     write.tx,
     rows.filter((row) => undated.has(row)),

@@ -13,6 +13,7 @@ export default function SettingsLayout({ children }: { children: ReactNode }): R
           { href: "/settings/keys", label: "Keys" },
           { href: "/settings/prices", label: "Prices" },
           { href: "/settings/integrations", label: "Integrations" },
+          { href: "/settings/privacy", label: "Privacy" },
         ]}
       />
       {children}

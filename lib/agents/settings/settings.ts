@@ -17,6 +17,10 @@ export const settingsSchema = z
       .boolean()
       .default(false)
       .describe("The approver must not be the proposer. Only the admin key can turn it off"),
+    storeContent: z
+      .boolean()
+      .default(true)
+      .describe("If false, runs keep only their outcome, failure class, timing and usage"),
     profile: z
       .strictObject({
         failureThreshold: z.int().min(1).max(1000).optional(),

@@ -1,4 +1,5 @@
 import { isJsonNumber, parseJson, type Json } from "@/lib/platform/core/json";
+import { MARKS } from "@/lib/platform/redaction/marks";
 import { spend, type Budget } from "./budget";
 
 export interface Content {
@@ -16,7 +17,8 @@ const HIDDEN =
   /\[cut[\]:]|redacted|[[<](?:masked|hidden|removed|filtered|scrubbed|truncated|circular|unreadable|email|phone)|^\*{3,99}$/i;
 
 export function isHidden(text: string): boolean {
-  return HIDDEN.test(text);
+  // Ratchet's own marks hide nothing from the checks: they are equal where the values were.
+  return HIDDEN.test(text) && HIDDEN.test(text.replace(MARKS, "mark"));
 }
 
 export function tryJson(text: string): Json | undefined {

@@ -1,6 +1,7 @@
 import type { ErrorObject } from "ajv";
 import { isJsonObject, stringifyJson, type Json } from "@/lib/platform/core/json";
 import { childPointer } from "@/lib/platform/core/json-pointer";
+import { hasMark } from "@/lib/platform/redaction/marks";
 
 export interface SchemaFault {
   type: "missing_required_param" | "type_mismatch" | "invalid_arguments" | "schema_violation";
@@ -62,6 +63,12 @@ function unionFaults(union: ErrorObject, inner: SchemaFault[]): SchemaFault[] {
   return branchesLeft === 1 && rest.length > 0 ? rest : [faultOf(union)];
 }
 
+/** A mark has lost its value's form and length, and may stand for a number. */
+function isOfMark({ type, actual, expected }: SchemaFault): boolean {
+  if (!hasMark(actual) || expected === "no such member") return false;
+  return type !== "type_mismatch" || (/integer|number/.test(expected) && !actual.includes("_email_"));
+}
+
 /** At most one fault for each path. Ajv lists a wrong type first, and a union after its branches. */
 export function schemaFaults(errors: ErrorObject[]): SchemaFault[] {
   const faults: SchemaFault[] = [];
@@ -73,5 +80,5 @@ export function schemaFaults(errors: ErrorObject[]): SchemaFault[] {
   }
   const byPath = new Map<string, SchemaFault>();
   for (const fault of faults) if (!byPath.has(fault.path)) byPath.set(fault.path, fault);
-  return [...byPath.values()].slice(0, MAX_FAULTS);
+  return [...byPath.values()].filter((fault) => !isOfMark(fault)).slice(0, MAX_FAULTS);
 }

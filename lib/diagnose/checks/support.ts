@@ -6,6 +6,8 @@ export interface Support {
   shapes: Set<string>;
   cents: Set<number>;
   dates: Set<string>;
+  /** A reply may give the last digits of a card that was redacted. */
+  hasCard?: boolean;
 }
 
 const MAX_OPERANDS = 300;
@@ -34,6 +36,7 @@ export function indexSupport(texts: string[]): Support {
     const time = new Date(Number(number.padEnd(13, "0")));
     support.dates.add(`${time.getUTCMonth() + 1}/${time.getUTCDate()}`);
   }
+  support.hasCard = text.includes("redacted_card_");
   for (const { keys } of datesIn(text)) for (const key of keys) support.dates.add(key);
   return support;
 }
@@ -50,6 +53,7 @@ export function unsupportedFacts(facts: Fact[], support: Support): Fact[] {
   const operands = [...known].slice(0, MAX_OPERANDS);
 
   return facts.filter(({ kind, keys }) => {
+    if (support.hasCard && kind === "identifier" && /^\d{4}$/.test(keys[0]!)) return false;
     if (kind !== "amount")
       return !keys.some((key) => (kind === "date" ? support.dates : support.tokens).has(key));
     const cents = toCents(Number(keys[0]));

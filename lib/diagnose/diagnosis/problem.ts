@@ -2,6 +2,7 @@ import { FINDING_TYPES } from "@/lib/diagnose/checks/finding-types";
 import { LATENCY_FINDING_TYPES } from "@/lib/diagnose/latency/latency-findings";
 import type { Finding } from "@/lib/observe/traces/finding";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
+import { MARKS } from "@/lib/platform/redaction/marks";
 
 const FAILURE_PREFIX = "failure:";
 const FINDING_PREFIX = "finding:";
@@ -48,6 +49,7 @@ export function describeProblem(finding: Finding): { title: string; advice: stri
 
 const VARIABLE_PARTS: [RegExp, string][] = [
   [/\b\w{2,10}:\/\/\S+/g, "<url>"],
+  [MARKS, "<redacted>"],
   [/\S{1,64}@\S+/g, "<email>"],
   [/"[^"]{0,200}"|(?<!\w)'[^']{0,200}'|`[^`]{0,200}`/g, "<text>"],
   // Any word with a digit in it, which takes in numbers, dates, UUIDs and most other ids.

@@ -1,5 +1,5 @@
 import { eq, inArray } from "drizzle-orm";
-import { traces, type Reader, type spanTraces } from "@/db";
+import { traces, type spanTraces, type Transaction } from "@/db";
 import { correctClocks } from "@/lib/intake/correct-clocks";
 import type { Price } from "@/lib/observe/prices/price";
 import type { RunChange } from "@/lib/observe/traces/run-change";
@@ -8,12 +8,15 @@ import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { DAY, MINUTE } from "@/lib/platform/core/time";
 import { covers, reaches, type Scope } from "@/lib/platform/access/scope";
+import { contentSetting, type StoresContent } from "@/lib/agents/stores-content";
+import { withoutContent } from "@/lib/observe/traces/without-content";
 import { inferAgent, UNKNOWN_SERVICE } from "./agent-name";
 import { asOneRun, findRuns, isWork, type SpanRun } from "./find-runs";
 import type { Span } from "./span";
 import { holdsWrappedRun, wrappedRunId } from "./span-store";
 import { toTrace } from "./to-trace";
 import { withOneRoot } from "./trace-parts";
+import { dropStoredContent } from "./drop-content";
 
 /** With no new span for this long, an incomplete run is no longer taken to be under way. */
 const ABANDONED_AFTER = 10 * MINUTE;
@@ -26,6 +29,7 @@ export interface Assembly {
   prices: Price[];
   /** Set for spans from a file, where no more will come. */
   history?: { agentId?: string };
+  storesContent?: StoresContent;
 }
 
 const keyOf = (run: SpanRun): string => run.anchor?.id ?? "incomplete";
@@ -68,11 +72,11 @@ function namingPart(run: SpanRun, scope: Scope): SpanRun {
  * senders do not reach the agent of their run, with that agent.
  */
 export async function assemble(
-  db: Reader,
+  db: Transaction,
   trace: SpanTrace,
   spans: Span[],
   now: number,
-  { prices, history }: Assembly,
+  { prices, history, storesContent = contentSetting(db) }: Assembly,
 ): Promise<{ trace: SpanTrace; rows: TraceRow[]; refused: Map<string, string> }> {
   const mayContinue = !history && now < trace.lastSpanAt + ABANDONED_AFTER;
   const wrappedId = wrappedRunId(trace.id);
@@ -96,13 +100,17 @@ export async function assemble(
       continue;
     }
     const input = own === naming ? named : toTrace(own, id);
-    const row = toTraceRow({ ...input, agentId }, now, prices);
+    const keepsContent = await storesContent(agentId);
+    if (!keepsContent) await dropStoredContent(db, trace.id, [...own.spans, ...own.ancestors]);
+    const row = {
+      ...toTraceRow({ ...input, agentId }, now, prices),
+      steps: input.steps!.slice(0, MAX_STEPS),
+    };
     rows.push({
-      ...row,
+      ...(keepsContent ? row : withoutContent(row)),
       incomplete: row.incomplete && (mayContinue ? "waiting" : "abandoned"),
       imported: Boolean(history),
       keyId: trace.keyId,
-      steps: input.steps!.slice(0, MAX_STEPS),
     });
   }
   const isWaiting = runs.length < working.length || rows.some((row) => row.incomplete === "waiting");

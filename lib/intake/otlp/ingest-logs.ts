@@ -6,14 +6,18 @@ import { erasedAmong } from "@/lib/observe/traces/tombstones";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { loggedScores } from "./evaluations";
 import { loggedContent, mergeLogged } from "./logged-content";
-import { readLogs } from "./read-request";
+import { readLogs, type RawLog } from "./read-request";
 import { reviseRuns } from "./settle-spans";
 import { isEval, type Span } from "./span";
 import { findSpanTraces, groupOf } from "./span-store";
 import { holdContent, type SpanContent } from "./waiting-content";
 import { foreignIds } from "./foreign-spans";
+import { mayKeepLog } from "./drop-content";
+import { redactLog } from "./redact-spans";
 
 async function addContent(write: WriteContext, contents: SpanContent[]): Promise<void> {
   const { tx } = write;
@@ -26,6 +30,7 @@ async function addContent(write: WriteContext, contents: SpanContent[]): Promise
       continue;
     }
     const span = row.span as Span;
+    if (span.contentDropped) continue;
     const known = new Set(span.logged?.map(({ id }) => id));
     const logged = mergeLogged(span.logged ?? [], content.events);
     if (logged.every(({ id }) => known.has(id))) continue;
@@ -53,8 +58,11 @@ async function addContent(write: WriteContext, contents: SpanContent[]): Promise
 export async function ingestLogs(context: Context, request: unknown): Promise<string[]> {
   const records = readLogs(request).filter((record) => !isEval(record));
   const { scores, rejected } = loggedScores(records);
-  const contents: SpanContent[] = [];
-  for (const ofSpan of groupBy(records, ({ traceId, spanId }) => `${traceId} ${spanId}`).values()) {
+  const [redactor, storesContent] = [await findRedactor(context.db.read), contentSetting(context.db.read)];
+  const [kept, contents] = [[] as RawLog[], [] as SpanContent[]];
+  for (const record of records)
+    if (await mayKeepLog(storesContent, record)) kept.push(redactor ? redactLog(redactor, record) : record);
+  for (const ofSpan of groupBy(kept, ({ traceId, spanId }) => `${traceId} ${spanId}`).values()) {
     const [{ traceId, spanId }, events] = [ofSpan[0]!, loggedContent(ofSpan)];
     if (events.length === 0) continue;
     if (traceId && spanId) contents.push({ traceId, spanId, events: mergeLogged(events) });

@@ -14,6 +14,8 @@ import { transact, type Context, type WriteContext } from "@/lib/platform/core/c
 import { SECOND } from "@/lib/platform/core/time";
 import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
 import { outOfScope, reaches, unite, type Scope } from "@/lib/platform/access/scope";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { adoptSpans } from "./adopt-spans";
 import { assemble, replaceRuns, type Assembly, type SpanTrace } from "./assemble-trace";
 import { spanScores } from "./evaluations";
@@ -34,6 +36,8 @@ import {
 import { withWaitingContent } from "./waiting-content";
 import { foreignIds } from "./foreign-spans";
 import type { Span } from "./span";
+import { dropSentContent } from "./drop-content";
+import { toRedactedSpan } from "./redact-spans";
 
 /** Longer than the 5 seconds for which exporters batch by default. */
 const WAIT_FOR_PARENT = 7 * SECOND;
@@ -145,12 +149,21 @@ export async function ingestSpans(
     if (raw.startedAt < horizon) rejected.push(`startTimeUnixNano: ${pastHorizon(horizon)}`);
   const live = spans.filter((raw) => raw.startedAt >= horizon && !isEval(raw));
   const scores = spanScores(live);
-  const read = live.map((raw) => withCallKey({ traceId: raw.traceId, id: raw.id, span: toSpan(raw) }));
+  const redactor = await findRedactor(context.db.read);
+  const read = live.map((raw) =>
+    withCallKey({
+      traceId: raw.traceId,
+      id: raw.id,
+      span: redactor ? toRedactedSpan(redactor, raw) : toSpan(raw),
+    }),
+  );
 
   return transact(context, async (write) => {
     const { tx } = write;
     const own = await withinScope(write, read, rejected, history);
-    const distinct = await withoutLoneRepeats(write, await withWaitingContent(write, own));
+    const storesContent = contentSetting(tx);
+    const kept = await dropSentContent(storesContent, await withWaitingContent(write, own), history?.agentId);
+    const distinct = await withoutLoneRepeats(write, kept);
     const sent = groupBy(await withRunIds(tx, distinct, Boolean(history)), groupOf);
     const known = await findSpanTraces(tx, [
       ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),
@@ -166,7 +179,7 @@ export async function ingestSpans(
     const adopters = [...counts.keys()].filter((id) => !sent.has(id));
     for (const [id, group] of await findSpanTraces(tx, adopters)) known.set(id, group);
 
-    const assembly = { prices: await listPrices(tx), history };
+    const assembly = { prices: await listPrices(tx), history, storesContent };
     const [changed, changes, newRuns] = [[] as SpanTrace[], [] as RunChange[], [] as TraceRow[]];
     const hasRoomFor = agentRoom(tx);
     for (const [id, count] of counts) {

@@ -1,5 +1,5 @@
 import { eq } from "drizzle-orm";
-import { traces } from "@/db";
+import { traces, type Transaction } from "@/db";
 import { findRow } from "@/db/find-row";
 import type { Price } from "@/lib/observe/prices/price";
 import type { RunChange } from "@/lib/observe/traces/run-change";
@@ -9,12 +9,15 @@ import { runUsage } from "@/lib/observe/traces/usage";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { isJsonObject, type JsonObject } from "@/lib/platform/core/json";
 import { HOUR } from "@/lib/platform/core/time";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { withoutContent } from "@/lib/observe/traces/without-content";
 import { mayJoin, replaceRuns, SPANS_KEPT_FOR, type SpanTrace } from "./assemble-trace";
 import { asOneRun, findRuns, isWork } from "./find-runs";
 import { mergeSteps } from "./merge-steps";
 import type { Span } from "./span";
 import { findSpanTraces, runGroup, saveSpanTraces, spansOf, wrappedRunId } from "./span-store";
 import { toTrace } from "./to-trace";
+import { dropStoredContent } from "./drop-content";
 
 // A run that the SDK wraps has a trace of its own, and spans that name it. Either may come first.
 
@@ -56,6 +59,21 @@ function fromSpans(row: TraceRow, reported: Reported, sent: Span[], prices: Pric
   };
 }
 
+async function joinStored(
+  tx: Transaction,
+  groupId: string,
+  row: TraceRow,
+  reported: Reported,
+  prices: Price[],
+): Promise<Partial<TraceRow>> {
+  const spans = await spansOf(tx, groupId);
+  const set = fromSpans(row, reported, spans, prices);
+  if (await contentSetting(tx)(row.agentId)) return set;
+  await dropStoredContent(tx, groupId, spans);
+  const { input, output, context, steps } = withoutContent({ ...row, ...set });
+  return { ...set, input, output, context, steps };
+}
+
 const joined = (group: SpanTrace, runId: string, reported: Reported): SpanTrace => ({
   ...group,
   reported,
@@ -78,7 +96,7 @@ export async function joinSpans(
     return { group: { ...group, dueAt: group.lastSpanAt + wait }, changes: [] };
   }
   const reported = (group.reported as Reported | null) ?? reportedBy(before);
-  const set = fromSpans(before, reported, await spansOf(tx, group.id), prices);
+  const set = await joinStored(tx, group.id, before, reported, prices);
   await tx.update(traces).set(set).where(eq(traces.id, runId));
   return { group: joined(group, runId, reported), changes: [{ before, after: { ...before, ...set } }] };
 }
@@ -103,7 +121,7 @@ export async function joinTraces(
     if (!group || group.reported) continue;
     groups.delete(group.id);
     const reported = reportedBy(row);
-    Object.assign(row, fromSpans(row, reported, await spansOf(tx, group.id), prices));
+    Object.assign(row, await joinStored(tx, group.id, row, reported, prices));
     if (group.runIds) changes.push(...(await replaceRuns(write, group, [row])));
     changed.push(joined(group, row.id, reported));
   }

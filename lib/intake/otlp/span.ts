@@ -49,6 +49,8 @@ export interface Span
   /** A crew's, for when no model call is traced. */
   firstTask?: Json;
   logged?: LoggedContent[];
+  /** Its agent stores no content, and so what is logged for it later is dropped too. */
+  contentDropped?: boolean;
   droppedAttributes?: number;
   service?: string;
   model?: string;

@@ -14,6 +14,7 @@ import { newId } from "@/lib/platform/core/ids";
 import { clientId, cutText, orNumber } from "@/lib/platform/core/text";
 import { SECOND } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
+import { storedIds } from "@/lib/platform/redaction/stored-rules";
 import { deleteAgentRows } from "./delete-agent-rows";
 import { deleteRuns, forgetSessions, ofAgent, RUNS_AT_ONCE } from "./delete-runs";
 import { waitingSpans } from "./delete-spans";
@@ -51,10 +52,13 @@ type Pending = typeof erasures.$inferSelect;
 /** An id that is too long is cut in one way by the API, and in another in a span. */
 const spellings = (id: string): string[] => [id, id.slice(0, ID_LENGTH).toWellFormed()];
 
-function runsOf({ kind, subject, agentId }: Pending): SQL | undefined {
+async function runsOf(db: Reader, { kind, subject, agentId }: Pending): Promise<SQL | undefined> {
   if (kind === "agent") return eq(traces.agentId, subject);
   return and(
-    inArray(kind === "user" ? traces.userId : traces.sessionId, spellings(subject)),
+    inArray(
+      kind === "user" ? traces.userId : traces.sessionId,
+      (await storedIds(db, subject)).flatMap(spellings),
+    ),
     agentId === null ? undefined : ofAgent(traces.agentId, agentId),
   );
 }
@@ -131,7 +135,7 @@ async function erase(
   const found = await scopedReader(context.db.read, scope)
     .select({ agentId: traces.agentId, runs: count() })
     .from(traces)
-    .where(runsOf(pending))
+    .where(await runsOf(context.db.read, pending))
     .groupBy(traces.agentId);
   await transact(context, async (write) => {
     if (request.kind === "agent") await getAgentRow(write.tx, request.subject);
@@ -173,7 +177,8 @@ async function carryOut(context: Context, pending: Pending, withinMs: number): P
     return true;
   };
   if (!(await repeat(deleteSomeRuns))) return false;
-  await deleteWaitingSpans(context, pending);
+  for (const subject of await storedIds(context.db.read, pending.subject))
+    await deleteWaitingSpans(context, { ...pending, subject });
   if (!(await repeat(finish))) return false;
   await context.db.purge({ rewrite: true });
   return true;
@@ -183,7 +188,7 @@ async function deleteSomeRuns(write: WriteContext, pending: Pending): Promise<bo
   const runs = await scopedReader(write.tx, pending.scope as Scope)
     .select({ id: traces.id })
     .from(traces)
-    .where(runsOf(pending))
+    .where(await runsOf(write.tx, pending))
     .limit(RUNS_AT_ONCE);
   if (runs.length === 0) return false;
   await addTombstones(
@@ -244,7 +249,9 @@ async function forgetEmptySession(write: WriteContext, { subject, agentId, scope
 async function finish(write: WriteContext, pending: Pending): Promise<boolean> {
   if (await deleteSomeRuns(write, pending)) return true;
   if (pending.kind === "agent" && (await deleteAgentRows(write.tx, pending.subject))) return true;
-  if (pending.kind === "session") await forgetEmptySession(write, pending);
+  if (pending.kind === "session")
+    for (const subject of await storedIds(write.tx, pending.subject))
+      await forgetEmptySession(write, { ...pending, subject });
   await write.tx.delete(erasures).where(eq(erasures.id, pending.id));
   return false;
 }

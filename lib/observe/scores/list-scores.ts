@@ -5,6 +5,7 @@ import { groupBy } from "@/lib/platform/core/collections";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId } from "@/lib/platform/core/text";
 import { toIso } from "@/lib/platform/core/time";
+import { hasId } from "@/lib/platform/redaction/stored-rules";
 import { scoresOfRuns } from "./find-scores";
 import { byStanding, rankName, type Score, type ScoreRow, type TraceScore } from "./score";
 import { MAX_TRACE_SCORES } from "./score-input";
@@ -33,7 +34,7 @@ export async function listScores(
     .where(
       and(
         agentId === undefined ? undefined : eq(scores.agentId, agentId),
-        sessionId === undefined ? undefined : eq(scores.sessionId, sessionId),
+        await hasId(db, scores.sessionId, sessionId),
         name === undefined ? undefined : eq(scores.name, name),
         traceId === undefined
           ? undefined

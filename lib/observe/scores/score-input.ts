@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { scoreName } from "@/lib/agents/settings/scores";
 import { isJsonObject } from "@/lib/platform/core/json";
-import { clientId, cutText as text, orNumber, requiredText } from "@/lib/platform/core/text";
+import { clientId, cutText as text, orNumber, requiredText, storable } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
 import { rankName } from "./score";
 
@@ -16,7 +16,7 @@ export const opinionInput = z.object({
     .refine((value) => Math.abs(Number(value)) <= MAX_VALUE, "must be between -1e15 and 1e15")
     .transform(Number)
     .describe("A boolean counts as 1 or 0"),
-  comment: text(8192).nullish(),
+  comment: z.string().overwrite(storable).nullish(),
   source: text(100).nullish().describe("Who or what gave it, such as judge, test or user"),
 });
 

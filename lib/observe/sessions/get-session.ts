@@ -11,6 +11,7 @@ import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
 import { Refusal } from "@/lib/platform/core/errors";
 import { decodeCursor, encodeCursor, pageQuery } from "@/lib/platform/core/paging";
 import { clientId } from "@/lib/platform/core/text";
+import { hasId } from "@/lib/platform/redaction/stored-rules";
 import { inSession, OLDEST_FIRST, sessionSummarySchema, summarizeSession } from "./session";
 
 const SESSION_SCORES = 200;
@@ -36,22 +37,28 @@ export const sessionSchema = sessionSummarySchema
 
 export type Session = z.infer<typeof sessionSchema>;
 
-async function lastAgentIn(db: Reader, id: string): Promise<string | undefined> {
+/** The session that used this id last, under the id that it is stored with. */
+async function findSession(
+  db: Reader,
+  id: string,
+  agentId?: string,
+): Promise<{ agentId?: string; id: string }> {
+  const ofAgent = agentId === undefined ? undefined : sql`${traces.agentId} || '' = ${agentId}`;
   const [last] = await db
-    .select({ agentId: traces.agentId })
+    .select({ agentId: traces.agentId, id: traces.sessionId })
     .from(traces)
-    .where(eq(traces.sessionId, id))
+    .where(and(await hasId(db, traces.sessionId, id), ofAgent))
     .orderBy(...NEWEST_FIRST)
     .limit(1);
-  return last?.agentId;
+  return { agentId: last?.agentId, id: last?.id ?? id };
 }
 
 export async function getSession(
   db: Reader,
-  id: string,
+  askedId: string,
   query: z.output<typeof sessionQuery>,
 ): Promise<Session> {
-  const agentId = query.agentId ?? (await lastAgentIn(db, id));
+  const { agentId, id } = await findSession(db, askedId, query.agentId);
   const summary = agentId && (await summarizeSession(db, agentId, id));
   if (!summary) throw new Refusal("not_found", `There is no session with the id "${id}".`);
 

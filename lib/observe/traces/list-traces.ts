@@ -7,6 +7,7 @@ import { giveWay } from "@/lib/platform/core/give-way";
 import { decodeCursor, encodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId, storable } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
+import { hasId } from "@/lib/platform/redaction/stored-rules";
 import { failureClass } from "./failure-class";
 import { isFailure } from "./recent-runs";
 import { holdsText, literally } from "./search-text";
@@ -68,6 +69,11 @@ export async function listTraces(
 ): Promise<Page<TraceSummary>> {
   refuseUnnamedScore(query);
   const rows: Omit<typeof traces.$inferSelect, "steps">[] = [];
+  const [ofSession, ofUser] = [
+    await hasId(db, traces.sessionId, query.sessionId),
+    await hasId(db, traces.userId, query.userId),
+  ];
+  const indexed = ofSession ?? indexedFilter(query);
   let start = decodeCursor(position, query.cursor);
 
   for (let slice = 0; slice < slices; slice++) {
@@ -81,7 +87,7 @@ export async function listTraces(
     const [last] = await db
       .select({ startedAt: traces.startedAt, seq: traces.seq })
       .from(traces)
-      .where(and(indexedFilter(query), upper, lower))
+      .where(and(indexed, upper, lower))
       .orderBy(...NEWEST_FIRST)
       .limit(1)
       .offset(SLICE_RUNS);
@@ -90,7 +96,7 @@ export async function listTraces(
     const found = await db
       .select(SUMMARY_COLUMNS)
       .from(traces)
-      .where(and(indexedFilter(query), upper, end ? downTo(end) : lower, scannedFilter(query), also))
+      .where(and(indexed, upper, end ? downTo(end) : lower, scannedFilter(query), ofUser, also))
       .orderBy(...NEWEST_FIRST)
       .limit(query.limit + 1 - rows.length);
     rows.push(...found);
@@ -103,20 +109,18 @@ export async function listTraces(
   return { items: rows.map(presentSummary), nextCursor: encodeCursor(start) };
 }
 
-function indexedFilter({ agentId, success, failureClass, sessionId }: TraceQuery): SQL | undefined {
-  if (sessionId !== undefined) return eq(traces.sessionId, sessionId);
+function indexedFilter({ agentId, success, failureClass }: TraceQuery): SQL | undefined {
   if (agentId === undefined) return undefined;
   return and(eq(traces.agentId, agentId), success === false || failureClass ? isFailure : undefined);
 }
 
 function scannedFilter(query: TraceQuery): SQL | undefined {
-  const { agentId, success, failureClass, configVersion, userId, score, finding, q } = query;
+  const { agentId, success, failureClass, configVersion, score, finding, q } = query;
   return and(
     success === undefined ? undefined : eq(traces.success, success),
     failureClass && eq(traces.failureClass, failureClass),
     configVersion === undefined ? undefined : eq(traces.configVersion, configVersion),
     agentId === undefined ? undefined : eq(traces.agentId, agentId),
-    userId === undefined ? undefined : eq(traces.userId, userId),
     score === undefined ? undefined : scored(score, query),
     finding === undefined ? undefined : withFinding(finding),
     q ? holdsText(SEARCHED, q) : undefined,

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { traceScoresInput } from "@/lib/observe/scores/score-input";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { isJsonObject, stringifyJson } from "@/lib/platform/core/json";
-import { clientId, cutText as text, orNumber } from "@/lib/platform/core/text";
+import { clientId, cutText as text, orNumber, storable } from "@/lib/platform/core/text";
 import { DAY, isoTime, timeInput } from "@/lib/platform/core/time";
 import { MAX_TEXT, storablePayload } from "./payload";
 import { readProviderUsage } from "./provider-usage";
@@ -64,11 +64,12 @@ const stepInput = z.object({
 
 export const outcomeInput = z.object({
   success: z.boolean(),
-  reason: text(8192).nullish(),
+  reason: z.string().overwrite(storable).nullish(),
   source: text(100).nullish().describe("Such as a judge, a test or a user"),
 });
 
 export const outcomeSchema = outcomeInput.extend({
+  reason: text(8192).nullish(),
   at: isoTime,
   actor: text(200),
   reportedSuccess: z.boolean().describe("What the run itself reported"),

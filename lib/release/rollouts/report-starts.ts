@@ -6,6 +6,8 @@ import { transact, type Context } from "@/lib/platform/core/context";
 import { clientId, orNumber } from "@/lib/platform/core/text";
 import { DAY, timeInput } from "@/lib/platform/core/time";
 import { runningRollout } from "@/lib/release/patches/find-patches";
+import { contentSetting } from "@/lib/agents/stores-content";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { updateRelease } from "./update-release";
 
 export const startsInput = z.object({
@@ -27,9 +29,19 @@ export const startsInput = z.object({
 export async function reportStarts(
   context: Context,
   agentId: string,
-  { runs }: z.output<typeof startsInput>,
+  { runs: sent }: z.output<typeof startsInput>,
 ): Promise<void> {
   await getAgentRow(context.db.read, agentId);
   if (!(await runningRollout(context.db.read, agentId))) return;
+  const [redactor, keepsContent] = [
+    await findRedactor(context.db.read),
+    await contentSetting(context.db.read)(agentId),
+  ];
+  // As their traces will have them, so that they count for the same session and task.
+  const runs = sent.map(({ sessionId, task, ...run }) => ({
+    ...run,
+    sessionId: redactor?.id(sessionId) ?? sessionId,
+    task: keepsContent ? (redactor?.json(task) ?? task) : null,
+  }));
   await transact(context, (write) => updateRelease(write, agentId, { type: "starts", runs }));
 }

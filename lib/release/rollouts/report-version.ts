@@ -2,16 +2,13 @@ import { z } from "zod";
 import { versionNumber } from "@/lib/agents/configs/config";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { cut, storable } from "@/lib/platform/core/text";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { updateRelease } from "./update-release";
 
 export const reportInput = z.object({
   version: versionNumber.describe("The stable version that the agent runs, or failed to reach"),
   candidateVersion: versionNumber.nullish(),
-  error: z
-    .string()
-    .overwrite((text) => storable(cut(text, 2000)))
-    .nullish()
-    .describe("Why the agent could not restore `version`"),
+  error: z.string().overwrite(storable).nullish().describe("Why the agent could not restore `version`"),
 });
 
 export async function reportVersion(
@@ -19,5 +16,7 @@ export async function reportVersion(
   agentId: string,
   report: z.infer<typeof reportInput>,
 ): Promise<void> {
-  await transact(context, (write) => updateRelease(write, agentId, { type: "report", ...report }));
+  const redactor = await findRedactor(context.db.read);
+  const error = report.error && cut(redactor?.text(report.error) ?? report.error, 2000);
+  await transact(context, (write) => updateRelease(write, agentId, { type: "report", ...report, error }));
 }
