@@ -3,6 +3,11 @@ import path from "node:path";
 import { z } from "zod";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 
+const secretKey = z
+  .string()
+  .min(32, "must have at least 32 characters; make one with: openssl rand -hex 32")
+  .optional();
+
 const variables = z.object({
   PORT: z.coerce.number("must be a port number").int().min(0).max(65_535).default(4400),
   RATCHET_HOST: z.string().default("127.0.0.1"),
@@ -15,6 +20,8 @@ const variables = z.object({
   RATCHET_RETENTION_DAYS: z.coerce.number("must be a number of days").min(1).max(36_500).optional(),
   RATCHET_ARCHIVE_DIR: z.string().optional(),
   RATCHET_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).optional(),
+  RATCHET_SECRET_KEY: secretKey,
+  RATCHET_PREVIOUS_SECRET_KEY: secretKey,
   RATCHET_ADMIN_KEY: z
     .string()
     .trim()

@@ -77,6 +77,6 @@ export interface Database {
    */
   write<T>(work: (tx: Transaction) => Promise<T>): Promise<T>;
   /** Removes the copies of deleted rows from the files, as far as the engine lets a client. `rewrite` is thorough, and slow. */
-  purge(options?: { rewrite?: boolean }): Promise<void>;
+  purge(options?: { rewrite?: boolean; isServing?: boolean }): Promise<void>;
   close(): Promise<void>;
 }

@@ -48,5 +48,21 @@ function verifyCommand(program: Command): void {
     );
 }
 
+function forgetSecretsCommand(program: Command): void {
+  program
+    .command("forget-secrets")
+    .description(
+      "after a lost RATCHET_SECRET_KEY, remove the destinations and integrations that it encrypted",
+    )
+    .option("-y, --yes", "remove them; without this they are only named")
+    .action(async (options: { yes?: boolean }) => (await import("./forget-secrets")).forgetSecrets(options));
+}
+
 /** These work on the database itself, where the other commands talk to a server. */
-export const databaseCommands = [backupCommand, restoreCommand, moveCommand, verifyCommand];
+export const databaseCommands = [
+  backupCommand,
+  restoreCommand,
+  moveCommand,
+  verifyCommand,
+  forgetSecretsCommand,
+];

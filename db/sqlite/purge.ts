@@ -27,11 +27,20 @@ export function createPurge(writer: Sqlite.Database): Database["purge"] {
     }
   }
 
-  async function purge({ rewrite = false } = {}): Promise<void> {
+  function rewriteAnySize(): void {
+    writer.pragma("temp_store = FILE");
+    try {
+      writer.exec("vacuum");
+    } finally {
+      writer.pragma("temp_store = MEMORY");
+    }
+  }
+
+  async function purge({ rewrite = false, isServing = true } = {}): Promise<void> {
     while (writer.inTransaction) await nextTurn();
     if (!writer.open) return;
     try {
-      if (rewrite) rewriteFile();
+      if (rewrite) (isServing ? rewriteFile : rewriteAnySize)();
       writer.pragma("wal_checkpoint(TRUNCATE)");
     } catch (error) {
       // The rows are gone already. With a full disk, or a lock held elsewhere, their copies go the next time.

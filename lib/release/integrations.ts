@@ -7,6 +7,7 @@ import { Refusal } from "@/lib/platform/core/errors";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import type { GithubSettings, Repository } from "@/lib/release/github/repository";
 import type { ModelSettings } from "@/lib/platform/models/settings";
+import { decrypt, encrypt } from "@/lib/platform/secrets/encryption";
 
 interface Integrations {
   model: ModelSettings;
@@ -18,7 +19,7 @@ export async function getIntegration<Name extends keyof Integrations>(
   name: Name,
 ): Promise<Integrations[Name] | null> {
   const row = await findRow(db, integrations, "name", name);
-  return (row?.value as Integrations[Name] | undefined) ?? null;
+  return row ? decrypt<Integrations[Name]>(row.value, name) : null;
 }
 
 /** It is replaced whole, so a stored secret can never be pointed at a new address. Null removes it. */
@@ -29,7 +30,7 @@ export function setIntegration<Name extends keyof Integrations>(
 ): Promise<Record<string, never>> {
   return transact(context, async (write) => {
     await write.tx.delete(integrations).where(eq(integrations.name, name));
-    if (value) await write.tx.insert(integrations).values({ name, value });
+    if (value) await write.tx.insert(integrations).values({ name, value: encrypt(value, name) });
     await appendEvent(write, "integration.changed", null, {
       summary: `${value ? "Set up" : "Removed"} ${name === "model" ? "the model" : "GitHub"}.`,
       name,

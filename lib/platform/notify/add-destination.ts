@@ -6,6 +6,7 @@ import { Refusal } from "@/lib/platform/core/errors";
 import { newId } from "@/lib/platform/core/ids";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { narrow } from "@/lib/platform/access/scope";
+import { encrypt } from "@/lib/platform/secrets/encryption";
 import type { DestinationInput, Target } from "./destination";
 
 const MAX_DESTINATIONS = 50;
@@ -26,7 +27,9 @@ export function addDestination(
       throw new Refusal("conflict", `There are ${MAX_DESTINATIONS} destinations already. Remove one first.`);
     }
     const [id, scope] = [newId(), narrow(write.scope ?? null, agents)];
-    await write.tx.insert(destinations).values({ id, name, topics, target, scope, createdAt: write.now });
+    await write.tx
+      .insert(destinations)
+      .values({ id, name, topics, target: encrypt(target, id), scope, createdAt: write.now });
     await appendEvent(write, "destination.added", null, {
       summary: `Added the ${target.kind} destination "${name}".`,
       destinationId: id,

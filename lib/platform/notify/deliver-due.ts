@@ -4,6 +4,7 @@ import { findRow } from "@/db/find-row";
 import { transact, type WriteContext } from "@/lib/platform/core/context";
 import { SECOND } from "@/lib/platform/core/time";
 import { presentEvent } from "@/lib/platform/events/event";
+import { decrypt } from "@/lib/platform/secrets/encryption";
 import type { Target } from "./destination";
 import { nextDelivery } from "./find-destinations";
 import { messageFor } from "./message";
@@ -17,19 +18,22 @@ type Delivery = typeof deliveries.$inferSelect;
 export async function deliverDue(db: Database, publicUrl: string, clock: () => number): Promise<void> {
   const rows = await db.read.select().from(destinations);
   await Promise.all(
-    rows.map(async ({ id, target, pausedUntil, disabledReason }) => {
+    rows.map(async ({ id, target: stored, pausedUntil, disabledReason }) => {
       if (pausedUntil > clock() && disabledReason === null) return;
       const due = await nextDelivery(db.read, id, disabledReason === null ? clock() : undefined);
-      const delivery = due && (await claim(db, due, clock()));
+      if (!due) return;
+      // Before the claim, so that a server with the wrong key uses up no attempt.
+      const target = decrypt<Target>(stored, id);
+      const delivery = await claim(db, due, clock());
       if (!delivery) return;
       const [event] = await db.read.select().from(events).where(eq(events.id, delivery.eventId));
       const failure = await send(
-        target as Target,
+        target,
         messageFor(delivery.id, presentEvent(event!), publicUrl, await rationaleOf(db, event!)),
         clock(),
       );
       await transact({ db, actor: "server", now: clock() }, (write) =>
-        settle(write, delivery, (target as Target).kind, failure),
+        settle(write, delivery, target.kind, failure),
       );
     }),
   );

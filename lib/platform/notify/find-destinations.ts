@@ -6,6 +6,7 @@ import { Refusal } from "@/lib/platform/core/errors";
 import { isoTime, toIso } from "@/lib/platform/core/time";
 import { topic, type Topic } from "@/lib/platform/events/topics";
 import type { Scope } from "@/lib/platform/access/scope";
+import { decrypt } from "@/lib/platform/secrets/encryption";
 import type { Target } from "./destination";
 
 const deliverySchema = z.object({
@@ -65,7 +66,7 @@ export async function listDestinations(db: Reader): Promise<Destination[]> {
   const rows = await db.select().from(destinations).orderBy(desc(destinations.id));
   return Promise.all(
     rows.map(async (row) => {
-      const { kind, url } = row.target as Target;
+      const { kind, url } = decrypt<Target>(row.target, row.id);
       const own = eq(deliveries.destinationId, row.id);
       const { id, status, attempts, createdAt, error } = deliveries;
       const latest = await db

@@ -6,6 +6,7 @@ import type { Message } from "./message";
 import { requestFor } from "./requests";
 
 export const SEND_TIMEOUT = 15 * SECOND;
+const MIN_SECRET = 12;
 
 export interface Failure {
   error: string;
@@ -54,10 +55,14 @@ async function firstChunk({ body }: Response): Promise<string> {
   return storable(new TextDecoder().decode(value));
 }
 
-/** An error page may echo the path, which holds the secret for Slack and Telegram. */
+/** An error page may echo the URL or a part of it, which may be the secret. */
 function withoutSecrets(text: string, target: Target): string {
-  const secret = target.kind === "telegram" ? target.botToken : new URL(target.url).pathname;
-  return secret.length > 1 ? text.replaceAll(secret, "…") : text;
+  const { pathname, search, searchParams } = new URL(target.url);
+  const parts = [...pathname.split("/"), ...search.split(/[&=]/), ...searchParams.values()];
+  const own = target.kind === "telegram" ? target.botToken : target.kind === "webhook" ? target.secret : "";
+  return [own, pathname, ...parts.filter((part) => part.length >= MIN_SECRET)]
+    .filter((secret) => secret.length > 1)
+    .reduce((rest, secret) => rest.replaceAll(secret, "…"), text);
 }
 
 /** Seconds, or an HTTP date. */

@@ -1,6 +1,7 @@
 import type { Reader } from "@/db";
 import { newId } from "@/lib/platform/core/ids";
 import { toIso } from "@/lib/platform/core/time";
+import { decrypt } from "@/lib/platform/secrets/encryption";
 import type { Target } from "./destination";
 import { getDestinationRow } from "./find-destinations";
 import { send } from "./send";
@@ -15,7 +16,7 @@ export async function testDestination(
   const { name, target } = await getDestinationRow(db, id);
   const message = { id: newId(), type: "destination.tested", at: toIso(now), link: publicUrl, event: null };
   const failure = await send(
-    target as Target,
+    decrypt<Target>(target, id),
     { ...message, headline: "A test from Ratchet", text: `The destination "${name}" works.` },
     now,
   );
