@@ -81,9 +81,8 @@ export class Pool extends SslPool {
 
   private watch(client: WatchedClient, quietMs: number, leeway: typeof LEEWAY.request): void {
     let [misses, doubts] = [0, 0];
-    client.watch(quietMs);
     client.on("drain", () => (misses = doubts = 0));
-    client.on("quiet", async () => {
+    client.watch(quietMs, async () => {
       const { bytesRead } = client;
       const working = await (this.probing ??= this.findWorking().finally(() => (this.probing = undefined)));
       if (working) misses = working.includes(client.tag) ? 0 : misses + 1;

@@ -6,7 +6,7 @@ import pg from "pg";
 const END_MS = 1000;
 
 /**
- * Emits "quiet" when a query has gone without a byte for a while. Each query carries the client's tag, by which
+ * Tells when a query has gone without a byte for a while. Each query carries the client's tag, by which
  * another connection can find it in pg_stat_activity. A process id would not do, since poolers make theirs up.
  */
 export class WatchedClient extends pg.Client {
@@ -19,9 +19,9 @@ export class WatchedClient extends pg.Client {
   }
 
   /** Call once it has connected, since TLS replaces the socket. */
-  watch(quietMs: number): void {
+  watch(quietMs: number, onQuiet: () => void): void {
     this.quietMs = quietMs;
-    this.socket.on("timeout", () => this.isBusy && this.emit("quiet"));
+    this.socket.on("timeout", () => this.isBusy && onQuiet());
     this.on("drain", () => (this.isBusy = false));
     this.keepWaiting();
   }
