@@ -38,7 +38,7 @@ export function eraseCommand(program: Command): void {
       .option("-y, --yes", "do not ask first")
       .option(...JSON_OPTION)
       .action(async (id: string, flags: Flags) => {
-        if (!flags.yes) await confirm(command, `Delete ${what} ${JSON.stringify(id)} for good?`);
+        if (!flags.yes) await confirm(command, `Delete ${what} "${id}" for good?`);
         const erasure = await send(id, flags);
         const runs = plural(erasure.runs, "run");
         printResult(flags, erasure, [

@@ -231,6 +231,10 @@ test("every operation answers as the OpenAPI document says", async ({ launch }) 
   await call("DELETE /api/v1/integrations/model");
   await call("DELETE /api/v1/integrations/github");
   await call("DELETE /api/v1/destinations/{id}", { id });
+  const [trace] = (await server.api.get(`/traces?agentId=${agentId}`)).items;
+  await call("DELETE /api/v1/traces/{id}", { id: trace.id });
+  await call("POST /api/v1/erasures", { body: { userId: "nobody" } });
+  await call("DELETE /api/v1/agents/{id}", { id: agentId });
   receiver.close();
   github.close();
   expect(checked.untried()).toEqual([]);
