@@ -39,6 +39,7 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     "/settings/keys",
     "/settings/integrations",
     "/settings/prices",
+    "/settings/privacy",
     "/import",
     "/sign-in",
     "/agents/nobody",

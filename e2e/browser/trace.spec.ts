@@ -54,4 +54,10 @@ test("a long trace draws few rows, and shows a step's conversation, its cost and
   await page.goto(`/traces/${agent.id}`);
   await expect(page.getByText("$2.50")).toBeVisible();
   await expect(rows.getByText("call 1999", { exact: true })).toBeVisible();
+
+  await page.goto("/settings/privacy");
+  await page.getByLabel("Email addresses").check();
+  await page.getByLabel("Text", { exact: true }).fill("Write to mia@example.com");
+  await page.getByRole("button", { name: "Try" }).click();
+  await expect(page.getByText(/^Write to redacted_email_[a-z]+$/)).toBeVisible();
 });

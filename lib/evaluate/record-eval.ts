@@ -8,6 +8,8 @@ import { nestsDeeperThan, parseJson, stringifyJson } from "@/lib/platform/core/j
 import { clientId, cut, requiredText, storable } from "@/lib/platform/core/text";
 import { MAX_TEXT } from "@/lib/observe/traces/payload";
 import { requireAgent } from "@/lib/platform/access/scope";
+import type { Redactor } from "@/lib/platform/redaction/redactor";
+import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { erasedResult, isFromRun } from "./erased-result";
 import { gradeOf, MAX_RESULTS, resultSchema, type Result } from "./result";
 
@@ -26,6 +28,22 @@ type EvalInput = z.output<typeof evalInput> & { patchId?: string };
 
 const mean = (values: number[]): number | null =>
   values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
+
+/** A pattern may match a number too, and times must stay numbers. */
+function redactResult(
+  redactor: Redactor,
+  { id, timing, exitInfo, score, trajectory, ...texts }: Result,
+): Result {
+  return {
+    ...{ ...redactor.json(texts), id, timing, exitInfo },
+    score: score && { ...redactor.json(score), score: score.score },
+    trajectory: trajectory.map((step) => ({
+      ...redactor.json(step),
+      timestamp: step.timestamp,
+      ...("duration" in step && { duration: step.duration as number }),
+    })),
+  };
+}
 
 /** An eval is kept apart from traces, and so counts in no metric or rollout. */
 export function recordEval(context: Context, input: EvalInput): Promise<string> {
@@ -58,9 +76,10 @@ export async function insertEval(
     errored: trials.filter((own) => own.some(({ grade }) => grade === "errored")).length,
     meanMs: mean(results.flatMap((result) => result.timing.total ?? [])),
   });
+  const redactor = await findRedactor(tx);
   const shortened = (result: Result): unknown =>
     parseJson(
-      stringifyJson(result, (_, value) =>
+      stringifyJson(redactor ? redactResult(redactor, result) : result, (_, value) =>
         typeof value === "string" ? storable(cut(value, MAX_TEXT)) : value,
       ),
     );

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { problems, traces } from "@/db";
+import { recordEval } from "@/lib/evaluate/record-eval";
+import { resultSchema } from "@/lib/evaluate/result";
 import { eraseRuns } from "@/lib/loop/erasure/erase";
 import { feedbackInput } from "@/lib/observe/feedback/feedback";
 import { listScores } from "@/lib/observe/scores/list-scores";
@@ -134,6 +136,9 @@ describe("redaction", () => {
   test("covers every way in, before text is cut", async () => {
     const fixture = await redacting();
     await sendEveryWay(fixture, PERSONAL);
+    const trajectory = [{ type: "tool_call", name: "find", output: PAYLOAD }];
+    const result = { id: "a", output: cutAt(MAX_TEXT), trajectory, score: { pass: true, reasoning: EMAIL } };
+    await recordEval(fixture.context, { suite: "s", results: [resultSchema.parse(result)] });
     expect(await columnsHolding(fixture, MARKED)).toEqual([]);
     expect(filesHolding(fixture, MARKED)).toEqual([]);
     expect(await columnsHolding(fixture, /redacted_email/)).toContain("waiting_content.events");

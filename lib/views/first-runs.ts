@@ -1,5 +1,6 @@
 import { and, desc, eq, gt, not, sql } from "drizzle-orm";
 import { agents, traces, type Reader } from "@/db";
+import { contentSetting } from "@/lib/agents/stores-content";
 import { isJsonObject } from "@/lib/platform/core/json";
 import { DAY } from "@/lib/platform/core/time";
 
@@ -41,11 +42,13 @@ async function firstRunsOf(db: Reader, agentId: string): Promise<FirstRuns | nul
   const runs = latest.filter(({ imported, incomplete }) => !imported && !incomplete);
   if (!runs[0]) return null;
   const { id, context } = runs[0];
+  const keepsContent = await contentSetting(db)(agentId);
+  const wanted = PARTS.filter((part) => keepsContent || part !== "content");
   return {
     agentId,
     latestRunId: id,
     isFromSpans: isJsonObject(context) && "service" in context,
-    missing: PARTS.filter((part) => runs.every((run) => run[part] === null)),
+    missing: wanted.filter((part) => runs.every((run) => run[part] === null)),
   };
 }
 

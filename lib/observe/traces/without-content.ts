@@ -3,7 +3,7 @@ import { classifyFailure, FAILURE_CAUSES } from "./failure-class";
 import type { Outcome, StepInput } from "./trace-input";
 import type { TraceRow } from "./trace-row";
 
-/** What Ratchet itself notes in a context, and reads back. */
+/** What Ratchet itself notes in a context and reads back, beside the service. */
 const COUNTS = ["partialUsage", "droppedAttributes", "droppedSteps"];
 
 /** Words of the same class, since a later outcome classifies the run again. */
@@ -14,8 +14,10 @@ export function errorWithoutContent(error: string): string {
 
 /** The run of an agent that stores no content. Its steps keep their names, times and usage. */
 export function withoutContent(row: TraceRow): TraceRow {
-  const counts = Object.entries(isJsonObject(row.context) ? row.context : {}).filter(
-    ([name, value]) => COUNTS.includes(name) && (value === true || typeof value === "number"),
+  const noted = Object.entries(isJsonObject(row.context) ? row.context : {}).filter(([name, value]) =>
+    name === "service"
+      ? typeof value === "string"
+      : COUNTS.includes(name) && (value === true || typeof value === "number"),
   );
   const steps = (row.steps as StepInput[] | null)?.map(({ input, output, error, ...step }) => ({
     ...step,
@@ -26,7 +28,7 @@ export function withoutContent(row: TraceRow): TraceRow {
     task: null,
     input: null,
     output: null,
-    context: counts.length > 0 ? Object.fromEntries(counts) : null,
+    context: noted.length > 0 ? Object.fromEntries(noted) : null,
     error: row.error && errorWithoutContent(row.error),
     outcome: row.outcome && { ...(row.outcome as Outcome), reason: undefined },
     steps: steps ?? null,
