@@ -128,7 +128,7 @@ test("a backup is made and restored without the key, and read with it", async ()
   const file = path.join(folder, "backup.db");
   setKeys();
   await backUp(storeAt(fixture.folder, fixture.url), file);
-  await restore(storeAt(folder, url), file, false);
+  await restore(storeAt(folder, url), file, true);
   expect(filesHolding({ folder }, PLAIN)).toEqual([]);
   setKeys(KEY);
   const db = await openDatabase(folder, url);
