@@ -12,16 +12,6 @@ const FRUSTRATION_PHRASES = [
   "not what I asked",
   "you're not listening",
   "this is ridiculous",
-  "you didn't",
-  "you still haven't",
-  "you forgot",
-  "you ignored",
-  "you were supposed to",
-  "I didn't ask",
-  "I never asked",
-  "I didn't tell you to",
-  "not again",
-  "again?",
   "stop",
 ];
 

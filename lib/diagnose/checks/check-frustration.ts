@@ -23,6 +23,15 @@ const FILLERS = new Set([
 ]);
 /** After one of these a phrase is no complaint: "if you didn't get it", "thank you, didn't know that". */
 const DISARMING = new Set(["if", "case", "unless", "whether", "hope", "glad", "thank", "sorry"]);
+/** Other wordings of a listed phrase. They come with it, so that a list which was saved earlier finds them too. */
+const WORDINGS = new Map([
+  [
+    "did you actually",
+    ["you didn't", "you still haven't", "you forgot", "you ignored", "you were supposed to"],
+  ],
+  ["not what I asked", ["I didn't ask", "I never asked", "I didn't tell you to"]],
+  ["how many times", ["not again", "again?"]],
+]);
 
 function wordsOf(text: string): string[] {
   return (
@@ -60,7 +69,9 @@ function matches(sentence: string[], phrase: string[]): boolean {
 }
 
 export function checkFrustration(run: CheckedRun, phrases: string[], budget: Budget): Finding[] {
-  const sought = phrases.map((phrase) => ({ phrase, words: wordsOf(phrase) }));
+  const sought = phrases
+    .flatMap((phrase) => [phrase, ...(WORDINGS.get(phrase) ?? [])])
+    .map((phrase) => ({ phrase, words: wordsOf(phrase) }));
   const messages = newUserMessages(run, budget).slice(-MAX_MESSAGES);
   for (const text of new Set(messages)) {
     for (const [, sentence = "", end = ""] of text.slice(0, MAX_MESSAGE).matchAll(/([^.!?\n]+)([.!?]*)/g)) {

@@ -166,6 +166,12 @@ test("a single word is frustration as a sentence of its own, and phrases are pla
   expect(types({ input: "Anything" }, { frustrationPhrases: [".*"] })).toEqual([]);
 });
 
+test("a phrase's other wordings come and go with it", () => {
+  const run = { input: "I never asked for a refund." };
+  expect(types(run, { frustrationPhrases: ["not what I asked"] })).toEqual(["user_frustration"]);
+  expect(types(run, { frustrationPhrases: ["stop"] })).toEqual([]);
+});
+
 test("keeps the 50 worst findings of the largest run", () => {
   const output = "x".repeat(256_000);
   const steps = Array.from({ length: 4999 }, () => call({ input: null, output, error: "down" }));
