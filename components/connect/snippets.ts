@@ -1,3 +1,4 @@
+import { stringifyJson } from "@/lib/platform/core/json";
 import { shellWord } from "@/lib/platform/core/text";
 import type { FrameworkExample } from "@/lib/views/framework-examples";
 
@@ -38,14 +39,14 @@ ${exporterVariables(connection)}`,
     },
     {
       text: `Save this as ${file}, and run it with ${runtime}. Each wrapped call is one run: it gets its config from Ratchet, and the framework's spans become its steps.`,
-      code: example.code.replace('.agent("support"', () => `.agent(${JSON.stringify(connection.agentId)}`),
+      code: example.code.replace('.agent("support"', () => `.agent(${stringifyJson(connection.agentId)}`),
     },
   ];
 }
 
 export function snippetsFor(connection: Connection): { label: string; steps: SnippetStep[] }[] {
   const { url, key, root, agentId } = connection;
-  const id = JSON.stringify(agentId);
+  const id = stringifyJson(agentId);
   return [
     {
       label: "TypeScript",
@@ -95,7 +96,7 @@ for question in ["one", "two", "three"]:
       label: "OpenTelemetry",
       steps: [
         {
-          text: "Set these for an agent that is already instrumented. Ratchet reads the GenAI, OpenInference, Vercel AI SDK and OpenLLMetry conventions.",
+          text: "Set these for an agent that is already instrumented. Ratchet reads the GenAI, OpenInference, Vercel AI SDK and OpenLLMetry conventions. If the framework names its agent, the key must be for that name.",
           code: `${exporterVariables(connection)}
 export OTEL_SERVICE_NAME=${shellWord(agentId)}`,
         },

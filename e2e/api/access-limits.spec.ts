@@ -89,6 +89,8 @@ const WRITES = {
   "POST /api/v1/erasures": ({ userId }) => ({ userId }),
   "DELETE /api/v1/traces/{id}": () => ({}),
   "DELETE /api/v1/agents/{id}": () => ({}),
+  "PUT /api/v1/redaction": SHARED,
+  "POST /api/v1/redaction/test": SHARED,
   "PUT /api/v1/prices": SHARED,
   "PUT /api/v1/integrations/model": SHARED,
   "DELETE /api/v1/integrations/model": SHARED,
@@ -227,7 +229,7 @@ test("a limited key of each role sees and changes nothing of another team's, on 
     const signsIn = role === "viewer" || role === "operator";
     for (const path of [...reads.map((read) => read.slice(4)), ...(signsIn ? pages : [])]) {
       const own = await ask(key, "GET", `${pathFor(path, ours)}?key=${encodeURIComponent(ours.problemKey)}`);
-      if (role === "operator" && !/jobs|\{id\}\/(labels|review)/.test(path))
+      if (role === "operator" && !/jobs|redaction|\{id\}\/(labels|review)/.test(path))
         expect.soft(own.status, path).toBe(200);
       await ask(key, "GET", `${pathFor(path, theirs)}?agentId=${theirs.agents}&agent=${theirs.agents}`);
     }

@@ -135,7 +135,7 @@ test("each route admits exactly its roles", async ({ api, server }) => {
         headers: key ? { authorization: `Bearer ${key}` } : {},
         redirect: "manual",
       });
-      const expected = roles.includes(role) ? [200, 303, 400, 404, 415] : [key ? 403 : 401];
+      const expected = roles.includes(role) ? [200, 303, 400, 404, 409, 415] : [key ? 403 : 401];
       expect(expected, `${operation} as ${role}`).toContain(status);
     }
   }

@@ -4,6 +4,7 @@ import type { SQLiteColumn, SQLiteDialect, SQLiteTable } from "drizzle-orm/sqlit
 import { LRUCache } from "lru-cache";
 import * as tables from "@/db";
 import type { Reader } from "@/db";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Scope } from "./scope";
 
 type TableName = keyof typeof tables;
@@ -132,7 +133,7 @@ const readers = new WeakMap<Reader, LRUCache<string, Reader>>();
 export function scopedReader(db: Reader, scope: Scope): Reader {
   if (scope === null) return db;
   const known = readers.get(db) ?? new LRUCache<string, Reader>({ max: MAX_CACHED_READERS });
-  const key = JSON.stringify(scope);
+  const key = stringifyJson(scope);
   if (!known.has(key)) readers.set(db, known.set(key, restrict(db, scope)));
   return known.get(key)!;
 }
