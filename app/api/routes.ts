@@ -3,6 +3,8 @@ import * as metrics from "../metrics/route";
 import * as ofrepEvaluateFlag from "../ofrep/v1/evaluate/flags/[id]/route";
 import * as ofrepEvaluateFlags from "../ofrep/v1/evaluate/flags/route";
 import * as signInLink from "../sign-in/link/route";
+import * as signInCallback from "../sign-in/oidc/callback/route";
+import * as signInOidc from "../sign-in/oidc/route";
 import * as otlpLogs from "../v1/logs/route";
 import * as otlpMetrics from "../v1/metrics/route";
 import * as otlpTraces from "../v1/traces/route";
@@ -157,6 +159,8 @@ export const ROUTES: RouteTable = {
   "/ofrep/v1/evaluate/flags/{id}": ofrepEvaluateFlag,
   "/ofrep/v1/evaluate/flags": ofrepEvaluateFlags,
   "/sign-in/link": signInLink,
+  "/sign-in/oidc": signInOidc,
+  "/sign-in/oidc/callback": signInCallback,
   "/v1/logs": otlpLogs,
   "/v1/metrics": otlpMetrics,
   "/v1/traces": otlpTraces,

@@ -15,6 +15,8 @@ const ALLOWED = {
   "POST /api/v1/login": ANYONE,
   "DELETE /api/v1/login": ANYONE,
   "GET /sign-in/link": ANYONE,
+  "GET /sign-in/oidc": ANYONE,
+  "GET /sign-in/oidc/callback": ANYONE,
   "GET /api/v1/keys": OPERATORS,
   "POST /api/v1/keys": OPERATORS,
   "DELETE /api/v1/keys/{id}": OPERATORS,

@@ -173,7 +173,7 @@ async function manageAccess({ call }) {
   const { id, key } = await call("POST /api/v1/keys", { body: { name: "reader", role: "viewer" } });
   await call("POST /api/v1/login", { body: { key } });
   await call("DELETE /api/v1/login");
-  await call("GET /sign-in/link", { status: 303 });
+  for (const path of ["link", "oidc", "oidc/callback"]) await call(`GET /sign-in/${path}`, { status: 303 });
   await call("GET /api/v1/keys", { headers: { authorization: `Bearer ${key}` }, status: 403 });
   await call("DELETE /api/v1/keys/{id}", { id });
 }

@@ -2,9 +2,10 @@ import { and, count, eq, inArray, isNull, lt, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { agents, erasures, feedback, rollouts, scores, spanTraces, traces, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
-import { getAgentRow } from "@/lib/agents/get-agent";
+import { getAgent } from "@/lib/agents/get-agent";
 import { getTraceRow } from "@/lib/observe/traces/get-trace";
 import { addTombstones, nameOfRun } from "@/lib/observe/traces/tombstones";
+import { requireAdmin } from "@/lib/platform/access/identity";
 import { covers, reaches, requireAgent, type Scope } from "@/lib/platform/access/scope";
 import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
@@ -138,7 +139,9 @@ async function erase(
     .where(await runsOf(context.db.read, pending))
     .groupBy(traces.agentId);
   await transact(context, async (write) => {
-    if (request.kind === "agent") await getAgentRow(write.tx, request.subject);
+    // Once it is gone, anyone could register its first config again, with no approval.
+    if (request.kind === "agent" && (await getAgent(write.tx, request.subject)).settings.requireSecondPerson)
+      requireAdmin(write, "delete an agent that requires a second person");
     await write.tx.insert(erasures).values(pending);
     for (const { agentId, runs } of found.length > 0 ? found : [{ agentId: request.agentId, runs: 0 }])
       await recordErasure(write, agentId, { erasureId: pending.id, of: request.kind, runs });

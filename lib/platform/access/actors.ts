@@ -1,4 +1,5 @@
 import type { Context } from "@/lib/platform/core/context";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { hasProvider } from "./people/settings";
 import type { Caller } from "./roles";
 
@@ -26,7 +27,7 @@ export function outsideName(name: string): string {
 export function actorOf({ keyId, name, role, personName }: Caller): string {
   if (keyId === null) return name;
   if (!hasProvider()) return outsideName(name);
-  const key = `key ${JSON.stringify(name.normalize("NFKC").replace(ANGLE_BRACKETS, "").replace(/\p{C}/gu, ""))}`;
+  const key = `key ${stringifyJson(name.normalize("NFKC").replace(ANGLE_BRACKETS, "").replace(/\p{C}/gu, ""))}`;
   return personName && role === "operator" ? `${key} of ${personName}` : key;
 }
 

@@ -2,6 +2,7 @@
 import type { keys } from "@/db";
 import type { Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Person } from "./people/person";
 import { hashSecret } from "./secrets";
 
@@ -14,7 +15,7 @@ export function requireAdmin({ identity }: Pick<Context, "identity">, action: st
 }
 
 export function personIdentity({ issuer, subject }: Person): string {
-  return `person:${hashSecret(JSON.stringify([issuer, subject]))}`;
+  return `person:${hashSecret(stringifyJson([issuer, subject]))}`;
 }
 
 export const isPerson = (identity: string | null | undefined): boolean =>

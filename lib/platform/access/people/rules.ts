@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { rolesWith, type Caller, type Permission } from "../roles";
-import { agentPatterns, covers, toScope, unite } from "../scope";
+import { rolesWith, type Caller, type Permission } from "@/lib/platform/access/roles";
+import { agentPatterns, covers, toScope, unite } from "@/lib/platform/access/scope";
 import type { Person } from "./person";
 
 const SHOWN_GROUPS = 10;
