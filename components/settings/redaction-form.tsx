@@ -8,6 +8,7 @@ import { Form } from "@/components/ui/form";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { RedactionRules } from "@/lib/platform/redaction/rules";
 
 const PRESETS = [
@@ -55,7 +56,7 @@ export function RedactionForm({ saved }: { saved: RedactionRules }): ReactNode {
   const [rules, setRules] = useState(saved);
   const { presets, patterns } = rules;
   const isOn = saved.presets.length + saved.patterns.length > 0;
-  const isSaved = JSON.stringify(withoutBlanks(rules)) === JSON.stringify(saved);
+  const isSaved = stringifyJson(withoutBlanks(rules)) === stringifyJson(saved);
   const edit = (index: number, change: Partial<RedactionRules["patterns"][number]>) =>
     setRules({ presets, patterns: patterns.map((one, at) => (at === index ? { ...one, ...change } : one)) });
   return (

@@ -1,3 +1,4 @@
+import { stringifyJson } from "@/lib/platform/core/json";
 import type { Finder, Match } from "./presets";
 
 /** JSON's escapes at any depth of quoting, Python's, and a URL's. */
@@ -57,7 +58,7 @@ export function replaceInJson(
     const replaced = replace(value, isMember ? previous : undefined);
     [previous, previousEnd] = [value, end];
     if (replaced === value) continue;
-    result += text.slice(copied, start) + JSON.stringify(replaced);
+    result += text.slice(copied, start) + stringifyJson(replaced);
     copied = end;
   }
   return result + text.slice(copied);
