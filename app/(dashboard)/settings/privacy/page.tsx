@@ -7,7 +7,7 @@ import { visit } from "../../visit";
 export const metadata = { title: "Privacy" };
 
 export default async function PrivacyPage(): Promise<ReactNode> {
-  const { db, canOperate, caller } = await visit();
+  const { db, canOperate, caller } = await visit("operate");
   if (!canOperate || caller.scope)
     return <OperatorsOnly action="set up redaction" ofAllAgents={canOperate} />;
   return <RedactionForm saved={await getRedactionRules(db)} />;
