@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { ingestTraces } from "@/lib/intake/ingest-traces";
+import { agentMetrics } from "@/lib/observe/metrics/agent-metrics";
 import { addToBucket, bucketOf } from "@/lib/observe/metrics/histogram";
 import { DAY } from "@/lib/platform/core/time";
 import { agentTimeline } from "@/lib/views/agent-timeline";
-import { failed, ok, openFixture, START, times } from "@/test/fixture";
+import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
 import { exactQuantile } from "@/test/statistics";
 import { agentHexagram } from "./agent-hexagram";
 import { targetOfFirstRuns, targetOfPeriods } from "./latency-target";
@@ -53,6 +55,22 @@ test("a slowdown in an agent's first minute is weak, on its timeline too, and st
   expect(points.findLast((point) => point.state).state.health).toBe("degraded");
   await sendDays(1, 300, 20_000);
   expect((await efficiency()).state).toBe("yin");
+});
+
+test("imported runs with no duration count in no latency, and set no target", async () => {
+  const { fixture, send, efficiency } = await open();
+  for (let day = 0; day < 5; day++, fixture.now += DAY) {
+    const context = { db: fixture.db, actor: "tester", now: fixture.now };
+    await ingestTraces(context, times(120, ok({ durationMs: 0 })), { history: true });
+  }
+  await send(60, 20_000);
+  expect((await efficiency()).state).toBe("yang");
+  expect(
+    await agentMetrics(fixture.db.read, AGENT, { from: START - DAY, to: fixture.now + DAY }),
+  ).toMatchObject({
+    runs: 660,
+    latency: { mean: 20_000, p50: expect.closeTo(20_000, -3) },
+  });
 });
 
 test("a rise from 100 to 300 ms is not slow", async () => {

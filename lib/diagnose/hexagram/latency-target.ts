@@ -1,4 +1,4 @@
-import { and, desc, eq, gt, lt } from "drizzle-orm";
+import { and, desc, eq, gt, lt, ne } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import {
@@ -9,6 +9,7 @@ import {
   type Histogram,
 } from "@/lib/observe/metrics/histogram";
 import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
+import { isTimed } from "@/lib/observe/metrics/tally";
 import type { Run } from "@/lib/observe/traces/recent-runs";
 import { groupBy } from "@/lib/platform/core/collections";
 import { DAY, SECOND, type Range } from "@/lib/platform/core/time";
@@ -85,12 +86,21 @@ interface Day {
 /** Newest first. */
 async function daysWithSuccesses(db: Reader, agentId: string, to: number): Promise<Day[]> {
   const rows = await db
-    .select({ start: rollups.start, successes: rollups.successes })
+    .select({
+      start: rollups.start,
+      successes: rollups.successes,
+      isTimed: ne(rollups.histogram, "[]").mapWith(Boolean),
+    })
     .from(rollups)
     .where(rollupsWithin(agentId, DAY, { from: Number.MIN_SAFE_INTEGER, to }))
     .orderBy(desc(rollups.start), desc(rollups.version))
     .limit(SEARCHED_ROLLUPS);
-  return [...groupBy(rows, (row) => row.start)]
+  return [
+    ...groupBy(
+      rows.filter((row) => row.isTimed),
+      (row) => row.start,
+    ),
+  ]
     .map(([start, versions]) => ({ start, successes: versions.reduce((sum, row) => sum + row.successes, 0) }))
     .filter((day) => day.successes > 0);
 }
@@ -127,12 +137,13 @@ async function histogramsOf(db: Reader, agentId: string, periods: Range[]): Prom
 }
 
 async function firstSuccesses(db: Reader, agentId: string, to: number): Promise<Timing[]> {
+  const { endedAt, durationMs, success, imported } = traces;
   const runs = await db
-    .select({ endedAt: traces.endedAt, durationMs: traces.durationMs, success: traces.success })
+    .select({ endedAt, durationMs, success, imported })
     .from(traces)
     .where(and(eq(traces.agentId, agentId), lt(traces.endedAt, to)))
     .orderBy(traces.endedAt, traces.seq)
     .limit(SEARCHED_RUNS);
   // Filtered here, since the database would read the whole history of an agent that only fails.
-  return runs.filter((run) => run.success);
+  return runs.filter((run) => run.success && isTimed(run));
 }

@@ -46,13 +46,13 @@ async function hasRuns(db: Reader, agentId: string, { from, to }: Range): Promis
 }
 
 async function tallyRuns(db: Reader, agentId: string, { from, to }: Range): Promise<PlacedTally[]> {
-  const { seq, startedAt, durationMs, success, configVersion } = traces;
+  const { seq, startedAt, durationMs, success, configVersion, imported } = traces;
   const { costUsd, inputTokens, outputTokens, cacheReadTokens } = traces;
   const usage = { costUsd, inputTokens, outputTokens, cacheReadTokens };
   const tallies = new Map<string, Tally & PlacedTally>();
   for (let after = gte(startedAt, from); ; await giveWay()) {
     const runs = await db
-      .select({ seq, startedAt, durationMs, success, configVersion, ...usage })
+      .select({ seq, startedAt, durationMs, success, configVersion, imported, ...usage })
       .from(traces)
       .where(and(eq(traces.agentId, agentId), after, lt(startedAt, to)))
       .orderBy(startedAt, seq)

@@ -20,6 +20,12 @@ export interface Tally {
 export interface TalliedRun extends Omit<Usage, "cacheWriteTokens" | "reasoningTokens"> {
   success: boolean;
   durationMs: number;
+  imported: boolean;
+}
+
+/** An imported run whose file gives no duration is stored with 0, which is no measurement. */
+export function isTimed({ imported, durationMs }: Pick<TalliedRun, "imported" | "durationMs">): boolean {
+  return !imported || durationMs > 0;
 }
 
 export type StoredTally = Omit<Tally, "histogram"> & { histogram: string };
@@ -93,6 +99,7 @@ export function addRun(tally: Tally, run: TalliedRun, weight = 1): void {
   }
   if (!run.success) return;
   tally.successes += weight;
+  if (!isTimed(run)) return;
   tally.latencySumMs += weight * run.durationMs;
   addToBucket(tally.histogram, bucketOf(run.durationMs), weight);
 }
@@ -117,6 +124,7 @@ export function toFigures(tally: Tally): Figures {
   // Taking a revised run back out can leave a rounding error below zero.
   const totalUsd = pricedRuns > 0 ? Math.max(Number(tally.costUsd.toFixed(12)), 0) : null;
   const tokens = (total: number) => (tokenRuns > 0 ? total : null);
+  const timed = [...histogram.values()].reduce((sum, count) => sum + count, 0);
   const [p50 = null, p90 = null, p99 = null] = quantiles(histogram, [0.5, 0.9, 0.99]).map((ms) =>
     ms === null ? null : Number(ms.toPrecision(5)),
   );
@@ -124,7 +132,7 @@ export function toFigures(tally: Tally): Figures {
     runs,
     failures: runs - successes,
     successRate: runs > 0 ? successes / runs : null,
-    latency: { mean: successes > 0 ? latencySumMs / successes : null, p50, p90, p99 },
+    latency: { mean: timed > 0 ? latencySumMs / timed : null, p50, p90, p99 },
     cost: { totalUsd, meanUsd: totalUsd === null ? null : totalUsd / pricedRuns, pricedRuns, unpricedRuns },
     tokens: {
       runs: tokenRuns,
