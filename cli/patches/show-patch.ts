@@ -44,7 +44,8 @@ export async function showPatch(id: string, flags: JsonFlag): Promise<void> {
 }
 
 async function differencesOf({ id, files }: Patch): Promise<Difference[]> {
-  if (files) return files.map(({ path, find, replace }) => ({ path, before: find || undefined, after: replace }));
+  if (files)
+    return files.map(({ path, find, replace }) => ({ path, before: find || undefined, after: replace }));
   const { base, candidate } = await call<PatchConfigs>("GET", `${patchRoute(id)}/configs`);
   return diffConfigs(base, candidate);
 }

@@ -53,7 +53,7 @@ function objectAt(text: string, start: number): { json: string; end: number } | 
   let [json, depth, inString] = ["", 0, false];
   for (let at = start; at < text.length; at++) {
     const character = text[at]!;
-    json += inString && character < " " ? JSON.stringify(character).slice(1, -1) : character;
+    json += inString && character < " " ? stringifyJson(character).slice(1, -1) : character;
     if (character === "\\") json += text[++at] ?? "";
     else if (character === '"') inString = !inString;
     else if (!inString && character === "{") depth++;

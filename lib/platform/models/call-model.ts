@@ -4,6 +4,7 @@ import { createOpenAI } from "@ai-sdk/openai";
 import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
 import { generateText, Output, type JSONSchema7, type ModelMessage } from "ai";
 import { LRUCache } from "lru-cache";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { connectionFault, outboundFetch } from "@/lib/platform/core/outbound";
 import { DAY, MINUTE, SECOND } from "@/lib/platform/core/time";
 import type { Schema } from "./answer-format";
@@ -134,9 +135,9 @@ export async function callModel(settings: ModelSettings, call: Call): Promise<Re
     } catch (error) {
       if (call.deadline.aborted) throw timedOut(settings);
       const fault = faultOf(settings, error);
-      tried.add(JSON.stringify(dialect));
+      tried.add(stringifyJson(dialect));
       const next = adapt(dialect, fault, retries);
-      if (next && !tried.has(JSON.stringify(next))) {
+      if (next && !tried.has(stringifyJson(next))) {
         dialect = next;
         continue;
       }
