@@ -8,6 +8,7 @@ import { callerByKey } from "@/lib/platform/access/find-caller";
 import { ADMIN, personIdentity } from "@/lib/platform/access/identity";
 import { approvePatch } from "@/lib/release/rollouts/approve-patch";
 import { keepPatch } from "@/lib/release/rollouts/keep-patch";
+import { rollBackAgent } from "@/lib/release/rollouts/roll-back-agent";
 import { AGENT, openFixture } from "@/test/fixture";
 import { proposePatch } from "./propose-patch";
 
@@ -54,6 +55,25 @@ test("a person cannot approve or keep their own patch, by any key or under any l
   expect((await approvePatch(await keyOf(second), ids[0], 0.5)).status).toBe("verifying");
   await expect(keepPatch(first, ids[0], "Fine")).rejects.toThrow("this patch is yours");
   expect((await keepPatch(second, ids[0], "Fine")).status).toBe("kept");
+});
+
+test("a proposer cannot keep their patch by ending its trial and then rolling back to it", async () => {
+  const { fixture, person, propose } = await setUp();
+  const [first, second] = [person("1"), person("2")];
+  const rollBack = (by, toVersion = undefined) => rollBackAgent(by, AGENT, { reason: "r", toVersion });
+  await approvePatch(second, await propose(first), 0.1);
+  await rollBack(first);
+  await expect(rollBack(first, 2)).rejects.toThrow("this patch is yours");
+
+  for (const a of [2, 3]) {
+    const id = await propose(first, { set: { a } });
+    await approvePatch(second, id, 0.1);
+    await keepPatch(second, id, "Fine");
+  }
+  await rollBack(first, 3);
+  expect((await fixture.agent()).stableVersion).toBe(3);
+  await rollBack(second, 2);
+  expect((await fixture.agent()).stableVersion).toBe(2);
 });
 
 test("with keys alone, each that the admin made is someone else", async () => {
