@@ -22,8 +22,8 @@ import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { DAY, floorTo, MINUTE } from "@/lib/platform/core/time";
 import { deleteSome } from "./erasure/delete-agent-rows";
-import { deleteRuns, RUNS_AT_ONCE } from "./erasure/delete-runs";
-import { withoutText } from "./erasure/forget-problems";
+import { RUNS_AT_ONCE } from "./erasure/delete-runs";
+import { forgetCorrections, withoutText } from "./erasure/forget-problems";
 import { scrubDecisions } from "./erasure/scrub-decisions";
 
 /** The longest range that a page offers, and a day. */
@@ -75,11 +75,11 @@ export async function pruneHistory(context: Context, days: number): Promise<bool
   return (await pruneStrayFeedback(context, before)) || pruneProblems(context, countersBefore);
 }
 
-/** Feedback on a run that never came, or that an earlier release deleted without it. */
+/** Feedback on a run that never came, or that an earlier release deleted without it. Others may have that id too, so it goes alone. */
 async function pruneStrayFeedback(context: Context, before: number): Promise<boolean> {
   const stray = (db: Reader) =>
     db
-      .select({ id: feedback.traceId })
+      .select({ id: feedback.id })
       .from(feedback)
       .where(
         and(
@@ -90,12 +90,12 @@ async function pruneStrayFeedback(context: Context, before: number): Promise<boo
       )
       .limit(RUNS_AT_ONCE);
   if ((await stray(context.db.read)).length === 0) return false;
-  await transact(context, async (write) =>
-    deleteRuns(
-      write,
-      (await stray(write.tx)).map(({ id }) => id!),
-    ),
-  );
+  await transact(context, async (write) => {
+    const ids = (await stray(write.tx)).map(({ id }) => id);
+    const deleted = await write.tx.delete(feedback).where(inArray(feedback.id, ids)).returning();
+    for (const [agentId, own] of groupBy(deleted, (row) => row.agentId))
+      await scrubDecisions(write.tx, agentId, { renames: await forgetCorrections(write, agentId, own) });
+  });
   return true;
 }
 

@@ -3,13 +3,14 @@ import { groupBy } from "@/lib/platform/core/collections";
 import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
 import { describeProblem, failureFinding, problemKeyOf } from "./problem";
 
-/** Read from the runs themselves, since they may not have been diagnosed yet. */
+/** Read from the runs themselves, since they may not have been diagnosed yet. Another agent's run lends no text. */
 export async function commonestFailure(
   db: Reader,
+  agentId: string,
   traceIds: string[],
 ): Promise<{ key: string; title: string } | undefined> {
   const failures = (await tracesWithSteps(db, traceIds))
-    .filter((trace) => !trace.success)
+    .filter((trace) => !trace.success && trace.agentId === agentId)
     .map(failureFinding);
   const [key, findings] =
     [...groupBy(failures, problemKeyOf)].sort(([, a], [, b]) => b.length - a.length)[0] ?? [];

@@ -1,4 +1,4 @@
-import { and, desc, eq, lte, ne, sum } from "drizzle-orm";
+import { and, desc, eq, lte, ne, sql, sum, type SQL } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import { limitsOf } from "@/lib/agents/settings/budget";
@@ -24,6 +24,12 @@ async function usualLatency(db: Reader, agentId: string, day: number): Promise<n
   return row && row.runs >= MIN_RUNS_FOR_MEAN ? row.ms / row.runs : null;
 }
 
+/** Agents that one key reports for may hand a session on. Another team may use the same id by chance. */
+function ofSameTeam({ id, agentId }: RecordedTrace): SQL {
+  const itsKey = sql`select coalesce(this_run.key_id, '') from ${traces} this_run where this_run.id = ${id}`;
+  return sql`(${traces.agentId} || '' = ${agentId} or coalesce(${traces.keyId}, '') = (${itsKey}))`;
+}
+
 /** Gathers what the checks need to know of an agent once, for any number of its runs. */
 export async function diagnoserFor(
   db: Reader,
@@ -38,7 +44,12 @@ export async function diagnoserFor(
     if (!means.has(day)) means.set(day, await usualLatency(db, id, day));
     const earlierInSession =
       trace.sessionId !== null &&
-      and(eq(traces.sessionId, trace.sessionId), lte(traces.startedAt, startedAt), ne(traces.id, trace.id));
+      and(
+        eq(traces.sessionId, trace.sessionId),
+        lte(traces.startedAt, startedAt),
+        ne(traces.id, trace.id),
+        ofSameTeam(trace),
+      );
 
     let findings = checkRun(trace, toolbox, settings.checks);
     // Earlier turns are read only to clear a suspicion, which is rare.

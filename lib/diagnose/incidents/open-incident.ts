@@ -45,7 +45,7 @@ export function openIncident(
 
 export async function insertIncident(write: WriteContext, incident: NewIncident): Promise<Incident> {
   const { agentId, kind, title, summary, startedAt, evidence } = incident;
-  const key = incident.problemKey ?? (await commonestFailure(write.tx, evidence.traceIds))?.key;
+  const key = incident.problemKey ?? (await commonestFailure(write.tx, agentId, evidence.traceIds))?.key;
   await citeTraces(write.tx, evidence.traceIds);
   const [row] = await write.tx
     .insert(incidents)

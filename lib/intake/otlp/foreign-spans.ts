@@ -1,6 +1,7 @@
 import { and, inArray, isNotNull } from "drizzle-orm";
 import { spans } from "@/db";
 import { foreignTraces } from "@/lib/observe/traces/foreign-traces";
+import { otlpTraceOf } from "@/lib/observe/traces/tombstones";
 import { covers, reaches, type Scope } from "@/lib/platform/access/scope";
 import { chunks } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
@@ -20,7 +21,8 @@ async function isOpen({ tx, now, scope = null }: WriteContext, group: SpanTrace)
 export async function foreignIds(write: WriteContext, given: string[]): Promise<Set<string>> {
   const { tx, scope } = write;
   if (!scope) return new Set();
-  const ids = [...new Set(given)];
+  // The id of a trace's further run starts with the trace's own, and is taken with it.
+  const ids = [...new Set(given.flatMap((id) => [id, otlpTraceOf(id) ?? id]))];
   const holders: { id: string; groupId: string }[] = ids.flatMap((id) => [
     { id, groupId: id },
     { id, groupId: runGroup(id) },
@@ -40,7 +42,8 @@ export async function foreignIds(write: WriteContext, given: string[]): Promise<
   const closed = new Set<string>();
   for (const group of groups.values())
     if (foreignRuns.has(runOf(group.id)) || !(await isOpen(write, group))) closed.add(group.id);
-  return new Set(
+  const foreign = new Set(
     holders.flatMap(({ id, groupId }) => (foreignRuns.has(id) || closed.has(groupId) ? id : [])),
   );
+  return new Set(given.filter((id) => foreign.has(id) || foreign.has(otlpTraceOf(id) ?? id)));
 }

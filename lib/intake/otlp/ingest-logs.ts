@@ -58,7 +58,8 @@ async function addContent(write: WriteContext, contents: SpanContent[]): Promise
 export async function ingestLogs(context: Context, request: unknown): Promise<string[]> {
   const records = readLogs(request).filter((record) => !isEval(record));
   const { scores, rejected } = loggedScores(records);
-  const [redactor, storesContent] = [await findRedactor(context.db.read), contentSetting(context.db.read)];
+  const redactor = await findRedactor(context.db.read);
+  const storesContent = contentSetting(context.db.read, context.scope);
   const [kept, contents] = [[] as RawLog[], [] as SpanContent[]];
   for (const record of records)
     if (await mayKeepLog(storesContent, record)) kept.push(redactor ? redactLog(redactor, record) : record);

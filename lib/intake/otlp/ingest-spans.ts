@@ -161,25 +161,25 @@ export async function ingestSpans(
   return transact(context, async (write) => {
     const { tx } = write;
     const own = await withinScope(write, read, rejected, history);
-    const storesContent = contentSetting(tx);
-    const kept = await dropSentContent(storesContent, await withWaitingContent(write, own), history?.agentId);
+    const kept = await dropSentContent(
+      contentSetting(tx, scope),
+      await withWaitingContent(write, own),
+      history?.agentId,
+    );
     const distinct = await withoutLoneRepeats(write, kept);
     const sent = groupBy(await withRunIds(tx, distinct, Boolean(history)), groupOf);
     const known = await findSpanTraces(tx, [
       ...new Set([...sent.keys(), ...distinct.map((row) => row.traceId)]),
     ]);
     const admitted = await admit(tx, history ? await withoutLive(tx, sent, known) : sent, known, rejected);
-    const inserted = await tx.insertNew(
-      spanRows,
-      ["traceId", "id"],
-      await withoutErased(tx, admitted, Boolean(history)),
-    );
+    const unerased = await withoutErased(tx, admitted, Boolean(history));
+    const inserted = await tx.insertNew(spanRows, ["traceId", "id"], unerased);
     const added = groupBy(inserted, groupOf);
     const { counts, shared } = await adoptSpans(tx, inserted, (id) => known.has(id) || added.has(id));
     const adopters = [...counts.keys()].filter((id) => !sent.has(id));
     for (const [id, group] of await findSpanTraces(tx, adopters)) known.set(id, group);
 
-    const assembly = { prices: await listPrices(tx), history, storesContent };
+    const assembly = { prices: await listPrices(tx), history, storesContent: contentSetting(tx) };
     const [changed, changes, newRuns] = [[] as SpanTrace[], [] as RunChange[], [] as TraceRow[]];
     const hasRoomFor = agentRoom(tx);
     for (const [id, count] of counts) {
@@ -238,8 +238,14 @@ export async function ingestSpans(
       ...changes,
       ...(await tx.insertNew(traces, ["id"], newRuns)).map((after) => ({ before: null, after })),
     ]);
+    const erased = new Set(admitted.map(({ traceId, id }) => traceId + id));
+    for (const { traceId, id } of unerased) erased.delete(traceId + id);
     // The spans that carry scores for another team have been rejected already.
-    await recordScores(write, scores, () => {});
+    await recordScores(
+      write,
+      scores.filter(({ traceId, spanId }) => !erased.has(`${traceId}${spanId}`)),
+      () => {},
+    );
     return { rejected, changed, resent: [...sent.keys()].filter((id) => !added.has(id)) };
   });
 }

@@ -119,7 +119,7 @@ async function diagnosisEvidence(
   return {
     aim: aimKey
       ? { key: aimKey, title: describeProblem((await getProblemRecord(tx, agentId, aimKey)).example).title }
-      : await commonestFailure(tx, traceIds),
+      : await commonestFailure(tx, agentId, traceIds),
     findings: problems.slice(0, ATTACHED).map(({ key, title, runs }) => ({ key, title, runs: runs! })),
   };
 }
