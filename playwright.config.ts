@@ -12,7 +12,8 @@ export default defineConfig<object, { engine: string }>({
   testDir: "e2e",
   timeout: 90_000,
   expect: { timeout: 15_000 },
-  workers: 2,
+  // Tests spend much of their time waiting for a server, so two would leave two cores idle at times.
+  workers: 3,
   forbidOnly: Boolean(process.env.CI),
   reporter: "list",
   use: { launchOptions: { executablePath: findChromium() }, screenshot: "only-on-failure" },

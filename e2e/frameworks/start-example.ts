@@ -26,7 +26,7 @@ const OFFLINE = {
 export async function startExample(id, { folder, url, key, modelUrl }) {
   const example = (await frameworkExamples(ROOT)).find((example) => example.id === id);
   if (!example) throw new Error(`The connect page does not offer ${id}`);
-  const [, variables, program] = frameworkSteps(example, { url, key, root: ROOT });
+  const [, variables, program] = frameworkSteps(example, { url, key, root: ROOT, agentId: "support" });
   const installed = installFramework(id);
 
   const extension = example.language === "python" ? "py" : "mjs";

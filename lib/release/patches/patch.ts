@@ -73,7 +73,7 @@ export const mayQuoteRuns = ({ proposer }: Pick<PatchRow, "proposer">): boolean 
   proposer === "model" || proposer === "agent";
 
 export function presentPatch(row: Omit<PatchRow, "config">, rollout: RolloutRow | null): Patch {
-  const { fingerprint: _, measureAt: __, change, ...shown } = row;
+  const { fingerprint: _, measureAt: __, proposerIdentity: ___, change, ...shown } = row;
   const { set = null, edits = null, files = null } = change as PatchChange;
   return {
     ...shown,
