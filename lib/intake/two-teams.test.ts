@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { cases, diagnoses, feedback, incidents, patches, scores, spans, traces } from "@/db";
 import { openIncident } from "@/lib/diagnose/incidents/open-incident";
 import { replaceSuite } from "@/lib/evaluate/edit-suite";
-import { eraseTrace } from "@/lib/loop/erasure/erase";
+import { eraseRuns, eraseTrace } from "@/lib/loop/erasure/erase";
 import { pruneHistory } from "@/lib/loop/prune-history";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { DAY, toIso } from "@/lib/platform/core/time";
@@ -52,6 +52,16 @@ test("a patch or an incident takes no text from another agent's run that it cite
   await fixture.propose(undefined, { traceIds });
   await openIncident(fixture.context, { agentId: AGENT, title: "Down", summary: "It is.", traceIds });
   expect((await text(patches)) + (await text(incidents))).not.toMatch(/overdrawn/i);
+});
+
+test("an erasure leaves another team's waiting spans that only mention its agent", async () => {
+  const { as, stored } = await open();
+  const call = span(2, 1, { "gen_ai.operation.name": "chat", "gen_ai.agent.name": AGENT, "user.id": "7" });
+  await ingestSpans(as("bank"), otlpRequest([call], { "service.name": "bank" }));
+  await eraseRuns(as(AGENT), { userId: "7" });
+  expect(await stored(spans)).toHaveLength(1);
+  await eraseRuns(as("bank"), { userId: "7" });
+  expect(await stored(spans)).toEqual([]);
 });
 
 test("an agent that stores no content strips nothing of a team that only mentions it", async () => {

@@ -212,12 +212,15 @@ async function deleteWaitingSpans(context: Context, pending: Pending): Promise<v
     spellings(pending.subject)[1]!,
   ];
   for await (const page of waitingSpans(context.db.read, subject)) {
-    const own = page.filter(
-      (span) =>
+    const own = page.filter((sent) => {
+      // A span may mention an agent that its sender does not reach, and is then not that agent's.
+      const span = reaches(sent.sentBy, sent.agentId ?? "") ? sent : { ...sent, agentId: undefined };
+      return (
         span[`${kind}Id`] === subject &&
         (agentId === null || span.agentId === agentId) &&
-        (covers(scope, span.sentBy) || reaches(scope, span.agentId ?? "")),
-    );
+        (covers(scope, span.sentBy) || reaches(scope, span.agentId ?? ""))
+      );
+    });
     if (own.length === 0) continue;
     const ids = [...new Set(own.map(({ runId }) => runId))];
     await transact(context, async (write) => {
