@@ -27,7 +27,7 @@ export default defineConfig<object, { engine: string }>({
       name: "postgres",
       use: { engine: "postgres" },
       // To keep CI short, the rest are left to `npm run test:postgres`.
-      testMatch: ["api/{access*,configs,operating,scores,traces}.spec.ts", "durability/*.spec.ts"],
+      testMatch: ["api/{access-limits,configs,operating,scores,traces}.spec.ts", "durability/*.spec.ts"],
       testIgnore: ["durability/{kill,limits,overload}.spec.ts"],
       grepInvert: /@sqlite/,
     },

@@ -143,6 +143,7 @@ test("the demo's pages come with their styles, fonts and scripts", async ({ laun
   await page.getByRole("combobox", { name: "Framework" }).selectOption("Mastra");
   const [install, , program] = await page.getByRole("tabpanel").locator("pre").allTextContents();
   expect(install).toMatch(/^npm install .*agent-ratchet\/sdk\/typescript.*@mastra\/core@\d/s);
-  expect(program).toBe(readFileSync(path.join(ROOT, "examples/frameworks/mastra/agent.mjs"), "utf8").trim());
+  const example = readFileSync(path.join(ROOT, "examples/frameworks/mastra/agent.mjs"), "utf8");
+  expect(program).toBe(example.trim().replace('.agent("support"', '.agent("my-agent"'));
   expect(missing).toEqual([]);
 });
