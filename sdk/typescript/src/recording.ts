@@ -6,7 +6,7 @@ import type { SpanAttributes, Step, StepHandle, StepOptions, Usage } from "./typ
 const MAX_STEPS = 2000;
 const MAX_USAGE_FIELDS = 40;
 const MAX_LABEL_CHARS = 200;
-// With the run's own fields, keeps a trace under the server's 16 MB even when JSON escapes every character.
+// With the run's own fields, keeps a trace under the server's 32 MB even when JSON escapes every character.
 const MAX_STEP_CONTENT_CHARS = 1_500_000;
 // Work that a run left going is still its own, but a worker that it happened to start is not so for ever.
 const MARKS_SPANS_AFTER_END_MS = 60_000;

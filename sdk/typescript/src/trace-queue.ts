@@ -7,7 +7,7 @@ import type { Warnings } from "./warnings.js";
 
 const LINGER_MS = 150;
 const MAX_BATCH_TRACES = 1000;
-// Well under the server's 16 MB, so that a batch also gets through a slow link before its timeout.
+// Well under the server's 32 MB, so that a batch also gets through a slow link before its timeout.
 const MAX_BATCH_BYTES = 4 * 1024 * 1024;
 
 interface Entry {

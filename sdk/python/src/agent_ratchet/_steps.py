@@ -14,7 +14,7 @@ _MAX_STEPS = 2000
 _MAX_LABEL_CHARS = 200
 _MAX_USAGE_FIELDS = 40
 _CHARS_PER_STEP = 150
-# With the run's own fields, keeps a trace under the server's 16 MB even when JSON escapes every character.
+# With the run's own fields, keeps a trace under the server's 32 MB even when JSON escapes every character.
 _MAX_STEP_CONTENT_CHARS = 1_500_000
 
 

@@ -11,7 +11,7 @@ from ._warnings import Warnings
 
 _LINGER = 0.15
 _MAX_BATCH_TRACES = 1000
-# Well under the server's 16 MB, so that a batch also gets through a slow link before its timeout.
+# Well under the server's 32 MB, so that a batch also gets through a slow link before its timeout.
 _MAX_BATCH_BYTES = 4 * 1024 * 1024
 
 _Entry = tuple[int, int, RunRecord | bytes]
