@@ -39,7 +39,10 @@ const PRESETS: Record<"none" | "strict" | "moderate" | "lenient", Limits> = {
 };
 
 export const budgetSettings = z.strictObject({
-  preset: z.enum(["none", "strict", "moderate", "lenient"]).default("none"),
+  preset: z
+    .enum(["none", "strict", "moderate", "lenient"])
+    .default("none")
+    .describe("A set of latency limits"),
   limitsMs: z
     .partialRecord(z.enum(LIMIT_NAMES), z.number().positive())
     .prefault({})

@@ -1,8 +1,11 @@
 import { z } from "zod";
 
 export const guardSettings = z.strictObject({
-  mode: z.enum(["evidence", "classic"]).default("evidence"),
-  dryRun: z.boolean().default(false).describe("Report the verdict, and leave the decision to an operator"),
+  mode: z.enum(["evidence", "classic"]).default("evidence").describe("Sequential tests, or fixed thresholds"),
+  dryRun: z
+    .boolean()
+    .default(false)
+    .describe("Report the verdict, and leave the decision to an operator. Turns automatic approval off"),
   awaitOutcomes: z
     .boolean()
     .default(false)
@@ -31,7 +34,12 @@ export const guardSettings = z.strictObject({
     .max(100)
     .default(0.2)
     .describe("Evidence: the relative rise in cost to tolerate"),
-  maxConsecutiveFailures: z.int().min(1).max(1000).default(5),
+  maxConsecutiveFailures: z
+    .int()
+    .min(1)
+    .max(1000)
+    .default(5)
+    .describe("The shortest streak of failures that can stop a rollout"),
   maxRuns: z
     .int()
     .min(1)

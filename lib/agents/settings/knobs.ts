@@ -11,9 +11,9 @@ export const knobSettings = z.partialRecord(
     .strictObject({
       path: jsonPointer
         .optional()
-        .describe("Where the config keeps this knob, if not at the top under its name"),
-      min: z.number().min(0).optional(),
-      max: z.number().min(0).optional(),
+        .describe("A JSON Pointer to this knob in the config, if not at the top under its name"),
+      min: z.number().min(0).optional().describe("The lowest value that the strategy may set"),
+      max: z.number().min(0).optional().describe("The highest"),
     })
     .refine(({ min = 0, max = Infinity }) => min <= max, "min must not be over max"),
 );

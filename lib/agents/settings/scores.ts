@@ -9,7 +9,7 @@ export const scoreSettings = z
   .record(
     scoreName,
     z.strictObject({
-      better: z.enum(["higher", "lower"]),
+      better: z.enum(["higher", "lower"]).describe("Which way is good"),
       margin: z
         .number()
         .positive()
@@ -22,6 +22,8 @@ export const scoreSettings = z
     }),
   )
   .refine((named) => Object.keys(named).length <= MAX_COUNTED, `at most ${MAX_COUNTED} scores can count`)
-  .describe("The scores that count in rollouts and incidents. Any other is only shown");
+  .describe(
+    `The scores that count in rollouts and incidents, at most ${MAX_COUNTED}. Any other is only shown`,
+  );
 
 export type ScoreSettings = z.output<typeof scoreSettings>;

@@ -11,7 +11,10 @@ const HOURS_IN_YEAR = 8760;
 export const settingsSchema = z
   .strictObject({
     critical: z.boolean().default(false).describe("One failure is a trigger"),
-    approval: z.enum(["manual", "auto"]).default("manual"),
+    approval: z
+      .enum(["manual", "auto"])
+      .default("manual")
+      .describe("With `auto`, the built-in strategy's patches start by themselves. No other patch does"),
     requireGate: z.boolean().default(false).describe("A patch needs a passing eval gate before approval"),
     requireSecondPerson: z
       .boolean()
@@ -23,9 +26,19 @@ export const settingsSchema = z
       .describe("If false, runs keep only their outcome, failure class, timing and usage"),
     profile: z
       .strictObject({
-        failureThreshold: z.int().min(1).max(1000).optional(),
-        windowHours: z.number().positive().max(HOURS_IN_YEAR).optional(),
-        cooldownHours: z.number().min(0).max(HOURS_IN_YEAR).optional(),
+        failureThreshold: z.int().min(1).max(1000).optional().describe("The failures that run the strategy"),
+        windowHours: z
+          .number()
+          .positive()
+          .max(HOURS_IN_YEAR)
+          .optional()
+          .describe("The time in which they are counted"),
+        cooldownHours: z
+          .number()
+          .min(0)
+          .max(HOURS_IN_YEAR)
+          .optional()
+          .describe("The pause after a patch or a rollout"),
       })
       .prefault({})
       .describe("Values set by hand. The others follow the agent's traffic"),
@@ -48,7 +61,7 @@ export const settingsSchema = z
           .array(jsonPointer)
           .max(100)
           .default([])
-          .describe("The only texts that a model may edit: these, and those under them"),
+          .describe("The only texts that a model may edit: these JSON Pointers, and those under them"),
         automatic: z
           .boolean()
           .default(false)
@@ -61,12 +74,13 @@ export const settingsSchema = z
         name: z
           .string()
           .regex(/^(?!\.+\/)[\w.-]+\/(?!\.+$)[\w.-]+$/, "must look like owner/repo")
-          .optional(),
+          .optional()
+          .describe("On GitHub, as owner/repo"),
         branch: z.string().min(1).max(200).optional().describe("By default, the repository's own default"),
       })
       .prefault({}),
     knobs: knobSettings.prefault({}),
-    guard: guardSettings.prefault({}),
+    guard: guardSettings.prefault({}).describe("A rollout keeps the values that it started with"),
     scores: scoreSettings.prefault({}),
     checks: checkSettings.prefault({}),
     budget: budgetSettings.prefault({}),
