@@ -1,12 +1,12 @@
 import type Sqlite from "better-sqlite3";
 import type pg from "pg";
+import { byBytes, READ_BYTES } from "./read-size";
 import { connect } from "./sqlite/connection";
 import { migrate } from "./sqlite/migrate";
 
 // Copies go by what the SQLite file says of its tables, so they work at any format version.
 
 const ROWS_AT_ONCE = 500;
-const CHARACTERS_AT_ONCE = 8_000_000;
 
 interface Table {
   name: string;
@@ -38,18 +38,25 @@ export async function copyToSqlite(
   try {
     migrate(sqlite, migrations);
     sqlite.exec("begin");
+    // Two scans of a table then give its rows in one order.
+    await client.query("set local synchronize_seqscans = off; set local enable_indexonlyscan = off");
     for (const { name, columns } of tablesOf(sqlite)) {
       const insert = sqlite.prepare(`insert into "${name}" (${columns}) values (${columns.map(() => "?")})`);
+      // A second cursor runs ahead with the rows' sizes.
+      const bytes = columns.map((column) => `coalesce(octet_length(${column}::text), 0)`).join(" + ");
+      await client.query(`declare sizes cursor for select ${bytes} as bytes from "${name}"`);
       await client.query(`declare copied cursor for select ${columns} from "${name}"`);
       for (
-        let rows;
-        (rows = (await client.query({ text: `fetch ${ROWS_AT_ONCE} from copied`, rowMode: "array" })).rows)
-          .length > 0;
+        let sizes;
+        (sizes = (await client.query<{ bytes: number }>(`fetch ${ROWS_AT_ONCE} from sizes`)).rows).length > 0;
       ) {
-        for (const row of rows)
-          insert.run(row.map((value: unknown) => (typeof value === "boolean" ? Number(value) : value)));
+        for (const { length } of byBytes(sizes)) {
+          const { rows } = await client.query({ text: `fetch ${length} from copied`, rowMode: "array" });
+          for (const row of rows)
+            insert.run(row.map((value: unknown) => (typeof value === "boolean" ? Number(value) : value)));
+        }
       }
-      await client.query("close copied");
+      await client.query("close copied; close sizes");
     }
     for (const name of sqlite.prepare("select name from sqlite_sequence").pluck().all()) {
       const { rows } = await client.query(
@@ -82,7 +89,7 @@ export async function copyToPostgres(sqlite: Sqlite.Database, client: pg.ClientB
       unknown[]
     >) {
       size += row.reduce<number>((sum, value) => sum + (typeof value === "string" ? value.length : 8), 0);
-      if (batch.push(row) === ROWS_AT_ONCE || size > CHARACTERS_AT_ONCE) await flush();
+      if (batch.push(row) === ROWS_AT_ONCE || size > READ_BYTES) await flush();
     }
     await flush();
   }

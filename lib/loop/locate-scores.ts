@@ -4,6 +4,7 @@ import type { ScoreRow } from "@/lib/observe/scores/score";
 import { CHANGED_RUN_COLUMNS } from "@/lib/observe/traces/recent-runs";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import type { StepInput } from "@/lib/observe/traces/trace-input";
+import { runsInParts } from "@/lib/observe/traces/whole-runs";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { reaches, type Scope } from "@/lib/platform/access/scope";
 
@@ -85,13 +86,15 @@ async function spanFinder(
 ): Promise<(spanId: string) => Promise<ChangedRun | undefined>> {
   // The ids of a trace's runs all start with its own.
   const rows = await db
-    .select({ ...CHANGED_RUN_COLUMNS, steps: traces.steps })
+    .select(CHANGED_RUN_COLUMNS)
     .from(traces)
     .where(and(gte(traces.id, traceId), lt(traces.id, `${traceId}z`)))
     .limit(MAX_RUNS_OF_TRACE);
-  const bySpan = new Map(
-    rows.flatMap(({ steps, ...run }) => ((steps ?? []) as StepInput[]).map(({ id }) => [id, run] as const)),
-  );
+  const byId = new Map(rows.map((run) => [run.id, run]));
+  const bySpan = new Map<string | null | undefined, ChangedRun | undefined>();
+  for await (const part of runsInParts(db, [...byId.keys()]))
+    for (const run of part)
+      for (const { id } of (run.steps ?? []) as StepInput[]) bySpan.set(id, byId.get(run.id));
   const isKept = async (spanId?: string): Promise<boolean> => {
     const which = and(eq(spans.traceId, traceId), spanId ? eq(spans.id, spanId) : undefined);
     return (await db.select({ id: spans.id }).from(spans).where(which).limit(1)).length > 0;
@@ -99,7 +102,6 @@ async function spanFinder(
   return async (spanId) => {
     if (bySpan.has(spanId) || rows.length !== 1) return bySpan.get(spanId);
     // A span around the only run stands for it. One that may still come could be another run's.
-    const { steps: _steps, ...only } = rows[0]!;
-    return (await isKept(spanId)) || !(await isKept()) ? only : undefined;
+    return (await isKept(spanId)) || !(await isKept()) ? rows[0] : undefined;
   };
 }

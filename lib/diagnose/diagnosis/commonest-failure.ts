@@ -1,6 +1,6 @@
 import type { Reader } from "@/db";
 import { groupBy } from "@/lib/platform/core/collections";
-import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
+import { mapTraces } from "@/lib/observe/traces/get-trace";
 import { describeProblem, failureFinding, problemKeyOf } from "./problem";
 
 /** Read from the runs themselves, since they may not have been diagnosed yet. Another agent's run lends no text. */
@@ -9,9 +9,11 @@ export async function commonestFailure(
   agentId: string,
   traceIds: string[],
 ): Promise<{ key: string; title: string } | undefined> {
-  const failures = (await tracesWithSteps(db, traceIds))
-    .filter((trace) => !trace.success && trace.agentId === agentId)
-    .map(failureFinding);
+  const failures = (
+    await mapTraces(db, traceIds, (trace) =>
+      !trace.success && trace.agentId === agentId ? [failureFinding(trace)] : [],
+    )
+  ).flat();
   const [key, findings] =
     [...groupBy(failures, problemKeyOf)].sort(([, a], [, b]) => b.length - a.length)[0] ?? [];
   return key === undefined ? undefined : { key, title: describeProblem(findings![0]!).title };

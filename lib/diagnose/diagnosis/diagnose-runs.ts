@@ -1,20 +1,37 @@
-import { gt, inArray } from "drizzle-orm";
+import { eq, gt, inArray } from "drizzle-orm";
 import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
+import { isTransientError } from "@/db/faults";
 import { findRow } from "@/db/find-row";
+import { firstByBytes } from "@/db/read-size";
 import { getAgent } from "@/lib/agents/get-agent";
 import { readBehaviour } from "@/lib/diagnose/checks/behaviour";
-import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
+import { presentRun } from "@/lib/observe/traces/trace-row";
+import { SIZED } from "@/lib/observe/traces/whole-runs";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
-import { activeItems, clearFailures, setAside, throwIfTransient } from "@/lib/platform/jobs/failures";
+import { beginAttempt, endAttempts } from "@/lib/platform/jobs/attempts";
+import {
+  activeItems,
+  clearFailures,
+  describeCause,
+  findFailure,
+  setAside,
+  throwIfTransient,
+  WHOLE_TASK,
+} from "@/lib/platform/jobs/failures";
 import { contributionOf } from "./contribution";
 import { diagnoserFor } from "./diagnoser";
+import { giveUp } from "./give-up";
 import { markRevised, storeDiagnoses, type Diagnosis } from "./store-diagnoses";
 
 const CURSOR = "diagnosis";
 const TASK = "diagnosis";
 const RUNS_AT_ONCE = 100;
+/** The waits between these tries come to a quarter of an hour. */
+const MAX_TRIES = 5;
+/** Of attempts at one run alone. A server that is killed from outside is not in the same run so often. */
+const MAX_DEATHS = 3;
 
 /** Runs to diagnose together. Doing so moves the cursor from `from` to `to`, and uses up the revisions. */
 interface Batch {
@@ -39,7 +56,7 @@ async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): P
     const diagnose = await diagnoserFor(db, agent);
     for (const row of own) {
       await giveWay();
-      const trace = { ...presentSummary(row), steps: presentSteps(row) };
+      const trace = presentRun(row);
       const findings = await diagnose(trace);
       const contribution = contributionOf(trace, findings, agent.settings.checks.strict);
       results.push({
@@ -71,7 +88,12 @@ async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise
   return true;
 }
 
-async function diagnoseBatch(context: Context, batch: Batch, onStored: OnStored): Promise<void> {
+async function diagnoseBatch(
+  context: Context,
+  batch: Batch,
+  attempt: string,
+  onStored: OnStored,
+): Promise<void> {
   const { db } = context;
   const rows = await db.read
     .select()
@@ -81,6 +103,7 @@ async function diagnoseBatch(context: Context, batch: Batch, onStored: OnStored)
   const made = await diagnoseRows(db.read, rows);
   await transact(context, async (write) => {
     const { tx } = write;
+    await endAttempts(tx, TASK, [attempt, ...batch.traceIds]);
     if (!(await claim(tx, batch))) return;
     // A run may have been erased meanwhile.
     const stored = await tx.select({ id: traces.id }).from(traces).where(inArray(traces.id, batch.traceIds));
@@ -91,7 +114,10 @@ async function diagnoseBatch(context: Context, batch: Batch, onStored: OnStored)
   });
 }
 
-/** The cursor passes a run that throws. It waits for its next try among the revised runs. */
+/**
+ * The cursor passes a run that throws, and it waits for its next try among the revised runs. One that always
+ * throws, or that kills the process, is given up.
+ */
 async function diagnoseAlone(
   context: Context,
   traceId: string,
@@ -99,12 +125,28 @@ async function diagnoseAlone(
   onStored: OnStored,
 ): Promise<void> {
   const batch = { ...place, traceIds: [traceId] };
+  const pass = (work: (write: WriteContext) => Promise<void>) =>
+    transact(context, async (write) => {
+      await endAttempts(write.tx, TASK, [traceId]);
+      if (await claim(write.tx, batch)) await work(write);
+    });
+  const passForGood = async ({ tx }: WriteContext, reason: string) => {
+    await clearFailures(tx, TASK, [traceId]);
+    await giveUp(tx, traceId, reason);
+  };
+
+  if ((await beginAttempt(context, TASK, traceId)) >= MAX_DEATHS)
+    return pass((write) => passForGood(write, `The server stopped ${MAX_DEATHS} times while diagnosing it.`));
   try {
-    await diagnoseBatch(context, batch, onStored);
+    await diagnoseBatch(context, batch, traceId, onStored);
   } catch (error) {
-    throwIfTransient(error);
-    await transact(context, async (write) => {
-      if (!(await claim(write.tx, batch))) return;
+    if (isTransientError(error)) {
+      await context.db.write((tx) => endAttempts(tx, TASK, [traceId]));
+      throw error;
+    }
+    await pass(async (write) => {
+      const tries = ((await findFailure(write.tx, TASK, traceId))?.attempts ?? 0) + 1;
+      if (tries >= MAX_TRIES) return passForGood(write, `It failed ${tries} times. ${describeCause(error)}`);
       await markRevised(write.tx, [traceId]);
       await setAside(write, TASK, traceId, error);
     });
@@ -118,46 +160,54 @@ async function diagnoseAlone(
 export async function diagnoseRuns(context: Context, onStored: OnStored): Promise<boolean> {
   const db = context.db.read;
   const from = await diagnosedUpTo(db);
-  const revised = await db
-    .select()
-    .from(revisedTraces)
-    .where(activeItems(TASK, context.now)(revisedTraces.traceId))
-    .limit(RUNS_AT_ONCE);
-  const arrived = await db
-    .select({ id: traces.id, seq: traces.seq })
-    .from(traces)
-    .where(gt(traces.seq, from))
-    .orderBy(traces.seq)
-    .limit(RUNS_AT_ONCE);
+  const revised = firstByBytes(
+    await db
+      .select({ id: revisedTraces.id, traceId: revisedTraces.traceId, bytes: SIZED.bytes })
+      .from(revisedTraces)
+      .leftJoin(traces, eq(traces.id, revisedTraces.traceId))
+      .where(activeItems(TASK, context.now)(revisedTraces.traceId))
+      .orderBy(revisedTraces.id)
+      .limit(RUNS_AT_ONCE),
+  );
+  const arrived = firstByBytes(
+    await db
+      .select({ ...SIZED, seq: traces.seq })
+      .from(traces)
+      .where(gt(traces.seq, from))
+      .orderBy(traces.seq)
+      .limit(RUNS_AT_ONCE),
+  );
   if (revised.length + arrived.length === 0) return false;
 
-  try {
-    await diagnoseBatch(
+  // A batch that threw, or that a server died in, is taken a run at a time, to find the one at fault.
+  if ((await beginAttempt(context, TASK, WHOLE_TASK)) === 0) {
+    const batch = {
+      traceIds: [...arrived.map((row) => row.id), ...revised.map((row) => row.traceId)],
+      from,
+      to: arrived.at(-1)?.seq ?? from,
+      revisionIds: revised.map((row) => row.id),
+    };
+    try {
+      await diagnoseBatch(context, batch, WHOLE_TASK, onStored);
+      return true;
+    } catch (error) {
+      throwIfTransient(error);
+    }
+  }
+  for (const [traceId, own] of groupBy(revised, (row) => row.traceId))
+    await diagnoseAlone(
       context,
-      {
-        traceIds: [...arrived.map((row) => row.id), ...revised.map((row) => row.traceId)],
-        from,
-        to: arrived.at(-1)?.seq ?? from,
-        revisionIds: revised.map((row) => row.id),
-      },
+      traceId,
+      { from, to: from, revisionIds: own.map((row) => row.id) },
       onStored,
     );
-  } catch (error) {
-    throwIfTransient(error);
-    for (const [traceId, own] of groupBy(revised, (row) => row.traceId))
-      await diagnoseAlone(
-        context,
-        traceId,
-        { from, to: from, revisionIds: own.map((row) => row.id) },
-        onStored,
-      );
-    for (const [index, { id, seq }] of arrived.entries())
-      await diagnoseAlone(
-        context,
-        id,
-        { from: arrived[index - 1]?.seq ?? from, to: seq, revisionIds: [] },
-        onStored,
-      );
-  }
+  for (const [index, { id, seq }] of arrived.entries())
+    await diagnoseAlone(
+      context,
+      id,
+      { from: arrived[index - 1]?.seq ?? from, to: seq, revisionIds: [] },
+      onStored,
+    );
+  await context.db.write((tx) => endAttempts(tx, TASK, [WHOLE_TASK]));
   return true;
 }

@@ -1,5 +1,6 @@
 import { and, desc, eq, lte, ne, sql, sum, type SQL } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
+import { firstByBytes } from "@/db/read-size";
 import type { Agent } from "@/lib/agents/get-agent";
 import { limitsOf } from "@/lib/agents/settings/budget";
 import { checkRun } from "@/lib/diagnose/checks/check-run";
@@ -7,6 +8,7 @@ import { latencyFindings } from "@/lib/diagnose/latency/latency-findings";
 import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
 import type { Finding } from "@/lib/observe/traces/finding";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
+import { loadRuns, SIZED } from "@/lib/observe/traces/whole-runs";
 import { DAY, floorTo } from "@/lib/platform/core/time";
 import { failureFinding } from "./problem";
 import { toolboxOf } from "./tools";
@@ -54,13 +56,14 @@ export async function diagnoserFor(
     let findings = checkRun(trace, toolbox, settings.checks);
     // Earlier turns are read only to clear a suspicion, which is rare.
     if (earlierInSession && findings.some((finding) => finding.type.startsWith("hallucinated"))) {
-      const { task, input, output, steps } = traces;
-      const earlier = await db
-        .select({ task, input, output, steps })
+      const latest = await db
+        .select(SIZED)
         .from(traces)
         .where(earlierInSession)
         .orderBy(desc(traces.startedAt))
         .limit(EARLIER_TURNS);
+      const rows = await loadRuns(db, firstByBytes(latest));
+      const earlier = rows.map(({ task, input, output, steps }) => ({ task, input, output, steps }));
       findings = checkRun({ ...trace, earlier }, toolbox, settings.checks);
     }
 

@@ -1,14 +1,15 @@
 import { and, desc, eq, gte, lt, lte, not, or, type SQL } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
-import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
+import { mapTraces } from "@/lib/observe/traces/get-trace";
 import { CITED_TRACES } from "@/lib/observe/traces/horizon";
+import { CHANGED_RUN_COLUMNS } from "@/lib/observe/traces/recent-runs";
 import type { Period } from "./detector";
 import type { Position } from "./history";
 import type { Incident } from "./incident";
 import { wasLeftOut, type LeftOut } from "./left-out";
 import { SIGNALS, type SignalName } from "./signals";
 import { taskName } from "./tasks";
-import { whatChanged } from "./what-changed";
+import { toCompared, whatChanged } from "./what-changed";
 
 const READ_RUNS = 500;
 const COMPARED_RUNS = 60;
@@ -31,7 +32,7 @@ export async function incidentEvidence(
   const { id, seq, endedAt, success, durationMs, configVersion } = traces;
   const counted = async (...conditions: SQL[]) => {
     const runs = await db
-      .select({ id, seq, endedAt, success, durationMs, configVersion, task: traces.task })
+      .select({ id, seq, endedAt, success, durationMs, configVersion, task: CHANGED_RUN_COLUMNS.task })
       .from(traces)
       .where(and(eq(traces.agentId, agentId), ...conditions))
       .orderBy(desc(endedAt), desc(seq))
@@ -64,9 +65,10 @@ export async function evidenceFrom(
   isLatency: boolean,
 ): Promise<Incident["evidence"]> {
   const load = (runs: { id: string }[]) =>
-    tracesWithSteps(
+    mapTraces(
       db,
       runs.slice(0, COMPARED_RUNS).map((run) => run.id),
+      toCompared,
     );
   return {
     changes: whatChanged(await load(before), await load(after), isLatency),

@@ -1,9 +1,11 @@
 import { formatDuration, formatPercent } from "@/lib/platform/core/format";
 import { FAILURE_CAUSES } from "@/lib/observe/traces/failure-class";
-import type { Trace } from "@/lib/observe/traces/trace";
+import type { Step, Trace } from "@/lib/observe/traces/trace";
 import type { Shift } from "./incident";
 
-export type ComparedRun = Pick<Trace, "configVersion" | "failureClass" | "steps">;
+type ComparedRun = Pick<Trace, "configVersion" | "failureClass"> & {
+  steps: Pick<Step, "kind" | "name" | "model" | "error" | "durationMs">[];
+};
 
 /** How much more of the runs must have a trait for it to be told. */
 const MIN_RISE = { version: 0.3, model: 0.3, tool: 0.2, error: 0.1 };
@@ -11,6 +13,18 @@ const MIN_SLOWDOWN = 1.3;
 const MAX_SHIFTS = 6;
 
 const quoted = (name: string): string => `"${name.slice(0, 80)}"`;
+
+/** Leaves out a run's content, so that many can be held. */
+export function toCompared({ configVersion, failureClass, steps }: ComparedRun): ComparedRun {
+  const brief = steps.map(({ kind, name, model, error, durationMs }) => ({
+    kind,
+    name,
+    model,
+    error: error && error.slice(0, 80),
+    durationMs,
+  }));
+  return { configVersion, failureClass, steps: brief };
+}
 
 /** Each completes "Runs that …". */
 function traitsOf({ configVersion, failureClass, steps }: ComparedRun): Map<string, Shift["kind"]> {

@@ -1,8 +1,10 @@
 import { and, desc, eq, lt, lte, or, sql } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
+import { firstByBytes } from "@/db/read-size";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import type { Outcome } from "@/lib/observe/traces/trace-input";
 import { stepCost } from "@/lib/observe/traces/usage";
+import { loadRuns, SIZED } from "@/lib/observe/traces/whole-runs";
 import { isRefusal, Refusal } from "@/lib/platform/core/errors";
 import { logFault } from "@/lib/platform/core/log";
 import { cut, storable } from "@/lib/platform/core/text";
@@ -29,7 +31,7 @@ const MAX_REASONING = 2000;
 async function earlierTurns(db: Reader, { agentId, sessionId, startedAt, seq }: Run): Promise<RunContent[]> {
   if (!sessionId) return [];
   const turns = await db
-    .select({ task: traces.task, input: traces.input, output: traces.output, steps: traces.steps })
+    .select(SIZED)
     .from(traces)
     .where(
       and(
@@ -42,7 +44,8 @@ async function earlierTurns(db: Reader, { agentId, sessionId, startedAt, seq }: 
     )
     .orderBy(desc(traces.startedAt), desc(traces.seq))
     .limit(EARLIER_TURNS);
-  return turns.reverse();
+  const rows = await loadRuns(db, firstByBytes(turns).reverse());
+  return rows.map(({ task, input, output, steps }) => ({ task, input, output, steps }));
 }
 
 /** By the run's own word, since an outcome is someone else's opinion. */

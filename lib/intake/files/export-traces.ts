@@ -1,16 +1,14 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { scores, type Reader } from "@/db";
-import { chunks } from "@/lib/platform/core/collections";
+import { presentRun } from "@/lib/observe/traces/trace-row";
+import { runsInParts } from "@/lib/observe/traces/whole-runs";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { withScores, type ExportedScore } from "@/lib/observe/scores/list-scores";
-import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
 import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
 import type { RecordedTrace, TraceSummary } from "@/lib/observe/traces/trace";
 
 const PAGE_RUNS = 100;
-// Steps may be most of a trace, and how large they are is not known until they are read.
-const RUNS_WITH_STEPS = 10;
 const MAX_SCORE_COLUMNS = 200;
 
 const traceFilter = traceQuery.omit({ limit: true, cursor: true });
@@ -48,12 +46,7 @@ export async function scoreNames(db: Reader, { agentId }: TraceFilter): Promise<
 
 export async function* wholeTraces(db: Reader, filter: TraceFilter): AsyncGenerator<Scored<RecordedTrace>> {
   for await (const page of summaryPages(db, filter)) {
-    for (const ids of chunks(
-      page.map(({ id }) => id),
-      RUNS_WITH_STEPS,
-    )) {
-      const traces = await withScores(db, await tracesWithSteps(db, ids));
-      yield* traces.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id));
-    }
+    const ids = page.map(({ id }) => id);
+    for await (const rows of runsInParts(db, ids)) yield* await withScores(db, rows.map(presentRun));
   }
 }

@@ -1,4 +1,4 @@
-import { and, eq, gt, inArray, isNull, or, sql } from "drizzle-orm";
+import { and, eq, gt, inArray, isNull, or, sql, type SQL } from "drizzle-orm";
 import {
   backgroundFailures,
   scores,
@@ -8,10 +8,11 @@ import {
   type Reader,
   type Transaction,
 } from "@/db";
+import { byBytes, bytesOf } from "@/db/read-size";
 import { literally } from "@/lib/observe/traces/search-text";
 import { nameOfRun, otlpTraceOf, RUN_PREFIX } from "@/lib/observe/traces/tombstones";
 import type { Scope } from "@/lib/platform/access/scope";
-import { chunks } from "@/lib/platform/core/collections";
+import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { stringifyJson } from "@/lib/platform/core/json";
 
@@ -74,23 +75,35 @@ export async function* waitingSpans(db: Reader, value: string): AsyncGenerator<W
     );
     const ids = [...senders.keys()];
     const runIds = ids.flatMap((id) => (id.startsWith(RUN_PREFIX) ? id.slice(RUN_PREFIX.length) : []));
-    const rows = [
-      ...(
-        await db
-          .select()
-          .from(spans)
-          .where(and(inArray(spans.traceId, ids), holdsValue))
-      ).filter((row) => !row.runId),
-      ...(await db
-        .select()
+    const sized = (which: SQL) =>
+      db
+        .select({ traceId: spans.traceId, id: spans.id, runId: spans.runId, bytes: bytesOf(spans.span) })
         .from(spans)
-        .where(and(inArray(spans.runId, runIds), holdsValue))),
+        .where(and(which, holdsValue));
+    const found = [
+      ...(await sized(inArray(spans.traceId, ids))).filter((row) => !row.runId),
+      ...(await sized(inArray(spans.runId, runIds))),
     ];
-    yield rows.map(({ traceId, runId, span }) => {
-      const { userId, sessionId, overrides, resourceOverrides, agentName, service } = span as StoredSpan;
-      const agentId = overrides.agentId ?? resourceOverrides.agentId ?? agentName ?? service;
-      const sentBy = senders.get(runId ? nameOfRun(runId) : traceId) ?? null;
-      return { runId: runId ?? traceId, userId, sessionId, agentId, sentBy };
-    });
+    const rows: WaitingSpan[] = [];
+    for (const [traceId, own] of groupBy(found, (row) => row.traceId))
+      for (const part of byBytes(own))
+        for (const some of chunks(
+          part.map(({ id }) => id),
+          500,
+        )) {
+          const isOfPart = and(eq(spans.traceId, traceId), inArray(spans.id, some));
+          rows.push(...(await db.select().from(spans).where(isOfPart)).map((row) => toWaiting(row, senders)));
+        }
+    yield rows;
   }
+}
+
+function toWaiting(
+  { traceId, runId, span }: typeof spans.$inferSelect,
+  senders: Map<string, Scope>,
+): WaitingSpan {
+  const { userId, sessionId, overrides, resourceOverrides, agentName, service } = span as StoredSpan;
+  const agentId = overrides.agentId ?? resourceOverrides.agentId ?? agentName ?? service;
+  const sentBy = senders.get(runId ? nameOfRun(runId) : traceId) ?? null;
+  return { runId: runId ?? traceId, userId, sessionId, agentId, sentBy };
 }

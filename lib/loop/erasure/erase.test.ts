@@ -319,8 +319,10 @@ test("the text of a run that was revised, or is being diagnosed, goes too", asyn
   }
   await eraseTrace(fixture.context, "revised");
   await fixture.ingest(broken({ id: "racing" }));
+  let writes = 0;
   const write = async (work) => {
-    await eraseTrace(fixture.context, "racing");
+    // The first notes the attempt, before the run is read.
+    if (++writes === 2) await eraseTrace(fixture.context, "racing");
     return fixture.db.write(work);
   };
   await diagnoseNext({ ...fixture.context, db: { ...fixture.db, write } });

@@ -1,9 +1,11 @@
 import { and, eq, gt, gte, lte, max, not, notExists, sql } from "drizzle-orm";
 import { scores, traces, type Reader } from "@/db";
+import { firstByBytes } from "@/db/read-size";
 import { spendOf } from "@/lib/diagnose/judges/find-judges";
 import { JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "@/lib/diagnose/judges/judge";
 import { allowance, isSampled } from "@/lib/diagnose/judges/sampling";
 import { isTraced, SPAN_DELAY } from "@/lib/observe/traces/run-change";
+import { SIZED } from "@/lib/observe/traces/whole-runs";
 import { MINUTE } from "@/lib/platform/core/time";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 
@@ -54,7 +56,7 @@ export async function nextRuns(db: Reader, judge: JudgeRow, now: number): Promis
   const runs = await db
     .select({
       seq: traces.seq,
-      id: traces.id,
+      ...SIZED,
       sessionId: traces.sessionId,
       incomplete: traces.incomplete,
       endedAt: traces.endedAt,
@@ -75,6 +77,9 @@ export async function nextRuns(db: Reader, judge: JudgeRow, now: number): Promis
     .limit(ROWS);
 
   const sampled = runs.filter((run) => isSampled(run, rollout ? 1 : judge.sampleRate));
+  // A rubric's runs are held together while its model answers. A rule takes one at a time.
+  if (judge.definition.kind === "rubric")
+    room = Math.min(room, firstByBytes(sampled.filter((run) => run.incomplete !== "waiting")).length || 1);
   const taken: typeof sampled = [];
   for (const run of sampled) {
     if (taken.length === room) break;

@@ -1,7 +1,7 @@
 import { desc, eq, inArray } from "drizzle-orm";
 import { agents, traces, type Reader } from "@/db";
+import { byBytes, bytesOf } from "@/db/read-size";
 import type { StepInput } from "@/lib/observe/traces/trace-input";
-import { chunks } from "@/lib/platform/core/collections";
 import { giveWay } from "@/lib/platform/core/give-way";
 import { findPrice, type FoundPrice } from "./find-price";
 import type { Price } from "./price";
@@ -15,7 +15,6 @@ export interface ModelInUse {
 
 const RUNS_READ = 1000;
 const MAX_RUNS_OF_AGENT = 200;
-const RUNS_AT_ONCE = 10;
 const MAX_MODELS = 200;
 
 /** The models of each agent's latest runs, those that lack a price first. */
@@ -25,16 +24,14 @@ export async function modelsInUse(db: Reader, prices: Price[], now: number): Pro
   const models = new Map<string, ModelInUse>();
   for (const { id } of all) {
     const latest = await db
-      .select({ seq: traces.seq })
+      .select({ seq: traces.seq, bytes: bytesOf(traces.steps) })
       .from(traces)
       .where(eq(traces.agentId, id))
       .orderBy(desc(traces.startedAt))
       .limit(perAgent);
-    for (const chunk of chunks(
-      latest.map(({ seq }) => seq),
-      RUNS_AT_ONCE,
-    )) {
-      const runs = await db.select({ steps: traces.steps }).from(traces).where(inArray(traces.seq, chunk));
+    for (const part of byBytes(latest)) {
+      const seqs = part.map(({ seq }) => seq);
+      const runs = await db.select({ steps: traces.steps }).from(traces).where(inArray(traces.seq, seqs));
       for (const { model, usage } of runs.flatMap(({ steps }) => (steps ?? []) as StepInput[])) {
         if (!model || !usage || (!models.has(model) && models.size >= MAX_MODELS)) continue;
         const seen = models.get(model) ?? {

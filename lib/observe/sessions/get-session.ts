@@ -1,6 +1,7 @@
 import { and, eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { scores, traces, type Reader } from "@/db";
+import { firstByBytes } from "@/db/read-size";
 import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
 import { shownScoreSchema, showScores } from "@/lib/observe/scores/shown-score";
 import { entrySchema } from "@/lib/observe/traces/conversation";
@@ -8,6 +9,7 @@ import { NEWEST_FIRST, position } from "@/lib/observe/traces/list-traces";
 import { readTurns } from "@/lib/observe/traces/read-run";
 import { traceSummarySchema } from "@/lib/observe/traces/trace";
 import { presentSteps, presentSummary } from "@/lib/observe/traces/trace-row";
+import { loadRuns, SIZED } from "@/lib/observe/traces/whole-runs";
 import { Refusal } from "@/lib/platform/core/errors";
 import { decodeCursor, encodeCursor, pageQuery } from "@/lib/platform/core/paging";
 import { clientId } from "@/lib/platform/core/text";
@@ -65,7 +67,7 @@ export async function getSession(
   // The last run of the page before is read too, so that the history in it is not shown again.
   const after = decodeCursor(position, query.cursor);
   const found = await db
-    .select()
+    .select({ ...SIZED, seq: traces.seq, startedAt: traces.startedAt })
     .from(traces)
     .where(
       and(
@@ -76,7 +78,8 @@ export async function getSession(
     .orderBy(...OLDEST_FIRST)
     .limit(query.limit + 2);
   const seen = Number(after !== undefined && found[0]?.seq === after[1]);
-  const rows = found.slice(0, seen + query.limit);
+  const shown = firstByBytes(found.slice(seen, seen + query.limit));
+  const rows = await loadRuns(db, [...found.slice(0, seen), ...shown]);
   const added = readTurns(rows.map((row) => ({ ...row, steps: presentSteps(row) })));
   const runScores = await scoresOfRuns(
     db,
@@ -88,7 +91,7 @@ export async function getSession(
     .where(and(eq(scores.sessionId, id), sql`${scores.agentId} || '' = ${agentId}`))
     .limit(SESSION_SCORES);
 
-  const last = rows.at(-1)!;
+  const last = shown.at(-1)!;
   return {
     ...summary,
     scores: showScores(ownScores).filter((score) => score.ofSession),
@@ -97,6 +100,6 @@ export async function getSession(
       const all = showScores(runScores.filter((score) => score.runId === row.id));
       return { ...run, entries: added[seen + index]!, scores: all.filter((score) => !score.ofSession) };
     }),
-    nextCursor: found.length > rows.length ? encodeCursor([last.startedAt, last.seq]) : null,
+    nextCursor: found.length > seen + shown.length ? encodeCursor([last.startedAt, last.seq]) : null,
   };
 }

@@ -4,8 +4,9 @@ import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/platform/core/errors";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import type { RecordedTrace, TraceSummary } from "./trace";
-import { hasPartialUsage, presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
+import { hasPartialUsage, presentRun, presentSteps, presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 import { runUsage, stepCost } from "./usage";
+import { runsInParts } from "./whole-runs";
 
 export async function getTraceRow(db: Reader, id: string): Promise<typeof traces.$inferSelect> {
   const row = await findRow(db, traces, "id", id);
@@ -39,7 +40,16 @@ export async function tracesById(db: Reader, ids: string[]): Promise<TraceSummar
   return rows.map(presentSummary);
 }
 
-export async function tracesWithSteps(db: Reader, ids: string[]): Promise<RecordedTrace[]> {
-  const rows = await db.select().from(traces).where(inArray(traces.id, ids));
-  return rows.map((row) => ({ ...presentSummary(row), steps: presentSteps(row) }));
+/** What `keep` takes from each of these runs, in their order. Only a few are in memory whole at a time. */
+export async function mapTraces<T>(
+  db: Reader,
+  ids: string[],
+  keep: (trace: RecordedTrace) => T,
+): Promise<T[]> {
+  const kept: T[] = [];
+  for await (const rows of runsInParts(db, ids)) {
+    // A copy, since a slice of a string keeps the whole of it alive.
+    for (const row of rows) kept.push(structuredClone(keep(presentRun(row))));
+  }
+  return kept;
 }

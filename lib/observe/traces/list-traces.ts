@@ -1,10 +1,11 @@
-import { and, desc, eq, gte, lt, lte, sql, type SQL } from "drizzle-orm";
+import { and, desc, eq, gte, inArray, lt, lte, sql, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { diagnoses, runScores, traces, type Reader } from "@/db";
+import { firstByBytes } from "@/db/read-size";
 import { scoreName } from "@/lib/agents/settings/scores";
 import { Refusal } from "@/lib/platform/core/errors";
 import { giveWay } from "@/lib/platform/core/give-way";
-import { decodeCursor, encodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
+import { decodeCursor, encodeCursor, pageQuery, type Page } from "@/lib/platform/core/paging";
 import { clientId, storable } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
 import { hasId } from "@/lib/platform/redaction/stored-rules";
@@ -13,6 +14,7 @@ import { isFailure } from "./recent-runs";
 import { holdsText, literally } from "./search-text";
 import type { TraceSummary } from "./trace";
 import { presentSummary, SUMMARY_COLUMNS } from "./trace-row";
+import { SUMMARY_BYTES } from "./whole-runs";
 
 // A filter that no index serves is tried on a slice of runs at a time, with ingest let in between. After
 // the last slice the answer may be short, and its cursor goes on from there.
@@ -56,6 +58,7 @@ export function refuseUnnamedScore({ score, scoreAtLeast, scoreAtMost }: Partial
 
 export const position = z.tuple([z.int(), z.int()]);
 type Position = z.infer<typeof position>;
+type Found = Record<"startedAt" | "seq" | "bytes", number>;
 
 export const NEWEST_FIRST = [desc(traces.startedAt), desc(traces.seq)];
 const olderThan = ([at, seq]: Position): SQL => sql`(${traces.startedAt}, ${traces.seq}) < (${at}, ${seq})`;
@@ -68,7 +71,7 @@ export async function listTraces(
   { also, slices = MAX_SLICES }: { also?: SQL; slices?: number } = {},
 ): Promise<Page<TraceSummary>> {
   refuseUnnamedScore(query);
-  const rows: Omit<typeof traces.$inferSelect, "steps">[] = [];
+  const rows: Found[] = [];
   const [ofSession, ofUser] = [
     await hasId(db, traces.sessionId, query.sessionId),
     await hasId(db, traces.userId, query.userId),
@@ -94,19 +97,42 @@ export async function listTraces(
     const end: Position | undefined = last && [last.startedAt, last.seq];
 
     const found = await db
-      .select(SUMMARY_COLUMNS)
+      .select({ startedAt: traces.startedAt, seq: traces.seq, bytes: SUMMARY_BYTES })
       .from(traces)
       .where(and(indexed, upper, end ? downTo(end) : lower, scannedFilter(query), ofUser, also))
       .orderBy(...NEWEST_FIRST)
       .limit(query.limit + 1 - rows.length);
     rows.push(...found);
-    if (!end || rows.length > query.limit) {
-      return toPage(rows, query.limit, (row) => [row.startedAt, row.seq], presentSummary);
-    }
+    if (!end || rows.length > query.limit) return loadPage(db, rows, query.limit);
     start = end;
     await giveWay();
   }
-  return { items: rows.map(presentSummary), nextCursor: encodeCursor(start) };
+  return loadPage(db, rows, query.limit, start);
+}
+
+/** Large runs end a page early. `searchedTo` is where to go on if all that were found fit. */
+async function loadPage(
+  db: Reader,
+  found: Found[],
+  limit: number,
+  searchedTo?: Position,
+): Promise<Page<TraceSummary>> {
+  const shown = firstByBytes(found.slice(0, limit));
+  const rows = await db
+    .select(SUMMARY_COLUMNS)
+    .from(traces)
+    .where(
+      inArray(
+        traces.seq,
+        shown.map(({ seq }) => seq),
+      ),
+    );
+  const bySeq = new Map(rows.map((row) => [row.seq, presentSummary(row)]));
+  const next = shown.length < found.length ? [shown.at(-1)!.startedAt, shown.at(-1)!.seq] : searchedTo;
+  return {
+    items: shown.flatMap(({ seq }) => bySeq.get(seq) ?? []),
+    nextCursor: next ? encodeCursor(next) : null,
+  };
 }
 
 function indexedFilter({ agentId, success, failureClass }: TraceQuery): SQL | undefined {

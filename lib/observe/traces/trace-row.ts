@@ -5,7 +5,7 @@ import { isJsonObject } from "@/lib/platform/core/json";
 import { toIso } from "@/lib/platform/core/time";
 import type { Price } from "@/lib/observe/prices/price";
 import { classifyFailure, type FailureClass } from "./failure-class";
-import type { Step, TraceSummary } from "./trace";
+import type { RecordedTrace, Step, TraceSummary } from "./trace";
 import type { Outcome, StepInput, TraceInput } from "./trace-input";
 import { runUsage, toUsage } from "./usage";
 
@@ -82,6 +82,10 @@ export function presentSummary(row: Omit<TraceRow, "steps">): TraceSummary {
     context: row.context,
     usage: toUsage(row),
   };
+}
+
+export function presentRun(row: TraceRow): RecordedTrace {
+  return { ...presentSummary(row), steps: presentSteps(row) };
 }
 
 export function presentSteps(row: Pick<TraceRow, "steps">): Step[] {

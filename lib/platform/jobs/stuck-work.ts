@@ -1,6 +1,7 @@
 import { and, count, eq, min, ne } from "drizzle-orm";
 import { backgroundFailures as failures, type Reader } from "@/db";
 import { toIso } from "@/lib/platform/core/time";
+import { isNoAttempt } from "./attempts";
 import { WHOLE_TASK, type Failure } from "./failures";
 
 /** A task that is stuck as a whole, or the items that one has set aside. */
@@ -14,10 +15,14 @@ export interface StuckWork {
   nextTryAt: string | null;
 }
 
-const isItem = ne(failures.itemId, WHOLE_TASK);
+const isItem = and(ne(failures.itemId, WHOLE_TASK), isNoAttempt);
 
 const stuckTasks = (db: Reader): PromiseLike<Failure[]> =>
-  db.select().from(failures).where(eq(failures.itemId, WHOLE_TASK)).orderBy(failures.task);
+  db
+    .select()
+    .from(failures)
+    .where(and(eq(failures.itemId, WHOLE_TASK), isNoAttempt))
+    .orderBy(failures.task);
 
 /** Counts and names only, since health is public. */
 export async function countStuckWork(db: Reader): Promise<{ itemsSetAside: number; stuckTasks: string[] }> {

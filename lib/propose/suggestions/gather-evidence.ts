@@ -11,7 +11,7 @@ import { scoresOfRuns } from "@/lib/observe/scores/find-scores";
 import { OUTCOME, REVIEW } from "@/lib/observe/scores/names";
 import { countingScores } from "@/lib/observe/scores/score";
 import { countedScores, type CountedScore } from "@/lib/observe/scores/scored-runs";
-import { tracesWithSteps } from "@/lib/observe/traces/get-trace";
+import { mapTraces } from "@/lib/observe/traces/get-trace";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
 import { DAY } from "@/lib/platform/core/time";
@@ -31,7 +31,7 @@ const brief = (value: unknown): string | undefined =>
 async function describeRuns(db: Reader, ids: string[], counted: CountedScore[]): Promise<object[]> {
   const names = [OUTCOME, REVIEW, ...counted.map(({ name }) => name)];
   const scores = (await scoresOfRuns(db, ids)).filter((score) => names.includes(score.name));
-  return (await tracesWithSteps(db, ids)).map(({ id, task, input, output, error, steps }) => ({
+  return mapTraces(db, ids, ({ id, task, input, output, error, steps }) => ({
     ...{ task: brief(task), input: brief(input), output: brief(output), error: brief(error) },
     scores: countingScores(scores.filter(({ runId }) => runId === id)).map(({ name, value, comment }) => ({
       name,
@@ -63,15 +63,16 @@ async function describeReviews(db: Reader, agentId: string, now: number): Promis
     )
     .orderBy(desc(at))
     .limit(REVIEWS);
-  const runs = await tracesWithSteps(
+  const runs = await mapTraces(
     db,
     reviews.flatMap((review) => review.runId ?? []),
+    ({ id, task, input, output }) => ({ id, input: brief(input ?? task), output: brief(output) }),
   );
   return reviews.map((review) => {
     const run = runs.find(({ id }) => id === review.runId);
     return {
       ...{ passed: review.value >= 0.5, note: brief(review.comment) },
-      ...{ input: brief(run?.input ?? run?.task), output: brief(run?.output) },
+      ...{ input: run?.input, output: run?.output },
     };
   });
 }

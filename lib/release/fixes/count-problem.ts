@@ -9,7 +9,6 @@ import { gradedRuns, scoreKey } from "@/lib/diagnose/diagnosis/score-problems";
 import { recentFeedback } from "@/lib/observe/feedback/list-feedback";
 import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
 import { countedScores } from "@/lib/observe/scores/scored-runs";
-import { tracesById } from "@/lib/observe/traces/get-trace";
 import { ceilTo, DAY, floorTo, HOUR } from "@/lib/platform/core/time";
 import { WEEK, type Period } from "@/lib/release/patches/effect";
 import { together, type FixCounts } from "./fix-outcome";
@@ -99,7 +98,11 @@ async function feedbackTallies(db: Reader, agentId: string, key: string, fix: Ke
   const entries = await recentFeedback(db, agentId, now);
   const behind = new Set(feedbackBehind(key, entries));
   const ids = entries.flatMap(({ traceId }) => traceId ?? []);
-  const versionOf = new Map((await tracesById(db, ids)).map((run) => [run.id, run.configVersion]));
+  const runs = await db
+    .select({ id: traces.id, version: traces.configVersion })
+    .from(traces)
+    .where(inArray(traces.id, ids));
+  const versionOf = new Map(runs.map((run) => [run.id, run.version]));
   return entries.map((entry): Tally => {
     const at = Date.parse(entry.at);
     const stable = at >= fix.keptAt ? fix.versions[0]! : null;
