@@ -1,12 +1,13 @@
 import { and, count, eq, inArray, isNotNull, max } from "drizzle-orm";
 import { Gauge, Registry } from "prom-client";
 import { agents, deliveries, destinations, incidents, patches, rollouts, traces, type Reader } from "@/db";
-import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
+import { diagnosedUpTo, diagnosisLag } from "@/lib/diagnose/diagnosis/diagnose-runs";
+import { SECOND } from "@/lib/platform/core/time";
 import { countStuckWork } from "@/lib/platform/jobs/stuck-work";
 import type { Scope } from "@/lib/platform/access/scope";
 
 /** The state of the caller's agents, in Prometheus's text format. No figure scans a table that runs fill. */
-export async function databaseMetrics(db: Reader, scope: Scope): Promise<string> {
+export async function databaseMetrics(db: Reader, scope: Scope, now = Date.now()): Promise<string> {
   const registry = new Registry();
   const gauge = (name: string, help: string, value: number) =>
     new Gauge({ name: `ratchet_${name}`, help, registers: [registry] }).set(value);
@@ -51,6 +52,11 @@ export async function databaseMetrics(db: Reader, scope: Scope): Promise<string>
   const stored = Math.max(diagnosed, await valueOf(db.select({ value: max(traces.seq) }).from(traces)));
   gauge("traces_stored", "The highest sequence number given to a trace", stored);
   gauge("diagnosis_backlog", "Traces not yet diagnosed, by sequence number", stored - diagnosed);
+  gauge(
+    "diagnosis_lag_seconds",
+    "Time since the end of the next live run to be diagnosed",
+    (await diagnosisLag(db, now)) / SECOND,
+  );
 
   const { itemsSetAside, stuckTasks } = await countStuckWork(db);
   gauge(

@@ -1,13 +1,10 @@
-import { LRUCache } from "lru-cache";
 import { isJsonObject, nestsDeeperThan, stringifyJson, type Json } from "@/lib/platform/core/json";
-import { compileSchema } from "./compile-schema";
+import { cachedValidator } from "./cached-validator";
 import type { Tool } from "./toolbox";
 
 export const MAX_RUN_SCHEMAS = 10;
 export const MAX_RUN_SCHEMA_LENGTH = 4096;
 const MAX_DEPTH = 32;
-
-const compiled = new LRUCache<string, SchemaCheck>({ max: 500 });
 
 export type SchemaCheck = Pick<Tool, "inputSchema" | "validateInput">;
 
@@ -16,14 +13,7 @@ function compile(inputSchema: Json): SchemaCheck | null {
   if (!isJsonObject(inputSchema) || nestsDeeperThan(inputSchema, MAX_DEPTH)) return null;
   const key = stringifyJson(inputSchema);
   if (key.length > MAX_RUN_SCHEMA_LENGTH) return null;
-  const check = compiled.get(key) ?? { inputSchema, validateInput: null };
-  if (compiled.has(key)) return check;
-  compiled.set(key, check);
-  try {
-    return Object.assign(check, { validateInput: compileSchema(inputSchema) });
-  } catch {
-    return check;
-  }
+  return { inputSchema, validateInput: cachedValidator(inputSchema, key) };
 }
 
 /** The schemas that a run's model was given, by tool. They stand in for those that nobody registered. */

@@ -1,4 +1,4 @@
-import { eq, gt, inArray } from "drizzle-orm";
+import { and, eq, gt, inArray, lte, not } from "drizzle-orm";
 import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { isTransientError } from "@/db/faults";
 import { findRow } from "@/db/find-row";
@@ -28,6 +28,7 @@ import { markRevised, storeDiagnoses, type Diagnosis } from "./store-diagnoses";
 const CURSOR = "diagnosis";
 const TASK = "diagnosis";
 const RUNS_AT_ONCE = 100;
+const LAG_WINDOW = 100_000;
 /** The waits between these tries come to a quarter of an hour. */
 const MAX_TRIES = 5;
 /** Of attempts at one run alone. A server that is killed from outside is not in the same run so often. */
@@ -47,6 +48,18 @@ type OnStored = (write: WriteContext, diagnoses: Diagnosis[]) => Promise<void>;
 export async function diagnosedUpTo(db: Reader): Promise<number> {
   const row = await findRow(db, cursors, "name", CURSOR);
   return row?.position ?? 0;
+}
+
+/** How long ago the next run in line ended. Imported runs ended long before they came, and so say nothing. */
+export async function diagnosisLag(db: Reader, now: number): Promise<number> {
+  const from = await diagnosedUpTo(db);
+  const [next] = await db
+    .select({ endedAt: traces.endedAt })
+    .from(traces)
+    .where(and(gt(traces.seq, from), lte(traces.seq, from + LAG_WINDOW), not(traces.imported)))
+    .orderBy(traces.seq)
+    .limit(1);
+  return next ? Math.max(0, now - next.endedAt) : 0;
 }
 
 async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): Promise<Diagnosis[]> {

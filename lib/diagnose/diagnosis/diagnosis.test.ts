@@ -11,6 +11,7 @@ import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
+import { diagnosisLag } from "./diagnose-runs";
 import { getDiagnosedTrace } from "./get-diagnosed-trace";
 import { latencyReport } from "./latency-report";
 import { signatureOf } from "./problem";
@@ -130,6 +131,14 @@ test.each([
   await setSteps([call()]);
   while (await diagnoseNext(fixture.context));
   expect(await state()).toEqual([3, []]);
+});
+
+test("the lag is the time since the next run in line ended", async () => {
+  const fixture = await open();
+  await fixture.ingest(ok());
+  expect(await diagnosisLag(fixture.db.read, fixture.now + MINUTE)).toBe(MINUTE);
+  await fixture.diagnose(ok());
+  expect(await diagnosisLag(fixture.db.read, fixture.now + MINUTE)).toBe(0);
 });
 
 test("a failing tool is marked for a rewrite only with enough calls", async () => {

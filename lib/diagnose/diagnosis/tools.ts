@@ -5,15 +5,18 @@ import { toolSets, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { ensureAgent } from "@/lib/agents/ensure-agent";
 import { toolInput, type ToolSpec } from "@/lib/diagnose/checks/tool-spec";
-import { compileTools, type Toolbox } from "@/lib/diagnose/checks/toolbox";
+import { acceptedTools, compileTools, type Toolbox } from "@/lib/diagnose/checks/toolbox";
 import { fingerprint } from "@/lib/agents/configs/change";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
 
 export const toolsInput = z.object({ tools: z.array(toolInput).max(500) });
 
-const compiled = new LRUCache<string, Toolbox>({ max: 50 });
+/** On the heap, a toolbox takes about this many times its JSON. */
+const HEAP_FACTOR = 4;
+const toolboxes = new LRUCache<string, Toolbox>({ maxSize: 32 * 1024 * 1024 });
 
 async function storedFingerprint(db: Reader, agentId: string): Promise<string | undefined> {
   const [row] = await db
@@ -30,8 +33,11 @@ export async function toolsOf(db: Reader, agentId: string): Promise<ToolSpec[]> 
 
 export async function toolboxOf(db: Reader, agentId: string): Promise<Toolbox> {
   const key = (await storedFingerprint(db, agentId)) ?? "";
-  const toolbox = compiled.get(key) ?? compileTools(await toolsOf(db, agentId));
-  compiled.set(key, toolbox);
+  const known = toolboxes.get(key);
+  if (known) return known;
+  const specs = await toolsOf(db, agentId);
+  const toolbox = acceptedTools(specs);
+  toolboxes.set(key, toolbox, { size: HEAP_FACTOR * stringifyJson(specs).length });
   return toolbox;
 }
 
