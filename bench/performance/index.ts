@@ -3,6 +3,7 @@ import { cpus, tmpdir, totalmem } from "node:os";
 import path from "node:path";
 import { printTable } from "../markdown-table";
 import { contention } from "./contention";
+import { fleet } from "./fleet";
 import { footprint } from "./footprint";
 import { ingest } from "./ingest";
 import { largeFile } from "./large-file";
@@ -14,6 +15,7 @@ import { wrapper } from "./wrapper";
 
 const ROWS: Record<string, Row> = {
   ingest,
+  fleet,
   otlp,
   footprint,
   wrapper,

@@ -12,14 +12,15 @@ const random = randomLcg(1);
 const logNormal = randomLogNormal.source(random)(Math.log(1200), 0.5);
 const latency = (): number => Math.round(logNormal());
 
-/** One in twenty fails. Its steps are a tool call and a model call. */
+/** Its steps are a tool call and a model call. */
 export function simulatedRun(
   agentId: string,
   startedAt: number,
   withSteps: boolean,
   durationMs = latency(),
+  failureRate = 0.05,
 ): SentRun {
-  const success = random() >= 0.05;
+  const success = random() >= failureRate;
   const order = 100_000 + Math.floor(random() * 900_000);
   const [input, output] = [`Where is my order ${order}?`, `Order ${order} has shipped and is on its way.`];
   const [toolMs, usage] = [Math.round(durationMs / 4), { inputTokens: 420, outputTokens: 35 }];
@@ -60,9 +61,9 @@ export function simulatedRun(
 }
 
 /** It ends now. Runs that all started now would end in order of latency, which the detector takes for a rise. */
-export function liveRun(withSteps: boolean): SentRun {
+export function liveRun(withSteps: boolean, agentId = AGENTS[0]!, failureRate?: number): SentRun {
   const durationMs = latency();
-  return simulatedRun(AGENTS[0]!, Date.now() - durationMs, withSteps, durationMs);
+  return simulatedRun(agentId, Date.now() - durationMs, withSteps, durationMs, failureRate);
 }
 
 /** Batches of one agent's current runs, split evenly between the two arms of its rollout. */

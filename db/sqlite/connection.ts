@@ -84,10 +84,19 @@ function cachingPrepare(connection: Sqlite.Database): Prepare {
   return (sql) => statements.memo(sql);
 }
 
+/** SQLite compiles a statement again each time that its limit is bound. */
+function inlineLimit(sql: string, params: unknown[]): [string, unknown[]] {
+  const limit = params.at(-1);
+  return sql.endsWith(" limit ?") && Number.isSafeInteger(limit)
+    ? [`${sql.slice(0, -1)}${limit}`, params.slice(0, -1)]
+    : [sql, params];
+}
+
 // Drizzle's own better-sqlite3 driver cannot run an async transaction, and the queries in `lib` are async.
 function withDrizzle(prepare: Prepare): SqliteRemoteDatabase {
   return drizzle(
-    async (sql, params) => {
+    async (text, values) => {
+      const [sql, params] = inlineLimit(text, values);
       const statement = prepare(sql);
       if (statement.reader) return { rows: statement.raw().all(params) };
       statement.run(params);
@@ -108,15 +117,14 @@ function insertNewWith(prepare: Prepare): Transaction["insertNew"] {
     const insert = prepare(
       `insert into "${getTableName(table)}" (${names}) values (${names.map(() => "?")}) on conflict do nothing`,
     );
-    const readers = columns.map(([name, column]) => {
-      const encode = column.mapToDriverValue.bind(column);
-      return (row: Record<string, unknown>): unknown => {
-        const value = row[name];
-        return value == null ? null : encode(value);
-      };
-    });
+    const [keys, encoders] = [columns.map(([name]) => name), columns.map(([, column]) => column)];
+    const values = new Array<unknown>(keys.length).fill(null);
     return rows.filter((row) => {
-      const { changes, lastInsertRowid } = insert.run(...readers.map((read) => read(row)));
+      for (let index = 0; index < keys.length; index++) {
+        const value = (row as Record<string, unknown>)[keys[index]!];
+        values[index] = value == null ? null : encoders[index]!.mapToDriverValue(value);
+      }
+      const { changes, lastInsertRowid } = insert.run(...values);
       if (changes > 0 && "seq" in table) (row as { seq?: number }).seq = Number(lastInsertRowid);
       return changes > 0;
     });

@@ -21,15 +21,25 @@ export const MAX_AGENTS = 2000;
 const countAgents = async (db: Reader): Promise<number> =>
   (await db.select({ all: count() }).from(agents))[0]!.all;
 
-export async function ensureAgent(
+export function ensureAgent(write: WriteContext, id: string, simulated = false): Promise<void> {
+  return ensureAgents(write, [id], simulated);
+}
+
+export async function ensureAgents(
   { tx, now, scope = null }: WriteContext,
-  id: string,
+  ids: string[],
   simulated = false,
 ): Promise<void> {
   // Every change to runs passes here, so a way in that forgot the caller's limit is undone.
-  requireAgent(scope, id);
-  const added = await tx.insertNew(agents, ["id"], [{ id, createdAt: now, settings: {}, simulated }]);
-  if (added.length > 0 && (await countAgents(tx)) > MAX_AGENTS) {
+  for (const id of ids) requireAgent(scope, id);
+  const added = await tx.insertNew(
+    agents,
+    ["id"],
+    ids.map((id) => ({ id, createdAt: now, settings: {}, simulated })),
+  );
+  const excess = added.length > 0 ? (await countAgents(tx)) - MAX_AGENTS : 0;
+  if (excess > 0) {
+    const { id } = added.at(-excess) ?? added[0]!;
     throw new Refusal(
       "conflict",
       `agentId: "${id}" would be past the limit of ${MAX_AGENTS} agents. An id names an agent, not a run or a user.`,

@@ -1,6 +1,6 @@
 import { eq } from "drizzle-orm";
 import { agents } from "@/db";
-import { findRow } from "@/db/find-row";
+import { findRows } from "@/db/find-row";
 import { ensureAgent } from "@/lib/agents/ensure-agent";
 import { clocksSchema, correctEnds } from "@/lib/observe/traces/clocks";
 import type { TraceRow } from "@/lib/observe/traces/trace-row";
@@ -14,8 +14,10 @@ export async function correctClocks(write: WriteContext, rows: TraceRow[]): Prom
   // History says nothing of any clock.
   for (const row of rows) if (row.imported) row.endedAt = Math.min(row.endedAt, now);
   const live = rows.filter((row) => !row.imported);
-  for (const [agentId, own] of groupBy(live, (row) => row.agentId)) {
-    const stored = (await findRow(tx, agents, "id", agentId))?.clocks;
+  const byAgent = groupBy(live, (row) => row.agentId);
+  const known = await findRows(tx, agents, "id", [...byAgent.keys()]);
+  for (const [agentId, own] of byAgent) {
+    const stored = known.get(agentId)?.clocks;
     const clocks = stored ? clocksSchema.parse(stored) : { ahead: null, lags: [] };
     const before = stringifyJson(clocks);
     correctEnds(clocks, own, now);

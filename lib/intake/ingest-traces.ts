@@ -11,9 +11,8 @@ import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
 import { outOfScope, reaches } from "@/lib/platform/access/scope";
-import { contentSetting } from "@/lib/agents/stores-content";
+import { storingNoContent } from "@/lib/agents/stores-content";
 import { withoutContent } from "@/lib/observe/traces/without-content";
-import { groupBy } from "@/lib/platform/core/collections";
 import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { correctClocks } from "./correct-clocks";
 import { listedScores, outcomeScore } from "./ingest-scores";
@@ -81,9 +80,11 @@ export async function ingestTraces(
     if (history) await allowImport(write.tx, names);
     const erased = await erasedAmong(write.tx, names);
     const rows = [...valid.keys()].filter((_, index) => !erased.has(names[index]!));
-    const storesContent = contentSetting(write.tx);
-    for (const [agentId, own] of groupBy(rows, (row) => row.agentId))
-      if (!(await storesContent(agentId))) for (const row of own) Object.assign(row, withoutContent(row));
+    const contentless = await storingNoContent(
+      write.tx,
+      rows.map((row) => row.agentId),
+    );
+    for (const row of rows) if (contentless.has(row.agentId)) Object.assign(row, withoutContent(row));
     await correctClocks(write, rows);
     const mended = await joinTraces(write, rows, prices);
     const added = await write.tx.insertNew(traces, ["id"], rows);

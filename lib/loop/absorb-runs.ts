@@ -1,5 +1,7 @@
-import { ensureAgent, forgetIfUnused } from "@/lib/agents/ensure-agent";
-import { getAgent } from "@/lib/agents/get-agent";
+import { agents } from "@/db";
+import { findRows } from "@/db/find-row";
+import { ensureAgents, forgetIfUnused } from "@/lib/agents/ensure-agent";
+import { getAgent, toAgent, type Agent } from "@/lib/agents/get-agent";
 import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
 import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
 import type { RunChange } from "@/lib/observe/traces/run-change";
@@ -7,15 +9,18 @@ import { startedAfterSwitch } from "@/lib/observe/traces/runs-in-use";
 import { groupBy } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { withdrawalOf } from "@/lib/release/rollouts/follow-rollback";
-import { runningIn } from "@/lib/release/rollouts/release";
-import { updateRelease } from "@/lib/release/rollouts/update-release";
+import { runningIn, type Release } from "@/lib/release/rollouts/release";
+import { updateRelease, withWatchedRelease } from "@/lib/release/rollouts/update-release";
 import { noticeDegradation } from "./notice-degradation";
 
 /** Brings all that derives from runs up to date, after their rows have been written. */
 export async function absorbRuns(write: WriteContext, changes: RunChange[]): Promise<void> {
+  if (changes.length === 0) return;
+  const { tx } = write;
+  const replaced = changes.flatMap(({ before }) => before ?? []);
   await markRevised(
-    write.tx,
-    changes.flatMap(({ before }) => (before ? before.id : [])),
+    tx,
+    replaced.map(({ id }) => id),
   );
   const perAgent = changes.flatMap(({ before, after }): RunChange[] =>
     before && after && before.agentId !== after.agentId
@@ -25,31 +30,43 @@ export async function absorbRuns(write: WriteContext, changes: RunChange[]): Pro
         ]
       : [{ before, after }],
   );
-  for (const [agentId, own] of groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId)) {
-    await absorb(write, agentId, own);
+  const byAgent = groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId);
+  const agentIds = [...byAgent.keys()];
+  await ensureAgents(write, agentIds);
+  await addToRollups(tx, replaced, -1);
+  await addToRollups(
+    tx,
+    changes.flatMap(({ after }) => after ?? []),
+    1,
+  );
+
+  const watched = await withWatchedRelease(tx, agentIds);
+  const unwatched = await findRows(
+    tx,
+    agents,
+    "id",
+    agentIds.filter((id) => !watched.has(id)),
+  );
+  for (const [agentId, own] of byAgent) {
+    const row = unwatched.get(agentId);
+    const release = row ? null : await updateRelease(write, agentId, { type: "runs", changes: own });
+    if (own.every(({ after }) => !after)) await forgetIfUnused(write, agentId);
+    // A verdict may have moved the agent's stable version.
+    else await notice(write, row ? toAgent(row) : await getAgent(tx, agentId), own, release);
   }
 }
 
-async function absorb(write: WriteContext, agentId: string, changes: RunChange[]): Promise<void> {
-  const { tx } = write;
-  const current = changes.flatMap(({ after }) => after ?? []);
-  await ensureAgent(write, agentId);
-  await addToRollups(
-    tx,
-    agentId,
-    changes.flatMap(({ before }) => before ?? []),
-    -1,
-  );
-  await addToRollups(tx, agentId, current, 1);
-
-  const release = await updateRelease(write, agentId, { type: "runs", changes });
-  if (current.length === 0) return forgetIfUnused(write, agentId);
-
-  const rollout = runningIn(release);
-  await noticeDegradation(write, await getAgent(tx, agentId), changes, {
+function notice(
+  write: WriteContext,
+  agent: Agent,
+  changes: RunChange[],
+  release: Release | null,
+): Promise<void> {
+  const rollout = release && runningIn(release);
+  return noticeDegradation(write, agent, changes, {
     isRunning: rollout !== null,
     judges(run) {
-      const withdrawal = withdrawalOf(release, run);
+      const withdrawal = release && withdrawalOf(release, run);
       return withdrawal
         ? !startedAfterSwitch(run, withdrawal.decidedAt)
         : run.configVersion === rollout?.version;

@@ -1,6 +1,7 @@
 import { and, asc, desc, eq, lt } from "drizzle-orm";
 import { z } from "zod";
 import { versions, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import type { Agent } from "@/lib/agents/get-agent";
 import { Refusal } from "@/lib/platform/core/errors";
 import type { JsonObject } from "@/lib/platform/core/json";
@@ -26,11 +27,20 @@ function presentVersion({ agentId: _, ...row }: typeof versions.$inferSelect): V
   return { ...row, createdAt: toIso(row.createdAt), config: row.config as JsonObject };
 }
 
-export async function getVersion(db: Reader, agentId: string, version: number): Promise<Version> {
-  const [row] = await db
+const findVersion = prepared((db) =>
+  db
     .select()
     .from(versions)
-    .where(and(eq(versions.agentId, agentId), eq(versions.version, version)));
+    .where(
+      and(
+        eq(versions.agentId, given("agentId", versions.agentId)),
+        eq(versions.version, given("version", versions.version)),
+      ),
+    ),
+);
+
+export async function getVersion(db: Reader, agentId: string, version: number): Promise<Version> {
+  const [row] = await findVersion(db, { agentId, version });
   if (!row) throw new Refusal("not_found", `The agent "${agentId}" has no version ${version}.`);
   return presentVersion(row);
 }
@@ -59,12 +69,16 @@ export async function listVersions(
   return toPage(rows, limit, (row) => row.version, presentVersion);
 }
 
-export async function earliestConfigs(db: Reader, agentId: string): Promise<JsonObject[]> {
-  const rows = await db
+const earliestVersions = prepared((db) =>
+  db
     .select({ config: versions.config })
     .from(versions)
-    .where(eq(versions.agentId, agentId))
+    .where(eq(versions.agentId, given("agentId", versions.agentId)))
     .orderBy(asc(versions.version))
-    .limit(25);
+    .limit(25),
+);
+
+export async function earliestConfigs(db: Reader, agentId: string): Promise<JsonObject[]> {
+  const rows = await earliestVersions(db, { agentId });
   return rows.map((row) => row.config as JsonObject);
 }

@@ -1,5 +1,6 @@
-import { and, desc, eq, inArray, lt } from "drizzle-orm";
+import { and, desc, eq, lt } from "drizzle-orm";
 import { diagnoses, feedback, rollouts, type Reader } from "@/db";
+import { isAmong, prepared } from "@/db/prepared";
 import type { Agent } from "@/lib/agents/get-agent";
 import type { Run } from "@/lib/observe/traces/recent-runs";
 import { runsInUse } from "@/lib/observe/traces/runs-in-use";
@@ -34,16 +35,15 @@ export async function agentHexagram(
   return readHexagram(await observe(db, agent, to, target));
 }
 
-async function withConcerns(db: Reader, runs: Run[]): Promise<ObservedRun[]> {
-  const rows = await db
+const findConcerns = prepared((db) =>
+  db
     .select({ id: diagnoses.traceId, concerns: diagnoses.concerns })
     .from(diagnoses)
-    .where(
-      inArray(
-        diagnoses.traceId,
-        runs.map((run) => run.id),
-      ),
-    );
+    .where(isAmong(diagnoses.traceId, "ids")),
+);
+
+async function withConcerns(db: Reader, runs: Run[]): Promise<ObservedRun[]> {
+  const rows = await findConcerns(db, { ids: runs.map((run) => run.id) });
   const concerns = new Map(rows.map((row) => [row.id, row.concerns]));
   return runs.map((run) => ({ ...run, concerns: concerns.get(run.id) }));
 }

@@ -1,5 +1,6 @@
 import { and, desc, eq, gt, lt, ne } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import type { Agent } from "@/lib/agents/get-agent";
 import {
   addEncoded,
@@ -83,18 +84,28 @@ interface Day {
   successes: number;
 }
 
-/** Newest first. */
-async function daysWithSuccesses(db: Reader, agentId: string, to: number): Promise<Day[]> {
-  const rows = await db
+const latestDays = prepared((db) =>
+  db
     .select({
       start: rollups.start,
       successes: rollups.successes,
       isTimed: ne(rollups.histogram, "[]").mapWith(Boolean),
     })
     .from(rollups)
-    .where(rollupsWithin(agentId, DAY, { from: Number.MIN_SAFE_INTEGER, to }))
+    .where(
+      and(
+        eq(rollups.agentId, given("agentId", rollups.agentId)),
+        eq(rollups.widthMs, DAY),
+        lt(rollups.start, given("to", rollups.start)),
+      ),
+    )
     .orderBy(desc(rollups.start), desc(rollups.version))
-    .limit(SEARCHED_ROLLUPS);
+    .limit(SEARCHED_ROLLUPS),
+);
+
+/** Newest first. */
+async function daysWithSuccesses(db: Reader, agentId: string, to: number): Promise<Day[]> {
+  const rows = await latestDays(db, { agentId, to });
   return [
     ...groupBy(
       rows.filter((row) => row.isTimed),
@@ -136,14 +147,27 @@ async function histogramsOf(db: Reader, agentId: string, periods: Range[]): Prom
   });
 }
 
-async function firstSuccesses(db: Reader, agentId: string, to: number): Promise<Timing[]> {
-  const { endedAt, durationMs, success, imported } = traces;
-  const runs = await db
-    .select({ endedAt, durationMs, success, imported })
+const firstRuns = prepared((db) =>
+  db
+    .select({
+      endedAt: traces.endedAt,
+      durationMs: traces.durationMs,
+      success: traces.success,
+      imported: traces.imported,
+    })
     .from(traces)
-    .where(and(eq(traces.agentId, agentId), lt(traces.endedAt, to)))
+    .where(
+      and(
+        eq(traces.agentId, given("agentId", traces.agentId)),
+        lt(traces.endedAt, given("to", traces.endedAt)),
+      ),
+    )
     .orderBy(traces.endedAt, traces.seq)
-    .limit(SEARCHED_RUNS);
+    .limit(SEARCHED_RUNS),
+);
+
+async function firstSuccesses(db: Reader, agentId: string, to: number): Promise<Timing[]> {
+  const runs = await firstRuns(db, { agentId, to });
   // Filtered here, since the database would read the whole history of an agent that only fails.
   return runs.filter((run) => run.success && isTimed(run));
 }

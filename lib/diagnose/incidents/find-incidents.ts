@@ -1,6 +1,7 @@
-import { and, desc, eq, gte, inArray, isNull, lt, or } from "drizzle-orm";
+import { and, desc, eq, gte, inArray, isNull, lt, or, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { incidents, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/platform/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
@@ -39,25 +40,33 @@ export async function listIncidents(
   return toPage(rows, query.limit, (row) => row.id, presentIncident);
 }
 
+const latestUnclosed = (isOfProblem?: SQL) =>
+  prepared((db) =>
+    db
+      .select()
+      .from(incidents)
+      .where(
+        and(
+          eq(incidents.agentId, given("agentId", incidents.agentId)),
+          eq(incidents.kind, given("kind", incidents.kind)),
+          isOfProblem,
+          inArray(incidents.status, ["open", "deferred"]),
+        ),
+      )
+      .orderBy(desc(incidents.id))
+      .limit(1),
+  );
+const unclosedOfKind = latestUnclosed();
+const unclosedOfProblem = latestUnclosed(eq(incidents.problemKey, given("problemKey", incidents.problemKey)));
+
 export async function unclosedIncident(
   db: Reader,
   agentId: string,
   kind: Incident["kind"],
   problemKey?: string,
 ): Promise<Incident | null> {
-  const [row] = await db
-    .select()
-    .from(incidents)
-    .where(
-      and(
-        eq(incidents.agentId, agentId),
-        eq(incidents.kind, kind),
-        problemKey === undefined ? undefined : eq(incidents.problemKey, problemKey),
-        inArray(incidents.status, ["open", "deferred"]),
-      ),
-    )
-    .orderBy(desc(incidents.id))
-    .limit(1);
+  const find = problemKey === undefined ? unclosedOfKind : unclosedOfProblem;
+  const [row] = await find(db, { agentId, kind, problemKey });
   return row ? presentIncident(row) : null;
 }
 

@@ -1,4 +1,6 @@
+import { sql } from "drizzle-orm";
 import { monitors, type Reader, type Transaction } from "@/db";
+import { prepared } from "@/db/prepared";
 import { findRow } from "@/db/find-row";
 import { log } from "@/lib/platform/core/log";
 import { monitorSchema, newMonitor, type Monitor } from "./monitor";
@@ -18,6 +20,23 @@ export async function loadMonitor(db: Reader, agentId: string): Promise<Monitor>
   return row ? readMonitor(agentId, row.state) : newMonitor();
 }
 
+const upsertMonitor = prepared((tx: Transaction) =>
+  tx
+    .insert(monitors)
+    .values({
+      agentId: sql.placeholder("agentId"),
+      state: sql.placeholder("state"),
+      silentAt: sql`${sql.placeholder("silentAt")}`,
+    })
+    .onConflictDoUpdate({
+      target: monitors.agentId,
+      set: {
+        state: sql`excluded.state`,
+        silentAt: sql`case when ${sql.placeholder("keepsSilentAt")} = 1 then ${monitors.silentAt} else excluded.silent_at end`,
+      },
+    }),
+);
+
 /** Leaving out `silentAt` keeps the stored one. */
 export async function saveMonitor(
   tx: Transaction,
@@ -25,8 +44,10 @@ export async function saveMonitor(
   state: Monitor,
   silentAt?: number | null,
 ): Promise<void> {
-  await tx
-    .insert(monitors)
-    .values({ agentId, state, silentAt })
-    .onConflictDoUpdate({ target: monitors.agentId, set: { state, silentAt } });
+  await upsertMonitor(tx, {
+    agentId,
+    state,
+    silentAt: silentAt == null ? null : monitors.silentAt.mapToDriverValue(silentAt),
+    keepsSilentAt: Number(silentAt === undefined),
+  });
 }

@@ -1,5 +1,6 @@
 import { and, eq, inArray, isNotNull, isNull, sql } from "drizzle-orm";
 import { spans, spanTraces, traces, type Reader, type Transaction } from "@/db";
+import { findRows } from "@/db/find-row";
 import { RUN_PREFIX } from "@/lib/observe/traces/tombstones";
 import { chunks } from "@/lib/platform/core/collections";
 import type { SpanTrace } from "./assemble-trace";
@@ -20,11 +21,8 @@ export const groupOf = ({ runId, traceId }: SpanRow): string => (runId ? runGrou
 export const wrappedRunId = (groupId: string): string | undefined =>
   groupId.startsWith(RUN_PREFIX) ? groupId.slice(RUN_PREFIX.length) : undefined;
 
-export async function findSpanTraces(db: Reader, ids: string[]): Promise<Map<string, SpanTrace>> {
-  const rows = await Promise.all(
-    [...chunks(ids, 500)].map((some) => db.select().from(spanTraces).where(inArray(spanTraces.id, some))),
-  );
-  return new Map(rows.flat().map((row) => [row.id, row]));
+export function findSpanTraces(db: Reader, ids: string[]): Promise<Map<string, SpanTrace>> {
+  return findRows(db, spanTraces, "id", ids);
 }
 
 /** Of these ids, those that a run has. */

@@ -1,9 +1,7 @@
-import { and, eq, getTableColumns, inArray, isNotNull, isNull, type SQL } from "drizzle-orm";
+import { and, eq, getTableColumns, isNotNull, isNull, type SQL } from "drizzle-orm";
 import { runScores, scores, spans, type Reader } from "@/db";
-import { chunks } from "@/lib/platform/core/collections";
+import { isAmong } from "@/db/prepared";
 import type { ScoreRow } from "./score";
-
-const IDS_AT_ONCE = 500;
 
 async function scoresBy(
   db: Reader,
@@ -11,6 +9,7 @@ async function scoresBy(
   ids: string[],
   only?: SQL,
 ): Promise<ScoreRow[]> {
+  if (ids.length === 0) return [];
   // Ingest asks about every run, and mostly there are no such scores at all.
   if (
     only &&
@@ -18,15 +17,10 @@ async function scoresBy(
     (await db.select({ id: scores.id }).from(scores).where(only).limit(1)).length === 0
   )
     return [];
-  const found: ScoreRow[][] = [];
-  for (const some of chunks([...new Set(ids)], IDS_AT_ONCE))
-    found.push(
-      await db
-        .select()
-        .from(scores)
-        .where(and(inArray(scores[column], some), only)),
-    );
-  return found.flat();
+  return db
+    .select()
+    .from(scores)
+    .where(and(isAmong(scores[column], ids), only));
 }
 
 export const scoresOfRuns = (db: Reader, runIds: string[]): Promise<ScoreRow[]> =>
@@ -46,27 +40,21 @@ export const waitingScores = (db: Reader, traceIds: string[]): Promise<ScoreRow[
 export async function waitingScoresOfSteps(db: Reader, runIds: string[]): Promise<ScoreRow[]> {
   const isWaiting = isNull(scores.runId);
   if ((await db.select({ id: scores.id }).from(scores).where(isWaiting).limit(1)).length === 0) return [];
-  const found: ScoreRow[][] = [];
-  for (const some of chunks(runIds, IDS_AT_ONCE))
-    found.push(
-      await db
-        .select(getTableColumns(scores))
-        .from(spans)
-        .innerJoin(scores, and(eq(scores.traceId, spans.traceId), eq(scores.spanId, spans.id), isWaiting))
-        .where(inArray(spans.runId, some)),
-    );
-  return found.flat();
+  return db
+    .select(getTableColumns(scores))
+    .from(spans)
+    .innerJoin(scores, and(eq(scores.traceId, spans.traceId), eq(scores.spanId, spans.id), isWaiting))
+    .where(isAmong(spans.runId, runIds));
 }
 
 /** The values that count, by run and name. */
 export async function scoreValues(db: Reader, runIds: string[]): Promise<Map<string, Map<string, number>>> {
   const values = new Map<string, Map<string, number>>();
-  for (const some of chunks(runIds, IDS_AT_ONCE)) {
-    for (const { runId, name, value } of await db
-      .select()
-      .from(runScores)
-      .where(inArray(runScores.runId, some)))
-      values.set(runId, (values.get(runId) ?? new Map()).set(name, value));
-  }
+  if (runIds.length === 0) return values;
+  for (const { runId, name, value } of await db
+    .select()
+    .from(runScores)
+    .where(isAmong(runScores.runId, runIds)))
+    values.set(runId, (values.get(runId) ?? new Map()).set(name, value));
   return values;
 }

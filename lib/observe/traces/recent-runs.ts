@@ -1,5 +1,6 @@
 import { and, desc, eq, gte, isNull, lt, ne, not, or, sql, type SQL } from "drizzle-orm";
 import { traces, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import type { Range } from "@/lib/platform/core/time";
 import type { TraceRow } from "./trace-row";
 
@@ -36,6 +37,25 @@ export function endedWithin(agentId: string, { from, to }: Partial<Range>): SQL 
   );
 }
 
+const latestRuns = (only?: SQL) =>
+  prepared((db) =>
+    db
+      .select(RUN_COLUMNS)
+      .from(traces)
+      .where(
+        and(
+          eq(traces.agentId, given("agentId", traces.agentId)),
+          isSettled,
+          gte(traces.endedAt, given("from", traces.endedAt)),
+          lt(traces.endedAt, given("to", traces.endedAt)),
+          only,
+        ),
+      )
+      .orderBy(...LATEST_FIRST)
+      .limit(sql.placeholder("limit")),
+  );
+const [latestOfAll, latestFailures] = [latestRuns(), latestRuns(isFailure)];
+
 /**
  * The runs that ended last, newest first. Going by their start would favour quick runs, since slow ones that
  * started with them have not ended yet. It reads at most `limit` rows, however long the history.
@@ -43,23 +63,13 @@ export function endedWithin(agentId: string, { from, to }: Partial<Range>): SQL 
 export function recentRuns(
   db: Reader,
   agentId: string,
-  { limit, from, to }: Partial<Range> & { limit: number },
+  { limit, from = Number.MIN_SAFE_INTEGER, to = Number.MAX_SAFE_INTEGER }: Partial<Range> & { limit: number },
 ): Promise<Run[]> {
-  return db
-    .select(RUN_COLUMNS)
-    .from(traces)
-    .where(endedWithin(agentId, { from, to }))
-    .orderBy(...LATEST_FIRST)
-    .limit(limit);
+  return latestOfAll(db, { agentId, from, to, limit });
 }
 
 export function recentFailures(db: Reader, agentId: string, from: number, limit: number): Promise<Run[]> {
-  return db
-    .select(RUN_COLUMNS)
-    .from(traces)
-    .where(and(endedWithin(agentId, { from }), isFailure))
-    .orderBy(...LATEST_FIRST)
-    .limit(limit);
+  return latestFailures(db, { agentId, from, to: Number.MAX_SAFE_INTEGER, limit });
 }
 
 /** Selects a `ChangedRun`. */

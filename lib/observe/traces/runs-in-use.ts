@@ -1,5 +1,6 @@
-import { and, desc, eq, isNotNull, lt } from "drizzle-orm";
+import { and, desc, eq, lt } from "drizzle-orm";
 import { rollbacks, rollouts, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import { groupBy } from "@/lib/platform/core/collections";
 import { SECOND } from "@/lib/platform/core/time";
 import { recentRuns, type Run } from "./recent-runs";
@@ -20,30 +21,43 @@ interface Switch {
   lastTried: number;
 }
 
-/** The last time before `to` that a version went out of use. */
-async function lastSwitch(db: Reader, agentId: string, to: number | undefined): Promise<Switch | null> {
-  const [rollout] = await db
+const lastEnded = prepared((db) =>
+  db
     .select({ at: rollouts.endedAt, version: rollouts.version })
     .from(rollouts)
     .where(
       and(
-        eq(rollouts.agentId, agentId),
-        to === undefined ? isNotNull(rollouts.endedAt) : lt(rollouts.endedAt, to),
+        eq(rollouts.agentId, given("agentId", rollouts.agentId)),
+        lt(rollouts.endedAt, given("to", rollouts.endedAt)),
       ),
     )
     .orderBy(desc(rollouts.startedAt), desc(rollouts.version))
-    .limit(1);
-  if (!rollout) return null;
-  const [rollback] = await db
+    .limit(1),
+);
+
+const lastRollback = prepared((db) =>
+  db
     .select({
       at: rollbacks.decidedAt,
       fromVersion: rollbacks.fromVersion,
       stableVersion: rollbacks.toVersion,
     })
     .from(rollbacks)
-    .where(and(eq(rollbacks.agentId, agentId), to === undefined ? undefined : lt(rollbacks.decidedAt, to)))
+    .where(
+      and(
+        eq(rollbacks.agentId, given("agentId", rollbacks.agentId)),
+        lt(rollbacks.decidedAt, given("to", rollbacks.decidedAt)),
+      ),
+    )
     .orderBy(desc(rollbacks.id))
-    .limit(1);
+    .limit(1),
+);
+
+/** The last time before `to` that a version went out of use. */
+async function lastSwitch(db: Reader, agentId: string, to = Number.MAX_SAFE_INTEGER): Promise<Switch | null> {
+  const [rollout] = await lastEnded(db, { agentId, to });
+  if (!rollout) return null;
+  const [rollback] = await lastRollback(db, { agentId, to });
   const kept = { at: rollout.at!, stableVersion: rollout.version };
   const isLater = rollback && (rollback.at > kept.at || rollback.fromVersion === rollout.version);
   return { ...(isLater ? rollback : kept), lastTried: rollout.version };
@@ -74,7 +88,7 @@ export interface RunningVersion {
 
 /** The versions that the latest runs name, of those that started since the last switch. The newest comes first. */
 export async function runningVersions(db: Reader, agentId: string): Promise<RunningVersion[]> {
-  const last = await lastSwitch(db, agentId, undefined);
+  const last = await lastSwitch(db, agentId);
   const runs = (await recentRuns(db, agentId, { limit: 200, from: last?.at })).filter(
     (run) =>
       run.configVersion !== null &&

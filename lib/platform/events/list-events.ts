@@ -1,6 +1,7 @@
 import { and, asc, desc, eq, gt, gte, inArray, lt, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { events, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
 import { clientId } from "@/lib/platform/core/text";
 import type { Range } from "@/lib/platform/core/time";
@@ -52,13 +53,19 @@ export async function* eventTrail(db: Reader, filter: EventFilter): AsyncGenerat
   }
 }
 
-export async function latestEvent(db: Reader, agentId: string, type: EventType): Promise<Event | null> {
-  const [row] = await db
+const latestOfType = prepared((db) =>
+  db
     .select()
     .from(events)
-    .where(and(eq(events.agentId, agentId), eq(events.type, type)))
+    .where(
+      and(eq(events.agentId, given("agentId", events.agentId)), eq(events.type, given("type", events.type))),
+    )
     .orderBy(desc(events.at), desc(events.seq))
-    .limit(1);
+    .limit(1),
+);
+
+export async function latestEvent(db: Reader, agentId: string, type: EventType): Promise<Event | null> {
+  const [row] = await latestOfType(db, { agentId, type });
   return row ? presentEvent(row) : null;
 }
 

@@ -206,6 +206,8 @@ export const evidenceGuard: Guard<EvidenceState> = {
     return next === Infinity ? null : Math.ceil(plan.startedAt + next - lead);
   },
 
+  heldRuns: ({ held }) => held.map(([id]) => id),
+
   countsOf: (_plan, { candidate, control }) => ({ candidate, control }),
 
   assess: assessEvidence,

@@ -178,6 +178,8 @@ export interface Guard<State> {
   observe(context: GuardContext<State>, observation: Observation): Verdict | null;
   /** When it should be shown the time, if nothing else happens first. */
   dueAt(context: GuardContext<State>): number | null;
+  /** The ids of the runs that it will count later, soonest first. */
+  heldRuns?(state: State): string[];
   countsOf(plan: RolloutPlan, state: State): Record<Arm, ArmCounts>;
   /** The state in words and figures. This may be slower, and is not called for each run. */
   assess(plan: RolloutPlan, state: State): Assessment;

@@ -1,7 +1,31 @@
 import { and, desc, eq } from "drizzle-orm";
 import { patches, rollouts, type Reader } from "@/db";
+import { given, prepared } from "@/db/prepared";
 import type { Profile } from "@/lib/diagnose/incidents/profile";
 import { HOUR } from "@/lib/platform/core/time";
+
+const latestPatch = prepared((db) =>
+  db
+    .select({ at: patches.createdAt })
+    .from(patches)
+    .where(
+      and(
+        eq(patches.agentId, given("agentId", patches.agentId)),
+        eq(patches.proposer, given("proposer", patches.proposer)),
+      ),
+    )
+    .orderBy(desc(patches.createdAt))
+    .limit(1),
+);
+
+const latestVerdict = prepared((db) =>
+  db
+    .select({ at: rollouts.endedAt })
+    .from(rollouts)
+    .where(eq(rollouts.agentId, given("agentId", rollouts.agentId)))
+    .orderBy(desc(rollouts.startedAt))
+    .limit(1),
+);
 
 /**
  * When a strategy may next propose, or null if it may now. The cooldown runs from its last patch, and from
@@ -14,18 +38,8 @@ export async function cooldownEnd(
   { cooldownHours }: Profile,
   now: number,
 ): Promise<number | null> {
-  const [patch] = await db
-    .select({ at: patches.createdAt })
-    .from(patches)
-    .where(and(eq(patches.agentId, agentId), eq(patches.proposer, proposer)))
-    .orderBy(desc(patches.createdAt))
-    .limit(1);
-  const [verdict] = await db
-    .select({ at: rollouts.endedAt })
-    .from(rollouts)
-    .where(eq(rollouts.agentId, agentId))
-    .orderBy(desc(rollouts.startedAt))
-    .limit(1);
+  const [patch] = await latestPatch(db, { agentId, proposer });
+  const [verdict] = await latestVerdict(db, { agentId });
   const end = Math.max(patch?.at ?? -Infinity, verdict?.at ?? -Infinity) + cooldownHours * HOUR;
   return end > now ? end : null;
 }

@@ -1,7 +1,7 @@
 import { Refusal } from "@/lib/platform/core/errors";
 import { formatPercent, plural } from "@/lib/platform/core/format";
 import { HOUR, toIso } from "@/lib/platform/core/time";
-import type { Assessment, Baseline, GuardContext, Verdict } from "@/lib/release/guard/guard";
+import type { Assessment, Baseline, GuardContext, Observation, Verdict } from "@/lib/release/guard/guard";
 import { guardFor } from "@/lib/release/guard/guards";
 import { Ledger } from "@/lib/release/guard/ledger";
 import {
@@ -45,6 +45,7 @@ export function advanceRelease(
   release: Release,
   input: ReleaseInput,
   { now, newId, readRecord }: Pick<Step, "now" | "newId"> & { readRecord(key: string): unknown },
+  observations: Observation[] = release.rollout ? observationsOf(release.rollout, input) : [],
 ): Transition {
   const ledger = new Ledger(readRecord);
   const step: Step = { release: structuredClone(release), events: [], points: [], ledger, now, newId };
@@ -72,7 +73,7 @@ export function advanceRelease(
     case "time":
       flagOverdue(step);
   }
-  judge(step, input);
+  judge(step, observations);
   if (input.type === "time") referIfOverdue(step);
   schedule(step);
   return { release: step.release, events: step.events, points: step.points, ledger };
@@ -127,11 +128,11 @@ function guardContext({ ledger, now }: Step, rollout: RolloutState): GuardContex
 }
 
 /** Shows the guard what happened, one thing at a time, and stops at the one that decides. */
-function judge(step: Step, input: ReleaseInput): void {
+function judge(step: Step, observations: Observation[]): void {
   const rollout = runningIn(step.release);
   if (!rollout) return;
   const context = guardContext(step, rollout);
-  for (const observation of observationsOf(rollout, input)) {
+  for (const observation of observations) {
     const counted = rollout.candidateRuns;
     const verdict = guardFor(context.plan).observe(context, observation);
     copyCounts(rollout);

@@ -1,9 +1,16 @@
-import { and, eq, inArray } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { guardRecords, type Transaction } from "@/db";
-import { chunks } from "@/lib/platform/core/collections";
+import { given, isAmong, prepared } from "@/db/prepared";
 import type { Transition } from "./release";
 
-const KEYS_AT_ONCE = 500;
+const isWanted = and(
+  eq(guardRecords.rolloutId, given("rolloutId", guardRecords.rolloutId)),
+  isAmong(guardRecords.key, "keys"),
+);
+const readRecords = prepared((db) =>
+  db.select({ key: guardRecords.key, record: guardRecords.record }).from(guardRecords).where(isWanted),
+);
+const deleteRecords = prepared((tx: Transaction) => tx.delete(guardRecords).where(isWanted));
 
 /**
  * Runs a pure step with the guard's records that it reads, and stores those that it changes. A step that asks
@@ -15,15 +22,13 @@ export async function withRecords(
   keys: string[],
   step: (readRecord: (key: string) => unknown) => Transition,
 ): Promise<Transition> {
-  const among = (id: string, some: string[]) =>
-    and(eq(guardRecords.rolloutId, id), inArray(guardRecords.key, some));
   const known = new Map<string, unknown>();
   const missing = new Set(keys);
   let transition: Transition;
   do {
     for (const key of missing) known.set(key, undefined);
-    for (const some of rolloutId ? chunks([...missing], KEYS_AT_ONCE) : [])
-      for (const { key, record } of await tx.select().from(guardRecords).where(among(rolloutId!, some)))
+    if (rolloutId && missing.size > 0)
+      for (const { key, record } of await readRecords(tx, { rolloutId, keys: [...missing] }))
         known.set(key, record);
     missing.clear();
     transition = step((key) => (known.has(key) || !rolloutId ? known.get(key) : void missing.add(key)));
@@ -35,12 +40,13 @@ export async function withRecords(
   } = transition;
   if (rollout?.endedAt != null) await clearRecords(tx, rollout.id);
   else if (rollout) {
-    const replaced = [...ledger.changes.keys()].filter((key) => known.get(key) !== undefined);
-    for (const some of chunks(replaced, KEYS_AT_ONCE))
-      await tx.delete(guardRecords).where(among(rollout.id, some));
-    const rows = [...ledger.changes].flatMap(([key, record]) =>
-      record === null ? [] : { rolloutId: rollout.id, key, record },
-    );
+    const replaced: string[] = [];
+    const rows: (typeof guardRecords.$inferInsert)[] = [];
+    ledger.changes.forEach((record, key) => {
+      if (known.get(key) !== undefined) replaced.push(key);
+      if (record !== null) rows.push({ rolloutId: rollout.id, key, record });
+    });
+    if (replaced.length > 0) await deleteRecords(tx, { rolloutId: rollout.id, keys: replaced });
     await tx.insertNew(guardRecords, ["rolloutId", "key"], rows);
   }
   return transition;

@@ -1,8 +1,9 @@
 import { hasContent, isLive, isTraced, type ChangedRun } from "@/lib/observe/traces/run-change";
 import type { Arm, GuardRun, Observation } from "@/lib/release/guard/guard";
+import { guardFor } from "@/lib/release/guard/guards";
 import { runKey, sessionKey } from "@/lib/release/guard/ledger";
-import type { ReleaseInput } from "./release";
-import type { RolloutRow } from "./rollout";
+import type { ReleaseInput, RolloutState } from "./release";
+import { planOf, type RolloutRow } from "./rollout";
 
 // What a rollout's guard is shown of the things that happen to its agent.
 
@@ -56,12 +57,20 @@ export function observationsOf(rollout: RolloutRow, input: ReleaseInput): Observ
   }
 }
 
-/** The records that these will certainly need. */
-export function ledgerKeys(observations: Observation[]): string[] {
-  return observations.flatMap((observation) => {
-    if (observation.type === "time" || observation.type === "scores") return [];
-    if (!("run" in observation)) return runKey(observation.id);
-    const { id, arm, sessionId } = observation.run;
-    return [runKey(id), ...(arm && sessionId !== null ? [sessionKey(arm, sessionId)] : [])];
-  });
+/** The records that a step with these is likely to read. Any other makes it run twice. */
+export function ledgerKeys(rollout: RolloutState, observations: Observation[]): string[] {
+  const keys: string[] = [];
+  for (const observation of observations) {
+    if (observation.type === "time" || observation.type === "scores") continue;
+    if (!("run" in observation)) keys.push(runKey(observation.id));
+    else {
+      const { id, arm, sessionId } = observation.run;
+      keys.push(runKey(id));
+      if (arm && sessionId !== null) keys.push(sessionKey(arm, sessionId));
+    }
+  }
+  // A small batch is quicker run twice than with all of them read.
+  const held =
+    (rollout.guardState !== null && guardFor(planOf(rollout)).heldRuns?.(rollout.guardState)) || [];
+  return keys.concat(held.slice(0, keys.length).map(runKey));
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { desc, eq } from "drizzle-orm";
 import { patches, rollbacks, rollouts, type Reader } from "@/db";
+import { given, isAmong, prepared } from "@/db/prepared";
 import { publishConfig } from "@/lib/agents/configs/add-version";
 import { getAgent, getAgentRow } from "@/lib/agents/get-agent";
 import type { WriteContext } from "@/lib/platform/core/context";
@@ -66,11 +67,12 @@ async function recount(write: WriteContext, release: Release): Promise<Release> 
 
 async function apply(write: WriteContext, before: Release, input: ReleaseInput): Promise<Release> {
   const { agentId, rollout } = before;
+  const observations = rollout ? observationsOf(rollout, input) : [];
   const { release, events, points } = await withRecords(
     write.tx,
     rollout?.id,
-    rollout ? ledgerKeys(observationsOf(rollout, input)) : [],
-    (readRecord) => advanceRelease(before, input, { now: write.now, newId, readRecord }),
+    rollout ? ledgerKeys(rollout, observations) : [],
+    (readRecord) => advanceRelease(before, input, { now: write.now, newId, readRecord }, observations),
   );
 
   if (release.rollout && !isDeepStrictEqual(release.rollout, before.rollout))
@@ -96,6 +98,32 @@ async function apply(write: WriteContext, before: Release, input: ReleaseInput):
   return release;
 }
 
+const onTrial = prepared((db) =>
+  db.select({ agentId: rollouts.agentId }).from(rollouts).where(isAmong(rollouts.runningFor, "agentIds")),
+);
+const rolledBack = prepared((db) =>
+  db
+    .select({ agentId: rollbacks.agentId })
+    .from(rollbacks)
+    .where(isAmong(rollbacks.agentId, "agentIds"))
+    .groupBy(rollbacks.agentId),
+);
+
+/** Of these agents, those whose release a run can change. */
+export async function withWatchedRelease(db: Reader, agentIds: string[]): Promise<Set<string>> {
+  const rows = [...(await onTrial(db, { agentIds })), ...(await rolledBack(db, { agentIds }))];
+  return new Set(rows.map((row) => row.agentId));
+}
+
+const latestRollbacks = prepared((db) =>
+  db
+    .select()
+    .from(rollbacks)
+    .where(eq(rollbacks.agentId, given("agentId", rollbacks.agentId)))
+    .orderBy(desc(rollbacks.id))
+    .limit(ROLLBACKS_WATCHED),
+);
+
 export async function loadRelease(db: Reader, agentId: string): Promise<Release> {
   const { stableVersion } = await getAgentRow(db, agentId);
   if (stableVersion === null) return { agentId, stableVersion, rollout: null, rollbacks: [] };
@@ -107,12 +135,7 @@ export async function loadRelease(db: Reader, agentId: string): Promise<Release>
     agentId,
     stableVersion,
     rollout: row && { ...readRollout(row), title: patch!.title },
-    rollbacks: await db
-      .select()
-      .from(rollbacks)
-      .where(eq(rollbacks.agentId, agentId))
-      .orderBy(desc(rollbacks.id))
-      .limit(ROLLBACKS_WATCHED),
+    rollbacks: await latestRollbacks(db, { agentId }),
   };
 }
 
