@@ -97,7 +97,7 @@ export function BudgetCard({
       <Card title="Budget">
         <p className="text-muted">
           This agent has no latency budget. Choose a preset, or your own limits, in{" "}
-          <Link href={settingsPath} className="link">
+          <Link href={`${settingsPath}#budget`} className="link">
             its settings
           </Link>
           .

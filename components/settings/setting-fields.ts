@@ -24,12 +24,53 @@ export interface SettingField {
 export interface SettingSection {
   title: string;
   description: string;
+  /** For a section that is folded away: its anchor, and what it holds. */
+  fold?: { id: string; summary: string };
   fields: SettingField[];
 }
 
-export const SETTING_SECTIONS: SettingSection[] = [
+export const MAIN_SETTINGS: SettingSection = {
+  title: "Essentials",
+  description:
+    "The defaults suit most agents. Only the hexagram strategy's bounded patches can be approved automatically, and the guard watches those too.",
+  fields: [
+    {
+      path: "/approval",
+      label: "Approval of patches",
+      kind: {
+        options: [
+          ["manual", "By an operator"],
+          ["auto", "Automatic"],
+        ],
+      },
+    },
+    {
+      path: "/latencyTargetMs",
+      label: "P90 latency target (ms)",
+      hint: "When empty, it is learned from the agent's runs.",
+      kind: "number",
+      placeholder: "Automatic",
+    },
+    {
+      path: "/guard/dryRun",
+      label: "Guard dry run",
+      hint: "Report the verdict, and leave the decision to you.",
+      kind: "switch",
+    },
+    {
+      path: "/requireGate",
+      label: "Require the eval gate",
+      hint: "Overriding it needs a reason.",
+      kind: "switch",
+    },
+    { path: "/critical", label: "Critical", hint: "A single failure triggers.", kind: "switch" },
+  ],
+};
+
+export const FOLDED_SETTINGS: Required<SettingSection>[] = [
   {
     title: "When to act",
+    fold: { id: "triggers", summary: "Failure threshold, window and cooldown" },
     description:
       "Enough failures within the window run the strategy. An empty field follows the agent's traffic.",
     fields: [
@@ -41,41 +82,17 @@ export const SETTING_SECTIONS: SettingSection[] = [
       },
       { path: "/profile/windowHours", label: "Window (hours)", kind: "number", placeholder: "Automatic" },
       { path: "/profile/cooldownHours", label: "Cooldown (hours)", kind: "number", placeholder: "Automatic" },
-      {
-        path: "/latencyTargetMs",
-        label: "P90 latency target (ms)",
-        hint: "When empty, it is learned from the agent's runs.",
-        kind: "number",
-        placeholder: "Automatic",
-      },
-      { path: "/critical", label: "Critical", hint: "A single failure triggers.", kind: "switch" },
     ],
   },
   {
     title: "Patches",
-    description:
-      "Only the hexagram strategy's bounded patches can be approved automatically. The guard watches those too.",
+    fold: { id: "patches", summary: "A second person, and the built-in strategy" },
+    description: "Who may approve a patch, and whether Ratchet proposes its own.",
     fields: [
-      {
-        path: "/approval",
-        label: "Approval",
-        kind: {
-          options: [
-            ["manual", "By an operator"],
-            ["auto", "Automatic"],
-          ],
-        },
-      },
       {
         path: "/requireSecondPerson",
         label: "Require a second person",
         hint: "Nobody approves their own patch, and none is automatic. Only the admin key can turn this off.",
-        kind: "switch",
-      },
-      {
-        path: "/requireGate",
-        label: "Require the eval gate",
-        hint: "Overriding it needs a reason.",
         kind: "switch",
       },
       {
@@ -94,6 +111,7 @@ export const SETTING_SECTIONS: SettingSection[] = [
   },
   {
     title: "Guard",
+    fold: { id: "guard", summary: "Margins, and how long a rollout may take" },
     description: "The rule that gives a rollout its verdict. A change applies from the next rollout.",
     fields: [
       {
@@ -113,12 +131,6 @@ export const SETTING_SECTIONS: SettingSection[] = [
         kind: "switch",
       },
       { path: "/guard/maxHours", label: "Inconclusive after (hours)", kind: "number" },
-      {
-        path: "/guard/dryRun",
-        label: "Dry run",
-        hint: "Report the verdict, and leave the decision to you.",
-        kind: "switch",
-      },
       {
         path: "/guard/requireBetter",
         label: "Require better",
@@ -172,6 +184,7 @@ export const SETTING_SECTIONS: SettingSection[] = [
   },
   {
     title: "Checks",
+    fold: { id: "checks", summary: "Tool calls, replies and frustration" },
     description: "What each run is checked for. A change applies to runs that arrive afterwards.",
     fields: [
       { path: "/checks/toolCalls", label: "Tool calls", hint: "Names and arguments.", kind: "switch" },
@@ -214,6 +227,7 @@ export const SETTING_SECTIONS: SettingSection[] = [
   },
   {
     title: "Latency budget",
+    fold: { id: "budget", summary: "Limits for runs, models and tools" },
     description: "A preset, your own limits, or both. An empty limit follows the preset.",
     fields: [
       {
@@ -232,6 +246,7 @@ export const SETTING_SECTIONS: SettingSection[] = [
   },
   {
     title: "Model and repository",
+    fold: { id: "model", summary: "What a model may edit, and where the code is" },
     description:
       "A model's patch is confined to these paths, and is never approved automatically. Set the model and GitHub up under Settings.",
     fields: [
@@ -260,6 +275,7 @@ export const SETTING_SECTIONS: SettingSection[] = [
   },
   {
     title: "Privacy",
+    fold: { id: "privacy", summary: "Whether content is stored" },
     description: "It applies to what arrives from now on.",
     fields: [
       {
@@ -272,6 +288,7 @@ export const SETTING_SECTIONS: SettingSection[] = [
   },
   {
     title: "Knobs",
+    fold: { id: "knobs", summary: "Paths and bounds of what the strategy turns" },
     description:
       "Where your config keeps each knob, as a JSON Pointer, and how far the strategy may turn it. Default bounds come from the knob's first value.",
     fields: KNOB_NAMES.flatMap((knob): SettingField[] => [

@@ -11,6 +11,7 @@ import { useAction } from "@/components/use-action";
 import { mergePatch, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { valueAt } from "@/lib/platform/core/json-pointer";
 import type { SettingField, SettingSection } from "./setting-fields";
+import { SettingsGroup } from "./settings-group";
 
 type Entry = string | boolean;
 
@@ -45,10 +46,11 @@ interface Props {
   agentId: string;
   section: SettingSection;
   settings: JsonObject;
+  defaults: JsonObject;
   canOperate: boolean;
 }
 
-export function SettingsForm({ agentId, section, settings, canOperate }: Props): ReactNode {
+export function SettingsForm({ agentId, section, settings, defaults, canOperate }: Props): ReactNode {
   const { send, pending, error } = useAction();
   const [edits, setEdits] = useState<Record<string, Entry>>({});
   const [saved, setSaved] = useState<JsonObject | null>(null);
@@ -65,8 +67,8 @@ export function SettingsForm({ agentId, section, settings, canOperate }: Props):
     if (answer) setEdits({});
   }
 
-  return (
-    <Card title={section.title}>
+  const body = (
+    <>
       <p className="text-muted">{section.description}</p>
       <Form aria-label={section.title} onValues={save} className="flex flex-col gap-4">
         <fieldset disabled={!canOperate} className="grid items-start gap-4 sm:grid-cols-3">
@@ -91,7 +93,16 @@ export function SettingsForm({ agentId, section, settings, canOperate }: Props):
           </div>
         )}
       </Form>
-    </Card>
+    </>
+  );
+  if (!section.fold) return <Card title={section.title}>{body}</Card>;
+  const changed = section.fields.filter(
+    (field) => applies(field) && toEntry(field, shown) !== toEntry(field, defaults),
+  );
+  return (
+    <SettingsGroup {...section.fold} title={section.title} changed={changed.length} error={error}>
+      {body}
+    </SettingsGroup>
   );
 }
 

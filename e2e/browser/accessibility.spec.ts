@@ -51,6 +51,8 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
     await page.goto(url + path);
     // axe passes over what is disabled, as all is until the scripts have run.
     await expect(page.locator(".hydration-gate:disabled")).toHaveCount(0);
+    // And over what is folded away.
+    await page.locator("details[id]").evaluateAll((groups) => groups.forEach((group) => (group.open = true)));
     for (const [colorScheme, width] of [
       ["dark", 1280],
       ["light", 390],

@@ -1,12 +1,12 @@
 import type { ReactNode } from "react";
 import { DeleteAgent } from "@/components/erasure/erase-dialogs";
-import { ScoreSettingsCard } from "@/components/settings/score-settings";
-import { SETTING_SECTIONS } from "@/components/settings/setting-fields";
+import { ScoreSettingsGroup } from "@/components/settings/score-settings";
+import { FOLDED_SETTINGS, MAIN_SETTINGS } from "@/components/settings/setting-fields";
 import { SettingsForm } from "@/components/settings/settings-form";
 import { Card } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import { fixedSettings } from "@/lib/agents/get-agent";
+import { fixedSettings, toAgent } from "@/lib/agents/get-agent";
 import { agentProfile } from "@/lib/diagnose/incidents/profile";
 import { seenScoreNames } from "@/lib/observe/metrics/score-rollups";
 import { plural } from "@/lib/platform/core/format";
@@ -19,6 +19,12 @@ export default async function AgentSettingsPage(props: PageProps): Promise<React
   const { db, now, agent, canOperate } = await visitAgent(props);
   const profile = await agentProfile(db, agent, now);
   const cooldown = await cooldownEnd(db, agent.id, "hexagram", profile, now);
+  const form = {
+    agentId: agent.id,
+    settings: fixedSettings(agent),
+    defaults: fixedSettings(toAgent({ ...agent, settings: {} })),
+    canOperate,
+  };
   return (
     <>
       <Notice tone="neutral" title={`Profile: ${profile.kind}.`}>
@@ -31,21 +37,20 @@ export default async function AgentSettingsPage(props: PageProps): Promise<React
           </>
         )}
       </Notice>
-      <ScoreSettingsCard
-        agentId={agent.id}
-        scores={agent.settings.scores}
-        seen={await seenScoreNames(db, agent.id, { from: 0, to: now + 1 })}
-        canOperate={canOperate}
-      />
-      {SETTING_SECTIONS.map((section) => (
-        <SettingsForm
-          key={section.title}
-          agentId={agent.id}
-          section={section}
-          settings={fixedSettings(agent)}
-          canOperate={canOperate}
-        />
-      ))}
+      <SettingsForm section={MAIN_SETTINGS} {...form} />
+      <Card title="More settings" flush>
+        <div className="divide-y">
+          <ScoreSettingsGroup
+            agentId={agent.id}
+            scores={agent.settings.scores}
+            seen={await seenScoreNames(db, agent.id, { from: 0, to: now + 1 })}
+            canOperate={canOperate}
+          />
+          {FOLDED_SETTINGS.map((section) => (
+            <SettingsForm key={section.title} section={section} {...form} />
+          ))}
+        </div>
+      </Card>
       {canOperate && (
         <Card title="Delete">
           <p className="text-muted">
