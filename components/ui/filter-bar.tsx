@@ -30,7 +30,12 @@ export function FilterBar({ children }: { children: ReactNode }): ReactNode {
       className="flex flex-wrap items-center gap-2"
       onChange={(event) => event.target instanceof HTMLSelectElement && event.currentTarget.requestSubmit()}
       onValues={(values) => {
-        const query = { ...Object.fromEntries(new URLSearchParams(search)), ...values, cursor: null };
+        const query = {
+          ...Object.fromEntries(new URLSearchParams(search)),
+          ...values,
+          cursor: null,
+          page: null,
+        };
         startLoading(() => router.push(withQuery(path, query), { scroll: false }));
       }}
     >

@@ -12,6 +12,8 @@ export function agentTables({ table, primaryKey, text, integer, flag, json }: Bu
     /** What is known of its senders' clocks. Null while all have been right. */
     clocks: json(),
     simulated: flag().notNull().default(false),
+    /** Its health when last read, by which a large fleet is ranked. */
+    standing: json(),
   });
 
   const versions = table(

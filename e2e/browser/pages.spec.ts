@@ -53,19 +53,40 @@ test("any text can be an agent's id, and markup stays text", async ({ page, api 
   await expect(page.getByRole("heading", { level: 1 })).toHaveText(id);
   await page.getByRole("link", { name: "Versions" }).click();
   await expect(page.getByRole("group", { name: "Config of version 1" })).toContainText("<img");
+
+  await page.goto(`/?${new URLSearchParams({ q: task, page: "9" })}`);
+  await expect(page.getByText("No agent matches")).toBeVisible();
+  await page.getByRole("searchbox").fill("%20?#<B>");
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("table", { name: "Agents" }).getByRole("link")).toHaveText([id]);
+  await expect(page).not.toHaveURL(/page=/);
 });
 
 test("settings are saved, and a faulty one is named", async ({ page, api, agent }) => {
   await agent.register();
   await page.goto(`${agent.path}/settings`);
   const form = page.getByRole("form", { name: "When to act" });
+  const summary = page.locator("summary", { hasText: "When to act" });
+  await expect(page.getByLabel("Approval of patches")).toBeEnabled();
+  await expect(form).toBeHidden();
+  await expect(page.getByText(/^\d+ changed$/)).toHaveCount(0);
+  await summary.click();
   await form.getByLabel("Failures that trigger").fill("0");
+  // It is folded again while the answer is on its way.
+  await page.route("**/api/v1/**/settings", (route) => summary.click().then(() => route.continue()), {
+    times: 1,
+  });
   await form.getByRole("button", { name: "Save" }).click();
   await expect(form.getByRole("alert")).toContainText("failureThreshold");
   await form.getByLabel("Failures that trigger").fill("7");
   await form.getByRole("button", { name: "Save" }).click();
   await expect(page.getByText("Profile: manual.")).toBeVisible();
   expect((await api.get(agent.path)).profile.failureThreshold).toBe(7);
+  await expect(summary).toContainText("1 changed");
+
+  await page.getByRole("link", { name: "Latency", exact: true }).click();
+  await page.getByRole("link", { name: "its settings" }).click();
+  await expect(page.getByRole("form", { name: "Latency budget" })).toBeInViewport();
 });
 
 test("a viewer signs in with a new key, is offered no action, and signs out", async ({ page, agent }) => {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "@/db";
+import { refreshStandings } from "@/lib/diagnose/hexagram/standings";
 import { noticeSilence } from "@/lib/diagnose/incidents/notice-silence";
 import type { Context } from "@/lib/platform/core/context";
 import { giveWay } from "@/lib/platform/core/give-way";
@@ -55,6 +56,7 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
   { name: "diagnosis", run: diagnoseBacklog },
   { name: "judges", run: (context) => judgeLiveRuns(context), overlaps: true, stuckAfterMs: 3 * JUDGE_LEASE },
   { name: "score incidents", run: noticeScores },
+  { name: "standings", run: refreshStandings, everyMs: 2 * SECOND },
   { name: "effects", run: measureEffects },
   { name: "retention", run: (context) => applyRetention(context, retention), everyMs: 5 * SECOND },
   { name: "history", run: (context) => boundHistory(context, retention), everyMs: MINUTE },

@@ -67,7 +67,7 @@ test("a fall in a counted score opens an incident, and its recovery closes it", 
   expect(incident.summary).toMatch(/from 90(\.\d)?% to (1|2)\d(\.\d)?%/);
   expect(incident.evidence.traceIds[0]).toBe("bad-39");
   expect(incident.evidence.changes).toMatchObject([{ kind: "model" }]);
-  expect((await fleetView(fixture.db.read, RANGE, 1, fixture.now)).byHealth).toMatchObject({
+  expect((await fleetView(fixture.db.read, RANGE, {}, fixture.now)).byHealth).toMatchObject({
     degraded: 1,
     healthy: 0,
   });

@@ -117,6 +117,7 @@ CREATE TABLE "waiting_content" (
 );
 --> statement-breakpoint
 ALTER TABLE "agents" ADD COLUMN "clocks" text;--> statement-breakpoint
+ALTER TABLE "agents" ADD COLUMN "standing" text;--> statement-breakpoint
 ALTER TABLE "counters" ADD COLUMN "erased" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint
 ALTER TABLE "destinations" ADD COLUMN "scope" text;--> statement-breakpoint
 ALTER TABLE "destinations" ADD COLUMN "paused_until" bigint DEFAULT 0 NOT NULL;--> statement-breakpoint

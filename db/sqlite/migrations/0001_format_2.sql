@@ -132,6 +132,7 @@ CREATE TABLE `waiting_content` (
 CREATE INDEX `waiting_content_by_trace` ON `waiting_content` (`trace_id`);--> statement-breakpoint
 CREATE INDEX `waiting_content_by_time` ON `waiting_content` (`at`);--> statement-breakpoint
 ALTER TABLE `agents` ADD `clocks` text;--> statement-breakpoint
+ALTER TABLE `agents` ADD `standing` text;--> statement-breakpoint
 ALTER TABLE `counters` ADD `erased` integer DEFAULT 0 NOT NULL;--> statement-breakpoint
 CREATE INDEX `counters_by_key` ON `counters` (`key`,`agent_id`,`hour`);--> statement-breakpoint
 ALTER TABLE `destinations` ADD `scope` text;--> statement-breakpoint
