@@ -4,6 +4,7 @@ import path from "node:path";
 import { printTable } from "../markdown-table";
 import { contention } from "./contention";
 import { fleet } from "./fleet";
+import { fleetPage } from "./fleet-page";
 import { footprint } from "./footprint";
 import { ingest } from "./ingest";
 import { largeFile } from "./large-file";
@@ -22,6 +23,7 @@ const ROWS: Record<string, Row> = {
   metrics,
   scale,
   contention,
+  "fleet-page": fleetPage,
   import: largeFile,
 };
 
