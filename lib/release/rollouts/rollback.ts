@@ -14,7 +14,7 @@ export const rollbackSchema = z
     toVersion: z.int(),
     status: z
       .enum(rollbacks.status.enumValues)
-      .describe("`decided` when the pointer has moved; `confirmed` once the agent runs the restored version"),
+      .describe("`decided` once agents are told to run the restored version; `confirmed` once one does"),
     reason: z.string(),
     error: z.string().nullable(),
     decidedAt: isoTime,
