@@ -69,5 +69,5 @@ function describeGate(gate: Gate): string[] {
 
 function describeVerdict({ reason, referral, assessment }: Rollout): string[] {
   const waiting = referral ? `Left to an operator: ${referral.reason}` : "None yet.";
-  return [reason ?? waiting, assessment.summary, ...assessment.warnings];
+  return [...new Set([reason ?? waiting, assessment.summary, ...assessment.warnings])];
 }

@@ -146,7 +146,7 @@ export default async function PatchPage(props: PageProps): Promise<ReactNode> {
       )}
       {evidence.hexagram && <SixLines title="Six signals, when proposed" hexagram={evidence.hexagram} />}
       {traces.length > 0 && (
-        <Card title="Failing traces behind it" flush>
+        <Card title="Traces behind it" flush>
           <TraceTable traces={traces} />
         </Card>
       )}
