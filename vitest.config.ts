@@ -8,6 +8,9 @@ delete process.env.RATCHET_DATABASE_URL;
 const root = import.meta.dirname;
 const FOLDERS = ["bench", "cli", "components", "db", "lib", "test"];
 
+/** These try many inputs on one way of storing, which other tests cover on both engines. */
+const PARSER_TESTS = ["lib/intake/otlp/frameworks.test.ts", "lib/intake/files/formats/formats.test.ts"];
+
 const databaseTests = ["cli", "db", "lib"]
   .flatMap((folder) =>
     readdirSync(path.join(root, folder), { recursive: true, encoding: "utf8" }).map(
@@ -37,6 +40,7 @@ export default defineConfig({
         test: {
           name: "postgres",
           include: databaseTests,
+          exclude: PARSER_TESTS,
           globalSetup: "test/start-postgres.ts",
           setupFiles: ["test/use-postgres.ts"],
           testTimeout: 90_000,

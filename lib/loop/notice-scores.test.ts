@@ -178,7 +178,7 @@ test("low scores are a problem, from which a patch, an incident and a model can 
   expect(problemKey).toBeUndefined();
   expect(evidence).toMatchObject({
     countedScores: [{ name: "done", lastWeek: { mean: 3, count: 4 } }],
-    exampleRuns: [2, 1].map((value) => ({ scores: [{ name: "done", value, comment: "Wrong order" }] })),
+    exampleRuns: [1, 2].map((value) => ({ scores: [{ name: "done", value, comment: "Wrong order" }] })),
   });
 });
 
