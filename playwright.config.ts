@@ -28,7 +28,7 @@ export default defineConfig<object, { engine: string }>({
       use: { engine: "postgres" },
       // To keep CI short, the rest are left to `npm run test:postgres`.
       testMatch: ["api/{access-limits,configs,operating,scores,traces}.spec.ts", "durability/*.spec.ts"],
-      testIgnore: ["durability/{kill,limits,overload}.spec.ts"],
+      testIgnore: ["durability/{generated-input,kill,limits,overload}.spec.ts"],
       grepInvert: /@sqlite/,
     },
   ],

@@ -8,8 +8,14 @@ delete process.env.RATCHET_DATABASE_URL;
 const root = import.meta.dirname;
 const FOLDERS = ["bench", "cli", "components", "db", "lib", "test"];
 
-/** These try many inputs on one way of storing, which other tests cover on both engines. */
-const PARSER_TESTS = ["lib/intake/otlp/frameworks.test.ts", "lib/intake/files/formats/formats.test.ts"];
+/** These try many inputs on storage that other tests cover, so on PostgreSQL only `test:postgres` runs them. */
+const SLOW_ON_POSTGRES = [
+  "lib/intake/files/formats/formats.test.ts",
+  "lib/intake/files/import-file.test.ts",
+  "lib/intake/otlp/frameworks.test.ts",
+  "lib/loop/notice-degradation.test.ts",
+  "lib/release/rollouts/quality.test.ts",
+];
 
 const databaseTests = ["cli", "db", "lib"]
   .flatMap((folder) =>
@@ -40,7 +46,7 @@ export default defineConfig({
         test: {
           name: "postgres",
           include: databaseTests,
-          exclude: PARSER_TESTS,
+          exclude: process.env.npm_lifecycle_event === "test:postgres" ? [] : SLOW_ON_POSTGRES,
           globalSetup: "test/start-postgres.ts",
           setupFiles: ["test/use-postgres.ts"],
           testTimeout: 90_000,

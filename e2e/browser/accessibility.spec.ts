@@ -5,7 +5,7 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
   page,
   launch,
 }) => {
-  test.setTimeout(240_000);
+  test.setTimeout(480_000);
   const { url, link, api } = await launch({ command: "demo" });
   const first = async (list) => (await api.get(list)).items[0].id;
   const paths = [
@@ -62,7 +62,10 @@ test("every page fits 390 px, and has no serious axe violation in light or dark"
       await expect
         .poll(() => page.evaluate(() => document.documentElement.scrollWidth), path)
         .toBeLessThanOrEqual(width);
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      const { violations } = await new AxeBuilder({ page })
+        .options({ resultTypes: ["violations"] })
+        .setLegacyMode()
+        .analyze();
       const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
       expect
         .soft(

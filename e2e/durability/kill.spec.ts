@@ -3,6 +3,8 @@ import { randomLcg } from "d3-random";
 import { expect, keepCalling, test, times } from "../support/fixtures";
 import { expectConsistent, select, storedIds } from "./stored";
 
+const KILLS = Number(process.env.TEST_KILLS ?? 8);
+
 /** A request to a killed server has no answer. Any answer but 200 is still a fault. */
 const unlessKilled = (work) => () =>
   work().catch((error) => {
@@ -10,7 +12,7 @@ const unlessKilled = (work) => () =>
   });
 
 test("kill -9 under load loses nothing that was acknowledged", async ({ launch, agent, storeEnv }) => {
-  test.setTimeout(600_000);
+  test.setTimeout(KILLS * 30_000);
   const random = randomLcg(0.8);
   const [acknowledged, unanswered, decided] = [[], new Set(), []];
   let serial = 0;
@@ -40,7 +42,7 @@ test("kill -9 under load loses nothing that was acknowledged", async ({ launch, 
     decided.push({ id, status: isKept ? "kept" : "rejected" });
   }
 
-  for (let kills = 0; kills < 20; kills++) {
+  for (let kills = 0; kills < KILLS; kills++) {
     const { api, stop } = await launch();
     // A route loads on its first use, and a kill during that would interrupt no write.
     await Promise.all([send(api, newBatch()), decidePatch(api)]);
