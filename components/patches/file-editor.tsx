@@ -9,6 +9,7 @@ import { Form, type Values } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { useAction } from "@/components/use-action";
 import { patchPath } from "@/lib/platform/core/paths";
+import { PatchDescriptionFields } from "./patch-description-fields";
 
 const CODE = { spellCheck: false, className: "font-mono text-xs/5" };
 
@@ -34,12 +35,7 @@ export function FileEditor({ agentId, repository }: { agentId: string; repositor
         <Field label="New text">
           <Textarea name="replace" rows={10} {...CODE} />
         </Field>
-        <Field label="Title">
-          <Input name="title" required maxLength={200} />
-        </Field>
-        <Field label="Rationale" hint="What goes wrong, and why this should help.">
-          <Textarea name="rationale" required />
-        </Field>
+        <PatchDescriptionFields />
         <FormError error={error} />
         <Button type="submit" variant="primary" className="self-end" disabled={pending}>
           Propose patch

@@ -7,7 +7,7 @@ import { ConfigFields } from "@/components/configs/config-fields";
 import { patchPath, problemPath } from "@/lib/platform/core/paths";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
-import { Field, Input, Textarea } from "@/components/ui/field";
+import { Textarea } from "@/components/ui/field";
 import { Form, type Values } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { Tabs } from "@/components/ui/tabs";
@@ -21,6 +21,7 @@ import {
   stringifyJson,
   type JsonObject,
 } from "@/lib/platform/core/json";
+import { PatchDescriptionFields } from "./patch-description-fields";
 
 const toText = (config: JsonObject): string => stringifyJson(config, null, 2);
 
@@ -93,12 +94,7 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
         ) : (
           <ConfigDiff before={base.config} after={mergePatch(base.config, set) as JsonObject} />
         )}
-        <Field label="Title">
-          <Input name="title" required maxLength={200} />
-        </Field>
-        <Field label="Rationale" hint="What goes wrong, and why this should help.">
-          <Textarea name="rationale" required />
-        </Field>
+        <PatchDescriptionFields />
         <FormError error={error} />
         <Button
           type="submit"
