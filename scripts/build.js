@@ -13,7 +13,7 @@ runTool("next/dist/bin/next", "build", "--webpack");
 rmSync(path.join(root, "dist"), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints: { ratchet: "cli/main.ts" },
+  entryPoints: { ratchet: "cli/main.ts", worker: "cli/worker/main.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,

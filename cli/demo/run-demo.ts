@@ -6,7 +6,7 @@ import { ensureAdminKey } from "@/lib/platform/access/ensure-admin-key";
 import { modelSettings } from "@/lib/platform/models/settings";
 import { setIntegration } from "@/lib/release/integrations";
 import { readEnvironment } from "../environment";
-import { openDatabase } from "../open-database";
+import { openDatabase, storeAt } from "../open-database";
 import { announce, onShutdown } from "../server/lifecycle";
 import { startServer } from "../server/start-server";
 import { LIVE_LEADS, PROBLEM_LEAD, UNVERIFIED_LEAD } from "./cast";
@@ -33,7 +33,7 @@ export async function runDemo(): Promise<void> {
   const model = { provider: "openai-compatible", model: STAND_IN_MODEL, baseUrl: standIns.modelUrl };
   await setIntegration(context, "model", modelSettings.parse(model));
 
-  const server = await startServer(db, env.RATCHET_HOST, env.PORT);
+  const server = await startServer(db, storeAt(dataDir), env.RATCHET_HOST, env.PORT);
   const stopAgents = runLive(db.read, server.url, key);
   const stopGates = runGates(db.read, server.url, ci.key, standIns.agentUrl);
   onShutdown(async () => {

@@ -1,7 +1,7 @@
 import { ensureAdminKey } from "@/lib/platform/access/ensure-admin-key";
 import { signInSettings } from "@/lib/platform/access/people/settings";
 import { readEnvironment } from "../environment";
-import { openDatabase } from "../open-database";
+import { openDatabase, storeAt } from "../open-database";
 import { announce, onShutdown } from "./lifecycle";
 import { startServer } from "./start-server";
 import { refuseSubPath } from "./sub-path";
@@ -23,7 +23,8 @@ export async function serve(dev = false): Promise<void> {
   // A configured key must work from the first request. A new one is shown once, so it is made only
   // after the port has proved free.
   if (env.RATCHET_ADMIN_KEY) await ensureAdminKey(context, env.RATCHET_ADMIN_KEY);
-  const server = await startServer(db, env.RATCHET_HOST, env.PORT, dev);
+  const store = storeAt(env.RATCHET_DATA_DIR, env.RATCHET_DATABASE_URL);
+  const server = await startServer(db, store, env.RATCHET_HOST, env.PORT, dev);
   onShutdown(async () => {
     await server.close();
     await db.close();

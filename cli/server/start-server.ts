@@ -4,12 +4,14 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from "node:net";
 import { setFlagsFromString } from "node:v8";
 import type { Database } from "@/db";
+import type { Store } from "@/db/backup";
 import { setCurrentDatabase } from "@/db/current";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
 import { escapeFlagKey } from "@/lib/http/ofrep";
 import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import { startBackground } from "@/lib/loop/background";
 import { packageRoot, readEnvironment } from "../environment";
+import { startWorkers } from "../worker/start-workers";
 
 const UPLOAD_MS = 3_600_000;
 const DRAIN_MS = 10_000;
@@ -22,11 +24,13 @@ export interface RunningServer {
 
 export async function startServer(
   db: Database,
+  store: Store,
   host: string,
   port: number,
   dev = false,
 ): Promise<RunningServer> {
   setCurrentDatabase(db);
+  const stopWorkers = startWorkers(db.read, store);
   // By default V8 lets the heap grow fourfold between collections, which doubles peak memory under load.
   setFlagsFromString("--heap-growing-percent=50");
   Object.assign(process.env, {
@@ -59,7 +63,13 @@ export async function startServer(
   process.env.RATCHET_PUBLIC_URL ||= url;
   const { RATCHET_RETENTION_DAYS: days, RATCHET_ARCHIVE_DIR: archiveDir } = readEnvironment();
   const stopBackground = startBackground(db, { retention: { days, archiveDir }, settleSpans });
-  return { url, close: async () => void (await Promise.all([drain(server), stopBackground()])) };
+  return {
+    url,
+    async close() {
+      await Promise.all([drain(server), stopBackground()]);
+      await stopWorkers();
+    },
+  };
 }
 
 async function listen(server: Server, host: string, port: number): Promise<void> {

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { drizzle } from "drizzle-orm/node-postgres";
 import type pg from "pg";
-import type { Database, Transaction } from "..";
+import type { Database, Reader, Transaction } from "..";
 import { copyToSqlite } from "../copy";
 import { backupName, readMigrations, refuseNewer } from "../migrations";
 import { createWriteQueue } from "../write-queue";
@@ -67,6 +67,11 @@ export async function openPostgres(
     purge: async () => {},
     close: () => idle().then(() => pool.end()),
   };
+}
+
+/** For a worker thread, whose connections end with it. It has one task at a time, and so needs few. */
+export function openPostgresReader(url: string): Reader {
+  return withDrizzle(new Pool(url, { max: 2 }));
 }
 
 function withDrizzle(client: pg.Pool | pg.PoolClient): Transaction {

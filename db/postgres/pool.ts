@@ -63,8 +63,8 @@ export class Pool extends SslPool {
   /** The tags of dropped connections, whose transactions PostgreSQL may still hold open. */
   private readonly abandoned = new Set<string>();
 
-  constructor(url: string, { patient = false, timeouts: { connectMs, quietMs } = TIMEOUTS } = {}) {
-    super(url, { max: 10, connectionTimeoutMillis: connectMs, keepAlive: true });
+  constructor(url: string, { max = 10, patient = false, timeouts: { connectMs, quietMs } = TIMEOUTS } = {}) {
+    super(url, { max, connectionTimeoutMillis: connectMs, keepAlive: true });
     this.probes = new SslPool(url, {
       maxUses: 1,
       connectionTimeoutMillis: connectMs,

@@ -3,7 +3,7 @@ import { getTableColumns, getTableName } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
 import { drizzle, type SqliteRemoteDatabase } from "drizzle-orm/sqlite-proxy";
 import { LRUCache } from "lru-cache";
-import type { Database, Transaction } from "..";
+import type { Database, Reader, Transaction } from "..";
 import { createWriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
 import { createPurge } from "./purge";
@@ -32,14 +32,7 @@ export function openSqlite(file: string, migrations: string[][]): Database {
   ])
     writer.pragma(setting);
 
-  const reader = connect(file, { readonly: true });
-  // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
-  reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());
-  // As far as search needs PostgreSQL's: null for no match.
-  reader.function("regexp_match", { deterministic: true }, (text, pattern) =>
-    new RegExp(pattern as string).test(text as string) ? 1 : null,
-  );
-
+  const reader = openSqliteReader(file);
   const prepare = cachingPrepare(writer);
   const tx = Object.assign(withDrizzle(prepare), { insertNew: insertNewWith(prepare) });
   const { write, idle } = createWriteQueue(() => {
@@ -51,7 +44,7 @@ export function openSqlite(file: string, migrations: string[][]): Database {
     };
   });
   return {
-    read: withDrizzle(cachingPrepare(reader)),
+    read: reader.read,
     write,
     purge: createPurge(writer),
     async close() {
@@ -60,6 +53,17 @@ export function openSqlite(file: string, migrations: string[][]): Database {
       writer.close();
     },
   };
+}
+
+export function openSqliteReader(file: string): { read: Reader; close(): void } {
+  const reader = connect(file, { readonly: true });
+  // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
+  reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());
+  // As far as search needs PostgreSQL's: null for no match.
+  reader.function("regexp_match", { deterministic: true }, (text, pattern) =>
+    new RegExp(pattern as string).test(text as string) ? 1 : null,
+  );
+  return { read: withDrizzle(cachingPrepare(reader)), close: () => reader.close() };
 }
 
 export function connect(file: string, options: Sqlite.Options = {}): Sqlite.Database {

@@ -3,13 +3,9 @@ import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@
 import { isTransientError } from "@/db/faults";
 import { findRow } from "@/db/find-row";
 import { firstByBytes } from "@/db/read-size";
-import { getAgent } from "@/lib/agents/get-agent";
-import { readBehaviour } from "@/lib/diagnose/checks/behaviour";
-import { presentRun } from "@/lib/observe/traces/trace-row";
 import { SIZED } from "@/lib/observe/traces/whole-runs";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { beginAttempt, endAttempts } from "@/lib/platform/jobs/attempts";
 import {
   activeItems,
@@ -20,8 +16,7 @@ import {
   throwIfTransient,
   WHOLE_TASK,
 } from "@/lib/platform/jobs/failures";
-import { contributionOf } from "./contribution";
-import { diagnoserFor } from "./diagnoser";
+import { diagnoseStored } from "./diagnose-stored";
 import { giveUp } from "./give-up";
 import { markRevised, storeDiagnoses, type Diagnosis } from "./store-diagnoses";
 
@@ -62,29 +57,6 @@ export async function diagnosisLag(db: Reader, now: number): Promise<number> {
   return next ? Math.max(0, now - next.endedAt) : 0;
 }
 
-async function diagnoseRows(db: Reader, rows: (typeof traces.$inferSelect)[]): Promise<Diagnosis[]> {
-  const results: Diagnosis[] = [];
-  for (const [agentId, own] of groupBy(rows, (row) => row.agentId)) {
-    const agent = await getAgent(db, agentId);
-    const diagnose = await diagnoserFor(db, agent);
-    for (const row of own) {
-      await giveWay();
-      const trace = presentRun(row);
-      const findings = await diagnose(trace);
-      const contribution = contributionOf(trace, findings, agent.settings.checks.strict);
-      results.push({
-        traceId: row.id,
-        agentId,
-        startedAt: row.startedAt,
-        findings,
-        contribution,
-        behaviour: readBehaviour(trace, findings),
-      });
-    }
-  }
-  return results;
-}
-
 /** False means that another server has stored this batch meanwhile, and perhaps newer ones after it. */
 async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise<boolean> {
   const revisions = inArray(revisedTraces.id, revisionIds);
@@ -107,13 +79,7 @@ async function diagnoseBatch(
   attempt: string,
   onStored: OnStored,
 ): Promise<void> {
-  const { db } = context;
-  const rows = await db.read
-    .select()
-    .from(traces)
-    .where(inArray(traces.id, batch.traceIds))
-    .orderBy(traces.seq);
-  const made = await diagnoseRows(db.read, rows);
+  const made = await diagnoseStored(context.db.read, batch.traceIds);
   await transact(context, async (write) => {
     const { tx } = write;
     await endAttempts(tx, TASK, [attempt, ...batch.traceIds]);

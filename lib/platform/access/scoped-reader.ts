@@ -13,6 +13,8 @@ type Rule = (patterns: string[]) => SQL | undefined;
 
 const IS_POSTGRES = is(tables.agents, PgTable);
 const MAX_CACHED_READERS = 200;
+/** A registered symbol is the same in every bundle. */
+const SCOPE = Symbol.for("ratchet.scope");
 
 function matches(value: SQLiteColumn | SQL, patterns: string[]): SQL {
   const ids = patterns.filter((pattern) => !pattern.endsWith("*"));
@@ -123,6 +125,7 @@ function restrict(db: Reader, patterns: string[]): Reader {
     return used.length === 0 ? plain : dialect.sqlToQuery(sql`with ${sql.join(used, sql`, `)} ${statement}`);
   };
   return Object.create(db, {
+    [SCOPE]: { value: patterns },
     dialect: { value: Object.create(dialect, { sqlToQuery: { value: sqlToQuery } }) },
   });
 }
@@ -136,4 +139,10 @@ export function scopedReader(db: Reader, scope: Scope): Reader {
   const key = stringifyJson(scope);
   if (!known.has(key)) readers.set(db, known.set(key, restrict(db, scope)));
   return known.get(key)!;
+}
+
+/** The scope with which `scopedReader` made `reader` from `db`. Undefined if it did not. */
+export function scopeWithin(db: Reader, reader: Reader): Scope | undefined {
+  if (reader === db) return null;
+  return Object.getPrototypeOf(reader) === db ? (reader as { [SCOPE]?: Scope })[SCOPE] : undefined;
 }

@@ -1,0 +1,97 @@
+import path from "node:path";
+import pLimit from "p-limit";
+import type { Piscina } from "piscina";
+import type { Reader } from "@/db";
+import type { Store } from "@/db/backup";
+import { Refusal } from "@/lib/platform/core/errors";
+import { formatDuration } from "@/lib/platform/core/format";
+import { logFault } from "@/lib/platform/core/log";
+import { MINUTE, SECOND } from "@/lib/platform/core/time";
+import { setCurrentWorkers, type Lane, type WorkerCall } from "@/lib/platform/core/workers";
+import { packageRoot } from "../environment";
+import { valueOrThrow, type Outcome } from "./outcome";
+
+interface Limits {
+  threads: number;
+  /** Of each thread. Node's `--max-old-space-size` overrides it. */
+  heapMb: number;
+  /** For one task, from when it gets a thread. */
+  timeoutMs: number;
+}
+
+const LIMITS: Record<Lane, Limits> = {
+  // Two, so that one long task holds up no other request.
+  requests: { threads: 2, heapMb: 512, timeoutMs: 2 * MINUTE },
+  background: { threads: 1, heapMb: 400, timeoutMs: 30 * SECOND },
+};
+/** Long enough that a page which refreshes itself keeps its thread. */
+const IDLE_MS = 45 * SECOND;
+/** Half of V8's default, which a busy thread soon fills. */
+const YOUNG_HEAP_MB = 24;
+
+const ENTRY = path.join(
+  packageRoot(),
+  import.meta.filename.endsWith(".ts") ? "cli/worker/from-source.js" : "dist/worker.js",
+);
+
+async function createPool(store: Store, { threads, heapMb }: Limits): Promise<Piscina> {
+  const { Piscina } = await import("piscina");
+  return new Piscina({
+    minThreads: 0,
+    maxThreads: threads,
+    idleTimeout: IDLE_MS,
+    resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+    workerData: store,
+    // Otherwise a thread's event loop stands still between tasks, and its connections go unattended.
+    atomics: "disabled",
+    recordTiming: false,
+  }).on("error", (error) => logFault(error, "A worker thread failed between tasks"));
+}
+
+function openLane(store: Store, limits: Limits) {
+  // Tasks wait here, since those in Piscina's own queue get no new thread when the last one has died.
+  const inTurn = pLimit(limits.threads);
+  let pool: Promise<Piscina> | undefined;
+  let isClosed = false;
+
+  async function runNow(call: WorkerCall): Promise<Outcome> {
+    const threads = await (pool ??= createPool(store, limits));
+    const stopping = new Refusal("unavailable", "Ratchet is shutting down.");
+    if (isClosed) throw stopping;
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(), limits.timeoutMs);
+    try {
+      return await threads.run(call, { filename: ENTRY, signal: timeout.signal });
+    } catch (error) {
+      if (isClosed) throw stopping;
+      if (timeout.signal.aborted)
+        throw new Refusal("unavailable", `The work was stopped after ${formatDuration(limits.timeoutMs)}.`);
+      if ((error as NodeJS.ErrnoException).code === "ERR_WORKER_OUT_OF_MEMORY")
+        throw new Refusal("too_large", "The work needed more memory than a worker thread has.");
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  return {
+    run: (call: WorkerCall) => inTurn(runNow, call).then(valueOrThrow),
+    async close() {
+      isClosed = true;
+      await (await pool)?.destroy();
+    },
+  };
+}
+
+/** Threads start when there is work, and end when there has been none for a while. The result ends them for good. */
+export function startWorkers(read: Reader, store: Store, limits: Partial<Limits> = {}): () => Promise<void> {
+  const lanes = {
+    requests: openLane(store, { ...LIMITS.requests, ...limits }),
+    background: openLane(store, { ...LIMITS.background, ...limits }),
+  };
+  setCurrentWorkers({ read, run: (lane, call) => lanes[lane].run(call) });
+  return async () => {
+    setCurrentWorkers(undefined);
+    await Promise.all(Object.values(lanes).map((lane) => lane.close()));
+  };
+}
