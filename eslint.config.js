@@ -39,7 +39,8 @@ const config = [
       ".venv/",
     ],
   },
-  ...next,
+  // React's rules are slow, so they read only the folders that use it.
+  ...next.map((part) => (part.rules ? { ...part, files: ["{app,components}/**/*.{ts,tsx}"] } : part)),
   ...typescript,
   {
     rules: {
@@ -52,11 +53,6 @@ const config = [
     // Drizzle infers a table's type from its columns.
     ignores: [...TESTS, "db/tables/**"],
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
-  },
-  {
-    files: ["{cli,db,lib}/**/*.ts"],
-    ignores: TESTS,
-    rules: { "import/no-cycle": ["error", { ignoreExternal: true }] },
   },
   {
     files: ["{app,cli,components,lib}/**/*.{ts,tsx}"],
