@@ -18,6 +18,8 @@ export default defineConfig<object, { engine: string }>({
   reporter: "list",
   use: { launchOptions: { executablePath: findChromium() }, screenshot: "only-on-failure" },
   projects: [
+    // The longest, so it starts first.
+    { name: "demo", testDir: "e2e/demo", workers: 1 },
     { name: "api", testDir: "e2e/api" },
     { name: "browser", testDir: "e2e/browser" },
     { name: "frameworks", testDir: "e2e/frameworks" },

@@ -35,6 +35,16 @@ export const test = base.extend({
     { scope: "worker" },
   ],
 
+  /** Its history is slow to simulate, so the files of e2e/demo share one, and those that change it sort last. */
+  demo: [
+    async ({}, provide) => {
+      const demo = await startServer(undefined, { command: "demo" });
+      await provide(demo);
+      await demo.stop();
+    },
+    { scope: "worker", timeout: 300_000 },
+  ],
+
   folder: async ({}, provide) => {
     const folder = makeFolder();
     await provide(folder);

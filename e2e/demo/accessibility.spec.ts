@@ -1,12 +1,9 @@
 import AxeBuilder from "@axe-core/playwright";
 import { expect, test } from "../support/fixtures";
 
-test("every page fits 390 px, and has no serious axe violation in light or dark", async ({
-  page,
-  launch,
-}) => {
+test("every page fits 390 px, and has no serious axe violation in light or dark", async ({ page, demo }) => {
   test.setTimeout(480_000);
-  const { url, link, api } = await launch({ command: "demo" });
+  const { url, link, api } = demo;
   const first = async (list) => (await api.get(list)).items[0].id;
   const paths = [
     "/",

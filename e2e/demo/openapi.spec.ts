@@ -178,9 +178,8 @@ async function manageAccess({ call }) {
   await call("DELETE /api/v1/keys/{id}", { id });
 }
 
-test("every operation answers as the OpenAPI document says", async ({ launch }) => {
+test("every operation answers as the OpenAPI document says", async ({ demo: server }) => {
   test.setTimeout(600_000);
-  const server = await launch({ command: "demo" });
   const checked = await checkedClient(server);
   const { call } = checked;
   const [agentId, receiver, github] = [
