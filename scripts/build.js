@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
+import { copyNextRuntime } from "./copy-next-runtime.js";
 import { root, runTool } from "./run.js";
 
 /** Every command loads these, and as hundreds of small files they would take a quarter of its start. */
@@ -10,6 +11,7 @@ const { dependencies } = JSON.parse(readFileSync(path.join(root, "package.json")
 runTool("typescript/bin/tsc", "-p", "sdk/typescript");
 // Turbopack's output holds symlinks, which do not survive `npm pack`.
 runTool("next/dist/bin/next", "build", "--webpack");
+copyNextRuntime();
 rmSync(path.join(root, "dist"), { recursive: true, force: true });
 await build({
   absWorkingDir: root,

@@ -7,6 +7,7 @@ import { fleet } from "./fleet";
 import { fleetPage } from "./fleet-page";
 import { footprint } from "./footprint";
 import { ingest } from "./ingest";
+import { installedSize } from "./installed-size";
 import { largeFile } from "./large-file";
 import { metrics } from "./metrics";
 import { otlp } from "./otlp";
@@ -25,6 +26,7 @@ const ROWS: Record<string, Row> = {
   contention,
   "fleet-page": fleetPage,
   import: largeFile,
+  size: installedSize,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);

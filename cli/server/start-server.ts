@@ -1,8 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { createRequire } from "node:module";
 import type { AddressInfo } from "node:net";
+import path from "node:path";
 import { setFlagsFromString } from "node:v8";
+import type createNextServer from "next";
 import type { Database } from "@/db";
 import type { Store } from "@/db/backup";
 import { setCurrentDatabase } from "@/db/current";
@@ -40,8 +43,9 @@ export async function startServer(
     NO_COLOR: "1",
     RATCHET_ROOT: packageRoot(),
   });
-  // Imported only now, since Next and React read NODE_ENV as they load.
-  const { default: next } = await import("next");
+  // Loaded only now, since Next and React read NODE_ENV as they load. A build has its own copy of them.
+  const from = path.join(packageRoot(), dev ? "" : ".next/server", path.sep);
+  const next = createRequire(from)("next") as typeof createNextServer;
   const app = next({ dev, dir: packageRoot(), hostname: host, port, webpack: true, quiet: true });
   await app.prepare();
   const handle = app.getRequestHandler();

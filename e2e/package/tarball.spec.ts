@@ -1,14 +1,13 @@
 import { execFile } from "node:child_process";
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { promisify } from "node:util";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { python } from "../../scripts/install-python.js";
+import { installPackages } from "../../test/install-packages";
 import { expect, test } from "../support/fixtures";
 import { ADMIN_KEY, CLEAN_ENV, makeFolder, removeFolder, ROOT } from "../support/server";
-
-const BINDING = "node_modules/better-sqlite3/build/Release/better_sqlite3.node";
 
 const AGENT = `
 import { Ratchet } from "agent-ratchet/sdk";
@@ -28,11 +27,6 @@ async function run(command, args, env = {}) {
   return (await promisify(execFile)(command, args, options)).stdout;
 }
 
-// npm 10 runs `prepare` all the same, and would print its banner into the JSON.
-const pack = async (folder) =>
-  JSON.parse(
-    await run("npm", ["pack", folder, "--json", "--ignore-scripts", "--foreground-scripts=false"]),
-  )[0];
 const write = (name, text) => writeFileSync(path.join(project, name), text);
 const reaching = ({ url }) => ({ RATCHET_URL: url, RATCHET_KEY: ADMIN_KEY });
 
@@ -40,21 +34,23 @@ test.beforeAll(async () => {
   test.setTimeout(300_000);
   project = makeFolder();
   cli = path.join(project, "node_modules/.bin/ratchet");
-  write("package.json", '{"private":true,"type":"module"}');
-  packed = await pack(ROOT);
-  const sdk = await pack(path.join(ROOT, "sdk/typescript"));
-  // The SQLite driver may compile for minutes, so no script runs and the checkout's binding is copied in.
-  const flags = ["--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund"];
-  await run("npm", ["install", ...flags, `./${packed.filename}`, `./${sdk.filename}`]);
-  cpSync(path.join(ROOT, BINDING), path.join(project, BINDING));
+  [packed] = await installPackages(project, [".", "sdk/typescript"]);
 });
 
 test.afterAll(() => removeFolder(project));
 
 test("the tarball holds no caches or tests, and the lockfile names no registry", () => {
   const stray = /(^|\/)(cache|__pycache__|node_modules|type-checks|tests)\/|\.(test|spec)\.|\.nft\.json$/;
-  expect(packed.files.map((file) => file.path).filter((file) => stray.test(file))).toEqual([]);
+  const own = packed.filter((file) => !file.startsWith(".next/server/node_modules/"));
+  expect(own.filter((file) => stray.test(file))).toEqual([]);
   expect(readFileSync(path.join(ROOT, "package-lock.json"), "utf8")).not.toMatch(/"resolved": "http/);
+});
+
+test("an installation has the part of Next.js that serves, with its licence, and not its compilers", () => {
+  expect(packed).toContain(".next/server/node_modules/next/license.md");
+  expect(readdirSync(path.join(project, "node_modules"))).not.toContainEqual(
+    expect.stringMatching(/^@?next$/),
+  );
 });
 
 test("a harmful patch is rolled back, through the SDK in the package", async ({ launch }) => {
