@@ -9,6 +9,7 @@ export const SEARCH = "/traces?q=unheard-of";
 export interface Dashboard {
   /** Every page, by its route. Those with a time range come twice: for the default one, and for 30 days. */
   pages: string[];
+  cookie: string;
   load(page: string): Promise<void>;
 }
 
@@ -41,6 +42,7 @@ export async function openDashboard(
       ...["", "/integrations", "/keys", "/prices"].map((tab) => `/settings${tab}`),
       ...[`/patches/new?agentId=${agentId}`, "/suites/:id", "/events", "/connect", "/import", "/sign-in"],
     ],
+    cookie,
     async load(page) {
       const response = await fetch(url + page.replace(":id", ids[page.split("/")[1]!]!), {
         headers: page === "/sign-in" ? {} : { cookie },
