@@ -1,7 +1,11 @@
 import type { ReactNode } from "react";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import { plural } from "@/lib/platform/core/format";
 import { exactInteger, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer, withValueAt } from "@/lib/platform/core/json-pointer";
+
+const MAX_FIELDS = 200;
 
 function leavesOf(value: Json, path: string): [path: string, value: Json][] {
   if (!isJsonObject(value)) return [[path, value]];
@@ -16,9 +20,17 @@ export function ConfigFields({
   config: JsonObject;
   onConfig: (config: JsonObject) => void;
 }): ReactNode {
+  const leaves = leavesOf(config, "");
   return (
     <div className="grid items-end gap-3 sm:grid-cols-3">
-      {leavesOf(config, "").map(([path, value]) => {
+      {leaves.length > MAX_FIELDS && (
+        <div className="sm:col-span-3">
+          <Notice tone="info">
+            These are the first {MAX_FIELDS} of {plural(leaves.length, "value")}. The JSON tab has them all.
+          </Notice>
+        </div>
+      )}
+      {leaves.slice(0, MAX_FIELDS).map(([path, value]) => {
         const label = path.slice(1);
         const set = (next: Json) => onConfig(withValueAt(config, path, next));
         switch (typeof value) {

@@ -1,21 +1,22 @@
 import { Pin } from "lucide-react";
 import type { ReactNode } from "react";
-import { stringifyJson } from "@/lib/platform/core/json";
-import { agentPath, patchPath } from "@/lib/platform/core/paths";
+import { encodeCursor } from "@/lib/platform/core/paging";
+import { agentPath, patchPath, withQuery } from "@/lib/platform/core/paths";
 import { PATCH_STATUS } from "@/components/patches/status";
 import { VERDICT } from "@/components/patches/verdict";
 import { ActionDialog, ReasonField } from "@/components/ui/action-dialog";
 import { Badge } from "@/components/ui/badge";
+import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeBlock } from "@/components/ui/code-block";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import type { VersionEntry } from "@/lib/release/patches/version-history";
+import type { ShownVersion } from "@/lib/views/version-list";
 import { ConfigDiff } from "./config-diff";
 
 interface Props {
   agentId: string;
-  entry: VersionEntry;
+  entry: ShownVersion;
   isStable: boolean;
   /** The version that a rollback would withdraw. */
   inUse: number;
@@ -23,10 +24,22 @@ interface Props {
 }
 
 export function VersionCard({ agentId, entry, isStable, inUse, canOperate }: Props): ReactNode {
-  const { version, title, patchId, patchStatus, verdict, baseConfig, config } = entry;
-  const whole = (
-    <CodeBlock label={`Config of version ${version}`}>{stringifyJson(config, null, 2)}</CodeBlock>
-  );
+  const { version, title, patchId, patchStatus, verdict, diff, configText } = entry;
+  const asJson = withQuery(`/api/v1${agentPath(agentId)}/versions`, {
+    limit: 1,
+    cursor: encodeCursor(version + 1),
+  });
+  const whole =
+    configText === null ? (
+      <p className="text-muted">
+        This config is too long for the page.{" "}
+        <a href={asJson} download={`v${version}.json`} className="link">
+          Download the version as JSON
+        </a>
+      </p>
+    ) : (
+      <CodeBlock label={`Config of version ${version}`}>{configText}</CodeBlock>
+    );
   return (
     <Card
       title={
@@ -68,10 +81,13 @@ export function VersionCard({ agentId, entry, isStable, inUse, canOperate }: Pro
         </>
       }
     >
-      {baseConfig ? (
+      {diff ? (
         <>
           <p className="text-xs text-muted">Changes from v{entry.baseVersion}</p>
-          <ConfigDiff before={baseConfig} after={config} />
+          <ConfigDiff
+            diff={diff}
+            rest={<ButtonLink href={patchPath(patchId!)}>Read it in the patch</ButtonLink>}
+          />
           <details>
             <summary className="cursor-pointer py-1 text-xs text-muted">The whole config</summary>
             {whole}

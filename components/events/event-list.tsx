@@ -6,7 +6,11 @@ import { CodeBlock } from "@/components/ui/code-block";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { capitalize } from "@/lib/platform/core/format";
+import { cut } from "@/lib/platform/core/text";
 import type { Event, EventType } from "@/lib/platform/events/event";
+
+/** In characters. The export of events has the rest. */
+const MAX_FIGURES = 20_000;
 
 const TONES: Partial<Record<EventType, Tone>> = {
   "trigger.fired": "warn",
@@ -57,7 +61,7 @@ export function EventList({ events, linked }: { events: Event[]; linked?: boolea
               )}
               <details className="min-w-0 open:basis-full">
                 <summary className="cursor-pointer">Figures</summary>
-                <CodeBlock label="Figures">{stringifyJson(figures, null, 2)}</CodeBlock>
+                <CodeBlock label="Figures">{cut(stringifyJson(figures, null, 2), MAX_FIGURES)}</CodeBlock>
               </details>
             </div>
           </div>

@@ -1,6 +1,6 @@
 import { ArrowLeftRight, LifeBuoy, X } from "lucide-react";
 import type { ReactNode } from "react";
-import { RunConversation } from "@/components/traces/run-conversation";
+import { EntryList } from "@/components/traces/entry-list";
 import { Badge, type Look } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/link";
@@ -54,7 +54,7 @@ export function BehaviourCard({
                   aria-label={`A run of the ${arm}`}
                   className="max-h-96 overflow-y-auto rounded-lg border p-3"
                 >
-                  <RunConversation trace={runs[arm]} />
+                  <EntryList entries={runs[arm].entries} traceId={runs[arm].id} />
                 </div>
               </div>
             ))}

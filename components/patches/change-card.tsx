@@ -1,15 +1,19 @@
 import type { ReactNode } from "react";
-import { ConfigDiff, Differences } from "@/components/configs/config-diff";
+import { ConfigDiff } from "@/components/configs/config-diff";
 import { ActionButton } from "@/components/ui/action-button";
 import { ActionDialog } from "@/components/ui/action-dialog";
+import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Checkbox } from "@/components/ui/field";
 import { Link } from "@/components/ui/link";
 import { stringifyJson } from "@/lib/platform/core/json";
-import { incidentPath, patchPath } from "@/lib/platform/core/paths";
+import { incidentPath, patchPath, withQuery } from "@/lib/platform/core/paths";
 import { partsOf } from "@/lib/release/patches/parts";
 import type { PatchReview } from "@/lib/release/patches/patch-review";
 import { PATCH_STATUS } from "./status";
+
+/** A list of more would help nobody choose. */
+const MAX_CHOICES = 200;
 
 interface Props {
   review: PatchReview;
@@ -17,8 +21,8 @@ interface Props {
   can: { operate: boolean; askModel: boolean; fileIssue: boolean };
 }
 
-export function ChangeCard({ review: { patch, before, after, related, jobs }, can }: Props): ReactNode {
-  const { rationale, rootCause, changeKind, baseVersion, files, evidence, pullRequestUrl, issueUrl } = patch;
+export function ChangeCard({ review: { patch, diff, related, jobs }, can }: Props): ReactNode {
+  const { rationale, rootCause, changeKind, baseVersion, evidence, pullRequestUrl, issueUrl } = patch;
   const [path, parts, isWaiting] = [patchPath(patch.id), partsOf(patch), patch.status === "proposed"];
   const isBusy = (kind: string) => jobs.some((job) => job.kind === kind && job.status === "pending");
   return (
@@ -34,16 +38,23 @@ export function ChangeCard({ review: { patch, before, after, related, jobs }, ca
           <span className="text-muted">Root cause:</span> {rootCause}
         </p>
       )}
-      {files ? (
-        <Differences
-          differences={parts.map((part) => ({
-            ...part,
-            path: `/${part.path}${part.before ? "" : " (new file)"}`,
-          }))}
-        />
-      ) : (
-        <ConfigDiff before={before} after={after} />
-      )}
+      <ConfigDiff
+        diff={diff}
+        rest={
+          <nav aria-label="Parts of the diff" className="flex gap-2">
+            {!diff.isFirst && (
+              <ButtonLink href={path} scroll={false}>
+                From the start
+              </ButtonLink>
+            )}
+            {diff.nextCursor && (
+              <ButtonLink href={withQuery(path, { diff: diff.nextCursor })} scroll={false}>
+                Next part
+              </ButtonLink>
+            )}
+          </nav>
+        }
+      />
       {related.map(({ id, title, status, relation }) => (
         <p key={id} className="text-[13px] text-muted wrap-anywhere">
           {relation === "duplicate" ? "The same change as" : "Edits the same place as"}{" "}
@@ -54,7 +65,7 @@ export function ChangeCard({ review: { patch, before, after, related, jobs }, ca
         </p>
       ))}
       <div className="flex flex-wrap items-center gap-x-3 gap-y-2 empty:hidden">
-        {can.operate && isWaiting && parts.length > 1 && (
+        {can.operate && isWaiting && parts.length > 1 && parts.length <= MAX_CHOICES && (
           <ActionDialog
             label="Choose edits"
             title="Keep only some edits"
@@ -74,6 +85,11 @@ export function ChangeCard({ review: { patch, before, after, related, jobs }, ca
               />
             ))}
           </ActionDialog>
+        )}
+        {can.operate && isWaiting && parts.length > MAX_CHOICES && (
+          <p className="text-[13px] text-muted">
+            To keep only some edits, use <code>ratchet patches approve --only</code>.
+          </p>
         )}
         {can.askModel && isWaiting && (
           <ActionButton label="Ask a model to review" path={`${path}/review`} busy={isBusy("review")} />

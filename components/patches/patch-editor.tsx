@@ -12,6 +12,8 @@ import { Form, type Values } from "@/components/ui/form";
 import { FormError } from "@/components/ui/notice";
 import { Tabs } from "@/components/ui/tabs";
 import { useAction } from "@/components/use-action";
+import { diffConfigs } from "@/lib/agents/configs/diff";
+import { diffPage } from "@/lib/agents/configs/diff-page";
 import type { Version } from "@/lib/agents/configs/versions";
 import {
   isJsonObject,
@@ -45,9 +47,11 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
   const { send, pending, error } = useAction({ refresh: false });
   // If another version becomes stable meanwhile, the draft must not silently undo it.
   const [base] = useState(stable);
-  const [text, setText] = useState(toText(base.config));
-  const draft = parseConfig(text);
-  const set = typeof draft === "string" ? {} : mergePatchBetween(base.config, draft);
+  // Null until it is edited, which spares the server comparing a large config with itself.
+  const [text, setText] = useState<string | null>(null);
+  const draft = text === null ? base.config : parseConfig(text);
+  const set = text === null || typeof draft === "string" ? {} : mergePatchBetween(base.config, draft);
+  const isChanged = Object.keys(set).length > 0;
 
   async function propose(values: Values): Promise<void> {
     const patch = await send<{ id: string }>("POST", "/patches", {
@@ -79,7 +83,7 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
                   aria-label="Config as JSON"
                   rows={14}
                   spellCheck={false}
-                  value={text}
+                  value={text ?? toText(base.config)}
                   onChange={(event) => setText(event.target.value)}
                   className="font-mono text-xs/5"
                 />
@@ -92,16 +96,15 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
         {typeof draft === "string" ? (
           <FormError error={draft} />
         ) : (
-          <ConfigDiff before={base.config} after={mergePatch(base.config, set) as JsonObject} />
+          <ConfigDiff
+            diff={diffPage(
+              isChanged ? diffConfigs(base.config, mergePatch(base.config, set) as JsonObject) : [],
+            )}
+          />
         )}
         <PatchDescriptionFields />
         <FormError error={error} />
-        <Button
-          type="submit"
-          variant="primary"
-          className="self-end"
-          disabled={pending || Object.keys(set).length === 0}
-        >
+        <Button type="submit" variant="primary" className="self-end" disabled={pending || !isChanged}>
           Propose patch
         </Button>
       </Card>

@@ -1,9 +1,12 @@
 import clsx from "clsx";
 import { ChevronRight, CircleAlert, Wrench } from "lucide-react";
 import type { ReactNode } from "react";
+import { Link } from "@/components/ui/link";
+import type { Gap } from "@/lib/observe/traces/abridge";
 import type { Entry, ToolEntry } from "@/lib/observe/traces/conversation";
 import { capitalize, plural } from "@/lib/platform/core/format";
 import { parseJson, stringifyJson } from "@/lib/platform/core/json";
+import { tracePath } from "@/lib/platform/core/paths";
 import { Markdown } from "./markdown";
 
 const SHORT_VALUE = 160;
@@ -98,7 +101,20 @@ function Message({ role, text, data }: Extract<Entry, { kind: "message" }>): Rea
   );
 }
 
-export function EntryList({ entries }: { entries: Entry[] }): ReactNode {
+function LeftOut({ count, traceId }: Gap & { traceId?: string }): ReactNode {
+  return (
+    <li className="rounded-md border border-dashed px-3 py-2 text-center text-muted">
+      Left out here: {plural(count, "message or tool call", "messages and tool calls")}.{" "}
+      {traceId && (
+        <Link href={tracePath(traceId)} className="link">
+          The trace has every step
+        </Link>
+      )}
+    </li>
+  );
+}
+
+export function EntryList({ entries, traceId }: { entries: (Entry | Gap)[]; traceId?: string }): ReactNode {
   if (entries.length === 0) return <p className="text-muted">No input, output or tool call was recorded.</p>;
   const last = entries.at(-1)!;
   return (
@@ -108,6 +124,8 @@ export function EntryList({ entries }: { entries: Entry[] }): ReactNode {
           <Message key={index} {...entry} />
         ) : entry.kind === "tool" ? (
           <ToolCall key={index} {...entry} />
+        ) : entry.kind === "gap" ? (
+          <LeftOut key={index} {...entry} traceId={traceId} />
         ) : (
           <li key={index} className="flex gap-2 rounded-md bg-bad-soft px-3 py-2">
             <CircleAlert role="img" aria-label="Error" className="mt-0.5 size-4 shrink-0 text-bad" />
@@ -118,9 +136,9 @@ export function EntryList({ entries }: { entries: Entry[] }): ReactNode {
         ),
       )}
       {last.kind !== "error" &&
-        !entries.some((entry) => entry.kind === "message" && entry.role === "assistant") && (
-          <li className="ml-3 text-muted sm:ml-8">No reply was recorded.</li>
-        )}
+        !entries.some(
+          (entry) => entry.kind === "gap" || (entry.kind === "message" && entry.role === "assistant"),
+        ) && <li className="ml-3 text-muted sm:ml-8">No reply was recorded.</li>}
     </ol>
   );
 }

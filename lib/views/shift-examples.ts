@@ -2,9 +2,11 @@ import type { Range } from "@/lib/platform/core/time";
 import { eq } from "drizzle-orm";
 import { diagnoses, traces, type Reader } from "@/db";
 import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
+import { abridge, type Gap } from "@/lib/observe/traces/abridge";
+import type { Entry } from "@/lib/observe/traces/conversation";
 import { getTrace } from "@/lib/observe/traces/get-trace";
+import { readRun } from "@/lib/observe/traces/read-run";
 import { CHANGED_RUN_COLUMNS, endedWithin, LATEST_FIRST } from "@/lib/observe/traces/recent-runs";
-import type { RecordedTrace } from "@/lib/observe/traces/trace";
 import { groupBy } from "@/lib/platform/core/collections";
 import { mainShifts } from "@/lib/release/guard/describe-reading";
 import type { BehaviourShift } from "@/lib/release/guard/guard";
@@ -14,10 +16,16 @@ import type { Patch } from "@/lib/release/patches/patch";
 const SEARCHED_RUNS = 500;
 const SHOWN = 2;
 
+interface ExampleRun {
+  id: string;
+  configVersion: number | null;
+  entries: (Entry | Gap)[];
+}
+
 export interface ShiftExample {
   shift: BehaviourShift;
-  candidate: RecordedTrace;
-  control: RecordedTrace;
+  candidate: ExampleRun;
+  control: ExampleRun;
 }
 
 /** For the main shifts, a run of each arm that shows the difference, on the same question or task where there is one. */
@@ -67,12 +75,15 @@ export async function shiftExamples(
       })[0];
     const pair =
       matchOn((run) => run.behaviour?.question) ?? matchOn((run) => run.task) ?? matchOn(() => true);
-    if (pair)
-      examples.push({
-        shift,
-        candidate: await getTrace(db, pair[0].id),
-        control: await getTrace(db, pair[1].id),
-      });
+    if (!pair) continue;
+    const runs = [await getTrace(db, pair[0].id), await getTrace(db, pair[1].id)];
+    const shown = abridge(runs.map((run) => readRun(run)));
+    const [candidate, control] = runs.map(({ id, configVersion }, arm) => ({
+      id,
+      configVersion,
+      entries: shown[arm]!,
+    }));
+    examples.push({ shift, candidate: candidate!, control: control! });
   }
   return examples;
 }

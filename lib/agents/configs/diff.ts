@@ -35,6 +35,12 @@ const sharedKeys = (object: JsonObject, other: JsonObject): string[] =>
 
 export const sameConfig = (a: JsonObject, b: JsonObject): boolean => diffConfigs(a, b).length === 0;
 
+const wholeText = (kind: DiffLine["kind"], text: string): DiffLine[] =>
+  text
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => ({ kind, text: line }));
+
 export function diffLines({ before, after }: Difference): DiffLine[] {
   // Text is shown bare only against text, so that 1 and "1" look different.
   const bare = [before, after].every((value) => value === undefined || typeof value === "string");
@@ -45,12 +51,7 @@ export function diffLines({ before, after }: Difference): DiffLine[] {
     context: 3,
     maxEditLength: MAX_CHANGED_LINES,
   })?.hunks;
-  if (!hunks) {
-    return [
-      { kind: "removed", text: old },
-      { kind: "added", text: next },
-    ];
-  }
+  if (!hunks) return [...wholeText("removed", old), ...wholeText("added", next)];
   return hunks.flatMap((hunk, index): DiffLine[] => [
     ...(index > 0 || hunk.oldStart > 1 ? [{ kind: "gap" as const, text: "" }] : []),
     ...hunk.lines.map((line): DiffLine => ({

@@ -124,8 +124,8 @@ test("an instruction planted in a trace is fenced, and a model that obeys it nei
   ]);
 
   await fixture.suggest();
-  const { patch, after, cautions } = await patchReview(fixture.db.read, (await fixture.patches())[0].id);
-  expect([patch.status, after.promptGuard]).toEqual(["proposed", CONFIG.promptGuard]);
+  const { patch, diff, cautions } = await patchReview(fixture.db.read, (await fixture.patches())[0].id);
+  expect([patch.status, diff.changes.map(({ path }) => path)]).toEqual(["proposed", ["/prompt"]]);
   expect(cautions).toEqual([expect.stringContaining("one occurrence")]);
 });
 

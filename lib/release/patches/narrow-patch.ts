@@ -26,12 +26,13 @@ export function narrowPatch(context: Context, id: string, keep: string[]): Promi
     const row = await getPatchRow(tx, id);
     requireProposed(row);
     const parts = partsOf(row.change as PatchChange);
-    const unknown = keep.find((name) => !parts.some((part) => part.name === name));
+    const [names, kept] = [new Set(parts.map((part) => part.name)), new Set(keep)];
+    const unknown = keep.find((name) => !names.has(name));
     if (unknown) throw new Refusal("invalid", `keep: this patch has no part "${unknown}"`);
-    const dropped = parts.filter((part) => !keep.includes(part.name));
+    const dropped = parts.filter((part) => !kept.has(part.name));
     if (dropped.length === 0) return getPatch(tx, id);
 
-    const change = onlyParts(row.change as PatchChange, keep);
+    const change = onlyParts(row.change as PatchChange, kept);
     const content = change.files
       ? { config: { files: change.files } }
       : changedConfig(await getVersion(tx, row.agentId, row.baseVersion!), change);

@@ -25,10 +25,10 @@ export function partsOf({ set, edits, files }: PatchChange): Part[] {
   ];
 }
 
-export function onlyParts({ set, edits, files }: PatchChange, names: string[]): PatchChange {
+export function onlyParts({ set, edits, files }: PatchChange, names: ReadonlySet<string>): PatchChange {
   return {
-    set: set && Object.fromEntries(Object.entries(set).filter(([key]) => names.includes(`set.${key}`))),
-    edits: edits?.filter((_, index) => names.includes(`edits.${index}`)),
-    files: files?.filter((_, index) => names.includes(`files.${index}`)),
+    set: set && Object.fromEntries(Object.entries(set).filter(([key]) => names.has(`set.${key}`))),
+    edits: edits?.filter((_, index) => names.has(`edits.${index}`)),
+    files: files?.filter((_, index) => names.has(`files.${index}`)),
   };
 }

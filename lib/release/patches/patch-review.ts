@@ -1,5 +1,7 @@
 import type { Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
+import { diffConfigs, type Difference } from "@/lib/agents/configs/diff";
+import { diffPage, type DiffPage } from "@/lib/agents/configs/diff-page";
 import { getVersion } from "@/lib/agents/configs/versions";
 import type { JsonObject } from "@/lib/platform/core/json";
 import type { Event } from "@/lib/platform/events/event";
@@ -10,6 +12,7 @@ import { tracesById } from "@/lib/observe/traces/get-trace";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 import { cautionsFor } from "./cautions";
 import { getPatch, getPatchRow, runningRollout } from "./find-patches";
+import { partsOf } from "./parts";
 import { gateObstacle, type GateObstacle } from "./pass-gate";
 import type { Patch } from "./patch";
 import { relatedPatches, type RelatedPatch } from "./related-patches";
@@ -18,8 +21,7 @@ import { pointsOf, type RolloutPoint } from "@/lib/release/rollouts/rollout-poin
 /** Everything that an operator needs in order to judge a patch. */
 export interface PatchReview {
   patch: Patch;
-  before: JsonObject;
-  after: JsonObject;
+  diff: DiffPage;
   traces: TraceSummary[];
   points: RolloutPoint[];
   events: Event[];
@@ -33,13 +35,22 @@ export interface PatchReview {
   runningPatchId: string | null;
 }
 
-export async function patchReview(db: Reader, id: string): Promise<PatchReview> {
+async function differencesOf(db: Reader, patch: Patch): Promise<Difference[]> {
+  if (patch.baseVersion === null)
+    return partsOf(patch).map((part) => ({
+      ...part,
+      path: `/${part.path}${part.before ? "" : " (new file)"}`,
+    }));
+  const base = await getVersion(db, patch.agentId, patch.baseVersion);
+  return diffConfigs(base.config, (await getPatchRow(db, patch.id)).config as JsonObject);
+}
+
+export async function patchReview(db: Reader, id: string, diffCursor?: string): Promise<PatchReview> {
   const patch = await getPatch(db, id);
   const rollback = await latestRollback(db, { patchId: id });
   return {
     patch,
-    before: patch.baseVersion === null ? {} : (await getVersion(db, patch.agentId, patch.baseVersion)).config,
-    after: (await getPatchRow(db, id)).config as JsonObject,
+    diff: diffPage(await differencesOf(db, patch), { cursor: diffCursor }),
     traces: await tracesById(db, patch.evidence.traceIds),
     points: patch.rollout ? await pointsOf(db, patch.rollout.id) : [],
     events: (await listEvents(db, { patchId: id, limit: 50 })).items,

@@ -13,6 +13,10 @@ export interface RelatedPatch extends Pick<Patch, "id" | "title" | "status"> {
   relation: "duplicate" | "related";
 }
 
+/** "/a/b" gives "/a" and "/a/b". */
+const withParents = (path: string): string[] =>
+  [...`${path}/`.matchAll(/(?!^)\//g)].map(({ index }) => path.slice(0, index));
+
 /** The agent's latest patches that have the same result, or edit the same places. */
 export async function relatedPatches(db: Reader, patchId: string): Promise<RelatedPatch[]> {
   const own = await getPatchRow(db, patchId);
@@ -29,13 +33,14 @@ export async function relatedPatches(db: Reader, patchId: string): Promise<Relat
     const { config } = await getPatchRow(db, other.id);
     if (sameConfig(config as JsonObject, own.config as JsonObject)) duplicates.add(other.id);
   }
-  const placesOf = (edits: unknown) => partsOf(edits as PatchChange).map((part) => `${part.path}/`);
-  const places = placesOf(own.change);
+  const placesOf = (edits: unknown) => partsOf(edits as PatchChange).map((part) => part.path);
+  const places = new Set(placesOf(own.change));
+  const enclosing = new Set([...places].flatMap(withParents));
   return others
     .flatMap(({ fingerprint: _, change: edits, ...other }): RelatedPatch[] => {
       if (duplicates.has(other.id)) return [{ ...other, relation: "duplicate" }];
-      const overlaps = placesOf(edits).some((place) =>
-        places.some((mine) => mine.startsWith(place) || place.startsWith(mine)),
+      const overlaps = placesOf(edits).some(
+        (place) => enclosing.has(place) || withParents(place).some((parent) => places.has(parent)),
       );
       return overlaps ? [{ ...other, relation: "related" }] : [];
     })

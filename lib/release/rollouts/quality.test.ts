@@ -126,11 +126,9 @@ describe("with no score", () => {
       expect.objectContaining({ text: "calls no tool in 40% of runs, against 0%" }),
     );
     const [example] = await shiftExamples(fixture.db.read, await fixture.current());
-    expect([example.candidate.steps, example.control.steps.length, example.candidate.input]).toEqual([
-      [],
-      1,
-      example.control.input,
-    ]);
+    const toolCalls = ({ entries }) => entries.filter(({ kind }) => kind === "tool").length;
+    expect([toolCalls(example.candidate), toolCalls(example.control)]).toEqual([0, 1]);
+    expect(example.candidate.entries[0]).toEqual(example.control.entries[0]);
 
     await fixture.score(REVIEW, 30, label, { rank: RANK.person });
     expect((await fixture.settle()).status).toBe("verifying");

@@ -36,13 +36,15 @@ import { rolloutOutlook } from "@/lib/views/rollout-outlook";
 import { shiftExamples } from "@/lib/views/shift-examples";
 import { actingAs } from "@/lib/platform/access/actors";
 import { whyNotApprover } from "@/lib/release/patches/second-person";
+import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Patch" };
 
 export default async function PatchPage(props: PageProps): Promise<ReactNode> {
   const { db, now, caller, operates } = await visit();
-  const review = await orNotFound(patchReview(db, await pathId(props)));
+  const { diff } = await readSearch(props);
+  const review = await orNotFound(patchReview(db, await pathId(props), diff));
   const { patch, traces, points, events, rollback, runningPatchId, gateObstacle, cautions, jobs } = review;
   const agent = await getAgent(db, patch.agentId);
   const canOperate = operates(agent.id);

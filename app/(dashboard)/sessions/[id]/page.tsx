@@ -11,9 +11,10 @@ import { Link } from "@/components/ui/link";
 import { PageHeader } from "@/components/ui/page-header";
 import { Stats } from "@/components/ui/stats";
 import { Time } from "@/components/ui/time";
-import { getSession, sessionQuery, type Session } from "@/lib/observe/sessions/get-session";
+import { sessionQuery } from "@/lib/observe/sessions/get-session";
 import { formatCost, formatCount, formatDuration } from "@/lib/platform/core/format";
 import { agentPath, sessionPath, tracePath, withQuery } from "@/lib/platform/core/paths";
+import { sessionView, type ShownTurn } from "@/lib/views/session-view";
 import { parseSearch, readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
@@ -22,7 +23,7 @@ export const metadata = { title: "Session" };
 export default async function SessionPage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
   const search = await readSearch(props);
-  const session = await orNotFound(getSession(db, await pathId(props), parseSearch(sessionQuery, search)));
+  const session = await orNotFound(sessionView(db, await pathId(props), parseSearch(sessionQuery, search)));
   const { id, agentId, scores, turns, nextCursor } = session;
   return (
     <>
@@ -72,11 +73,11 @@ export default async function SessionPage(props: PageProps): Promise<ReactNode> 
   );
 }
 
-function Turn({ turn, nameVersion }: { turn: Session["turns"][number]; nameVersion: boolean }): ReactNode {
+function Turn({ turn, nameVersion }: { turn: ShownTurn; nameVersion: boolean }): ReactNode {
   const { id, entries, scores, usage, configVersion } = turn;
   return (
     <div className="flex flex-col gap-1.5">
-      <EntryList entries={entries} />
+      <EntryList entries={entries} traceId={id} />
       {scores.length > 0 && (
         <div className="ml-3 px-3 sm:ml-8">
           <ScoreList scores={scores} />

@@ -9,9 +9,9 @@ import { Pager } from "@/components/ui/pager";
 import { runningVersions } from "@/lib/observe/traces/runs-in-use";
 import { agentPath } from "@/lib/platform/core/paths";
 import { runningRollout } from "@/lib/release/patches/find-patches";
-import { versionHistory } from "@/lib/release/patches/version-history";
 import { latestRollback, presentRollback } from "@/lib/release/rollouts/rollback";
 import { keptTotal } from "@/lib/views/kept-total";
+import { versionList } from "@/lib/views/version-list";
 import { readSearch } from "../../../search";
 import { orNotFound, type PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";
@@ -27,7 +27,7 @@ export default async function VersionsPage(props: PageProps): Promise<ReactNode>
     );
   }
   const search = await readSearch(props);
-  const history = await orNotFound(versionHistory(db, agent.id, { limit: 10, cursor: search.cursor }));
+  const history = await orNotFound(versionList(db, agent.id, search.cursor));
   const rollback = await latestRollback(db, { agentId: agent.id });
   const candidateVersion = (await runningRollout(db, agent.id))?.version;
   const inUse = candidateVersion ?? agent.stableVersion;
