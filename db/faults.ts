@@ -1,5 +1,5 @@
 const TRANSIENT_CODES =
-  /^(SQLITE_(BUSY|LOCKED|FULL|IOERR)|E(CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND|AI_AGAIN)$|(08|53|57|58)\w{3}$|55P03|25P03|25006|40001|40P01)/;
+  /^(SQLITE_(BUSY|LOCKED|FULL|IOERR|ABORT)|E(CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND|AI_AGAIN)$|(08|53|57|58)\w{3}$|55P03|25P03|25006|40001|40P01)/;
 /** The PostgreSQL driver gives these no code. */
 const TRANSIENT_MESSAGES =
   /^(Connection terminated|Client has encountered a connection error|Client was closed|timeout exceeded when trying to connect)/;

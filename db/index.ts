@@ -66,16 +66,35 @@ export interface Transaction extends Pick<SqliteRemoteDatabase, "select" | "inse
     key: (keyof Row & string)[],
     rows: Row[],
   ): Promise<Row[]>;
+  /** Like `insertNew`, but a row that clashes sets its members on the stored one. No two may share a key. */
+  upsert<T extends SQLiteTable, Row extends T["$inferInsert"]>(
+    table: T,
+    key: (keyof Row & string)[],
+    rows: Row[],
+  ): Promise<void>;
+  /** For a write with `Locks` that finds it must change another agent's rows. It starts again, alone. */
+  lockAll(): void;
+}
+
+/** What a write changes, so that writes to other agents can overlap it on PostgreSQL. */
+export interface Locks {
+  agents: string[];
+  /** Tables that belong to no agent. Each is locked whole. */
+  tables?: SQLiteTable[];
 }
 
 export interface Database {
   /** Sees committed data only, and never waits for a writer. */
   read: Reader;
   /**
-   * Runs `work` atomically, and resolves once it is on disk. Writes never overlap, on this server or across
-   * servers, so `work` must await nothing but its own queries.
+   * Runs `work` atomically, and resolves once it is on disk. Others wait for it, so it must await nothing but
+   * its own queries. Those that it starts together share a round trip.
+   *
+   * Without `locks` no other write overlaps it, on any server. With them, none that names the same agent does.
+   * If it then changes more than its agents' rows, as by an event, it is undone and run again alone. So such a
+   * `work` must leave its inputs as they were.
    */
-  write<T>(work: (tx: Transaction) => Promise<T>): Promise<T>;
+  write<T>(work: (tx: Transaction) => Promise<T>, locks?: Locks): Promise<T>;
   /** Removes the copies of deleted rows from the files, as far as the engine lets a client. `rewrite` is thorough, and slow. */
   purge(options?: { rewrite?: boolean; isServing?: boolean }): Promise<void>;
   close(): Promise<void>;

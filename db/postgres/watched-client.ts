@@ -14,6 +14,11 @@ export class WatchedClient extends pg.Client {
   private quietMs = 0;
   private isBusy = false;
 
+  constructor(config?: pg.ClientConfig) {
+    // Queries that are started together go out together, and share a round trip.
+    super({ ...config, password: config?.password, pipeline: true });
+  }
+
   private get socket(): Socket {
     return this.connection.stream as Socket;
   }

@@ -1,10 +1,11 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
-import { getTableColumns, getTableName } from "drizzle-orm";
-import { toSnakeCase } from "drizzle-orm/casing";
+import { getTableColumns, getTableName, type Table } from "drizzle-orm";
 import { drizzle, type SqliteRemoteDatabase } from "drizzle-orm/sqlite-proxy";
 import { LRUCache } from "lru-cache";
 import type { Database, Reader, Transaction } from "..";
-import { createWriteQueue } from "../write-queue";
+import { quote, setOnClash } from "../column-names";
+import { createWriteQueue, type WriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
 import { createPurge } from "./purge";
 
@@ -33,16 +34,7 @@ export function openSqlite(file: string, migrations: string[][]): Database {
     writer.pragma(setting);
 
   const reader = openSqliteReader(file);
-  const prepare = cachingPrepare(writer);
-  const tx = Object.assign(withDrizzle(prepare), { insertNew: insertNewWith(prepare) });
-  const { write, idle } = createWriteQueue(() => {
-    writer.exec("begin immediate");
-    return {
-      tx,
-      execute: (sql) => writer.exec(sql),
-      end: () => writer.inTransaction && writer.exec("rollback"),
-    };
-  });
+  const { write, idle } = queueWrites(writer);
   return {
     read: reader.read,
     write,
@@ -53,6 +45,37 @@ export function openSqlite(file: string, migrations: string[][]): Database {
       writer.close();
     },
   };
+}
+
+/** SQLite has one lock, so every write has all of it. */
+function queueWrites(writer: Sqlite.Database): WriteQueue {
+  const cached = cachingPrepare(writer);
+  const prepare: Prepare = (sql) => {
+    // A full disk ends the transaction, and a query that was started with the failed one would then commit by itself.
+    if (!writer.inTransaction)
+      throw new Sqlite.SqliteError("The transaction has ended.", "SQLITE_ABORT_ROLLBACK");
+    return cached(sql);
+  };
+  const tx: Transaction = Object.assign(withDrizzle(prepare), insertersWith(prepare), { lockAll() {} });
+  const execute = (sql: string) => writer.exec(sql);
+  return createWriteQueue(() => {
+    execute("begin immediate");
+    return {
+      covers: () => true,
+      async run(work) {
+        try {
+          return await work(tx);
+        } catch (error) {
+          // Its other branches run to their end, and are undone with it.
+          await nextTurn();
+          throw error;
+        }
+      },
+      send: execute,
+      execute,
+      end: () => writer.inTransaction && execute("rollback"),
+    };
+  });
 }
 
 export function openSqliteReader(file: string): { read: Reader; close(): void } {
@@ -113,24 +136,35 @@ function withDrizzle(prepare: Prepare): SqliteRemoteDatabase {
 }
 
 /** One prepared statement for all rows. Building SQL for each value would take longer than storing it. */
-function insertNewWith(prepare: Prepare): Transaction["insertNew"] {
-  return async (table, _key, rows) => {
-    if (rows.length === 0) return [];
-    const columns = Object.entries(getTableColumns(table)).filter(([name]) => name in rows[0]!);
-    const names = columns.map(([name]) => `"${toSnakeCase(name)}"`);
-    const insert = prepare(
-      `insert into "${getTableName(table)}" (${names}) values (${names.map(() => "?")}) on conflict do nothing`,
-    );
+function insertersWith(prepare: Prepare): Pick<Transaction, "insertNew" | "upsert"> {
+  /** Gives the function that stores one row that has the members of `sample`. */
+  function inserter(table: Table, sample: object, onConflict: (keys: string[]) => string) {
+    const columns = Object.entries(getTableColumns(table)).filter(([name]) => name in sample);
     const [keys, encoders] = [columns.map(([name]) => name), columns.map(([, column]) => column)];
+    const insert = prepare(
+      `insert into "${getTableName(table)}" (${keys.map(quote)}) values (${keys.map(() => "?")}) on conflict ${onConflict(keys)}`,
+    );
     const values = new Array<unknown>(keys.length).fill(null);
-    return rows.filter((row) => {
+    return (row: object): Sqlite.RunResult => {
       for (let index = 0; index < keys.length; index++) {
         const value = (row as Record<string, unknown>)[keys[index]!];
         values[index] = value == null ? null : encoders[index]!.mapToDriverValue(value);
       }
-      const { changes, lastInsertRowid } = insert.run(...values);
-      if (changes > 0 && "seq" in table) (row as { seq?: number }).seq = Number(lastInsertRowid);
-      return changes > 0;
-    });
+      return insert.run(...values);
+    };
+  }
+  return {
+    async insertNew(table, _key, rows) {
+      if (rows.length === 0) return [];
+      const insert = inserter(table, rows[0]!, () => "do nothing");
+      return rows.filter((row) => {
+        const { changes, lastInsertRowid } = insert(row);
+        if (changes > 0 && "seq" in table) (row as { seq?: number }).seq = Number(lastInsertRowid);
+        return changes > 0;
+      });
+    },
+    async upsert(table, key, rows) {
+      if (rows.length > 0) rows.forEach(inserter(table, rows[0]!, (members) => setOnClash(key, members)));
+    },
   };
 }

@@ -1,4 +1,4 @@
-import type { Database, Transaction } from "@/db";
+import type { Database, Locks, Transaction } from "@/db";
 import type { Scope } from "@/lib/platform/access/scope";
 
 /** Who acts, and when. Every verb takes one. */
@@ -22,6 +22,10 @@ export interface WriteContext extends Omit<Context, "db"> {
   tx: Transaction;
 }
 
-export function transact<T>({ db, ...rest }: Context, work: (write: WriteContext) => Promise<T>): Promise<T> {
-  return db.write((tx) => work({ tx, ...rest }));
+export function transact<T>(
+  { db, ...rest }: Context,
+  work: (write: WriteContext) => Promise<T>,
+  locks?: Locks,
+): Promise<T> {
+  return db.write((tx) => work({ tx, ...rest }), locks);
 }
