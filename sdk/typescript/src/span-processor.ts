@@ -22,6 +22,9 @@ function isQueued({ instrumentationScope, instrumentationLibrary }: Span): boole
 /**
  * Marks each OpenTelemetry span that starts inside a run, so that Ratchet makes it a step of that run. The
  * global tracer provider gets one by itself. Add one to the `spanProcessors` of any other.
+ *
+ * It only sets `ratchet.run_id`, `ratchet.agent_id` and `ratchet.config_version`, of the innermost run. Spans below
+ * a marked one, from any process, are steps too. Work that a run leaves going is marked for a minute after it ends.
  */
 export class RunSpanProcessor {
   onStart(span: Span, parentContext?: { getValue(key: symbol): unknown }): void {

@@ -3,13 +3,18 @@ export interface RatchetOptions {
   url?: string;
   /** Defaults to `RATCHET_KEY`. */
   key?: string;
-  /** Gets a private copy of each trace and returns what may be sent. If it throws, no content is sent. */
+  /**
+   * Gets a private copy of each trace and synchronously returns what may be sent. It cannot change the id, agent,
+   * success, times or version. If it throws, only those are sent, with `context.ratchet.contentWithheld`. It also
+   * gets the trace so far of a run that is reported as open, and so decides that report's `task` and `sessionId`.
+   */
   redact?: (trace: Trace) => Trace;
-  /** Receives the SDK's warnings in place of standard error. */
+  /** Receives the SDK's warnings. By default they go to standard error, once a minute for each `code`. */
   onError?: (warning: Warning) => void;
   /**
    * Where the last known configs are kept, for a restart while Ratchet is down. Defaults to `agent-ratchet` in
-   * `XDG_CACHE_HOME`, else in `~/.cache`. `false` keeps none.
+   * `XDG_CACHE_HOME`, else in `~/.cache`. `false` keeps none. Only your user can read the files. There is one for
+   * each server URL and agent, and in the default folder for each key.
    */
   cacheDir?: string | false;
   /** How long an agent's first run waits for the server's config. Defaults to 1,000. */
@@ -34,11 +39,18 @@ export interface Stats {
 }
 
 export interface AgentOptions<Config> {
-  /** Becomes version 1 if the server has no config, and is what runs get until the server has answered. */
+  /**
+   * Becomes version 1 if the server has no config, and is what runs get until the server has answered. Without it,
+   * they get `{}`.
+   */
   config?: Config;
   adapter?: Adapter<Config>;
   strategy?: Strategy<NoInfer<Config>>;
-  /** Replaces the agent's tool schemas. Each is in plain (`name`, `inputSchema`), OpenAI, Anthropic or MCP form. */
+  /**
+   * Replaces the agent's tool schemas: `[]` clears them, and leaving this out keeps them. Each is in plain (`name`,
+   * `inputSchema`), OpenAI, Anthropic or MCP form, and may have `deprecated` and `replacedBy`. They are sent once,
+   * in the background, so a trace can arrive first.
+   */
   tools?: readonly object[];
   /** With an adapter, how long a run waits for its version before taking the installed one. Defaults to 3,000. */
   switchWaitMs?: number;
@@ -47,7 +59,13 @@ export interface AgentOptions<Config> {
 // TypeScript checks annotated option functions against the `never` defaults before it has inferred from `fn`.
 export interface Agent<Config = Record<string, unknown>> {
   readonly id: string;
-  /** Records each call as a run. The wrapper is always async; results and exceptions pass through. */
+  /**
+   * Records each call as a run. The wrapper is always async; results and exceptions pass through.
+   *
+   * A stream comes back as the same object, except for a `ReadableStream`, which gets a new one over it. An AI SDK
+   * result adds its model and tool calls as steps. It does not pass on a cancellation, so such a run is `abandoned`.
+   * An abandoned run's duration ends at the last read, and its stream can still be read, unrecorded.
+   */
   wrap<Args extends unknown[] = never, Result = never>(
     fn: (run: Run<Config>, ...args: Args) => Result,
     options?: NoInfer<WrapOptions<Args, Awaited<Result>>>,
@@ -61,6 +79,7 @@ export interface Agent<Config = Record<string, unknown>> {
   ready(): Promise<void>;
 }
 
+/** The functions must be synchronous. One that throws is ignored, with a warning. */
 export interface WrapOptions<Args extends unknown[], Result> {
   task?: string | ((...args: Args) => string | undefined);
   /** Runs of one session get the same version throughout a rollout. */
@@ -118,9 +137,9 @@ export type Score = ({ traceId: string } | { agentId: string; sessionId: string 
 };
 
 export interface Run<Config = Record<string, unknown>> {
-  /** The id of this run's trace. */
+  /** The id of this run's trace, a UUIDv7. */
   readonly id: string;
-  /** This run's own copy. */
+  /** This run's own copy. An integer that a number would round is a `bigint`. */
   readonly config: Config;
   /** Null when the config is not a version from the server. */
   readonly version: number | null;
@@ -174,6 +193,11 @@ export interface Step extends StepOptions {
   usage?: Usage;
 }
 
+/**
+ * Values are copied as JSON, with binary data as its size and `[cut]` where a limit was reached. A stream's output is
+ * the text of its chunks or, with no text, a list of them. `context.ratchet` has `droppedSteps` past 2,000 steps,
+ * and `contentDropped` if the trace was refused as too large and sent again without inputs, outputs and context.
+ */
 export interface Trace {
   id: string;
   agentId: string;
@@ -184,6 +208,7 @@ export interface Trace {
   task?: string;
   sessionId?: string;
   userId?: string;
+  /** An exception is `Name: message`, then `(status 503)` or `(code ECONNRESET)` if it or a cause has one. */
   error?: string;
   input?: unknown;
   output?: unknown;
@@ -191,7 +216,17 @@ export interface Trace {
   steps?: Step[];
 }
 
-/** For an agent whose config lives in its own files. Each method may be async. */
+/**
+ * For an agent whose config lives in its own files. Each method may be async. After `apply` or `restore`, `get` must
+ * return the config that was given.
+ *
+ * A keep, a rollback or a rollout at share 1 installs at once. A run whose config is replaced under it names no
+ * version, and has `context.ratchet.configChanged`. A nested run of the same agent gets the installed version.
+ *
+ * If a candidate fails to install, stable is restored. If stable fails, the error is reported, so a rollback shows as
+ * failed. Both are retried with backoff. A call that takes over 10 seconds is reported as an error, and runs name
+ * no version until it ends.
+ */
 export interface Adapter<Config = Record<string, unknown>> {
   /** Reads what is installed now. */
   get(): Config | Promise<Config>;
