@@ -4,7 +4,7 @@ import { marked } from "marked";
 import { expect, test } from "vitest";
 
 const ROOT = path.join(import.meta.dirname, "..");
-const MANUAL = readdirSync(`${ROOT}/docs`)
+const MANUAL = readdirSync(`${ROOT}/docs`, { recursive: true })
   .filter((name) => name.endsWith(".md"))
   .map((name) => `docs/${name}`);
 const PAGES = ["README.md", "examples/README.md", ...MANUAL];
