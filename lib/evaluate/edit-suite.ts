@@ -83,7 +83,7 @@ export async function writeSuite(
   await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`, owner);
   await write.tx.delete(cases).where(eq(cases.suite, suite));
   const rows = all.map((content, position) => ({ suite, id: storable(content.id), position, content }));
-  for (const chunk of chunks(rows, 500)) await write.tx.insert(cases).values(chunk);
+  for (const chunk of chunks(rows)) await write.tx.insert(cases).values(chunk);
 }
 
 /** The case has the trace's id, so adding a trace again only updates its case. */

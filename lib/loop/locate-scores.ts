@@ -8,14 +8,13 @@ import { runsInParts } from "@/lib/observe/traces/whole-runs";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { reaches, type Scope } from "@/lib/platform/access/scope";
 
-const IDS_AT_ONCE = 500;
 const MAX_RUNS_OF_TRACE = 1000;
 /** The id of a further run of an OpenTelemetry trace, which more spans may have made part of another. */
 const FURTHER_RUN = /^([\da-f]{32})-([\da-f]{16})$/;
 
 export async function runsById(db: Reader, ids: string[]): Promise<Map<string, ChangedRun>> {
   const runs = new Map<string, ChangedRun>();
-  for (const some of chunks([...new Set(ids)], IDS_AT_ONCE))
+  for (const some of chunks([...new Set(ids)]))
     for (const run of await db.select(CHANGED_RUN_COLUMNS).from(traces).where(inArray(traces.id, some)))
       runs.set(run.id, run);
   return runs;

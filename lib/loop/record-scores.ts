@@ -107,10 +107,7 @@ async function withinScope(
 ): Promise<ScoreRow[]> {
   if (!scope) return rows;
   const foreignIds = new Set<string>();
-  for (const some of chunks(
-    rows.map((row) => row.id),
-    500,
-  )) {
+  for (const some of chunks(rows.map((row) => row.id))) {
     const stored = await tx
       .select({ id: scores.id, agentId: scores.agentId, scope: scores.scope })
       .from(scores)

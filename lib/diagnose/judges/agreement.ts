@@ -7,7 +7,6 @@ import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "./judge";
 
 const LATEST_REVIEWS = 1000;
-const IDS_AT_ONCE = 500;
 const MIN_LABELS = 20;
 const MIN_LABELS_OF_A_KIND = 5;
 const SHOWN_DIFFERENCES = 20;
@@ -62,7 +61,7 @@ export async function judgeAgreement(
   // The judge's own word, even where a person's score of the same name outranks it.
   const isOwn = and(eq(scores.name, scoreNameOf(judge)), eq(scores.source, JUDGE_SOURCE));
   const judged = new Map<string | null, ScoreRow>();
-  for (const some of chunks([...reviewsByRun.keys()], IDS_AT_ONCE))
+  for (const some of chunks([...reviewsByRun.keys()]))
     for (const score of await db
       .select()
       .from(scores)

@@ -18,7 +18,7 @@ import type { Entry } from "./entry";
 import type { Attributes, Exported, ExportedScore, ExportedSpan } from "./formats/format";
 import type { Reading } from "./import-options";
 
-const AT_ONCE = 500;
+const SPANS_AT_ONCE = 5000;
 const MAX_NOTES = 30;
 
 export interface ExportedEntry extends Entry {
@@ -82,7 +82,7 @@ function toResourceSpans(span: ExportedSpan): Json {
 async function tracesOfSpans(db: Reader, scores: ExportedScore[]): Promise<Map<string, string>> {
   const ids = scores.flatMap(({ traceId, spanId }) => (spanId && !traceId ? hexId(spanId, 16) : []));
   const found = new Map<string, string>();
-  for (const some of chunks([...new Set(ids)], AT_ONCE)) {
+  for (const some of chunks([...new Set(ids)])) {
     const { id, traceId } = spanRows;
     for (const row of await db.select({ id, traceId }).from(spanRows).where(inArray(id, some)))
       found.set(row.id, row.traceId);
@@ -147,7 +147,7 @@ export async function importExported(
   });
 
   const all = timely.flatMap((entry) => entry.value.spans.map((span) => ({ entry, span })));
-  for (const some of chunks(all, 10 * AT_ONCE)) {
+  for (const some of chunks(all, SPANS_AT_ONCE)) {
     const rejected = await spans.add({ resourceSpans: some.map(({ span }) => toResourceSpans(span)) });
     for (const message of rejected) stored.rejected.push([some[0]!.entry, `a span from here on: ${message}`]);
   }

@@ -11,7 +11,7 @@ async function adoptIn(tx: Transaction, traceId: string): Promise<Map<string, nu
   const missing = [...children.keys()].filter((id): id is string => id !== null && !held.has(id));
   const withIds = (ids: string[]) => and(eq(spans.traceId, traceId), inArray(spans.id, ids));
   const counts = new Map<string, number>();
-  for (const some of chunks(missing, 500)) {
+  for (const some of chunks(missing)) {
     const parents = await tx
       .select({ id: spans.id, runId: spans.runId })
       .from(spans)
@@ -19,8 +19,7 @@ async function adoptIn(tx: Transaction, traceId: string): Promise<Map<string, nu
     for (const { id, runId } of parents) {
       const under = [id];
       for (const parent of under) for (const child of children.get(parent) ?? []) under.push(child.id);
-      for (const ids of chunks(under.slice(1), 500))
-        await tx.update(spans).set({ runId }).where(withIds(ids));
+      for (const ids of chunks(under.slice(1))) await tx.update(spans).set({ runId }).where(withIds(ids));
       counts.set(runId!, (counts.get(runId!) ?? 0) + under.length - 1);
     }
   }

@@ -68,7 +68,7 @@ export async function dropStoredContent(tx: Transaction, groupId: string, ofRun:
   const inGroup = runId ? eq(spans.runId, runId) : and(isNull(spans.runId), eq(spans.traceId, groupId));
   const ids = ofRun.flatMap((span) => (span.contentDropped ? [] : span.id));
   const traceIds = new Set([groupId]);
-  for (const some of chunks(ids, 500)) {
+  for (const some of chunks(ids)) {
     for (const { traceId, id, span } of await tx
       .select()
       .from(spans)
@@ -80,7 +80,7 @@ export async function dropStoredContent(tx: Transaction, groupId: string, ofRun:
         .where(and(eq(spans.traceId, traceId), eq(spans.id, id)));
     }
   }
-  for (const some of chunks([...traceIds], 500))
+  for (const some of chunks([...traceIds]))
     await tx.delete(waitingContent).where(inArray(waitingContent.traceId, some));
 }
 

@@ -27,7 +27,7 @@ export async function foreignIds(write: WriteContext, given: string[]): Promise<
     { id, groupId: id },
     { id, groupId: runGroup(id) },
   ]);
-  for (const some of chunks(ids, 500)) {
+  for (const some of chunks(ids)) {
     const wrapped = await tx
       .select({ id: spans.traceId, runId: spans.runId })
       .from(spans)

@@ -47,7 +47,7 @@ function repeatedIn(calls: SpanRow[]): SpanRow[] {
 
 async function storedCounterparts(db: Reader, calls: SpanRow[]): Promise<SpanRow[]> {
   const found: SpanRow[] = [];
-  for (const some of chunks(calls, 500)) {
+  for (const some of chunks(calls)) {
     const from = Math.min(...some.map((row) => row.span.startedAt - (isLone(row) ? LONGEST_CALL : 0)));
     const to = Math.ceil(Math.max(...some.map(({ span }) => span.startedAt + span.durationMs)));
     const rows = await db

@@ -28,9 +28,7 @@ export function findSpanTraces(db: Reader, ids: string[]): Promise<Map<string, S
 /** Of these ids, those that a run has. */
 export async function takenIds(db: Reader, ids: string[]): Promise<Set<string>> {
   const rows = await Promise.all(
-    [...chunks(ids, 500)].map((some) =>
-      db.select({ id: traces.id }).from(traces).where(inArray(traces.id, some)),
-    ),
+    [...chunks(ids)].map((some) => db.select({ id: traces.id }).from(traces).where(inArray(traces.id, some))),
   );
   return new Set(rows.flat().map((row) => row.id));
 }
@@ -62,13 +60,13 @@ export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promis
   };
   const added = new Set(await tx.insertNew(spanTraces, ["id"], rows));
   const known = rows.filter((row) => !added.has(row));
-  for (const chunk of chunks(known, 500))
+  for (const chunk of chunks(known))
     await tx.insert(spanTraces).values(chunk).onConflictDoUpdate({ target: spanTraces.id, set });
 }
 
 export async function forgetSpans(tx: Transaction, traceId: string, rows: SpanRow[]): Promise<void> {
   const ids = rows.map((row) => row.id);
-  for (const some of chunks(ids, 500))
+  for (const some of chunks(ids))
     await tx.delete(spans).where(and(eq(spans.traceId, traceId), inArray(spans.id, some)));
 }
 

@@ -45,7 +45,7 @@ export async function withWaitingContent(
   const sent = new Set(rows.map(({ traceId, id }) => traceId + id));
   const { position, traceId, spanId } = waitingContent;
   const taken: (typeof waitingContent.$inferSelect)[] = [];
-  for (const traceIds of chunks([...new Set(rows.map((row) => row.traceId))], 500)) {
+  for (const traceIds of chunks([...new Set(rows.map((row) => row.traceId))])) {
     const waiting = await tx
       .select({ position, traceId, spanId, scope: waitingContent.scope })
       .from(waitingContent)
@@ -54,7 +54,7 @@ export async function withWaitingContent(
     const positions = waiting.flatMap((row) =>
       sent.has(row.traceId + row.spanId) && isSameScope(row.scope as Scope, scope) ? row.position : [],
     );
-    for (const some of chunks(positions, 500)) {
+    for (const some of chunks(positions)) {
       taken.push(
         ...(await tx.select().from(waitingContent).where(inArray(position, some)).orderBy(position)),
       );

@@ -27,12 +27,12 @@ export async function deleteSpans(tx: Transaction, runIds: string[]): Promise<st
   const traceIds = [
     ...new Set([...wrapped.map(({ id }) => id), ...runIds.flatMap((id) => otlpTraceOf(id) ?? [])]),
   ];
-  for (const some of chunks(traceIds, 500)) {
+  for (const some of chunks(traceIds)) {
     await tx.delete(spans).where(and(isNull(spans.runId), inArray(spans.traceId, some)));
     await tx.delete(waitingContent).where(inArray(waitingContent.traceId, some));
     await tx.delete(scores).where(and(isNull(scores.runId), inArray(scores.traceId, some)));
   }
-  for (const some of chunks([...traceIds, ...runIds.map(nameOfRun)], 500)) {
+  for (const some of chunks([...traceIds, ...runIds.map(nameOfRun)])) {
     await tx.delete(spanTraces).where(inArray(spanTraces.id, some));
     await tx.delete(backgroundFailures).where(inArray(backgroundFailures.itemId, some));
   }
@@ -87,10 +87,7 @@ export async function* waitingSpans(db: Reader, value: string): AsyncGenerator<W
     const rows: WaitingSpan[] = [];
     for (const [traceId, own] of groupBy(found, (row) => row.traceId))
       for (const part of byBytes(own))
-        for (const some of chunks(
-          part.map(({ id }) => id),
-          500,
-        )) {
+        for (const some of chunks(part.map(({ id }) => id))) {
           const isOfPart = and(eq(spans.traceId, traceId), inArray(spans.id, some));
           rows.push(...(await db.select().from(spans).where(isOfPart)).map((row) => toWaiting(row, senders)));
         }

@@ -122,7 +122,7 @@ export async function scrubDecisions(
   if (watched && !isDeepStrictEqual(state, watched.state))
     await tx.update(scoreMonitors).set({ state }).where(eq(scoreMonitors.agentId, agentId));
 
-  for (const keys of chunks([...renames.keys()], 500)) {
+  for (const keys of chunks([...renames.keys()])) {
     const isAbout = and(eq(jobs.agentId, agentId), inArray(jobs.subject, keys));
     for (const job of await tx.select().from(jobs).where(isAbout)) {
       const subject = keyOf(job.subject);

@@ -10,7 +10,6 @@ import { NARROWEST_WIDTH, ROLLUP_WIDTHS, type Piece } from "./range-plan";
 type Row = typeof scoreRollups.$inferSelect;
 export type ScoreTally = Omit<Row, "agentId" | "widthMs">;
 
-const ROWS_AT_ONCE = 500;
 const MAX_NAMES = 20;
 const ROWS_SEARCHED = 2000;
 
@@ -32,7 +31,7 @@ export async function addToScoreRollups(
     }
   }
   const { widthMs, start, name, version } = scoreRollups;
-  for (const some of chunks([...rows.values()], ROWS_AT_ONCE)) {
+  for (const some of chunks([...rows.values()])) {
     await tx
       .insert(scoreRollups)
       .values(some)

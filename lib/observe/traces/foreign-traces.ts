@@ -11,7 +11,7 @@ export const FOREIGN = "belongs to an agent outside those that you are limited t
 /** Of these ids, those of runs that `scope` does not reach. */
 export async function foreignTraces(db: Reader, scope: Scope, ids: string[]): Promise<Set<string>> {
   const foreign = new Set<string>();
-  for (const some of chunks(scope ? [...new Set(ids)] : [], 500)) {
+  for (const some of chunks(scope ? [...new Set(ids)] : [])) {
     const rows = await db
       .select({ id: traces.id, agentId: traces.agentId })
       .from(traces)

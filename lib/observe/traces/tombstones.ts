@@ -34,7 +34,7 @@ async function hashesOf(db: Reader, names: string[]): Promise<Map<string, string
 
 export async function erasedAmong(db: Reader, names: string[]): Promise<Set<string>> {
   const [byHash, erased] = [await hashesOf(db, names), new Set<string>()];
-  for (const some of chunks([...byHash.keys()], 500))
+  for (const some of chunks([...byHash.keys()]))
     for (const { hash } of await db.select().from(tombstones).where(inArray(tombstones.hash, some)))
       erased.add(byHash.get(hash)!);
   return erased;
@@ -42,6 +42,6 @@ export async function erasedAmong(db: Reader, names: string[]): Promise<Set<stri
 
 /** An agent's counts go with it, so its runs may be imported again. */
 export async function allowImport(tx: Transaction, names: string[]): Promise<void> {
-  for (const some of chunks([...(await hashesOf(tx, names)).keys()], 500))
+  for (const some of chunks([...(await hashesOf(tx, names)).keys()]))
     await tx.delete(tombstones).where(and(inArray(tombstones.hash, some), eq(tombstones.withAgent, true)));
 }

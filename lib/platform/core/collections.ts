@@ -1,5 +1,7 @@
-/** Splits rows for statements, which take a limited number of parameters. */
-export function* chunks<T>(items: readonly T[], size: number): Generator<T[]> {
+/** A statement takes a limited number of parameters. */
+const ROWS_PER_STATEMENT = 500;
+
+export function* chunks<T>(items: readonly T[], size = ROWS_PER_STATEMENT): Generator<T[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
 

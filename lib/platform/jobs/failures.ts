@@ -56,7 +56,7 @@ export async function recordFailure(
 }
 
 export async function clearFailures(tx: Transaction, task: string, itemIds: string[]): Promise<void> {
-  for (const some of chunks(itemIds, 500))
+  for (const some of chunks(itemIds))
     await tx.delete(backgroundFailures).where(and(eq(taskName, task), inArray(item, some)));
 }
 

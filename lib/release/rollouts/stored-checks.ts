@@ -10,8 +10,6 @@ import { chunks, groupBy } from "@/lib/platform/core/collections";
 import type { Checks } from "@/lib/release/guard/guard";
 import type { PatchEvidence } from "@/lib/release/patches/patch";
 
-const IDS_AT_ONCE = 500;
-
 /** What is known of these runs beyond their traces. */
 export async function checksOf(db: Reader, patchId: string, runIds: string[]): Promise<Map<string, Checks>> {
   const [patch] = await db
@@ -24,7 +22,7 @@ export async function checksOf(db: Reader, patchId: string, runIds: string[]): P
     await scoreValues(db, runIds),
     new Map<string, Checks>(),
   ];
-  for (const some of chunks(runIds, IDS_AT_ONCE)) {
+  for (const some of chunks(runIds)) {
     const audits = await db
       .select()
       .from(scores)
