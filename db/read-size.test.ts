@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { diagnoseRuns } from "@/lib/diagnose/diagnosis/diagnose-runs";
-import { wholeTraces } from "@/lib/intake/files/export-traces";
 import { pruneOldest } from "@/lib/loop/prune-oldest";
 import { getSession } from "@/lib/observe/sessions/get-session";
 import { listTraces } from "@/lib/observe/traces/list-traces";
 import { DAY } from "@/lib/platform/core/time";
+import { exportedRuns } from "@/test/exported";
 import { ok, openFixture, times } from "@/test/fixture";
 import { traces } from ".";
 import { byBytes, READ_BYTES } from "./read-size";
@@ -42,9 +42,7 @@ test("large runs are read a few at a time, by bytes and not characters, and none
 
   expect(await pages((query) => listTraces(db, query))).toEqual(["cb", "a"]);
   expect(await pages((query) => getSession(db, "s", query))).toEqual(["ab", "c"]);
-  const exported = [];
-  for await (const run of wholeTraces(db, {})) exported.push(run);
-  expect(idsOf(exported)).toBe("cba");
+  expect(idsOf(await exportedRuns(db))).toBe("cba");
 
   const batches = [];
   while (await diagnoseRuns(fixture.context, async (_, fresh) => void batches.push(idsOf(fresh))));

@@ -6,7 +6,6 @@ import { currentDatabase } from "@/db/current";
 import { may, type Caller } from "@/lib/platform/access/roles";
 import { reaches } from "@/lib/platform/access/scope";
 import { isRefusal } from "@/lib/platform/core/errors";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { storable } from "@/lib/platform/core/text";
 import { identify } from "@/lib/http/authorize";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
@@ -27,7 +26,6 @@ export interface Visit {
  * do: Next can render a page without its layout. A page that shows what only operators may see asks for `operate`.
  */
 export const visit = cache(async (permission: "read" | "operate" = "read"): Promise<Visit> => {
-  await giveWay();
   const [requestHeaders, db, now] = [await headers(), currentDatabase().read, Date.now()];
   const caller = await identify(db, requestHeaders, permission, now);
   if (!caller || !may(caller, "read")) {

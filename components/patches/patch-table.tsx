@@ -4,14 +4,14 @@ import { Badge } from "@/components/ui/badge";
 import { Table, TitleCell } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { patchPath } from "@/lib/platform/core/paths";
-import type { Patch } from "@/lib/release/patches/patch";
+import type { PatchSummary } from "@/lib/release/patches/find-patches";
 import { shownStatus } from "@/lib/release/patches/shown-status";
 import { describeProposer, PATCH_STATUS } from "./status";
 import { VERDICT } from "./verdict";
 
-export function PatchTable({ patches }: { patches: Patch[] }): ReactNode {
+export function PatchTable({ patches }: { patches: PatchSummary[] }): ReactNode {
   return (
-    <Table<Patch>
+    <Table<PatchSummary>
       label="Patches"
       rows={patches}
       rowKey={(patch) => patch.id}

@@ -15,7 +15,7 @@ export const PATCH_STATUS: Record<ShownStatus, Required<Look>> = {
   stale: { label: "Stale", tone: "neutral", icon: Archive },
 };
 
-export function describeProposer({ proposer, proposedBy }: Patch): string {
+export function describeProposer({ proposer, proposedBy }: Pick<Patch, "proposer" | "proposedBy">): string {
   return {
     hexagram: "the hexagram strategy",
     strategy: `the strategy "${proposedBy}"`,

@@ -9,7 +9,6 @@ import type { Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
 import { erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { stringifyJson } from "@/lib/platform/core/json";
 import type { Case } from "./case";
 import { writeSuite } from "./edit-suite";
@@ -55,7 +54,6 @@ async function pick(
 ): Promise<RunCase[]> {
   const picked = new Map<string, RunCase>();
   for (const id of traceIds.slice(0, READ_PER_SIDE)) {
-    await giveWay();
     const made = await caseOfRun(db, agent, id, problem);
     if (made && accepts(made) && !picked.has(identityOf(made.content)))
       picked.set(identityOf(made.content), made);

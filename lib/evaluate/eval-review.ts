@@ -1,4 +1,5 @@
 import type { Reader } from "@/db";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { compareResults, type Comparison } from "./compare";
 import { getEval, gradesOf, listEvals, trialsOf, type Eval } from "./evals";
 import type { Result } from "./result";
@@ -14,7 +15,7 @@ export interface EvalReview {
   opened: { caseId: string; current: Result[]; against: Result[] } | null;
 }
 
-export async function evalReview(
+async function readEvalReview(
   db: Reader,
   id: string,
   asked: { against?: string; case?: string },
@@ -42,3 +43,5 @@ export async function evalReview(
         };
   return { current, against, others, comparison, opened };
 }
+
+export const evalReview = workerQuery("evalReview", readEvalReview);

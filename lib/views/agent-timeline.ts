@@ -11,8 +11,8 @@ import { scoredMetrics, type ScoredMetrics } from "@/lib/observe/metrics/scored-
 import type { Figures } from "@/lib/observe/metrics/tally";
 import { OUTCOME } from "@/lib/observe/scores/names";
 import { countedScores, type CountedScore } from "@/lib/observe/scores/scored-runs";
-import { giveWay } from "@/lib/platform/core/give-way";
 import type { Range } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import type { Event } from "@/lib/platform/events/event";
 import { eventsInRange } from "@/lib/platform/events/list-events";
 
@@ -65,7 +65,7 @@ async function hasOutcomes(db: Reader, agentId: string, { from, to }: Range): Pr
 }
 
 /** Everything that an agent's charts draw on their one time axis. */
-export async function agentTimeline(db: Reader, agent: Agent, range: Range): Promise<Timeline> {
+async function readAgentTimeline(db: Reader, agent: Agent, range: Range): Promise<Timeline> {
   const metrics = await scoredMetrics(db, agent, range);
   const target = await latencyTarget(db, agent, range.to);
   const points: TimelinePoint[] = [];
@@ -81,7 +81,6 @@ export async function agentTimeline(db: Reader, agent: Agent, range: Range): Pro
         target,
       );
       state = { binary, name, health, summary };
-      await giveWay();
     }
     points.push({ from, to, ...figures, state });
   }
@@ -102,3 +101,5 @@ export async function agentTimeline(db: Reader, agent: Agent, range: Range): Pro
     incidents: await incidentsInRange(db, agent.id, range),
   };
 }
+
+export const agentTimeline = workerQuery("agentTimeline", readAgentTimeline);

@@ -1,7 +1,6 @@
 import { count, eq, inArray, max } from "drizzle-orm";
 import { agents, incidents, patches, rollbacks, type Reader } from "@/db";
 import { toAgent } from "@/lib/agents/get-agent";
-import { giveWay } from "@/lib/platform/core/give-way";
 import type { Range } from "@/lib/platform/core/time";
 import type { Health } from "@/lib/diagnose/hexagram/hexagram";
 import {
@@ -14,6 +13,7 @@ import {
 } from "@/lib/diagnose/hexagram/standings";
 import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics";
 import { fleetSpend } from "@/lib/observe/metrics/fleet-spend";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { isOpen } from "@/lib/release/rollouts/rollback";
 import { agentOverview, type AgentOverview } from "./agent-overview";
 
@@ -88,7 +88,7 @@ async function openWork(db: Reader): Promise<(id: string) => Omit<Rank, "id" | "
  * A state costs several queries, so the fleet is ranked by stored standings. Only the agents shown, and a few that
  * may have got worse since, are read afresh.
  */
-export async function fleetView(
+async function readFleetView(
   db: Reader,
   range: Range,
   { page: asked = 1, q = "" }: { page?: number; q?: string },
@@ -105,7 +105,6 @@ export async function fleetView(
     entries.length <= SMALL_FLEET ? entries.filter((entry) => !matches(entry)) : inDoubt(entries);
   for (const { id } of reread.slice(0, SMALL_FLEET)) {
     ranks.get(id)!.standing = await readStanding(db, id);
-    await giveWay();
   }
 
   const matching = [...ranks.values()].filter(matches).sort(worstFirst);
@@ -117,7 +116,6 @@ export async function fleetView(
     const agent = await agentOverview(db, toAgent(row), now);
     ranks.get(agent.id)!.standing = standingOf(agent.hexagram);
     rows.push({ agent, metrics: await agentMetrics(db, agent.id, range, { points: SPARKLINE_POINTS }) });
-    await giveWay();
   }
   rows.sort((a, b) => worstFirst(ranks.get(a.agent.id)!, ranks.get(b.agent.id)!));
 
@@ -127,6 +125,8 @@ export async function fleetView(
   const spend = await fleetSpend(db, range);
   return { rows, page, pages, matching: matching.length, total: ranks.size, byHealth, spend };
 }
+
+export const fleetView = workerQuery("fleetView", readFleetView);
 
 export async function agentIds(db: Reader): Promise<string[]> {
   const rows = await db.select({ id: agents.id }).from(agents).orderBy(agents.id);

@@ -1,13 +1,13 @@
 import type { Reader } from "@/db";
 import { getAgent } from "@/lib/agents/get-agent";
 import { MINUTE } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import type { Event } from "@/lib/platform/events/event";
 import { listEvents } from "@/lib/platform/events/list-events";
 import { getIncident } from "@/lib/diagnose/incidents/find-incidents";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { similarIncidents, type Precedent } from "./similar-incidents";
-import { patchesInRange } from "@/lib/release/patches/find-patches";
-import type { Patch } from "@/lib/release/patches/patch";
+import { patchesInRange, type PatchSummary } from "@/lib/release/patches/find-patches";
 import { tracesById } from "@/lib/observe/traces/get-trace";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
 import { agentTimeline, type Timeline } from "./agent-timeline";
@@ -15,13 +15,13 @@ import { agentTimeline, type Timeline } from "./agent-timeline";
 export interface IncidentReview {
   incident: Incident;
   timeline: Timeline;
-  patches: Patch[];
+  patches: PatchSummary[];
   precedents: Precedent[];
   traces: TraceSummary[];
   events: Event[];
 }
 
-export async function incidentReview(db: Reader, id: string, now: number): Promise<IncidentReview> {
+async function readIncidentReview(db: Reader, id: string, now: number): Promise<IncidentReview> {
   const incident = await getIncident(db, id);
   const during = {
     from: Date.parse(incident.startedAt),
@@ -38,3 +38,5 @@ export async function incidentReview(db: Reader, id: string, now: number): Promi
     events: (await listEvents(db, { incidentId: id, limit: 50 })).items,
   };
 }
+
+export const incidentReview = workerQuery("incidentReview", readIncidentReview);

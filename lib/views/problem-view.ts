@@ -8,6 +8,7 @@ import { checkOf, needsModel, needsToolCalls } from "@/lib/evaluate/replay-check
 import { casesOf } from "@/lib/evaluate/suites";
 import { tracesById } from "@/lib/observe/traces/get-trace";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { latestJobs, type Job } from "@/lib/platform/jobs/jobs";
 import { editableTexts } from "@/lib/propose/suggestions/ask-for-edits";
 import { trackProblems, type TrackedProblem } from "@/lib/release/fixes/track-problems";
@@ -44,7 +45,7 @@ function nextStep({ suite, fix, gate }: Pick<ProblemView, "suite" | "fix" | "gat
 }
 
 /** One problem, and how far along the path to a kept fix it is. */
-export async function problemView(db: Reader, agent: Agent, key: string, now: number): Promise<ProblemView> {
+async function readProblemView(db: Reader, agent: Agent, key: string, now: number): Promise<ProblemView> {
   const problem = (await trackProblems(db, agent, [await getProblem(db, agent, key, now)], now))[0]!;
   const name = problemSuite(agent.id, key);
   const cases = (await casesOf(db, name)) ?? [];
@@ -73,3 +74,5 @@ export async function problemView(db: Reader, agent: Agent, key: string, now: nu
     jobs: await latestJobs(db, agent.id, key),
   };
 }
+
+export const problemView = workerQuery("problemView", readProblemView);

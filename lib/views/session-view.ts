@@ -3,11 +3,12 @@ import type { Reader } from "@/db";
 import { getSession, type Session, type sessionQuery } from "@/lib/observe/sessions/get-session";
 import { abridge, type Gap } from "@/lib/observe/traces/abridge";
 import type { Entry } from "@/lib/observe/traces/conversation";
+import { workerQuery } from "@/lib/platform/core/workers";
 
 export type ShownTurn = Omit<Session["turns"][number], "entries"> & { entries: (Entry | Gap)[] };
 
 /** A session as its page shows it. The API gives every entry. */
-export async function sessionView(
+async function readSessionView(
   db: Reader,
   id: string,
   query: z.output<typeof sessionQuery>,
@@ -16,3 +17,5 @@ export async function sessionView(
   const shown = abridge(session.turns.map((turn) => turn.entries));
   return { ...session, turns: session.turns.map((turn, index) => ({ ...turn, entries: shown[index]! })) };
 }
+
+export const sessionView = workerQuery("sessionView", readSessionView);

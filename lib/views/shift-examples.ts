@@ -8,6 +8,7 @@ import { getTrace } from "@/lib/observe/traces/get-trace";
 import { readRun } from "@/lib/observe/traces/read-run";
 import { CHANGED_RUN_COLUMNS, endedWithin, LATEST_FIRST } from "@/lib/observe/traces/recent-runs";
 import { groupBy } from "@/lib/platform/core/collections";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { mainShifts } from "@/lib/release/guard/describe-reading";
 import type { BehaviourShift } from "@/lib/release/guard/guard";
 import { NO_CONTENT, signNamed } from "@/lib/release/guard/signs";
@@ -29,7 +30,7 @@ export interface ShiftExample {
 }
 
 /** For the main shifts, a run of each arm that shows the difference, on the same question or task where there is one. */
-export async function shiftExamples(
+async function readShiftExamples(
   db: Reader,
   { agentId, baseVersion, rollout }: Patch,
 ): Promise<ShiftExample[]> {
@@ -87,6 +88,8 @@ export async function shiftExamples(
   }
   return examples;
 }
+
+export const shiftExamples = workerQuery("shiftExamples", readShiftExamples);
 
 /** The runs that have the sign, or lack it. For a count, those on that side of the arm's median. */
 function typicalOf<Run extends { behaviour: Behaviour | null }>(

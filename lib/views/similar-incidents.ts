@@ -1,14 +1,13 @@
 import { and, desc, eq, lte } from "drizzle-orm";
 import { incidents, type Reader } from "@/db";
-import { patchesInRange } from "@/lib/release/patches/find-patches";
-import type { Patch } from "@/lib/release/patches/patch";
+import { patchesInRange, type PatchSummary } from "@/lib/release/patches/find-patches";
 import { presentIncident, type Incident } from "@/lib/diagnose/incidents/incident";
 
 const SHOWN = 5;
 
 export interface Precedent {
   incident: Incident;
-  tried: Patch[];
+  tried: PatchSummary[];
   /** From its close to the start of the next one like it. Null if that came first. */
   heldForMs: number | null;
 }

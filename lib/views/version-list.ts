@@ -3,6 +3,7 @@ import { diffConfigs } from "@/lib/agents/configs/diff";
 import { diffPage, type DiffPage } from "@/lib/agents/configs/diff-page";
 import { stringifyJson } from "@/lib/platform/core/json";
 import type { Page } from "@/lib/platform/core/paging";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { versionHistory, type VersionEntry } from "@/lib/release/patches/version-history";
 
 const VERSIONS = 10;
@@ -16,7 +17,7 @@ export interface ShownVersion extends Omit<VersionEntry, "config" | "baseConfig"
 }
 
 /** A page of an agent's versions, each with the start of its diff. */
-export async function versionList(db: Reader, agentId: string, cursor?: string): Promise<Page<ShownVersion>> {
+async function readVersionList(db: Reader, agentId: string, cursor?: string): Promise<Page<ShownVersion>> {
   const { items, nextCursor } = await versionHistory(db, agentId, { limit: VERSIONS, cursor });
   return {
     items: items.map(({ config, baseConfig, ...entry }) => {
@@ -30,3 +31,5 @@ export async function versionList(db: Reader, agentId: string, cursor?: string):
     nextCursor,
   };
 }
+
+export const versionList = workerQuery("versionList", readVersionList);

@@ -11,7 +11,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { plural } from "@/lib/platform/core/format";
 import { agentIds } from "@/lib/views/fleet-view";
-import { countWaiting, listPatches, patchQuery } from "@/lib/release/patches/find-patches";
+import { countWaiting, listPatchSummaries, patchQuery } from "@/lib/release/patches/find-patches";
 import { parseSearch, readSearch } from "../search";
 import { orNotFound, visit, type PageProps } from "../visit";
 
@@ -20,7 +20,7 @@ export const metadata = { title: "Patches" };
 export default async function PatchesPage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
   const search = await readSearch(props);
-  const { items, nextCursor } = await orNotFound(listPatches(db, parseSearch(patchQuery, search)));
+  const { items, nextCursor } = await orNotFound(listPatchSummaries(db, parseSearch(patchQuery, search)));
   const waiting = await countWaiting(db);
   return (
     <>

@@ -12,7 +12,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { withQuery } from "@/lib/platform/core/paths";
 import { agentIds } from "@/lib/views/fleet-view";
-import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
+import { searchTraces, traceQuery } from "@/lib/observe/traces/list-traces";
 import { parseSearch, readSearch } from "../search";
 import { orNotFound, visit, type PageProps } from "../visit";
 
@@ -30,7 +30,7 @@ export default async function TracesPage(props: PageProps): Promise<ReactNode> {
     from,
     ...(lacksScoreName && { scoreAtLeast: undefined, scoreAtMost: undefined }),
   };
-  const { items, nextCursor } = await orNotFound(listTraces(db, applied));
+  const { items, nextCursor } = await orNotFound(searchTraces(db, applied));
   const exported = {
     ...applied,
     from: toIso(from ?? null),

@@ -7,8 +7,8 @@ import { agentMetrics, type Metrics } from "@/lib/observe/metrics/agent-metrics"
 import { figuresSchema } from "@/lib/observe/metrics/tally";
 import { recentRuns } from "@/lib/observe/traces/recent-runs";
 import { groupBy } from "@/lib/platform/core/collections";
-import { giveWay } from "@/lib/platform/core/give-way";
 import type { Range } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { bottlenecks, bottleneckSchema } from "./bottlenecks";
 import { KEYS } from "./contribution";
 import { readCounters, under } from "./read-counters";
@@ -63,21 +63,19 @@ function trendOf({ series, runs, failures }: Metrics): LatencyReport["trend"] {
       : "steady";
 }
 
-export async function latencyReport(
+async function readLatencyReport(
   db: Reader,
   agent: Agent,
   range: Range,
   version?: number,
 ): Promise<LatencyReport> {
   const metrics = await agentMetrics(db, agent.id, range, { version });
-  await giveWay();
   const counters = await readCounters(db, agent.id, range, version);
   const timedRuns = counters.byKey.get(KEYS.time("model"))?.count ?? 0;
   const meanOf = (part: string) =>
     timedRuns > 0 ? counters.byKey.get(KEYS.time(part))!.total / timedRuns : null;
   const split = { model: meanOf("model"), tool: meanOf("tool"), overhead: meanOf("overhead") };
 
-  await giveWay();
   const recent = (await recentRuns(db, agent.id, { ...range, limit: RUNS_FOR_WORST })).filter(
     (run) => !version || run.configVersion === version,
   );
@@ -112,3 +110,5 @@ export async function latencyReport(
     bottlenecks: timedRuns > 0 ? bottlenecks(counters, timedRuns, metrics.latency.mean ?? 0) : [],
   };
 }
+
+export const latencyReport = workerQuery("latencyReport", readLatencyReport);

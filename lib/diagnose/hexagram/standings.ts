@@ -3,8 +3,8 @@ import { agents, rollups, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { toAgent } from "@/lib/agents/get-agent";
 import type { Context } from "@/lib/platform/core/context";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, floorTo, MINUTE, SECOND } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { agentHexagram } from "./agent-hexagram";
 import type { Health, Hexagram } from "./hexagram";
 
@@ -86,6 +86,16 @@ export function inDoubt(entries: Entry[]): Entry[] {
   return entries.filter(hasChanged).sort((a, b) => failing(b) - failing(a));
 }
 
+export const readStandings = workerQuery("readStandings", async (db, entries: Entry[], now: number) => {
+  const read = new Map<string, Stored>();
+  for (const entry of entries) {
+    const { id, runs, failures } = entry;
+    const standing = await readStanding(db, id);
+    if (standing) read.set(id, { ...standing, runs, failures, readAt: now, wasBusy: hasChanged(entry) });
+  }
+  return read;
+});
+
 /** Reads the standings that are due, the oldest first, for at most half a second. True means that some are left. */
 export async function refreshStandings({ db, now }: Context): Promise<boolean> {
   const until = performance.now() + SECOND / 2;
@@ -100,13 +110,7 @@ export async function refreshStandings({ db, now }: Context): Promise<boolean> {
     .sort((a, b) => readAt(a) - readAt(b));
 
   while (due.length > 0) {
-    const read = new Map<string, Stored>();
-    for (const entry of due.splice(0, BATCH)) {
-      const { id, runs, failures } = entry;
-      const standing = await readStanding(db.read, id);
-      if (standing) read.set(id, { ...standing, runs, failures, readAt: now, wasBusy: hasChanged(entry) });
-      await giveWay();
-    }
+    const read = await readStandings(db.read, due.splice(0, BATCH), now);
     await db.write(async (tx) => {
       for (const [id, standing] of read) await tx.update(agents).set({ standing }).where(eq(agents.id, id));
     });

@@ -2,38 +2,24 @@ import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { scores, type Reader } from "@/db";
 import { presentRun } from "@/lib/observe/traces/trace-row";
-import { runsInParts } from "@/lib/observe/traces/whole-runs";
-import { giveWay } from "@/lib/platform/core/give-way";
-import { withScores, type ExportedScore } from "@/lib/observe/scores/list-scores";
+import { loadRuns, SIZED } from "@/lib/observe/traces/whole-runs";
+import { withScores } from "@/lib/observe/scores/list-scores";
 import { listTraces, traceQuery } from "@/lib/observe/traces/list-traces";
-import type { RecordedTrace, TraceSummary } from "@/lib/observe/traces/trace";
+import { stringifyJson } from "@/lib/platform/core/json";
+import { workerQuery } from "@/lib/platform/core/workers";
+import { csvHeader, csvRows } from "./write-csv";
 
 const PAGE_RUNS = 100;
 const MAX_SCORE_COLUMNS = 200;
 
-const traceFilter = traceQuery.omit({ limit: true, cursor: true });
-export const exportQuery = traceFilter.extend({ format: z.enum(["jsonl", "csv"]).default("jsonl") });
+export const exportQuery = traceQuery
+  .omit({ limit: true, cursor: true })
+  .extend({ format: z.enum(["jsonl", "csv"]).default("jsonl") });
 
-type TraceFilter = z.output<typeof traceFilter>;
-export type Scored<Run> = Run & { scores?: ExportedScore[] };
-
-/** Every matching run, newest first, a page at a time. */
-async function* summaryPages(db: Reader, filter: TraceFilter): AsyncGenerator<TraceSummary[]> {
-  let cursor: string | undefined;
-  do {
-    const page = await listTraces(db, { ...filter, limit: PAGE_RUNS, cursor });
-    yield page.items;
-    cursor = page.nextCursor ?? undefined;
-    await giveWay();
-  } while (cursor);
-}
-
-export async function* scoredPages(db: Reader, filter: TraceFilter): AsyncGenerator<Scored<TraceSummary>[]> {
-  for await (const page of summaryPages(db, filter)) yield withScores(db, page);
-}
+type ExportQuery = z.output<typeof exportQuery>;
 
 /** A CSV file's header is written before its runs are read. */
-export async function scoreNames(db: Reader, { agentId }: TraceFilter): Promise<string[]> {
+async function scoreNames(db: Reader, agentId: string | undefined): Promise<string[]> {
   const rows = await db
     .select({ name: scores.name })
     .from(scores)
@@ -44,9 +30,28 @@ export async function scoreNames(db: Reader, { agentId }: TraceFilter): Promise<
   return rows.map(({ name }) => name);
 }
 
-export async function* wholeTraces(db: Reader, filter: TraceFilter): AsyncGenerator<Scored<RecordedTrace>> {
-  for await (const page of summaryPages(db, filter)) {
-    const ids = page.map(({ id }) => id);
-    for await (const rows of runsInParts(db, ids)) yield* await withScores(db, rows.map(presentRun));
+async function readExportPart(
+  db: Reader,
+  { format, ...filter }: ExportQuery,
+  names: string[],
+  cursor?: string,
+): Promise<{ text: string; nextCursor: string | null }> {
+  const query = { ...filter, limit: PAGE_RUNS, cursor };
+  const { items, nextCursor } = await listTraces(db, query, format === "csv" ? {} : { bytes: SIZED.bytes });
+  if (format === "csv") return { text: csvRows(await withScores(db, items), names), nextCursor };
+  const runs = await withScores(db, (await loadRuns(db, items)).map(presentRun));
+  return { text: runs.map((run) => `${stringifyJson(run)}\n`).join(""), nextCursor };
+}
+
+export const exportPart = workerQuery("exportPart", readExportPart);
+
+/** Every matching run, newest first. Each part is a task of its own, so that a slow download holds no thread. */
+export async function* exportTraces(db: Reader, query: ExportQuery): AsyncGenerator<string> {
+  const names = query.format === "csv" ? await scoreNames(db, query.agentId) : [];
+  if (query.format === "csv") yield csvHeader(names);
+  for (let cursor: string | null | undefined; cursor !== null;) {
+    const part = await exportPart(db, query, names, cursor);
+    yield part.text;
+    cursor = part.nextCursor;
   }
 }

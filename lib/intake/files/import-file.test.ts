@@ -3,20 +3,12 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { isRefusal } from "@/lib/platform/core/errors";
-import { jsonLines } from "@/lib/http/download";
+import { exportedFile, exportedRuns } from "@/test/exported";
 import { failed, ok, openFixture, times } from "@/test/fixture";
 import { propertyRuns } from "@/test/postgres";
 import { contentIds } from "./content-ids";
 import { MAX_RECORD_SIZE } from "./entry";
-import { scoredPages, wholeTraces } from "./export-traces";
 import { importFile, MAX_LISTED } from "./import-file";
-import { writeCsv } from "./write-csv";
-
-async function collect(items) {
-  const all = [];
-  for await (const item of items) all.push(item);
-  return all;
-}
 
 async function openFiles() {
   const fixture = await openFixture();
@@ -28,8 +20,8 @@ async function openFiles() {
       );
       return importFile(fixture.context, ReadableStream.from(chunks), options);
     },
-    runs: () => collect(wholeTraces(fixture.db.read, {})),
-    csv: async () => (await collect(writeCsv(scoredPages(fixture.db.read, {}), []))).join(""),
+    runs: () => exportedRuns(fixture.db.read),
+    csv: () => exportedFile(fixture.db.read, "csv"),
   });
 }
 
@@ -326,7 +318,7 @@ describe("an export", () => {
     );
     await source.ingest(times(250, (index) => ok({ durationMs: index + 200 })));
     const exported = await source.runs();
-    const text = (await collect(jsonLines(exported))).join("");
+    const text = await exportedFile(source.db.read, "jsonl");
     expect(await target.load(text)).toMatchObject({ accepted: 252, notes: [] });
     expect(await target.runs()).toEqual(exported);
   });

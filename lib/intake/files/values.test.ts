@@ -1,20 +1,12 @@
 import { expect, test } from "vitest";
-import { jsonLines } from "@/lib/http/download";
+import { exportedFile, exportedRuns } from "@/test/exported";
 import { openFixture } from "@/test/fixture";
-import { scoredPages, wholeTraces } from "./export-traces";
 import { importFile } from "./import-file";
-import { writeCsv } from "./write-csv";
-
-async function collect(items) {
-  const all = [];
-  for await (const item of items) all.push(item);
-  return all;
-}
 
 async function load(text) {
   const { context, db } = await openFixture();
   const { rejected } = await importFile(context, ReadableStream.from([Buffer.from(text)]), {});
-  const runs = (await collect(wholeTraces(db.read, {}))).sort((a, b) => a.id.localeCompare(b.id));
+  const runs = (await exportedRuns(db.read)).sort((a, b) => a.id.localeCompare(b.id));
   return { db, runs, rejected: rejected.map(({ message }) => message) };
 }
 
@@ -37,8 +29,8 @@ test.each([
 
 test("long integers come back from either export", async () => {
   const { db } = await load(RECORD);
-  for (const parts of [jsonLines(wholeTraces(db.read, {})), writeCsv(scoredPages(db.read, {}), [])])
-    expect((await load((await collect(parts)).join(""))).runs).toMatchObject([READ]);
+  for (const format of ["jsonl", "csv"])
+    expect((await load(await exportedFile(db.read, format))).runs).toMatchObject([READ]);
 });
 
 const table = (delimiter, column, cells) =>

@@ -1,8 +1,8 @@
 import { stringify } from "csv-stringify/sync";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { cut } from "@/lib/platform/core/text";
+import type { ExportedScore } from "@/lib/observe/scores/list-scores";
 import type { TraceSummary } from "@/lib/observe/traces/trace";
-import type { Scored } from "./export-traces";
 import { FIELD_KINDS, type Field } from "./fields";
 import { escapeFormula } from "./formulas";
 import { jsonOrText } from "./read-cell";
@@ -35,28 +35,24 @@ const COLUMNS = [
 /** A spreadsheet's cell holds 32,767 characters, and what is over may spill into cells of its own. */
 const MAX_CELL = 32_000;
 
-export async function* writeCsv(
-  pages: AsyncIterable<Scored<TraceSummary>[]>,
-  scoreNames: string[],
-): AsyncGenerator<string> {
+type ScoredRun = TraceSummary & { scores?: ExportedScore[] };
+
+export function csvHeader(scoreNames: string[]): string {
   const scoreColumns = scoreNames.length > 0 ? [...scoreNames.map((name) => `score.${name}`), "scores"] : [];
   // Without the byte-order mark, Excel reads the file in the machine's code page.
-  yield `\uFEFF${stringify([[...COLUMNS, ...scoreColumns]], { record_delimiter: "windows", quoted_match: /[;\t|]/ })}`;
-  for await (const page of pages) {
-    for (const trace of page) {
-      const values: Partial<Record<Field, unknown>> = { ...trace, ...trace.usage };
-      const cells = COLUMNS.map((field) => toCell(field, values[field]));
-      yield stringify([[...cells, ...scoreCells(trace, scoreNames)]], {
-        record_delimiter: "windows",
-        quoted_string: true,
-        cast: { boolean: String },
-      });
-    }
-  }
+  return `\uFEFF${stringify([[...COLUMNS, ...scoreColumns]], { record_delimiter: "windows", quoted_match: /[;\t|]/ })}`;
+}
+
+export function csvRows(runs: ScoredRun[], scoreNames: string[]): string {
+  const rows = runs.map((run) => {
+    const values: Partial<Record<Field, unknown>> = { ...run, ...run.usage };
+    return [...COLUMNS.map((field) => toCell(field, values[field])), ...scoreCells(run, scoreNames)];
+  });
+  return stringify(rows, { record_delimiter: "windows", quoted_string: true, cast: { boolean: String } });
 }
 
 /** The value that counts under each name, then the scores in full, unless a cut would leave them unreadable. */
-function scoreCells({ scores = [] }: Scored<TraceSummary>, names: string[]): unknown[] {
+function scoreCells({ scores = [] }: ScoredRun, names: string[]): unknown[] {
   if (names.length === 0) return [];
   const whole = stringifyJson(scores);
   return [

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import type { Reader } from "@/db";
 import { Refusal } from "@/lib/platform/core/errors";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, floorTo, isoTime, timeInput, toIso, type Range } from "@/lib/platform/core/time";
 import { NO_VERSION } from "./add-to-rollups";
 import { planRange, stepFor } from "./range-plan";
@@ -50,7 +49,6 @@ export async function agentMetrics(
       if (version !== undefined && version !== tally.version) continue;
       addTally(tallyAt(byStep, floorTo(tally.start, stepMs)), tally);
       addTally(tallyAt(byVersion, tally.version), tally);
-      await giveWay();
     }
   }
 

@@ -1,6 +1,5 @@
 import { and, eq, gte, inArray, lt, sql, sum } from "drizzle-orm";
 import { agents, rollups, traces, type Reader } from "@/db";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, type Range } from "@/lib/platform/core/time";
 import { planRange, type Piece } from "./range-plan";
 import { readableRange } from "./readable-range";
@@ -46,7 +45,6 @@ export async function fleetSpend(db: Reader, range: Range): Promise<Figures["cos
     // A sum over no rows is null.
     for (const field of ["costUsd", "pricedRuns", "unpricedRuns"] as const)
       total[field] += spent?.[field] ?? 0;
-    await giveWay();
   }
   return toFigures(total).cost;
 }

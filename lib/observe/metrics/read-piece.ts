@@ -1,6 +1,5 @@
 import { and, eq, gte, lt, sql } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { ceilTo, floorTo, type Range } from "@/lib/platform/core/time";
 import { retentionHorizon } from "@/lib/observe/traces/horizon";
 import { NO_VERSION } from "./add-to-rollups";
@@ -50,7 +49,7 @@ async function tallyRuns(db: Reader, agentId: string, { from, to }: Range): Prom
   const { costUsd, inputTokens, outputTokens, cacheReadTokens } = traces;
   const usage = { costUsd, inputTokens, outputTokens, cacheReadTokens };
   const tallies = new Map<string, Tally & PlacedTally>();
-  for (let after = gte(startedAt, from); ; await giveWay()) {
+  for (let after = gte(startedAt, from); ;) {
     const runs = await db
       .select({ seq, startedAt, durationMs, success, configVersion, imported, ...usage })
       .from(traces)

@@ -3,8 +3,8 @@ import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import { countedScores } from "@/lib/observe/scores/scored-runs";
 import { groupBy } from "@/lib/platform/core/collections";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { floorTo, type Range } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { NO_VERSION } from "./add-to-rollups";
 import { agentMetrics, metricsSchema } from "./agent-metrics";
 import { planRange } from "./range-plan";
@@ -34,7 +34,7 @@ function figuresOf(tallies: ScoreTally[] = []): ScoreFigures {
 }
 
 /** An agent's metrics, with its scores beside each set of figures. */
-export async function scoredMetrics(
+async function readScoredMetrics(
   db: Reader,
   agent: Agent,
   asked: Range,
@@ -47,7 +47,6 @@ export async function scoredMetrics(
   const pieces: ScoreTally[][] = [];
   for (const piece of names.length > 0 ? planRange(range, metrics.stepMs) : []) {
     pieces.push(await readScorePiece(db, agent.id, names, piece));
-    await giveWay();
   }
 
   const tallies = pieces.flat().filter(({ version }) => version === (options.version ?? version));
@@ -66,3 +65,5 @@ export async function scoredMetrics(
     })),
   };
 }
+
+export const scoredMetrics = workerQuery("scoredMetrics", readScoredMetrics);

@@ -2,7 +2,7 @@ import { desc, eq, inArray } from "drizzle-orm";
 import { agents, traces, type Reader } from "@/db";
 import { byBytes, bytesOf } from "@/db/read-size";
 import type { StepInput } from "@/lib/observe/traces/trace-input";
-import { giveWay } from "@/lib/platform/core/give-way";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { findPrice, type FoundPrice } from "./find-price";
 import type { Price } from "./price";
 
@@ -18,7 +18,7 @@ const MAX_RUNS_OF_AGENT = 200;
 const MAX_MODELS = 200;
 
 /** The models of each agent's latest runs, those that lack a price first. */
-export async function modelsInUse(db: Reader, prices: Price[], now: number): Promise<ModelInUse[]> {
+async function readModelsInUse(db: Reader, prices: Price[], now: number): Promise<ModelInUse[]> {
   const all = await db.select({ id: agents.id }).from(agents);
   const perAgent = Math.min(Math.ceil(RUNS_READ / all.length), MAX_RUNS_OF_AGENT);
   const models = new Map<string, ModelInUse>();
@@ -41,9 +41,10 @@ export async function modelsInUse(db: Reader, prices: Price[], now: number): Pro
         };
         models.set(model, { ...seen, statesCost: seen.statesCost && usage.costUsd != null });
       }
-      await giveWay();
     }
   }
   const isCovered = ({ price, statesCost }: ModelInUse) => Number(price !== null || statesCost);
   return [...models.values()].sort((a, b) => isCovered(a) - isCovered(b) || a.model.localeCompare(b.model));
 }
+
+export const modelsInUse = workerQuery("modelsInUse", readModelsInUse);

@@ -5,6 +5,7 @@ import { listTraces } from "@/lib/observe/traces/list-traces";
 import { pageQuery, type Page } from "@/lib/platform/core/paging";
 import { clientId } from "@/lib/platform/core/text";
 import { isoTime } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { sessionSummarySchema, summarizeSession } from "./session";
 
 const SLICES = 20;
@@ -26,10 +27,7 @@ const endsItsSession = sql`${traces.sessionId} is not null and (
 ) is null`;
 
 /** The most recently active first. A page may be short where few runs are in sessions, and its cursor goes on. */
-export async function listSessions(
-  db: Reader,
-  query: z.output<typeof sessionsQuery>,
-): Promise<Page<ListedSession>> {
+async function readSessions(db: Reader, query: z.output<typeof sessionsQuery>): Promise<Page<ListedSession>> {
   const [any] = await db
     .select({ id: traces.sessionId })
     .from(traces)
@@ -48,3 +46,5 @@ export async function listSessions(
   }
   return { items, nextCursor };
 }
+
+export const listSessions = workerQuery("listSessions", readSessions);

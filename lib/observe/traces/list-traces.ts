@@ -4,10 +4,10 @@ import { diagnoses, runScores, traces, type Reader } from "@/db";
 import { firstByBytes } from "@/db/read-size";
 import { scoreName } from "@/lib/agents/settings/scores";
 import { Refusal } from "@/lib/platform/core/errors";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { decodeCursor, encodeCursor, pageQuery, type Page } from "@/lib/platform/core/paging";
 import { clientId, storable } from "@/lib/platform/core/text";
 import { timeInput } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { hasId } from "@/lib/platform/redaction/stored-rules";
 import { failureClass } from "./failure-class";
 import { isFailure } from "./recent-runs";
@@ -16,8 +16,8 @@ import type { TraceSummary } from "./trace";
 import { presentSummary, SUMMARY_COLUMNS } from "./trace-row";
 import { SUMMARY_BYTES } from "./whole-runs";
 
-// A filter that no index serves is tried on a slice of runs at a time, with ingest let in between. After
-// the last slice the answer may be short, and its cursor goes on from there.
+// A filter that no index serves is tried on a slice of runs at a time. After the last slice the answer may be
+// short, and its cursor goes on from there.
 const SLICE_RUNS = 1000;
 const MAX_SLICES = 200;
 const SEARCHED = [
@@ -64,11 +64,15 @@ export const NEWEST_FIRST = [desc(traces.startedAt), desc(traces.seq)];
 const olderThan = ([at, seq]: Position): SQL => sql`(${traces.startedAt}, ${traces.seq}) < (${at}, ${seq})`;
 const downTo = ([at, seq]: Position): SQL => sql`(${traces.startedAt}, ${traces.seq}) >= (${at}, ${seq})`;
 
-/** `also` narrows the list further. */
+/** `also` narrows the list further. `bytes` is what the caller will load of each run, and ends a page early. */
 export async function listTraces(
   db: Reader,
   query: TraceQuery,
-  { also, slices = MAX_SLICES }: { also?: SQL; slices?: number } = {},
+  {
+    also,
+    slices = MAX_SLICES,
+    bytes = SUMMARY_BYTES,
+  }: { also?: SQL; slices?: number; bytes?: SQL<number> } = {},
 ): Promise<Page<TraceSummary>> {
   refuseUnnamedScore(query);
   const rows: Found[] = [];
@@ -97,7 +101,7 @@ export async function listTraces(
     const end: Position | undefined = last && [last.startedAt, last.seq];
 
     const found = await db
-      .select({ startedAt: traces.startedAt, seq: traces.seq, bytes: SUMMARY_BYTES })
+      .select({ startedAt: traces.startedAt, seq: traces.seq, bytes })
       .from(traces)
       .where(and(indexed, upper, end ? downTo(end) : lower, scannedFilter(query), ofUser, also))
       .orderBy(...NEWEST_FIRST)
@@ -105,10 +109,12 @@ export async function listTraces(
     rows.push(...found);
     if (!end || rows.length > query.limit) return loadPage(db, rows, query.limit);
     start = end;
-    await giveWay();
   }
   return loadPage(db, rows, query.limit, start);
 }
+
+/** For a page, whose filters may have to be tried on very many runs. */
+export const searchTraces = workerQuery("searchTraces", (db, query: TraceQuery) => listTraces(db, query));
 
 /** Large runs end a page early. `searchedTo` is where to go on if all that were found fit. */
 async function loadPage(

@@ -6,6 +6,7 @@ import { rankedProblems } from "@/lib/diagnose/diagnosis/ranked-problems";
 import { problemSchema, type Problem } from "@/lib/diagnose/diagnosis/recurring-problems";
 import { formatCount, formatPercent, plural } from "@/lib/platform/core/format";
 import type { Range } from "@/lib/platform/core/time";
+import { workerQuery } from "@/lib/platform/core/workers";
 import type { PatchEvidence } from "@/lib/release/patches/patch";
 import { inEffect, patchedVersions } from "@/lib/release/patches/patched-versions";
 import { countProblem } from "./count-problem";
@@ -139,12 +140,9 @@ export async function trackProblems(
 }
 
 /** What to fix first, and then what is fixed. */
-export async function listProblems(
-  db: Reader,
-  agent: Agent,
-  range: Range,
-  now: number,
-): Promise<TrackedProblem[]> {
+async function readProblems(db: Reader, agent: Agent, range: Range, now: number): Promise<TrackedProblem[]> {
   const tracked = await trackProblems(db, agent, await rankedProblems(db, agent, range, now), now);
   return tracked.sort((a, b) => Number(a.status === "fixed") - Number(b.status === "fixed"));
 }
+
+export const listProblems = workerQuery("listProblems", readProblems);

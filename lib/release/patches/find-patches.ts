@@ -1,4 +1,4 @@
-import { and, count, desc, eq, getTableColumns, gte, lt } from "drizzle-orm";
+import { and, count, desc, eq, getTableColumns, gte, lt, sql, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { patches, rollouts, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
@@ -7,24 +7,31 @@ import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/
 import { clientId } from "@/lib/platform/core/text";
 import type { Range } from "@/lib/platform/core/time";
 import type { RolloutRow } from "@/lib/release/rollouts/rollout";
-import { patchStatus, presentPatch, type Patch, type PatchRow } from "./patch";
+import { patchStatus, presentPatch, type Patch, type PatchChange, type PatchRow } from "./patch";
 
 export const patchQuery = pageQuery.extend({ agentId: clientId.optional(), status: patchStatus.optional() });
 
 const { config: _config, ...PATCH_COLUMNS } = getTableColumns(patches);
 
+/** A change may be megabytes, and a page's list shows none of it. */
+const SUMMARY_COLUMNS = { ...PATCH_COLUMNS, change: sql`'{}'`.mapWith(patches.change) };
+
+export type PatchSummary = Omit<Patch, keyof PatchChange>;
+type PatchQuery = z.output<typeof patchQuery>;
+type Columns = Omit<typeof PATCH_COLUMNS, "change"> & { change: SQL | typeof patches.change };
+
 const noSuchPatch = (id: string): Refusal =>
   new Refusal("not_found", `There is no patch with the id "${id}".`);
 
-function selectPatches(db: Reader) {
+function selectPatches(db: Reader, columns: Columns) {
   return db
-    .select({ patch: PATCH_COLUMNS, rollout: rollouts })
+    .select({ patch: columns, rollout: rollouts })
     .from(patches)
     .leftJoin(rollouts, eq(rollouts.patchId, patches.id));
 }
 
 export async function getPatch(db: Reader, id: string): Promise<Patch> {
-  const [row] = await selectPatches(db).where(eq(patches.id, id));
+  const [row] = await selectPatches(db, PATCH_COLUMNS).where(eq(patches.id, id));
   if (!row) throw noSuchPatch(id);
   return presentPatch(row.patch, row.rollout);
 }
@@ -35,9 +42,9 @@ export async function getPatchRow(db: Reader, id: string): Promise<PatchRow> {
   return row;
 }
 
-export async function listPatches(db: Reader, query: z.output<typeof patchQuery>): Promise<Page<Patch>> {
+async function pageOfPatches(db: Reader, query: PatchQuery, columns: Columns): Promise<Page<Patch>> {
   const before = decodeCursor(z.string(), query.cursor);
-  const rows = await selectPatches(db)
+  const rows = await selectPatches(db, columns)
     .where(
       and(
         query.agentId === undefined ? undefined : eq(patches.agentId, query.agentId),
@@ -55,8 +62,20 @@ export async function listPatches(db: Reader, query: z.output<typeof patchQuery>
   );
 }
 
-export async function patchesInRange(db: Reader, agentId: string, { from, to }: Range): Promise<Patch[]> {
-  const rows = await selectPatches(db)
+export function listPatches(db: Reader, query: PatchQuery): Promise<Page<Patch>> {
+  return pageOfPatches(db, query, PATCH_COLUMNS);
+}
+
+export function listPatchSummaries(db: Reader, query: PatchQuery): Promise<Page<PatchSummary>> {
+  return pageOfPatches(db, query, SUMMARY_COLUMNS);
+}
+
+export async function patchesInRange(
+  db: Reader,
+  agentId: string,
+  { from, to }: Range,
+): Promise<PatchSummary[]> {
+  const rows = await selectPatches(db, SUMMARY_COLUMNS)
     .where(and(eq(patches.agentId, agentId), gte(patches.createdAt, from), lt(patches.createdAt, to)))
     .orderBy(desc(patches.id))
     .limit(20);

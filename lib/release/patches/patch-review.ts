@@ -4,6 +4,7 @@ import { diffConfigs, type Difference } from "@/lib/agents/configs/diff";
 import { diffPage, type DiffPage } from "@/lib/agents/configs/diff-page";
 import { getVersion } from "@/lib/agents/configs/versions";
 import type { JsonObject } from "@/lib/platform/core/json";
+import { workerQuery } from "@/lib/platform/core/workers";
 import type { Event } from "@/lib/platform/events/event";
 import { listEvents } from "@/lib/platform/events/list-events";
 import { latestJobs, type Job } from "@/lib/platform/jobs/jobs";
@@ -45,7 +46,7 @@ async function differencesOf(db: Reader, patch: Patch): Promise<Difference[]> {
   return diffConfigs(base.config, (await getPatchRow(db, patch.id)).config as JsonObject);
 }
 
-export async function patchReview(db: Reader, id: string, diffCursor?: string): Promise<PatchReview> {
+async function readPatchReview(db: Reader, id: string, diffCursor?: string): Promise<PatchReview> {
   const patch = await getPatch(db, id);
   const rollback = await latestRollback(db, { patchId: id });
   return {
@@ -62,3 +63,5 @@ export async function patchReview(db: Reader, id: string, diffCursor?: string): 
     runningPatchId: patch.files ? null : ((await runningRollout(db, patch.agentId))?.patchId ?? null),
   };
 }
+
+export const patchReview = workerQuery("patchReview", readPatchReview);

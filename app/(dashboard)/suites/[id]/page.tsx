@@ -10,26 +10,23 @@ import { plural } from "@/lib/platform/core/format";
 import { suitePath } from "@/lib/platform/core/paths";
 import { shellWord } from "@/lib/platform/core/text";
 import { listEvals } from "@/lib/evaluate/evals";
-import { checkOf } from "@/lib/evaluate/replay-check";
-import { casesOf } from "@/lib/evaluate/suites";
+import { suiteCases } from "@/lib/views/suite-cases";
 import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Suite" };
 
-const SHOWN_CASES = 100;
-
 export default async function SuitePage(props: PageProps): Promise<ReactNode> {
   const { db, canOperate } = await visit();
   const [suite, search] = [await pathId(props), await readSearch(props)];
-  const cases = await casesOf(db, suite);
+  const cases = await suiteCases(db, suite);
   const evals = await orNotFound(listEvals(db, { suite, limit: 15, cursor: search.cursor }));
   if (!cases && evals.items.length === 0) notFound();
   return (
     <>
       <PageHeader title={suite}>
         {cases
-          ? `A suite of ${plural(cases.length, "case")}.`
+          ? `A suite of ${plural(cases.count, "case")}.`
           : "This suite is kept in a file, and reports here."}
       </PageHeader>
       {evals.items.length > 0 && (
@@ -40,11 +37,15 @@ export default async function SuitePage(props: PageProps): Promise<ReactNode> {
       <Pager path={suitePath(suite)} search={search} nextCursor={evals.nextCursor} />
       {cases && (
         <>
-          <Card title="Cases" aside={cases.length > SHOWN_CASES && `The last ${SHOWN_CASES}`} flush>
-            <CaseList suite={suite} cases={cases.slice(-SHOWN_CASES)} canOperate={canOperate} />
+          <Card
+            title="Cases"
+            aside={cases.count > cases.last.length && `The last ${cases.last.length}`}
+            flush
+          >
+            <CaseList suite={suite} cases={cases.last} canOperate={canOperate} />
           </Card>
           <Card title="Run it on each new patch">
-            <CodeBlock label="Command">{`ratchet eval gate ${shellWord(`suite:${suite}`)} --module agent.js --grader ${cases.some(checkOf) ? "replay" : "contains"} --watch --agent AGENT`}</CodeBlock>
+            <CodeBlock label="Command">{`ratchet eval gate ${shellWord(`suite:${suite}`)} --module agent.js --grader ${cases.isReplayed ? "replay" : "contains"} --watch --agent AGENT`}</CodeBlock>
           </Card>
         </>
       )}

@@ -23,29 +23,16 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Stats } from "@/components/ui/stats";
 import { Time } from "@/components/ui/time";
 import { formatCost, formatCount, formatDuration } from "@/lib/platform/core/format";
-import { getDiagnosedTrace } from "@/lib/diagnose/diagnosis/get-diagnosed-trace";
 import { listFeedback } from "@/lib/observe/feedback/list-feedback";
 import { listTraces } from "@/lib/observe/traces/list-traces";
-import type { Step } from "@/lib/observe/traces/trace";
-import { waterfall } from "@/lib/observe/traces/waterfall";
 import { senderOf } from "@/lib/observe/traces/sender";
+import { traceView } from "@/lib/views/trace-view";
 import { readSearch } from "../../search";
 import { orNotFound, pathId, visit, type PageProps } from "../../visit";
 
 export const metadata = { title: "Trace" };
 
 const SESSION_RUNS = 20;
-
-/** The step to show first: the last that failed, else the last model call. */
-function mostTelling(steps: Step[]): number {
-  const failed = steps.findLastIndex((step) => step.error);
-  return failed >= 0
-    ? failed
-    : Math.max(
-        steps.findLastIndex((step) => step.kind === "llm"),
-        0,
-      );
-}
 
 function withParts(total: number | null, parts: string): ReactNode {
   return (
@@ -58,11 +45,10 @@ function withParts(total: number | null, parts: string): ReactNode {
 
 export default async function TracePage(props: PageProps): Promise<ReactNode> {
   const { db, operates } = await visit();
-  const trace = await orNotFound(getDiagnosedTrace(db, await pathId(props)));
-  const { agentId, sessionId, usage, steps } = trace;
-  const canOperate = operates(agentId);
   const asked = Number((await readSearch(props)).step);
-  const selected = steps[asked] ? asked : mostTelling(steps);
+  const { trace, rows, selected, step } = await orNotFound(traceView(db, await pathId(props), asked));
+  const { agentId, sessionId, usage } = trace;
+  const canOperate = operates(agentId);
   const session =
     sessionId === null
       ? []
@@ -140,12 +126,12 @@ export default async function TracePage(props: PageProps): Promise<ReactNode> {
           <FeedbackList entries={feedback} />
         </Card>
       )}
-      {steps.length > 0 && (
+      {step && (
         <div className="grid items-start gap-5 xl:grid-cols-2">
-          <Card title="Steps" aside={formatCount(steps.length)} flush>
-            <Waterfall rows={waterfall(trace)} selected={selected} durationMs={trace.durationMs} />
+          <Card title="Steps" aside={formatCount(rows.length)} flush>
+            <Waterfall rows={rows} selected={selected} durationMs={trace.durationMs} />
           </Card>
-          <StepCard step={steps[selected]!} />
+          <StepCard step={step} />
         </div>
       )}
       {contents.length > 0 && (

@@ -1,6 +1,5 @@
-import { exportQuery, scoredPages, scoreNames, wholeTraces } from "@/lib/intake/files/export-traces";
-import { writeCsv } from "@/lib/intake/files/write-csv";
-import { download, jsonLines } from "@/lib/http/download";
+import { exportQuery, exportTraces } from "@/lib/intake/files/export-traces";
+import { download } from "@/lib/http/download";
 import { route } from "@/lib/http/route";
 import { refuseUnnamedScore } from "@/lib/observe/traces/list-traces";
 
@@ -10,15 +9,10 @@ export const GET = route({
   query: exportQuery,
   answer: "application/x-ndjson",
   otherType: "text/csv",
-  handle: async ({ db, query: { format, ...filter } }) => {
+  handle: async ({ db, query }) => {
     // Once the download has begun, it is too late for an error.
-    refuseUnnamedScore(filter);
-    return format === "csv"
-      ? download(
-          writeCsv(scoredPages(db, filter), await scoreNames(db, filter)),
-          "ratchet-traces.csv",
-          "text/csv; charset=utf-8",
-        )
-      : download(jsonLines(wholeTraces(db, filter)), "ratchet-traces.jsonl", "application/x-ndjson");
+    refuseUnnamedScore(query);
+    const type = query.format === "csv" ? "text/csv; charset=utf-8" : "application/x-ndjson";
+    return download(exportTraces(db, query), `ratchet-traces.${query.format}`, type);
   },
 });

@@ -4,9 +4,9 @@ import { inspect } from "node:util";
 import Sqlite from "better-sqlite3";
 import { stringify } from "csv-stringify/sync";
 import { describe, expect, test } from "vitest";
-import { wholeTraces } from "@/lib/intake/files/export-traces";
 import { importFile } from "@/lib/intake/files/import-file";
 import { ingestSpans } from "@/lib/intake/otlp/ingest-spans";
+import { exportedRuns } from "@/test/exported";
 import { openFixture, scratchFolder, START, times } from "@/test/fixture";
 
 async function openFiles() {
@@ -17,11 +17,7 @@ async function openFiles() {
         typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content);
       return importFile(fixture.context, new Blob([bytes]).stream(), options, isOperator);
     },
-    async runs() {
-      const all = [];
-      for await (const run of wholeTraces(fixture.db.read, {})) all.push(run);
-      return all;
-    },
+    runs: () => exportedRuns(fixture.db.read),
   });
 }
 

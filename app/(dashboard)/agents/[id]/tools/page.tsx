@@ -6,9 +6,7 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Table } from "@/components/ui/table";
 import { formatCount, formatDuration, formatPercent } from "@/lib/platform/core/format";
-import { readCounters } from "@/lib/diagnose/diagnosis/read-counters";
-import { scorecards } from "@/lib/diagnose/diagnosis/scorecards";
-import { toolsOf } from "@/lib/diagnose/diagnosis/tools";
+import { toolReport } from "@/lib/views/tool-report";
 import { rangeOf, readSearch } from "../../../search";
 import type { PageProps } from "../../../visit";
 import { visitAgent } from "../visit-agent";
@@ -16,8 +14,7 @@ import { visitAgent } from "../visit-agent";
 export default async function ToolsPage(props: PageProps): Promise<ReactNode> {
   const { db, now, agent } = await visitAgent(props);
   const range = rangeOf(await readSearch(props), now);
-  const tools = await toolsOf(db, agent.id);
-  const cards = scorecards(await readCounters(db, agent.id, range), tools);
+  const { cards, hasSchemas } = await toolReport(db, agent.id, range);
   return (
     <Card title="Tools, worst first" aside={<RangePicker range={range} />} flush>
       {cards.length === 0 ? (
@@ -38,7 +35,7 @@ export default async function ToolsPage(props: PageProps): Promise<ReactNode> {
                   {card.name}
                   {card.needsRewrite && <Badge label="Rewrite" tone="bad" icon={Wrench} />}
                   {card.deprecated && <Badge label="Deprecated" tone="warn" />}
-                  {tools.length > 0 && !card.registered && <Badge label="Not registered" tone="warn" />}
+                  {hasSchemas && !card.registered && <Badge label="Not registered" tone="warn" />}
                 </span>
               ),
             },
@@ -58,8 +55,7 @@ export default async function ToolsPage(props: PageProps): Promise<ReactNode> {
       <p className="border-t px-4 py-3 text-xs text-muted">
         Quality is half success, 30% calls with no finding, and 20% speed. From 10 calls, a tool under 0.60 is
         marked for a rewrite.
-        {tools.length === 0 &&
-          " Register your tools' schemas through the SDK, and their arguments are checked too."}
+        {!hasSchemas && " Register your tools' schemas through the SDK, and their arguments are checked too."}
       </p>
     </Card>
   );
