@@ -3,7 +3,12 @@ import { isPath } from "./json-path";
 
 const path = z.string().refine(isPath, "must be a JSONPath such as $.type, or a 'quoted' literal");
 const stepType = z.enum(["thought", "message", "tool_call", "plan"]);
-const match = z.object({ path, value: z.string().describe("* matches any value but null") });
+const match = z.object({
+  path: path.describe(
+    "JSONPath. With [*], each item of the list is matched, by its type or the rest of the path",
+  ),
+  value: z.string().describe("* matches any value but null"),
+});
 
 const outputEvent = z.object({
   match,
@@ -22,7 +27,8 @@ const outputEvent = z.object({
       delta: path.describe("True adds the content to the step before"),
     })
     .partial()
-    .optional(),
+    .optional()
+    .describe("JSONPaths from the line, or from the matched item of a list. A 'quoted' value is a literal"),
 });
 
 export const adapterSchema = z
@@ -34,7 +40,11 @@ export const adapterSchema = z
       .record(z.string(), z.string())
       .optional()
       .describe("Variables to set, unless they are set already"),
-    sessionMode: z.enum(["stream", "iterative"]),
+    sessionMode: z
+      .enum(["stream", "iterative"])
+      .describe(
+        "stream passes the session id by resume. iterative, or stream with no id, puts earlier turns in the prompt",
+      ),
     timeout: z.number().positive().optional().describe("For each turn, in ms"),
     prompt: z
       .object({
@@ -42,7 +52,8 @@ export const adapterSchema = z
         stdin: z.boolean().optional(),
         stdinFormat: z.enum(["text", "json"]).optional(),
       })
-      .refine(({ flag, stdin }) => !(flag && stdin), "must set flag or stdin, not both"),
+      .refine(({ flag, stdin }) => !(flag && stdin), "must set flag or stdin, not both")
+      .describe("With neither flag nor stdin, it is the last argument"),
     output: z.object({ flag: z.string(), value: z.string() }).optional(),
     autoApprove: z.array(z.string()).optional(),
     resume: z.object({ flag: z.string(), sessionIdPath: path }).optional(),
@@ -51,8 +62,11 @@ export const adapterSchema = z
       .union([z.string(), z.object({ system: z.string().optional(), turnFormat: z.string() })])
       .optional()
       .describe("An earlier turn, with {{input}} and {{output}}"),
-    outputMode: z.enum(["jsonpath", "passthrough"]).default("jsonpath"),
-    outputEvents: z.array(outputEvent).default([]),
+    outputMode: z
+      .enum(["jsonpath", "passthrough"])
+      .default("jsonpath")
+      .describe("passthrough reads lines that are already steps, with types renamed by passthroughTypeMap"),
+    outputEvents: z.array(outputEvent).default([]).describe("The first rule that matches takes the line"),
     passthroughTypeMap: z
       .object({
         typeField: z.string().default("type"),
@@ -62,18 +76,20 @@ export const adapterSchema = z
     errorEvents: z
       .array(z.object({ match, when: match.optional(), messagePath: path.optional() }))
       .default([])
-      .describe("Lines by which the agent reports that the turn failed"),
-    result: z.object({
-      matchPath: path,
-      matchValue: z.string(),
-      contentPath: path.optional(),
-      fallback: z
-        .enum(["all-messages", "last-message"])
-        .default("all-messages")
-        .describe("The output when the result has no content"),
-      inputTokensPath: path.optional(),
-      outputTokensPath: path.optional(),
-    }),
+      .describe("Lines by which the agent reports that the turn failed. A result with is_error always does"),
+    result: z
+      .object({
+        matchPath: path,
+        matchValue: z.string(),
+        contentPath: path.optional(),
+        fallback: z
+          .enum(["all-messages", "last-message"])
+          .default("all-messages")
+          .describe("The output when the result has no content"),
+        inputTokensPath: path.optional().describe("What it selects is summed"),
+        outputTokensPath: path.optional().describe("What it selects is summed"),
+      })
+      .describe("The line that ends a turn"),
   })
   .meta({ id: "Adapter" });
 
