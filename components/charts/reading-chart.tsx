@@ -2,6 +2,7 @@
 
 import type { ReactNode } from "react";
 import { Area, ComposedChart, Line, ReferenceArea, ReferenceLine, XAxis, YAxis } from "recharts";
+import { plural } from "@/lib/platform/core/format";
 import { changeOf, formatChange, unitOf } from "@/lib/release/guard/describe-reading";
 import type { Reading } from "@/lib/release/guard/guard";
 import type { RolloutPoint } from "@/lib/release/rollouts/rollout-points";
@@ -63,7 +64,7 @@ export function ReadingChart({ reading, points, candidateRuns }: Props): ReactNo
           tickLine={false}
           stroke="var(--color-line)"
           height={20}
-          unit=" runs"
+          tickFormatter={(runs: number) => plural(runs, "run")}
         />
         <YAxis
           domain={[-reach, reach]}
