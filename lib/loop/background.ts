@@ -3,7 +3,6 @@ import type { Database } from "@/db";
 import { refreshStandings } from "@/lib/diagnose/hexagram/standings";
 import { noticeSilence } from "@/lib/diagnose/incidents/notice-silence";
 import type { Context } from "@/lib/platform/core/context";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { publicUrl } from "@/lib/platform/core/public-url";
 import { MINUTE, SECOND } from "@/lib/platform/core/time";
 import { schedule, type Task } from "@/lib/platform/jobs/scheduler";
@@ -28,9 +27,10 @@ export interface BackgroundOptions {
   settleSpans: Task["run"];
 }
 
-/** It ends within its second, so that a backlog holds up no shutdown. */
-async function diagnoseBacklog(context: Context): Promise<void> {
-  while (Date.now() < context.now + 0.9 * SECOND && (await diagnoseNext(context))) await giveWay();
+/** It returns now and then, so that a long backlog is not taken for a task that is stuck. */
+async function diagnoseBacklog(context: Context, stopping: AbortSignal): Promise<void> {
+  const goesOn = () => !stopping.aborted && Date.now() < context.now + MINUTE;
+  while (goesOn() && (await diagnoseNext({ ...context, now: Date.now() })));
 }
 
 async function applyRetention(
@@ -50,10 +50,10 @@ async function boundHistory(context: Context, { days }: BackgroundOptions["reten
     await sleep(20);
 }
 
-const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
+const tasksFor = ({ retention, settleSpans }: BackgroundOptions, stopping: AbortSignal): Task[] => [
   { name: "rollouts", run: advanceDueReleases },
   { name: "spans", run: settleSpans },
-  { name: "diagnosis", run: diagnoseBacklog },
+  { name: "diagnosis", run: (context) => diagnoseBacklog(context, stopping) },
   { name: "judges", run: (context) => judgeLiveRuns(context), overlaps: true, stuckAfterMs: 3 * JUDGE_LEASE },
   { name: "score incidents", run: noticeScores },
   { name: "standings", run: refreshStandings, everyMs: 2 * SECOND },
@@ -71,7 +71,8 @@ const tasksFor = ({ retention, settleSpans }: BackgroundOptions): Task[] => [
 
 /** Does the work that time makes due, each second, until the returned function is called. */
 export function startBackground(db: Database, options: BackgroundOptions): () => Promise<void> {
-  const schedules = tasksFor(options).map((task) => schedule(db, task, Date.now()));
+  const stopping = new AbortController();
+  const schedules = tasksFor(options, stopping.signal).map((task) => schedule(db, task, Date.now()));
   const running = new Set<Promise<void>>();
   const timer = setInterval(() => {
     const now = Date.now();
@@ -83,6 +84,7 @@ export function startBackground(db: Database, options: BackgroundOptions): () =>
 
   return async () => {
     clearInterval(timer);
+    stopping.abort();
     await Promise.all(running);
   };
 }

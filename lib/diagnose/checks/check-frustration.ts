@@ -68,10 +68,15 @@ function matches(sentence: string[], phrase: string[]): boolean {
   );
 }
 
+const soughtFor = new WeakMap<string[], { phrase: string; words: string[] }[]>();
+
 export function checkFrustration(run: CheckedRun, phrases: string[], budget: Budget): Finding[] {
-  const sought = phrases
-    .flatMap((phrase) => [phrase, ...(WORDINGS.get(phrase) ?? [])])
-    .map((phrase) => ({ phrase, words: wordsOf(phrase) }));
+  const sought =
+    soughtFor.get(phrases) ??
+    phrases
+      .flatMap((phrase) => [phrase, ...(WORDINGS.get(phrase) ?? [])])
+      .map((phrase) => ({ phrase, words: wordsOf(phrase) }));
+  soughtFor.set(phrases, sought);
   const messages = newUserMessages(run, budget).slice(-MAX_MESSAGES);
   for (const text of new Set(messages)) {
     for (const [, sentence = "", end = ""] of text.slice(0, MAX_MESSAGE).matchAll(/([^.!?\n]+)([.!?]*)/g)) {

@@ -2,6 +2,7 @@ import { _, Ajv, type CodeKeywordDefinition, type ErrorObject, type Options } fr
 import { Ajv2019 } from "ajv/dist/2019.js";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fastFormats, fullFormats } from "ajv-formats/dist/formats.js";
+import { LRUCache } from "lru-cache";
 import { RE2JS } from "re2js";
 import type { Json, JsonObject } from "@/lib/platform/core/json";
 import { spend, type Budget } from "./budget";
@@ -25,7 +26,7 @@ const MAX_PATTERN_LENGTH = 1000;
 
 /** The library's other formats, and its full `email` and `uri`, can backtrack on long text. */
 const { date, time, duration, uuid, ipv4, ipv6, hostname, int32, int64 } = fullFormats;
-const FORMATS = {
+export const FORMATS = {
   ...{ date, time, duration, uuid, ipv4, ipv6, hostname, int32, int64 },
   "date-time": fullFormats["date-time"],
   email: fastFormats.email,
@@ -36,13 +37,26 @@ function charge(attempt: Attempt, cost: number): void {
   if (!spend(attempt.budget, cost)) throw new RangeError("Over budget");
 }
 
-function compilePattern(pattern: string): RE2JS | null {
-  try {
-    return pattern.length > MAX_PATTERN_LENGTH ? null : RE2JS.compile(RE2JS.translateRegExp(pattern));
-  } catch {
-    return null;
-  }
+/** Bounded by the instructions that they compiled to. */
+const patterns = new LRUCache<string, { compiled: RE2JS | null }>({
+  max: 500,
+  maxSize: 50_000,
+  sizeCalculation: ({ compiled }) => Math.min(1 + (compiled?.programSize() ?? 0), 25_000),
+  memoMethod(pattern) {
+    try {
+      return { compiled: RE2JS.compile(RE2JS.translateRegExp(pattern)) };
+    } catch {
+      return { compiled: null };
+    }
+  },
+});
+
+export function compilePattern(pattern: string): RE2JS | null {
+  return pattern.length > MAX_PATTERN_LENGTH ? null : patterns.memo(pattern).compiled;
 }
+
+export const patternCost = (pattern: RE2JS, text: string): number =>
+  text.length * Math.ceil(pattern.programSize() / 10);
 
 function linearEngine(attempt: Attempt): NonNullable<Options["code"]>["regExp"] {
   const engine = (pattern: string) => {
@@ -52,7 +66,7 @@ function linearEngine(attempt: Attempt): NonNullable<Options["code"]>["regExp"] 
       test(text: string): boolean {
         attempt.guessed ||= !compiled;
         if (!compiled) return attempt.guess;
-        charge(attempt, text.length * Math.ceil(compiled.programSize() / 10));
+        charge(attempt, patternCost(compiled, text));
         return compiled.test(text);
       },
       // Ajv shares patterns by this key.

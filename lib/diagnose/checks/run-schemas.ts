@@ -11,9 +11,8 @@ export type SchemaCheck = Pick<Tool, "inputSchema" | "validateInput">;
 /** A schema that does not compile checks nothing: unlike a registered one, there is nobody to refuse it to. */
 function compile(inputSchema: Json): SchemaCheck | null {
   if (!isJsonObject(inputSchema) || nestsDeeperThan(inputSchema, MAX_DEPTH)) return null;
-  const key = stringifyJson(inputSchema);
-  if (key.length > MAX_RUN_SCHEMA_LENGTH) return null;
-  return { inputSchema, validateInput: cachedValidator(inputSchema, key) };
+  if (stringifyJson(inputSchema).length > MAX_RUN_SCHEMA_LENGTH) return null;
+  return { inputSchema, validateInput: cachedValidator(inputSchema) };
 }
 
 /** The schemas that a run's model was given, by tool. They stand in for those that nobody registered. */

@@ -1,29 +1,41 @@
-import { and, desc, eq, lte, ne, sql, sum, type SQL } from "drizzle-orm";
-import { rollups, traces, type Reader } from "@/db";
+import { and, desc, eq, inArray, lte, ne, sql, sum, type SQL } from "drizzle-orm";
+import { agents, rollups, traces, type Reader } from "@/db";
+import { findRows } from "@/db/find-row";
+import { isAmong } from "@/db/prepared";
 import { firstByBytes } from "@/db/read-size";
-import type { Agent } from "@/lib/agents/get-agent";
 import { limitsOf } from "@/lib/agents/settings/budget";
+import { settingsSchema, type Settings } from "@/lib/agents/settings/settings";
 import { checkRun } from "@/lib/diagnose/checks/check-run";
+import type { Toolbox } from "@/lib/diagnose/checks/toolbox";
 import { latencyFindings } from "@/lib/diagnose/latency/latency-findings";
-import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
 import type { Finding } from "@/lib/observe/traces/finding";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
 import { loadRuns, SIZED } from "@/lib/observe/traces/whole-runs";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { DAY, floorTo } from "@/lib/platform/core/time";
 import { failureFinding } from "./problem";
-import { toolboxOf } from "./tools";
+import { toolboxesOf } from "./toolboxes";
 
 const MIN_RUNS_FOR_MEAN = 10;
 const EARLIER_TURNS = 20;
 const TIMED_TURNS = 1000;
 
-/** The mean latency of that day and the one before. */
-async function usualLatency(db: Reader, agentId: string, day: number): Promise<number | null> {
-  const [row] = await db
-    .select({ ms: sum(rollups.latencySumMs).mapWith(Number), runs: sum(rollups.successes).mapWith(Number) })
+export interface Diagnoser {
+  settings: Settings;
+  findingsOf(trace: RecordedTrace): Promise<Finding[]>;
+}
+
+/** Each agent's mean latency of that day and the one before, if it had runs enough. */
+async function usualLatencies(db: Reader, agentIds: string[], day: number): Promise<Map<string, number>> {
+  const { agentId, widthMs, start, latencySumMs, successes } = rollups;
+  const rows = await db
+    .select({ agentId, ms: sum(latencySumMs).mapWith(Number), runs: sum(successes).mapWith(Number) })
     .from(rollups)
-    .where(rollupsWithin(agentId, DAY, { from: day - DAY, to: day + DAY }));
-  return row && row.runs >= MIN_RUNS_FOR_MEAN ? row.ms / row.runs : null;
+    .where(and(isAmong(agentId, agentIds), eq(widthMs, DAY), inArray(start, [day - DAY, day])))
+    .groupBy(agentId);
+  return new Map(
+    rows.filter(({ runs }) => runs >= MIN_RUNS_FOR_MEAN).map((row) => [row.agentId, row.ms / row.runs]),
+  );
 }
 
 /** Agents that one key reports for may hand a session on. Another team may use the same id by chance. */
@@ -32,54 +44,77 @@ function ofSameTeam({ id, agentId }: RecordedTrace): SQL {
   return sql`(${traces.agentId} || '' = ${agentId} or coalesce(${traces.keyId}, '') = (${itsKey}))`;
 }
 
-/** Gathers what the checks need to know of an agent once, for any number of its runs. */
-export async function diagnoserFor(
+/** Gathers what the checks need to know of these agents in a few statements, for any number of their runs. */
+export async function diagnosersFor(
   db: Reader,
-  { id, settings }: Agent,
-): Promise<(trace: RecordedTrace) => Promise<Finding[]>> {
-  const toolbox = await toolboxOf(db, id);
-  const means = new Map<number, number | null>();
+  agentIds: string[],
+): Promise<(agentId: string) => Promise<Diagnoser>> {
+  const [rows, toolboxOf] = await Promise.all([
+    findRows(db, agents, "id", agentIds),
+    toolboxesOf(db, agentIds),
+  ]);
+  // Most agents of a fleet have the same settings, and parsing them takes as long as checking a run.
+  const parsed = new Map<string, Settings>();
+  const means = new Map<number, Map<string, number>>();
 
-  return async (trace) => {
-    const startedAt = Date.parse(trace.startedAt);
-    const day = floorTo(startedAt, DAY);
-    if (!means.has(day)) means.set(day, await usualLatency(db, id, day));
-    const earlierInSession =
-      trace.sessionId !== null &&
-      and(
-        eq(traces.sessionId, trace.sessionId),
-        lte(traces.startedAt, startedAt),
-        ne(traces.id, trace.id),
-        ofSameTeam(trace),
-      );
-
-    let findings = checkRun(trace, toolbox, settings.checks);
-    // Earlier turns are read only to clear a suspicion, which is rare.
-    if (earlierInSession && findings.some((finding) => finding.type.startsWith("hallucinated"))) {
-      const latest = await db
-        .select(SIZED)
-        .from(traces)
-        .where(earlierInSession)
-        .orderBy(desc(traces.startedAt))
-        .limit(EARLIER_TURNS);
-      const rows = await loadRuns(db, firstByBytes(latest));
-      const earlier = rows.map(({ task, input, output, steps }) => ({ task, input, output, steps }));
-      findings = checkRun({ ...trace, earlier }, toolbox, settings.checks);
-    }
-
-    const turns =
-      earlierInSession && limitsOf(settings.budget).session !== undefined
-        ? await db
-            .select({ ms: traces.durationMs, agentId: traces.agentId })
-            .from(traces)
-            .where(earlierInSession)
-            .limit(TIMED_TURNS)
-        : null;
-    const sessionMs = turns && turns.reduce((total, turn) => total + (turn.agentId === id ? turn.ms : 0), 0);
-    return [
-      ...(trace.success ? [] : [failureFinding(trace)]),
-      ...findings,
-      ...latencyFindings(trace.durationMs, settings.budget, { meanMs: means.get(day)!, sessionMs }),
-    ];
+  return async (agentId) => {
+    const chosen = rows.get(agentId)?.settings ?? {};
+    const text = stringifyJson(chosen);
+    const settings = parsed.get(text) ?? settingsSchema.parse(chosen);
+    parsed.set(text, settings);
+    const toolbox = await toolboxOf(agentId);
+    return {
+      settings,
+      async findingsOf(trace) {
+        const day = floorTo(Date.parse(trace.startedAt), DAY);
+        if (!means.has(day)) means.set(day, await usualLatencies(db, agentIds, day));
+        return findingsOf(db, trace, { settings, toolbox, meanMs: means.get(day)!.get(agentId) ?? null });
+      },
+    };
   };
+}
+
+async function findingsOf(
+  db: Reader,
+  trace: RecordedTrace,
+  { settings, toolbox, meanMs }: { settings: Settings; toolbox: Toolbox; meanMs: number | null },
+): Promise<Finding[]> {
+  const earlierInSession =
+    trace.sessionId !== null &&
+    and(
+      eq(traces.sessionId, trace.sessionId),
+      lte(traces.startedAt, Date.parse(trace.startedAt)),
+      ne(traces.id, trace.id),
+      ofSameTeam(trace),
+    );
+
+  let findings = checkRun(trace, toolbox, settings.checks);
+  // Earlier turns are read only to clear a suspicion, which is rare.
+  if (earlierInSession && findings.some((finding) => finding.type.startsWith("hallucinated"))) {
+    const latest = await db
+      .select(SIZED)
+      .from(traces)
+      .where(earlierInSession)
+      .orderBy(desc(traces.startedAt))
+      .limit(EARLIER_TURNS);
+    const rows = await loadRuns(db, firstByBytes(latest));
+    const earlier = rows.map(({ task, input, output, steps }) => ({ task, input, output, steps }));
+    findings = checkRun({ ...trace, earlier }, toolbox, settings.checks);
+  }
+
+  const turns =
+    earlierInSession && limitsOf(settings.budget).session !== undefined
+      ? await db
+          .select({ ms: traces.durationMs, agentId: traces.agentId })
+          .from(traces)
+          .where(earlierInSession)
+          .limit(TIMED_TURNS)
+      : null;
+  const sessionMs =
+    turns && turns.reduce((total, turn) => total + (turn.agentId === trace.agentId ? turn.ms : 0), 0);
+  return [
+    ...(trace.success ? [] : [failureFinding(trace)]),
+    ...findings,
+    ...latencyFindings(trace.durationMs, settings.budget, { meanMs, sessionMs }),
+  ];
 }

@@ -1,22 +1,16 @@
 import { eq } from "drizzle-orm";
-import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { toolSets, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { ensureAgent } from "@/lib/agents/ensure-agent";
 import { toolInput, type ToolSpec } from "@/lib/diagnose/checks/tool-spec";
-import { acceptedTools, compileTools, type Toolbox } from "@/lib/diagnose/checks/toolbox";
+import { compileTools } from "@/lib/diagnose/checks/toolbox";
 import { fingerprint } from "@/lib/agents/configs/change";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
-import { stringifyJson } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
 
 export const toolsInput = z.object({ tools: z.array(toolInput).max(500) });
-
-/** On the heap, a toolbox takes about this many times its JSON. */
-const HEAP_FACTOR = 4;
-const toolboxes = new LRUCache<string, Toolbox>({ maxSize: 32 * 1024 * 1024 });
 
 async function storedFingerprint(db: Reader, agentId: string): Promise<string | undefined> {
   const [row] = await db
@@ -29,16 +23,6 @@ async function storedFingerprint(db: Reader, agentId: string): Promise<string | 
 export async function toolsOf(db: Reader, agentId: string): Promise<ToolSpec[]> {
   const row = await findRow(db, toolSets, "agentId", agentId);
   return (row?.tools ?? []) as ToolSpec[];
-}
-
-export async function toolboxOf(db: Reader, agentId: string): Promise<Toolbox> {
-  const key = (await storedFingerprint(db, agentId)) ?? "";
-  const known = toolboxes.get(key);
-  if (known) return known;
-  const specs = await toolsOf(db, agentId);
-  const toolbox = acceptedTools(specs);
-  toolboxes.set(key, toolbox, { size: HEAP_FACTOR * stringifyJson(specs).length });
-  return toolbox;
 }
 
 /** Every process of an agent sends its tools as it starts, so the same set again is no event. */

@@ -9,7 +9,11 @@ import {
   isProblemKey,
   problemKeyOf,
 } from "@/lib/diagnose/diagnosis/problem";
-import { problemRecords, type ProblemRecord } from "@/lib/diagnose/diagnosis/problem-records";
+import {
+  problemRecords,
+  problemRecordsOf,
+  type ProblemRecord,
+} from "@/lib/diagnose/diagnosis/problem-records";
 import { toolsOf } from "@/lib/diagnose/diagnosis/tools";
 import { LATENCY_FINDING_TYPES } from "@/lib/diagnose/latency/latency-findings";
 import { presentFeedback } from "@/lib/observe/feedback/feedback";
@@ -232,23 +236,28 @@ export async function forgetCorrections(
   );
 }
 
-/** A failure that recurs after its runs were deleted gets its counts back, so that a fix is not taken to have held. */
+/**
+ * A failure that recurs after its runs were deleted gets its counts back, so that a fix is not taken to have held.
+ * Gives what was renamed, by agent.
+ */
 export async function recallProblems(
   tx: Transaction,
-  agentId: string,
-  findings: Finding[],
-): Promise<Renames> {
-  const renames: Renames = new Map();
-  const keys = new Map(
-    findings
-      .filter(isFailureFinding)
-      .map(problemKeyOf)
-      .map((key) => [erasedKey(key), key]),
-  );
-  for (const old of keys.size > 0 ? await problemRecords(tx, agentId, [...keys.keys()]) : []) {
-    const [current] = await problemRecords(tx, agentId, [keys.get(old.key)!]);
-    const firstSeenAt = Math.min(old.firstSeenAt, current!.firstSeenAt);
-    await replaceRecord(tx, old, { ...current!, firstSeenAt }, renames);
+  runs: { agentId: string; findings: Finding[] }[],
+): Promise<Map<string, Renames>> {
+  const keysByErased = new Map<string, Map<string, string>>();
+  for (const { agentId, findings } of runs)
+    for (const key of findings.filter(isFailureFinding).map(problemKeyOf))
+      keysByErased.set(agentId, (keysByErased.get(agentId) ?? new Map()).set(erasedKey(key), key));
+
+  const renamed = new Map<string, Renames>();
+  for (const [agentId, erased] of await problemRecordsOf(tx, keysByErased)) {
+    const renames: Renames = new Map();
+    renamed.set(agentId, renames);
+    for (const old of erased) {
+      const [current] = await problemRecords(tx, agentId, [keysByErased.get(agentId)!.get(old.key)!]);
+      const firstSeenAt = Math.min(old.firstSeenAt, current!.firstSeenAt);
+      await replaceRecord(tx, old, { ...current!, firstSeenAt }, renames);
+    }
   }
-  return renames;
+  return renamed;
 }
