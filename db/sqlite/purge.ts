@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import type { Database } from "..";
 
@@ -6,6 +6,8 @@ import type { Database } from "..";
 const MAX_REWRITTEN_BYTES = 64 * 1024 * 1024;
 /** So that many erasures in a row spend about a tenth of the time on it. */
 const REST_FACTOR = 10;
+/** For the reads of other threads, which keep the log in use. */
+const READERS = { waitMs: 3000, pollMs: 20 };
 
 /**
  * `secure_delete` overwrites a deleted row, but not the fragments that were left when it moved between pages. Only
@@ -36,12 +38,25 @@ export function createPurge(writer: Sqlite.Database): Database["purge"] {
     }
   }
 
+  /** False if a reader is in the way. SQLite's own wait for that would hold up the event loop. */
+  function emptyLog(): boolean {
+    const timeout = pragma("busy_timeout");
+    pragma("busy_timeout = 0");
+    try {
+      return pragma("wal_checkpoint(TRUNCATE)") === 0;
+    } finally {
+      pragma(`busy_timeout = ${timeout}`);
+    }
+  }
+
   async function purge({ rewrite = false, isServing = true } = {}): Promise<void> {
     while (writer.inTransaction) await nextTurn();
     if (!writer.open) return;
     try {
       if (rewrite) (isServing ? rewriteFile : rewriteAnySize)();
-      writer.pragma("wal_checkpoint(TRUNCATE)");
+      const until = performance.now() + READERS.waitMs;
+      while (writer.open && (writer.inTransaction || !emptyLog()) && performance.now() < until)
+        await sleep(READERS.pollMs);
     } catch (error) {
       // The rows are gone already. With a full disk, or a lock held elsewhere, their copies go the next time.
       if (!(error instanceof Sqlite.SqliteError)) throw error;
