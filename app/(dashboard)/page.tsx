@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { z } from "zod";
 import { RangePicker } from "@/components/charts/range-picker";
 import { AttentionList } from "@/components/fleet/attention-list";
+import { DiagnosisLagNotice } from "@/components/fleet/diagnosis-lag-notice";
 import { FleetTable } from "@/components/fleet/fleet-table";
 import { SetAsideNotice } from "@/components/fleet/set-aside-notice";
 import { StuckWorkNotices } from "@/components/fleet/stuck-work-notices";
@@ -19,6 +20,7 @@ import { fleetView, hasAgents, type FleetView } from "@/lib/views/fleet-view";
 import { needsAttention } from "@/lib/views/needs-attention";
 import { listDestinations } from "@/lib/platform/notify/find-destinations";
 import { setAsideTraces } from "@/lib/intake/otlp/set-aside";
+import { diagnosisLag } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import ConnectPage from "./connect/page";
 import { parseSearch, rangeOf, readSearch } from "./search";
@@ -69,6 +71,7 @@ export default async function FleetPage(props: PageProps): Promise<ReactNode> {
         {headline(fleet)}
       </PageHeader>
       {stuckWork}
+      <DiagnosisLagNotice lagMs={await diagnosisLag(db, now)} />
       {failing.map(({ id, name, problem }) => (
         <Notice
           key={id}
