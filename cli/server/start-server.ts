@@ -9,6 +9,7 @@ import type createNextServer from "next";
 import type { Database } from "@/db";
 import type { Store } from "@/db/backup";
 import { setCurrentDatabase } from "@/db/current";
+import { configWatch } from "@/lib/agents/configs/config-watch";
 import { PAGE_URL_HEADER } from "@/lib/http/local-path";
 import { escapeFlagKey } from "@/lib/http/ofrep";
 import { settleSpans } from "@/lib/intake/otlp/settle-spans";
@@ -70,6 +71,7 @@ export async function startServer(
   return {
     url,
     async close() {
+      configWatch(db).close();
       await Promise.all([drain(server), stopBackground()]);
       await stopWorkers();
     },

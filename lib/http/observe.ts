@@ -11,6 +11,16 @@ function templateOf(request: Request, params: object | undefined): string {
   return params && "id" in params ? pathname.replace(ID_SEGMENT, "$1/{id}") : pathname;
 }
 
+const waitedMs = new WeakMap<Request, number>();
+
+/** Leaves a wait that the client asked for out of the request's duration. */
+export async function untimed<T>(request: Request, waiting: Promise<T>): Promise<T> {
+  const start = performance.now();
+  const result = await waiting;
+  waitedMs.set(request, performance.now() - start);
+  return result;
+}
+
 /** Counts and logs each answer. Nothing that a client wrote is kept: no id, query, header or body. */
 export function observe(handler: Handler): Handler {
   // Worked out once, so that no client can add to the labels.
@@ -18,7 +28,8 @@ export function observe(handler: Handler): Handler {
   return async (request, segment) => {
     const start = performance.now();
     const response = await handler(request, segment);
-    const [ms, { method }, { status }] = [performance.now() - start, request, response];
+    const ms = performance.now() - start - (waitedMs.get(request) ?? 0);
+    const [{ method }, { status }] = [request, response];
     route ??= templateOf(request, await segment.params);
     countRequest(method, route, status, ms / 1000);
     const line = { method, route, status, durationMs: Math.round(ms * 10) / 10 };

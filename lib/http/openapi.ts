@@ -49,7 +49,7 @@ export function openApiDocument(routes: RouteTable, version: string): object {
   }
 
   function operation(path: string, spec: RouteSpec): object {
-    const { summary, access, query, body, rawBody } = spec;
+    const { summary, access, query, headers = {}, body, rawBody } = spec;
     const { properties = {}, required = [] } = query ? convert(query, "input") : {};
     const bodies = body ? { "application/json": body } : rawBody;
     return {
@@ -65,6 +65,12 @@ export function openApiDocument(routes: RouteTable, version: string): object {
           in: "query",
           required: required.includes(name),
           schema,
+        })),
+        ...Object.entries(headers).map(([name, description]) => ({
+          name,
+          in: "header",
+          description,
+          schema: { type: "string" },
         })),
       ],
       requestBody: bodies && { content: content(bodies, "input") },

@@ -1,4 +1,6 @@
-import { collectDefaultMetrics, Counter, Histogram, Registry } from "prom-client";
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
+import { currentDatabase } from "@/db/current";
+import { configWatch } from "@/lib/agents/configs/config-watch";
 
 interface Instruments {
   registry: Registry;
@@ -9,6 +11,14 @@ interface Instruments {
 
 function createInstruments(): Instruments {
   const registry = new Registry();
+  new Gauge({
+    name: "ratchet_config_polls_waiting",
+    help: "Polls that this server holds until a config changes",
+    registers: [registry],
+    collect() {
+      this.set(configWatch(currentDatabase()).waiting);
+    },
+  });
   return {
     registry,
     requests: new Counter({
@@ -19,7 +29,7 @@ function createInstruments(): Instruments {
     }),
     durations: new Histogram({
       name: "ratchet_http_request_duration_seconds",
-      help: "Time until an API request's answer began",
+      help: "Time until an API request's answer began, without a wait that it asked for",
       labelNames: ["method", "route"],
       buckets: [0.001, 0.005, 0.025, 0.1, 0.25, 1, 5, 30],
       registers: [registry],

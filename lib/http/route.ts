@@ -11,7 +11,7 @@ import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
 import { jsonResponse, MAX_BATCH_BYTES, readJson } from "./body";
 import { errorResponse } from "./error-response";
-import { observe, type Handler } from "./observe";
+import { observe, untimed, type Handler } from "./observe";
 import { checkScope, type ScopedBy } from "./route-scope";
 
 type Access = Permission | "public";
@@ -28,6 +28,8 @@ interface RouteInput<A extends Access, Query, Body> {
   /** For queries. It holds only what the caller reaches. */
   db: Reader;
   now: number;
+  /** For a long poll. Access is checked again afterwards, since it may have ended meanwhile. */
+  wait<T>(waiting: Promise<T>): Promise<T>;
 }
 
 export interface RouteSpec<A extends Access = Access, Query = unknown, Body = unknown, Answer = unknown> {
@@ -36,6 +38,8 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   /** How a limited caller is held to its agents. Without it, such a caller is refused anything but a GET. */
   scopedBy?: ScopedBy;
   query?: z.ZodType<Query>;
+  /** Documents the optional headers that the handler reads, by name. */
+  headers?: Record<string, string>;
   body?: z.ZodType<Body>;
   /** Allows a body as large as a batch of traces. */
   isBulk?: boolean;
@@ -63,16 +67,25 @@ function queryOf(request: Request): Record<string, string> {
 export function route<A extends Access, Query = undefined, Body = undefined, Answer = never>(
   spec: RouteSpec<A, Query, Body, Answer>,
 ): Route {
+  async function checkAccess(db: Reader, { method, headers }: Request, id: string) {
+    const caller = spec.access === "public" ? null : await authorize(db, headers, spec.access, Date.now());
+    const scope = caller?.scope ?? null;
+    const reader = scopedReader(db, scope);
+    await checkScope(reader, scope, { method, id, scopedBy: spec.scopedBy });
+    return { caller, reader };
+  }
+
   async function handler(request: Request, segment: { params: Promise<object> }): Promise<Response> {
     try {
       const db = currentDatabase();
       refuseCrossOrigin(request);
-      const caller =
-        spec.access === "public" ? null : await authorize(db.read, request.headers, spec.access, Date.now());
-      const { id = "" } = ((await segment.params) ?? {}) as { id?: string };
-      const scope = caller?.scope ?? null;
-      const reader = scopedReader(db.read, scope);
-      await checkScope(reader, scope, { method: request.method, id: storable(id), scopedBy: spec.scopedBy });
+      const id = storable((((await segment.params) ?? {}) as { id?: string }).id ?? "");
+      const { caller, reader } = await checkAccess(db.read, request, id);
+      const wait = async <T>(waiting: Promise<T>): Promise<T> => {
+        const result = await untimed(request, waiting);
+        await checkAccess(db.read, request, id);
+        return result;
+      };
       const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
       const answer = await admit(request, async () => {
         const body =
@@ -80,7 +93,7 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
           parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
         const now = Date.now();
         const context = { db, now, ...(caller ? actingAs(caller) : { actor: "anonymous" }) };
-        const input = { request, id: storable(id), query, body, caller, context, db: reader, now };
+        const input = { request, id, query, body, caller, context, db: reader, now, wait };
         return spec.handle(input as RouteInput<A, Query, Body>);
       });
       return answer instanceof Response ? answer : jsonResponse(answer, { "cache-control": "no-store" });

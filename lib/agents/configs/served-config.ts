@@ -1,6 +1,7 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { agents, rollouts, type Reader } from "@/db";
+import { isAmong, prepared } from "@/db/prepared";
 import { Refusal } from "@/lib/platform/core/errors";
 import { jsonObject } from "./config";
 import { getVersion } from "./versions";
@@ -24,9 +25,10 @@ export interface Pointers {
   rollout: { id: string; version: number; share: number } | null;
 }
 
-export async function getPointers(db: Reader, agentId: string): Promise<Pointers> {
-  const [row] = await db
+const pointerRows = prepared((db) =>
+  db
     .select({
+      agentId: agents.id,
       createdAt: agents.createdAt,
       revision: agents.configRevision,
       stableVersion: agents.stableVersion,
@@ -34,11 +36,26 @@ export async function getPointers(db: Reader, agentId: string): Promise<Pointers
     })
     .from(agents)
     .leftJoin(rollouts, eq(rollouts.runningFor, agents.id))
-    .where(eq(agents.id, agentId));
-  if (!row?.stableVersion) throw new Refusal("not_found", `The agent "${agentId}" has no config.`);
-  // The agent's age and the rollout tell apart equal revisions in a new or restored database.
-  const etag = `"${row.createdAt}-${row.revision}-${row.stableVersion}${row.rollout ? `-${row.rollout.id}` : ""}"`;
-  return { agentId, etag, stableVersion: row.stableVersion, rollout: row.rollout };
+    .where(isAmong(agents.id, "agentIds")),
+);
+
+/** By agent, for those that have a config. */
+export async function findPointers(db: Reader, agentIds: string[]): Promise<Map<string, Pointers>> {
+  const found = new Map<string, Pointers>();
+  for (const { agentId, createdAt, revision, stableVersion, rollout } of await pointerRows(db, {
+    agentIds,
+  })) {
+    // The agent's age and the rollout tell apart equal revisions in a new or restored database.
+    const etag = `"${createdAt}-${revision}-${stableVersion}${rollout ? `-${rollout.id}` : ""}"`;
+    if (stableVersion) found.set(agentId, { agentId, etag, stableVersion, rollout });
+  }
+  return found;
+}
+
+export async function getPointers(db: Reader, agentId: string): Promise<Pointers> {
+  const pointers = (await findPointers(db, [agentId])).get(agentId);
+  if (!pointers) throw new Refusal("not_found", `The agent "${agentId}" has no config.`);
+  return pointers;
 }
 
 export async function servedConfig(

@@ -4,6 +4,7 @@ import { evaluateFlags, evaluationInput, flagSchema } from "@/lib/agents/configs
 import { withEtag } from "@/lib/http/etag";
 import { ofrepError } from "@/lib/http/ofrep";
 import { route } from "@/lib/http/route";
+import { stringifyJson } from "@/lib/platform/core/json";
 
 export const POST = route({
   summary: "Evaluate every agent's config as an OpenFeature flag. Honours If-None-Match",
@@ -15,6 +16,8 @@ export const POST = route({
   emptyAnswers: { 304: "Unchanged since the ETag in If-None-Match" },
   async handle({ request, db, body }) {
     const flags = await evaluateFlags(db, body.context?.targetingKey);
-    return withEtag(request, `"${fingerprint({ flags })}"`, async () => ({ flags }));
+    return withEtag(request, `"${fingerprint({ flags })}"`, async () =>
+      Buffer.from(stringifyJson({ flags })),
+    );
   },
 });
