@@ -1,13 +1,7 @@
 import { startReceiver } from "../../test/receiver";
 import { expect, test } from "../support/fixtures";
+import { scrape } from "../support/scrape";
 import { ADMIN_KEY, client } from "../support/server";
-
-async function scrape(api) {
-  const samples = (await api.get("/metrics")).split("\n").filter((line) => /^\w/.test(line));
-  return Object.fromEntries(
-    samples.map((line) => /^(.+) (\S+)$/.exec(line)).map(([, name, value]) => [name, Number(value)]),
-  );
-}
 
 /** The last piece of the output may be half a line. */
 const logOf = (server) =>

@@ -1,4 +1,5 @@
 import json
+import select
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -29,6 +30,9 @@ class StandIn:
     def __init__(self):
         self.deployment = self.trigger = None
         self.fault = lambda request: None
+        # Unless set, it ignores a poll's wish to wait, as an older server does.
+        self.holds_polls = False
+        self.held = []
         self.requests, self.traces, self.reports, self.patches, self.outcomes = [], [], [], [], []
         self.starts, self.warnings, self.clients = [], [], []
         self.ended = threading.Event()
@@ -130,6 +134,12 @@ class Handler(BaseHTTPRequestHandler):
         )
         stand_in.requests.append(request)
         reply = stand_in.fault(request) or stand_in.answer(request)
+        if stand_in.holds_polls and self.headers["Prefer"]:
+            stand_in.held.append(request)
+            # The socket is readable once the client has left.
+            while reply == (304,) and not select.select([self.connection], [], [], 0.005)[0]:
+                reply = stand_in.answer(request)
+            stand_in.held.remove(request)
         if reply == "hang":
             stand_in.ended.wait()
         if isinstance(reply, tuple):

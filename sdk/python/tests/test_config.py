@@ -1,3 +1,5 @@
+import time
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
@@ -106,6 +108,55 @@ def test_a_malformed_url_or_key_is_a_warning_that_keeps_the_key_secret(server, o
     assert probe(server.client(**options).agent("a")) == (None, {})
     assert server.warnings[0].startswith("unreachable")
     assert "sec" not in server.warnings[0]
+
+
+def waits(server):
+    return [int(request.headers["Prefer"][5:]) for request in server.requests if request.headers["Prefer"]]
+
+
+def test_one_poll_waits_until_the_config_changes_and_closing_ends_the_next(server):
+    server.holds_polls = True
+    server.serve({"n": 1})
+    ratchet = server.client()
+    agent = ratchet.agent("a")
+    until(lambda: server.held)
+    time.sleep(0.1)
+    assert server.count("GET config") == 2
+    server.roll_out({"n": 2}, 1)
+    until(lambda: probe(agent) == (2, {"n": 2}) and len(waits(server)) == 2 and server.held)
+    ratchet.close()
+    until(lambda: not server.held)
+    assert server.warnings == []
+
+
+def test_a_server_that_ignores_the_wait_is_polled_no_more_often_than_the_interval(server):
+    server.serve({"n": 1})
+    server.client(poll_interval=0.05).agent("a")
+    until(lambda: len(waits(server)) > 3)
+    times = [request.at for request in server.requests if request.route == "GET config"]
+    assert min(later - earlier for earlier, later in pairwise(times)) > 0.045
+
+
+@pytest.mark.parametrize("cut", ["reset", (504,)])
+def test_waits_that_a_proxy_cuts_get_shorter_then_stop_unsaid(server, cut):
+    server.serve({"n": 1})
+    server.fault = lambda request: request.headers["Prefer"] and cut
+    agent = server.client().agent("a")
+    until(lambda: waits(server)[-1:] == [1])
+    server.roll_out({"n": 2}, 1)
+    until(lambda: probe(agent) == (2, {"n": 2}))
+    polls = server.count("GET config")
+    until(lambda: server.count("GET config") > polls + 2)
+    assert (len(waits(server)), server.warnings) == (5, [])
+
+
+def test_an_outage_does_not_shorten_the_wait(server):
+    server.serve({"n": 1})
+    server.fault = in_turn("GET config", None, (503,), (503,))
+    server.client().agent("a")
+    until(lambda: len(waits(server)) > 1)
+    assert waits(server)[1] > 20
+    assert [warning.split(":")[0] for warning in server.warnings] == ["unreachable"]
 
 
 TRIGGER = {"id": "t1", "at": "", "version": 1, "config": {"n": 1}, "failures": 6, "hexagram": {}}

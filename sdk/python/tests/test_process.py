@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import time
 from pathlib import Path
 
 import pytest
@@ -170,6 +171,39 @@ def test_each_side_of_a_fork_tells_its_own_runs(server, program, rollout):
     result = program(source, once_told=go_on_once_both_are_told)
     assert (result.returncode, result.stderr) == (0, "")
     assert [start["task"] for start in server.starts] == names(server) == ["across", "child"]
+
+
+@needs_fork
+def test_a_child_neither_ends_nor_holds_its_parents_wait(server, program):
+    server.serve({"n": 1})
+    server.roll_out({"n": 2}, 1)
+    server.holds_polls = True
+
+    def watch_the_wait(child):
+        until(lambda: server.held)
+        [waiting] = server.held
+        go_on(child)
+        assert child.stdout.readline() == "A child has closed its client\n"
+        time.sleep(0.05)
+        assert server.held == [waiting]
+        go_on(child)
+        until(lambda: waiting not in server.held)
+        go_on(child)
+
+    source = """
+        with agent.run():
+            input()
+        if not os.fork():
+            ratchet.close()
+            os._exit(0)
+        os.wait()
+        print("A child has closed its client", flush=True)
+        input()
+        if os.fork():
+            os._exit(0)
+        input()
+    """
+    assert program(source, once_told=watch_the_wait).stderr == ""
 
 
 @needs_fork

@@ -3,6 +3,7 @@ import asyncio
 import pytest
 
 from agent_ratchet import run_as_eval
+from stand_in import until
 
 PROPOSAL = {
     "title": "Ask first",
@@ -65,6 +66,19 @@ def test_an_approved_config_is_loaded_without_waiting_for_a_poll(server, patch):
     with agent.run() as run:
         assert run.config == {"prompt": "Ask."}
     assert [patch.version for patch in applied] == [2]
+
+
+def test_a_poll_that_waits_for_a_change_does_not_hold_up_an_approved_config(server, patch):
+    answer = server.fault
+    server.fault = lambda request: "hang" if request.headers["Prefer"] else answer(request)
+    client = server.client()
+    agent = client.agent("a")
+    until(lambda: server.count("GET config") == 2)
+    server.roll_out({"prompt": "Ask."}, 1)
+    patch["status"] = "verifying"
+    asyncio.run(client.proposal_tools("a")[1].call_async(CONFIRMED))
+    with agent.run() as run:
+        assert (run.config, server.count("GET config")) == ({"prompt": "Ask."}, 3)
 
 
 @pytest.mark.parametrize(

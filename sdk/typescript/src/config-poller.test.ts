@@ -1,6 +1,7 @@
 import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { inTurn, standIn, until } from "../test/stand-in.js";
 
@@ -139,4 +140,55 @@ test("an id names one agent, and mistakes in setting it up throw at once", async
   expect(ratchet.agent("a")).toBe(ratchet.agent("a"));
   expect(() => ratchet.agent("")).toThrow("1 to 200 characters");
   expect(() => ratchet.agent("b", { config: [] })).toThrow("JSON object");
+});
+
+const waits = (server) => server.requests.flatMap(({ headers }) => Number(headers.prefer?.slice(5)) || []);
+
+test("one poll waits until the config changes, and closing ends the next", async () => {
+  const server = Object.assign(await standIn({ n: 1 }), { holdsPolls: true });
+  const ratchet = server.client();
+  const run = probe(ratchet.agent("a", local));
+  await until(() => expect(server.held).toBe(1));
+  await sleep(100);
+  expect(server.count("GET config")).toBe(2);
+
+  server.rollOut({ n: 2 }, 1);
+  await until(async () => expect(await run()).toEqual([2, { n: 2 }]));
+  await until(() => expect(waits(server)).toHaveLength(2));
+  await ratchet.close();
+  await until(() => expect(server.held).toBe(0));
+  expect(server.warnings).toEqual([]);
+});
+
+test("a server that ignores the wait is polled no more often than the interval", async () => {
+  const server = await standIn({ n: 1 });
+  server.client({ pollIntervalMs: 50 }).agent("a", local);
+  await until(() => expect(waits(server).length).toBeGreaterThan(3));
+  const times = server.requests.filter(({ route }) => route === "GET config").map(({ at }) => at);
+  expect(Math.min(...times.slice(1).map((at, index) => at - times[index]))).toBeGreaterThan(45);
+});
+
+test.each(["reset", { status: 504 }])(
+  "waits that a proxy cuts (%j) get shorter, then stop, unsaid",
+  async (cut) => {
+    const server = await standIn({ n: 1 });
+    server.fault = ({ headers }) => headers.prefer && cut;
+    const run = probe(server.client().agent("a", local));
+    await until(() => expect(waits(server).at(-1)).toBe(1));
+    server.rollOut({ n: 2 }, 1);
+    await until(async () => expect(await run()).toEqual([2, { n: 2 }]));
+    const [asked, polls] = [waits(server), server.count("GET config")];
+    await until(() => expect(server.count("GET config")).toBeGreaterThan(polls + 2));
+    expect(waits(server)).toEqual(asked);
+    expect(server.warnings).toEqual([]);
+  },
+);
+
+test("an outage does not shorten the wait", async () => {
+  const server = await standIn({ n: 1 });
+  server.fault = inTurn("GET config", undefined, { status: 503 }, { status: 503 });
+  server.client().agent("a", local);
+  await until(() => expect(waits(server).length).toBeGreaterThan(1));
+  expect(waits(server)[1]).toBeGreaterThan(20);
+  expect(server.warnings).toEqual([expect.stringMatching(/^unreachable/)]);
 });

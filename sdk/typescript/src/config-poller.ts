@@ -4,6 +4,7 @@ import { agentPath, type Connection, type Reply } from "./connection.js";
 import { parseDeployment, type Deployment } from "./deployment.js";
 import { errorText } from "./error-text.js";
 import { pause } from "./timing.js";
+import { WaitLength } from "./wait-length.js";
 import type { Warnings } from "./warnings.js";
 
 interface ConfigPollerOptions {
@@ -23,6 +24,7 @@ export class ConfigPoller {
   hasCandidate = false;
   readonly #options: ConfigPollerOptions;
   readonly #path: string;
+  readonly #waitLength = new WaitLength();
   #lastPoll: Promise<unknown>;
   #etag: string | undefined;
   #cacheTried = false;
@@ -48,23 +50,47 @@ export class ConfigPoller {
 
   /** Polls ahead of time. Resolves to whether the server's config is now the one held. */
   async refresh(): Promise<boolean> {
-    const { ok, status } = await this.#pollInTurn();
-    return this.live && (ok || status === 304);
+    const reply = await this.#inTurn(() => this.#poll());
+    return this.live && isAnswer(reply);
   }
 
   /** Were polls to overlap, an older answer could replace a newer one. */
-  #pollInTurn(): Promise<Reply> {
-    const reply = this.#lastPoll.then(() => this.#poll());
-    this.#lastPoll = reply;
-    return reply;
+  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+    const result = this.#lastPoll.then(work);
+    this.#lastPoll = result;
+    return result;
   }
 
+  /** The pause follows a wait too, so a server or proxy that ignores the wait is not flooded. */
   async #keepPolling(first: Promise<Reply>): Promise<void> {
     const { connection, pollIntervalMs } = this.#options;
-    for (let reply = await first; ; reply = await this.#pollInTurn()) {
+    let reply = await first;
+    for (;;) {
       await pause(Math.max(pollIntervalMs, reply.retryAfterMs));
       if (connection.closed) return;
+      const seconds = this.#waitLength.seconds(performance.now());
+      reply = await (isAnswer(reply) && this.#etag && seconds > 0
+        ? this.#waitForChange(this.#etag, seconds)
+        : this.#inTurn(() => this.#poll()));
     }
+  }
+
+  /** Waits out of turn, so that `refresh` is not held up. */
+  async #waitForChange(etag: string, seconds: number): Promise<Reply> {
+    const { connection } = this.#options;
+    const reply = await connection.waitForChange(this.#path, etag, seconds);
+    if (connection.closed || reply.status === 304 || reply.retryAfterMs > 0) return reply;
+    return this.#inTurn(async () => {
+      if (reply.ok) {
+        // Otherwise a refresh has taken an answer meanwhile, which may be the newer one.
+        if (this.#etag === etag) this.#take(reply);
+        return reply;
+      }
+      // This tells an outage, or a refusal, from a proxy that only cut the wait.
+      const plain = await this.#poll();
+      if (isAnswer(plain)) this.#waitLength.shorten(performance.now());
+      return plain;
+    });
   }
 
   async #poll(): Promise<Reply> {
@@ -142,6 +168,10 @@ export class ConfigPoller {
     if (message !== this.#complaint) this.#options.warnings.warn("config", message);
     this.#complaint = message;
   }
+}
+
+function isAnswer({ ok, status }: Reply): boolean {
+  return ok || status === 304;
 }
 
 function isRatchetError({ json }: Reply): boolean {

@@ -35,6 +35,7 @@ export class Connection {
   closed = false;
   readonly #key: string | undefined;
   readonly #warnings: Warnings;
+  readonly #waits = new Set<() => void>();
   #trouble: "unreachable" | "access" | undefined;
 
   constructor(url: string, key: string | undefined, warnings: Warnings) {
@@ -45,13 +46,25 @@ export class Connection {
 
   async call(call: Call): Promise<Reply> {
     const timeoutMs = call.method === "GET" ? READ_TIMEOUT_MS : WRITE_TIMEOUT_MS;
-    return this.#read(await send(this.#request(call, timeoutMs)));
+    return this.#noteTrouble(readReply(await send(this.#request(call, timeoutMs))));
+  }
+
+  /** A GET that waits for a change. Its failure is not warned of, as a proxy may cut it while all is well. */
+  async waitForChange(path: string, etag: string, seconds: number): Promise<Reply> {
+    const request = this.#request({ method: "GET", path, etag }, seconds * 1000 + READ_TIMEOUT_MS);
+    request.headers.prefer = `wait=${seconds}`;
+    return readReply(await send(request, this.#waits));
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const hangUp of this.#waits) hangUp();
   }
 
   /** `deadline` is on the clock of `performance.now()`. */
   callBlocking(call: Call, deadline: number): Reply {
     const timeoutMs = Math.max(1, Math.ceil(deadline - performance.now()));
-    return this.#read(sendBlocking(this.#request(call, timeoutMs)));
+    return this.#noteTrouble(readReply(sendBlocking(this.#request(call, timeoutMs))));
   }
 
   #request({ method, path, body, etag }: Call, timeoutMs: number): HttpRequest {
@@ -62,38 +75,25 @@ export class Connection {
     return { url: `${this.url}/api/v1${path}`, method, headers, body, timeoutMs };
   }
 
-  #read({ status, body, etag, retryAfter }: HttpReply): Reply {
-    const json = parseObject(body);
-    const message = (json.error as { message?: unknown } | null | undefined)?.message;
-    const reply = {
-      status,
-      ok: status >= 200 && status < 300,
-      transient: status === 0 || status === 408 || status === 429 || status >= 500,
-      retryAfterMs: retryAfterMs(retryAfter),
-      etag,
-      json,
-      problem: status === 0 ? body : `status ${status}${typeof message === "string" ? `: ${message}` : ""}`,
-    };
-    if (!this.closed) this.#noteTrouble(reply);
-    return reply;
-  }
-
-  #noteTrouble({ status, problem }: Reply): void {
+  #noteTrouble(reply: Reply): Reply {
+    if (this.closed) return reply;
+    const { status, problem } = reply;
     const before = this.#trouble;
     if (status === 0 || status >= 500) {
       this.#trouble = "unreachable";
-      if (before === this.#trouble) return;
+      if (before === this.#trouble) return reply;
       this.#warnings.warn(
         "unreachable",
         `${this.url} is not available (${problem}). Runs go on, and traces are buffered.`,
       );
     } else if (status === 401 || status === 403) {
       this.#trouble = "access";
-      if (before === this.#trouble) return;
+      if (before === this.#trouble) return reply;
       this.#warnings.warn("access", `${this.url} refused access (${problem}). ${this.#accessAdvice(status)}`);
     } else {
       this.#trouble = undefined;
     }
+    return reply;
   }
 
   #accessAdvice(status: number): string {
@@ -101,6 +101,20 @@ export class Connection {
     if (status === 401) return "The key is unknown or revoked: check RATCHET_KEY or the key option.";
     return "The key's role does not allow this: use a key with the agent role.";
   }
+}
+
+function readReply({ status, body, etag, retryAfter }: HttpReply): Reply {
+  const json = parseObject(body);
+  const message = (json.error as { message?: unknown } | null | undefined)?.message;
+  return {
+    status,
+    ok: status >= 200 && status < 300,
+    transient: status === 0 || status === 408 || status === 429 || status >= 500,
+    retryAfterMs: retryAfterMs(retryAfter),
+    etag,
+    json,
+    problem: status === 0 ? body : `status ${status}${typeof message === "string" ? `: ${message}` : ""}`,
+  };
 }
 
 function parseObject(text: string): Record<string, unknown> {

@@ -36,12 +36,18 @@ function send({ url, method, headers, body }, signal) {
 }
 
 require("node:worker_threads").parentPort.on("message", async ({ request, port, done }) => {
-  const signal = AbortSignal.timeout(request.timeoutMs);
+  const controller = new AbortController();
+  const { signal } = controller;
+  const timer = setTimeout(() => controller.abort(), request.timeoutMs);
+  // The caller closes its port once it has no use for the answer.
+  const hangUp = () => controller.abort();
+  port.once("close", hangUp);
   const reply = await send(request, signal)
     // The server may close an idle connection just as it is used again.
     .catch((error) => (error.reused && error.code === "ECONNRESET" ? send(request, signal) : Promise.reject(error)))
     .catch((error) => ({ status: 0, body: signal.aborted ? "no answer in time" : error.message || error.code }));
-  port.postMessage(reply);
+  clearTimeout(timer);
+  port.off("close", hangUp).postMessage(reply);
   if (done) {
     Atomics.store(done, 0, 1);
     Atomics.notify(done, 0);
@@ -61,8 +67,11 @@ function runningThread(): Worker {
   return thread;
 }
 
-export function send(request: HttpRequest): Promise<HttpReply> {
+/** `open` holds a function that ends the request, for as long as it is under way. */
+export function send(request: HttpRequest, open?: Set<() => void>): Promise<HttpReply> {
   const { port1, port2 } = new MessageChannel();
+  const hangUp = (): void => port1.close();
+  open?.add(hangUp);
   return new Promise<HttpReply>((resolve) => {
     port1.once("message", resolve);
     port1.once("close", () => resolve({ status: 0, body: "the request thread ended" }));
@@ -70,7 +79,10 @@ export function send(request: HttpRequest): Promise<HttpReply> {
     runningThread().postMessage({ request, port: port2 }, [port2]);
   })
     .catch((error: unknown) => ({ status: 0, body: errorText(error) }))
-    .finally(() => port1.close());
+    .finally(() => {
+      open?.delete(hangUp);
+      hangUp();
+    });
 }
 
 export function sendBlocking(request: HttpRequest): HttpReply {

@@ -3,7 +3,7 @@ import { InMemoryTransport } from "@modelcontextprotocol/sdk/inMemory.js";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
-import { inTurn, standIn } from "../test/stand-in.js";
+import { inTurn, standIn, until } from "../test/stand-in.js";
 import { forClaudeAgentSdk, forPiAgent, runAsEval } from "./index.js";
 
 const PROPOSAL = {
@@ -54,6 +54,18 @@ test("an approved config is loaded without waiting for a poll", async () => {
   expect((await apply.call(CONFIRMED)).text).toContain("on trial for 100%");
   expect(await prompt()).toBe("Ask.");
   expect(onApplied).toHaveBeenCalledExactlyOnceWith(expect.objectContaining({ version: 2 }));
+});
+
+test("a poll that waits for a change does not hold up an approved config", async () => {
+  const { server } = await setUp({ status: "verifying" });
+  const answer = server.fault;
+  server.fault = (request) => (request.headers.prefer ? "hang" : answer(request));
+  const ratchet = server.client();
+  const prompt = ratchet.agent("a").wrap((run) => run.config.prompt);
+  await until(() => expect(server.count("GET config")).toBe(2));
+  server.rollOut({ prompt: "Ask." }, 1);
+  await ratchet.proposalTools("a")[1].call(CONFIRMED);
+  expect([await prompt(), server.count("GET config")]).toEqual(["Ask.", 3]);
 });
 
 test.each([

@@ -182,7 +182,7 @@ export class Ratchet {
   }
 
   #shutDown(reason: string): void {
-    this.#services.connection.closed = true;
+    this.#services.connection.close();
     this.#cancelExitFlush();
     for (const { source } of this.#agents.values()) source.stop();
     this.#queue.abandon(reason);

@@ -4,6 +4,7 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished, vi } from "vitest";
 import { Ratchet } from "../src/index.js";
 import { parseJson, stringifyJson } from "../src/json.js";
@@ -27,6 +28,9 @@ export async function standIn(config) {
     deployment: config ? { stable: { version: 1, config }, candidate: null } : null,
     trigger: null,
     fault: () => undefined,
+    /** Unless set, it ignores a poll's wish to wait, as an older server does. */
+    holdsPolls: false,
+    held: 0,
     requests: [],
     traces: [],
     starts: [],
@@ -104,7 +108,12 @@ export async function standIn(config) {
       at: performance.now(),
     };
     server.requests.push(request);
-    const reply = server.fault(request) || answer(request);
+    let reply = server.fault(request) || answer(request);
+    if (server.holdsPolls && request.headers.prefer) {
+      server.held++;
+      for (; reply.status === 304 && !incoming.socket.destroyed; reply = answer(request)) await sleep(5);
+      server.held--;
+    }
     if (reply === "hang") return;
     if (reply === "reset") return incoming.socket.destroy();
     response.writeHead(reply.status ?? 200, reply.headers).end(stringifyJson(reply.body ?? {}));

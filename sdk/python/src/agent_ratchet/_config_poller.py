@@ -10,6 +10,7 @@ from ._connection import Reply, path_of
 from ._deployment import Deployment, Version, parse_deployment
 from ._error_text import error_text
 from ._setup import AgentSetup, Services
+from ._wait_length import WaitLength
 from ._waiting import Signal
 
 
@@ -35,18 +36,23 @@ class ConfigPoller:
         self._cache = services.cache_place and ConfigCache(services.cache_place, setup.id, services.warnings)
         self._lock = threading.RLock()
         self._polling = threading.Lock()
+        self._pid = os.getpid()
+        self._wait_length = WaitLength()
         self._etag: str | None = None
         self._fell_back = False
         self._complaint: str | None = None
 
     def keep_polling(self) -> None:
-        # Under gevent this outlives a fork, and the child has a poller of its own.
-        pid = os.getpid()
-        while not self._connection.closed and os.getpid() == pid:
-            reply = self._poll_in_turn()
+        """The pause follows a wait too, so a server or proxy that ignores the wait is not flooded."""
+        seconds = 0
+        while self._is_following():
+            reply = (
+                self._wait_for_change(self._etag, seconds) if self._etag and seconds else self._poll_in_turn()
+            )
             self.fall_back()
             self.first_attempt.set()
             time.sleep(max(self._services.poll_interval, reply.retry_after))
+            seconds = self._wait_length.seconds(time.monotonic()) if reply.is_answer else 0
         self.first_attempt.set()
 
     def fall_back(self) -> None:
@@ -63,7 +69,28 @@ class ConfigPoller:
     def refresh(self) -> bool:
         """Polls ahead of time. Returns whether the server's config is now the one held."""
         reply = self._poll_in_turn()
-        return self.live and (reply.ok or reply.status == 304)
+        return self.live and reply.is_answer
+
+    def _is_following(self) -> bool:
+        # Under gevent the polling outlives a fork, and the child has a poller of its own.
+        return not self._connection.closed and os.getpid() == self._pid
+
+    def _wait_for_change(self, etag: str, seconds: int) -> Reply:
+        """Waits out of turn, so that `refresh` is not held up."""
+        reply = self._connection.wait_for_change(self._path, etag, seconds)
+        if not self._is_following() or reply.status == 304 or reply.retry_after:
+            return reply
+        with self._polling:
+            if reply.ok:
+                # Otherwise a refresh has taken an answer meanwhile, which may be the newer one.
+                if self._etag == etag:
+                    self._take(reply)
+                return reply
+            # This tells an outage, or a refusal, from a proxy that only cut the wait.
+            plain = self._poll()
+        if plain.is_answer:
+            self._wait_length.shorten(time.monotonic())
+        return plain
 
     def _poll_in_turn(self) -> Reply:
         """Were polls to overlap, an older answer could replace a newer one."""

@@ -3,6 +3,8 @@ import contextlib
 import email.utils
 import http.client
 import json
+import os
+import socket
 import ssl
 import time
 from dataclasses import dataclass
@@ -34,6 +36,10 @@ class Reply:
         return 200 <= self.status < 300
 
     @property
+    def is_answer(self) -> bool:
+        return self.ok or self.status == 304
+
+    @property
     def transient(self) -> bool:
         return self.status in (0, 408, 429) or self.status >= 500
 
@@ -51,7 +57,7 @@ def encode(body: object) -> bytes:
 class Connection:
     """Calls never raise. Outages and bad keys are warned of here, once, as they hit every caller alike.
 
-    It keeps no socket and no lock, so that a forked child can go on using it.
+    It keeps no lock, and no socket between calls, so that a forked child can go on using it.
     """
 
     def __init__(self, url: str, key: str | None, warnings: Warnings) -> None:
@@ -60,18 +66,40 @@ class Connection:
         self._key = key and key.strip()
         self._warnings = warnings
         self._trouble: WarningCode | None = None
+        self._waits: set[socket.socket] = set()
         self._tls = ssl.create_default_context() if self.url.lower().startswith("https:") else None
 
     def call(self, method: str, path: str, body: bytes | None = None, etag: str | None = None) -> Reply:
-        try:
-            reply = self._exchange(method, path, body, etag)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            reply = Reply(0, {}, error_text(error))
+        reply = self._try(method, path, body, etag, 0)
         if not self.closed:
             self._note_trouble(reply)
         return reply
 
-    def _exchange(self, method: str, path: str, body: bytes | None, etag: str | None) -> Reply:
+    def wait_for_change(self, path: str, etag: str, seconds: int) -> Reply:
+        """A GET that waits. Its failure is not warned of, as a proxy may cut it while all is well."""
+        return self._try("GET", path, None, etag, seconds)
+
+    def close(self) -> None:
+        self.closed = True
+        for waiting in list(self._waits):
+            with contextlib.suppress(OSError):
+                waiting.shutdown(socket.SHUT_RDWR)
+
+    def after_fork(self) -> None:
+        """Lets go of the parent's waits. Under gevent they go on in the child, and would take its answers."""
+        while self._waits:
+            # Closing does nothing while a reader holds the socket, so a dead one takes its place.
+            waiting = self._waits.pop()
+            with contextlib.suppress(OSError), socket.socket() as dead:
+                os.dup2(dead.fileno(), waiting.fileno(), inheritable=False)
+
+    def _try(self, method: str, path: str, body: bytes | None, etag: str | None, wait: int) -> Reply:
+        try:
+            return self._exchange(method, path, body, etag, wait)
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            return Reply(0, {}, error_text(error))
+
+    def _exchange(self, method: str, path: str, body: bytes | None, etag: str | None, wait: int) -> Reply:
         url = urlsplit(self.url)
         if url.scheme not in ("http", "https") or not url.hostname:
             raise ValueError("the URL must start with http:// or https:// and a host")
@@ -82,6 +110,7 @@ class Connection:
             "Authorization": self._key and f"Bearer {self._key}",
             "Content-Type": "application/json" if body else None,
             "If-None-Match": etag,
+            "Prefer": f"wait={wait}" if wait else None,
         }
         timeout = _READ_TIMEOUT if method == "GET" else _WRITE_TIMEOUT
         # gevent replaces the class, and a context from before that cannot wrap its sockets.
@@ -92,14 +121,21 @@ class Connection:
             if self._tls
             else http.client.HTTPConnection(url.netloc, timeout=timeout)
         )
+        waiting = None
         try:
             present = {name: value for name, value in headers.items() if value}
             link.connect()
+            if wait:
+                self._waits.add(waiting := link.sock)
+                waiting.settimeout(wait + timeout)
+                if self.closed:
+                    raise ConnectionAbortedError
             # A proxy may answer 413 and hang up before the whole body has been sent.
             with contextlib.suppress(BrokenPipeError, ConnectionResetError, ssl.SSLEOFError):
                 link.request(method, f"{url.path}/api/v1{path}", body, present)
             return _read(link.getresponse())
         finally:
+            self._waits.discard(waiting)
             link.close()
 
     def _note_trouble(self, reply: Reply) -> None:

@@ -244,7 +244,7 @@ class Ratchet:
             follower.reporter.flush(_seconds_until(deadline))
 
     def _shut_down(self, reason: str) -> None:
-        self._services.connection.closed = True
+        self._services.connection.close()
         for follower in self._followers():
             follower.source.stop()
             follower.starts.stop()
@@ -253,6 +253,7 @@ class Ratchet:
         hooks.discard(self._hooks)
 
     def _after_fork(self) -> None:
+        self._services.connection.after_fork()
         self._services.queue.reset()
         for _, slot in self._agents.values():
             slot.after_fork()
