@@ -11,6 +11,7 @@ import { installedSize } from "./installed-size";
 import { largeFile } from "./large-file";
 import { metrics } from "./metrics";
 import { otlp } from "./otlp";
+import { polling } from "./polling";
 import { figure, HEADER, toCells, type Row } from "./result";
 import { scale } from "./scale";
 import { wrapper } from "./wrapper";
@@ -24,6 +25,7 @@ const ROWS: Record<string, Row> = {
   metrics,
   scale,
   contention,
+  polling,
   "fleet-page": fleetPage,
   import: largeFile,
   size: installedSize,

@@ -11,6 +11,8 @@ export interface ServerProcess extends AsyncDisposable {
   output(): string;
   /** Resident memory in MB, now or at its highest. */
   memory(when: "now" | "peak"): number;
+  /** CPU time so far, of all its threads. */
+  cpuMs(): number;
   /** Keeps its background work off the machine while something else is measured. */
   whilePaused<T>(work: () => Promise<T>): Promise<T>;
 }
@@ -45,6 +47,14 @@ export async function launch({ command, env, port, healthPath }: Launch): Promis
       const status = readFileSync(`/proc/${child.pid}/status`, "utf8");
       const [, kibibytes] = (when === "now" ? /VmRSS:\s+(\d+)/ : /VmHWM:\s+(\d+)/).exec(status)!;
       return (Number(kibibytes) * 1024) / 1e6;
+    },
+    cpuMs() {
+      // User and system time are the 14th and 15th fields, in ticks of 10 ms.
+      const [user, system] = readFileSync(`/proc/${child.pid}/stat`, "utf8")
+        .split(") ")[1]!
+        .split(" ")
+        .slice(11);
+      return (Number(user) + Number(system)) * 10;
     },
     whilePaused(work) {
       child.kill("SIGSTOP");
