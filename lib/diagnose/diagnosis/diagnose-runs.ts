@@ -1,8 +1,9 @@
 import { and, eq, gt, inArray, lte, not } from "drizzle-orm";
-import { cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
+import { backgroundFailures, cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { isTransientError } from "@/db/faults";
 import { findRow } from "@/db/find-row";
 import { firstByBytes } from "@/db/read-size";
+import { settledSeq } from "@/db/settled-seq";
 import { SIZED } from "@/lib/observe/traces/whole-runs";
 import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
@@ -80,7 +81,7 @@ async function diagnoseBatch(
   onStored: OnStored,
 ): Promise<void> {
   const made = await diagnoseStored(context.db.read, batch.traceIds);
-  await transact(context, async (write) => {
+  async function store(write: WriteContext): Promise<void> {
     const { tx } = write;
     await endAttempts(tx, TASK, [attempt, ...batch.traceIds]);
     if (!(await claim(tx, batch))) return;
@@ -90,6 +91,11 @@ async function diagnoseBatch(
     await storeDiagnoses(tx, batch.traceIds, fresh);
     await onStored(write, fresh);
     await clearFailures(tx, TASK, batch.traceIds);
+  }
+  // The lock on the cursor also keeps two servers from the counters at once.
+  await transact(context, store, {
+    agents: made.map(({ agentId }) => agentId),
+    tables: [cursors, backgroundFailures],
   });
 }
 
@@ -138,7 +144,7 @@ async function diagnoseAlone(
  */
 export async function diagnoseRuns(context: Context, onStored: OnStored): Promise<boolean> {
   const db = context.db.read;
-  const from = await diagnosedUpTo(db);
+  const [from, settled] = await Promise.all([diagnosedUpTo(db), settledSeq(db)]);
   const revised = firstByBytes(
     await db
       .select({ id: revisedTraces.id, traceId: revisedTraces.traceId, bytes: SIZED.bytes })
@@ -152,7 +158,7 @@ export async function diagnoseRuns(context: Context, onStored: OnStored): Promis
     await db
       .select({ ...SIZED, seq: traces.seq })
       .from(traces)
-      .where(gt(traces.seq, from))
+      .where(and(gt(traces.seq, from), lte(traces.seq, settled)))
       .orderBy(traces.seq)
       .limit(RUNS_AT_ONCE),
   );

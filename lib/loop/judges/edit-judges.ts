@@ -1,6 +1,7 @@
 import { and, eq } from "drizzle-orm";
 import type { z } from "zod";
 import { judges, scores, type Reader } from "@/db";
+import { settledSeq } from "@/db/settled-seq";
 import { getAgent, getAgentRow } from "@/lib/agents/get-agent";
 import { changeSettings } from "@/lib/agents/settings/update-settings";
 import { DEFAULT_CAP, defaultRate } from "@/lib/diagnose/judges/defaults";
@@ -21,7 +22,6 @@ import { canonicalJson, type JsonObject } from "@/lib/platform/core/json";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { requireModel } from "@/lib/release/integrations";
 import { runningRollout } from "@/lib/release/patches/find-patches";
-import { latestSeq } from "./next-runs";
 
 const MAX_JUDGES = 20;
 
@@ -73,7 +73,7 @@ async function applyChange(
     if (after.definition.kind === "rubric") await requireModel(write.tx);
     // This also ends the claim of any server that is judging by the old definition.
     Object.assign(after, {
-      afterSeq: await latestSeq(write.tx),
+      afterSeq: await settledSeq(write.tx),
       nextAttemptAt: 0,
       failures: 0,
       lastError: null,

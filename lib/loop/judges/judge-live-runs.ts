@@ -1,5 +1,6 @@
 import { and, eq, lt, lte } from "drizzle-orm";
 import { judges, judgeUsage, traces, type Reader } from "@/db";
+import { settledSeq } from "@/db/settled-seq";
 import { findRow } from "@/db/find-row";
 import { spendOf } from "@/lib/diagnose/judges/find-judges";
 import { addSpend, JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "@/lib/diagnose/judges/judge";
@@ -10,7 +11,7 @@ import { transact, type Context, type WriteContext } from "@/lib/platform/core/c
 import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, floorTo, MINUTE, SECOND } from "@/lib/platform/core/time";
 import { getIntegration, requireModel } from "@/lib/release/integrations";
-import { latestSeq, nextRuns, type Batch } from "./next-runs";
+import { nextRuns, type Batch } from "./next-runs";
 
 /** Longer than a model may take by default. After it, another server takes over from one that died. */
 export const JUDGE_LEASE = 4 * MINUTE;
@@ -133,7 +134,7 @@ export async function judgeLiveRuns(context: Context, clock: () => number = Date
       and(
         eq(judges.enabled, true),
         lte(judges.nextAttemptAt, now),
-        lt(judges.afterSeq, await latestSeq(db.read)),
+        lt(judges.afterSeq, await settledSeq(db.read)),
       ),
     )
     .orderBy(judges.nextAttemptAt)) as JudgeRow[];

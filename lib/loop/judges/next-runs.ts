@@ -1,6 +1,7 @@
-import { and, eq, gt, gte, lte, max, not, notExists, sql } from "drizzle-orm";
+import { and, eq, gt, gte, lte, not, notExists, sql } from "drizzle-orm";
 import { scores, traces, type Reader } from "@/db";
 import { firstByBytes } from "@/db/read-size";
+import { settledSeq } from "@/db/settled-seq";
 import { spendOf } from "@/lib/diagnose/judges/find-judges";
 import { JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "@/lib/diagnose/judges/judge";
 import { allowance, isSampled } from "@/lib/diagnose/judges/sampling";
@@ -23,11 +24,6 @@ export interface Batch {
   afterSeq: number;
 }
 
-export async function latestSeq(db: Reader): Promise<number> {
-  const [row] = await db.select({ seq: max(traces.seq) }).from(traces);
-  return Number(row?.seq ?? 0);
-}
-
 async function hasSpans(db: Reader, id: string): Promise<boolean> {
   const rows = await db.select({ context: traces.context }).from(traces).where(eq(traces.id, id));
   return rows.some(isTraced);
@@ -35,7 +31,7 @@ async function hasSpans(db: Reader, id: string): Promise<boolean> {
 
 /** The runs that a judge takes next, in order of arrival. Null if there is nothing to do. */
 export async function nextRuns(db: Reader, judge: JudgeRow, now: number): Promise<Batch | null> {
-  const [latest, rollout] = [await latestSeq(db), await runningRollout(db, judge.agentId)];
+  const [latest, rollout] = [await settledSeq(db), await runningRollout(db, judge.agentId)];
   const from = Math.max(judge.afterSeq, rollout?.afterSeq ?? 0);
   const batch = (runIds: string[], afterSeq: number) =>
     runIds.length > 0 || afterSeq >= judge.afterSeq + WORTH_SAVING ? { runIds, afterSeq } : null;

@@ -19,7 +19,7 @@ const upSince = new WeakMap<Database, number>();
 export function beginAttempt({ db, now }: Context, task: string, itemId: string): Promise<number> {
   if (!upSince.has(db)) upSince.set(db, now);
   const key = { task: task + SUFFIX, itemId };
-  return db.write(async (tx) => {
+  async function count(tx: Transaction): Promise<number> {
     const last = await findFailure(tx, key.task, itemId);
     if (!last) {
       await tx
@@ -33,7 +33,8 @@ export function beginAttempt({ db, now }: Context, task: string, itemId: string)
       .set({ attempts: last.attempts + 1, retryAt: now })
       .where(and(eq(backgroundFailures.task, key.task), eq(backgroundFailures.itemId, itemId)));
     return last.attempts;
-  });
+  }
+  return db.write(count, { agents: [], tables: [backgroundFailures] });
 }
 
 export function endAttempts(tx: Transaction, task: string, itemIds: string[]): Promise<void> {
