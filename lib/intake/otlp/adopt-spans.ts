@@ -1,7 +1,8 @@
 import { and, eq, inArray, isNotNull } from "drizzle-orm";
 import { spans, type Transaction } from "@/db";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
-import { groupOf, holdsWrappedRun, runGroup, spansOf, type SpanRow } from "./span-store";
+import { spansOf } from "./read-group";
+import { groupOf, holdsWrappedRun, runGroup, type SpanRow } from "./span-store";
 
 /** Resolves to how many spans each run got. */
 async function adoptIn(tx: Transaction, traceId: string): Promise<Map<string, number>> {

@@ -1,4 +1,4 @@
-import { and, eq, inArray, isNull } from "drizzle-orm";
+import { and, eq, inArray } from "drizzle-orm";
 import { spans, waitingContent, type Transaction } from "@/db";
 import type { StoresContent } from "@/lib/agents/stores-content";
 import { errorWithoutContent } from "@/lib/observe/traces/without-content";
@@ -8,7 +8,7 @@ import { label } from "./attributes";
 import type { RawLog } from "./read-request";
 import { ownAnswer } from "./run-content";
 import type { Span } from "./span";
-import { wrappedRunId, type SpanRow } from "./span-store";
+import { isInGroup, type SpanRow } from "./span-store";
 
 // For agents that store no content. A span may not tell whose it is, and then loses its content once its run does.
 
@@ -64,15 +64,13 @@ export async function dropSentContent(
 
 /** Drops the content of these stored spans of a group, and what waits for spans of their traces. */
 export async function dropStoredContent(tx: Transaction, groupId: string, ofRun: Span[]): Promise<void> {
-  const runId = wrappedRunId(groupId);
-  const inGroup = runId ? eq(spans.runId, runId) : and(isNull(spans.runId), eq(spans.traceId, groupId));
   const ids = ofRun.flatMap((span) => (span.contentDropped ? [] : span.id));
   const traceIds = new Set([groupId]);
   for (const some of chunks(ids)) {
     for (const { traceId, id, span } of await tx
       .select()
       .from(spans)
-      .where(and(inGroup, inArray(spans.id, some)))) {
+      .where(and(isInGroup(groupId), inArray(spans.id, some)))) {
       traceIds.add(traceId);
       await tx
         .update(spans)

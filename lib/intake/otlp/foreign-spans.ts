@@ -6,7 +6,8 @@ import { covers, reaches, type Scope } from "@/lib/platform/access/scope";
 import { chunks } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { assemble, type SpanTrace } from "./assemble-trace";
-import { findSpanTraces, runGroup, spansOf, wrappedRunId } from "./span-store";
+import { spansOf } from "./read-group";
+import { findSpanTraces, runGroup, wrappedRunId } from "./span-store";
 
 /** Spans of other senders may be added to only if all that they make so far are runs of the caller's agents. */
 async function isOpen({ tx, now, scope = null }: WriteContext, group: SpanTrace): Promise<boolean> {

@@ -23,12 +23,12 @@ import { joinSpans } from "./join-run";
 import { withCallKey, withoutLoneRepeats } from "./lone-calls";
 import { readRequest } from "./read-request";
 import { isEval, toSpan } from "./span";
+import { spansOf } from "./read-group";
 import {
   findSpanTraces,
   forgetSpans,
   groupOf,
   saveSpanTraces,
-  spansOf,
   takenIds,
   wrappedRunId,
   type SpanRow,
@@ -129,7 +129,8 @@ async function admit(
   return [...sent].flatMap(([id, rows]) => {
     if (final.has(id)) return [];
     const room = MAX_TRACE_SPANS - (known.get(id)?.spanCount ?? 0);
-    const kept = rows.filter(({ span }, index) => index < room || span.parentId === null);
+    const root = known.get(id)?.rooted ? undefined : rows.find(({ span }) => span.parentId === null);
+    const kept = rows.filter((row, index) => index < room || row === root);
     for (let index = kept.length; index < rows.length; index++)
       rejected.push(`a trace has at most ${MAX_TRACE_SPANS} spans`);
     return kept;

@@ -15,7 +15,8 @@ import { mayJoin, replaceRuns, SPANS_KEPT_FOR, type SpanTrace } from "./assemble
 import { asOneRun, findRuns, isWork } from "./find-runs";
 import { mergeSteps } from "./merge-steps";
 import type { Span } from "./span";
-import { findSpanTraces, runGroup, saveSpanTraces, spansOf, wrappedRunId } from "./span-store";
+import { spansOf } from "./read-group";
+import { findSpanTraces, runGroup, saveSpanTraces, wrappedRunId } from "./span-store";
 import { toTrace } from "./to-trace";
 import { dropStoredContent } from "./drop-content";
 

@@ -8,8 +8,7 @@ import { MINUTE } from "@/lib/platform/core/time";
 import { isSameScope } from "@/lib/platform/access/scope";
 import { replaceRuns } from "./assemble-trace";
 import { callKey, repeatsAmong } from "./repeated-calls";
-import type { Span } from "./span";
-import { findSpanTraces, forgetSpanTraces, type SpanRow } from "./span-store";
+import { findSpanTraces, forgetSpanTraces, SIZED_SPAN, spansInParts, type SpanRow } from "./span-store";
 
 // A model client's report of a call is often a trace of its own, and may come in any request.
 
@@ -50,8 +49,8 @@ async function storedCounterparts(db: Reader, calls: SpanRow[]): Promise<SpanRow
   for (const some of chunks(calls)) {
     const from = Math.min(...some.map((row) => row.span.startedAt - (isLone(row) ? LONGEST_CALL : 0)));
     const to = Math.ceil(Math.max(...some.map(({ span }) => span.startedAt + span.durationMs)));
-    const rows = await db
-      .select()
+    const sized = await db
+      .select(SIZED_SPAN)
       .from(spans)
       .where(
         and(
@@ -61,7 +60,12 @@ async function storedCounterparts(db: Reader, calls: SpanRow[]): Promise<SpanRow
       )
       .orderBy(desc(spans.calledAt))
       .limit(MAX_FETCHED);
-    found.push(...rows.map((row) => ({ ...row, span: row.span as Span })));
+    for await (const rows of spansInParts(db, sized))
+      for (const { span, ...row } of rows) {
+        // Their key stands for their content.
+        const { input, output, logged, toolSchemas, ...rest } = span;
+        found.push({ ...row, span: rest });
+      }
   }
   // One team's call must not stand for another's.
   return found.filter(({ span }) =>

@@ -9,7 +9,8 @@ import { activeItems, type IsActive } from "@/lib/platform/jobs/failures";
 import { forEachDue } from "@/lib/platform/jobs/for-each-due";
 import { assemble, replaceRuns, SPANS_KEPT_FOR, type SpanTrace } from "./assemble-trace";
 import { joinSpans } from "./join-run";
-import { forgetSpanTraces, saveSpanTraces, spansOf, wrappedRunId } from "./span-store";
+import { spansOf } from "./read-group";
+import { forgetSpanTraces, saveSpanTraces, wrappedRunId } from "./span-store";
 import { dropStaleContent } from "./waiting-content";
 
 const TASK = "spans";

@@ -1,8 +1,10 @@
-import { and, eq, inArray, isNotNull, isNull, sql } from "drizzle-orm";
+import { and, eq, inArray, isNotNull, isNull, sql, type SQL } from "drizzle-orm";
 import { spans, spanTraces, traces, type Reader, type Transaction } from "@/db";
 import { findRows } from "@/db/find-row";
+import { given, isAmong, prepared } from "@/db/prepared";
+import { byBytes, bytesOf } from "@/db/read-size";
 import { RUN_PREFIX } from "@/lib/observe/traces/tombstones";
-import { chunks } from "@/lib/platform/core/collections";
+import { chunks, groupBy } from "@/lib/platform/core/collections";
 import type { SpanTrace } from "./assemble-trace";
 import type { Span } from "./span";
 
@@ -33,14 +35,34 @@ export async function takenIds(db: Reader, ids: string[]): Promise<Set<string>> 
   return new Set(rows.flat().map((row) => row.id));
 }
 
-export async function spansOf(db: Reader, groupId: string): Promise<Span[]> {
+export function isInGroup(groupId: string): SQL {
   const runId = wrappedRunId(groupId);
-  const rows = await db
-    .select({ span: spans.span })
-    .from(spans)
-    .where(runId ? eq(spans.runId, runId) : and(isNull(spans.runId), eq(spans.traceId, groupId)));
-  return rows.map((row) => row.span as Span);
+  return runId ? eq(spans.runId, runId) : and(isNull(spans.runId), eq(spans.traceId, groupId))!;
 }
+
+export const SIZED_SPAN = { traceId: spans.traceId, id: spans.id, bytes: bytesOf(spans.span) };
+
+/** The rows of these spans, a part at a time. A caller keeps only what it needs of each part. */
+export async function* spansInParts(
+  db: Reader,
+  sized: { traceId: string; id: string; bytes: number }[],
+): AsyncGenerator<SpanRow[]> {
+  for (const part of byBytes(sized)) {
+    const rows = await Promise.all(
+      [...groupBy(part, (row) => row.traceId)].map(([traceId, own]) =>
+        spansById(db, { traceId, ids: own.map(({ id }) => id) }),
+      ),
+    );
+    yield rows.flat() as SpanRow[];
+  }
+}
+
+const spansById = prepared((db) =>
+  db
+    .select()
+    .from(spans)
+    .where(and(eq(spans.traceId, given("traceId", spans.traceId)), isAmong(spans.id, "ids"))),
+);
 
 export async function holdsWrappedRun(db: Reader, traceId: string): Promise<boolean> {
   const isWrapped = and(eq(spans.traceId, traceId), isNotNull(spans.runId));

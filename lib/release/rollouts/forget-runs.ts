@@ -1,4 +1,4 @@
-import { and, eq, inArray, sql } from "drizzle-orm";
+import { and, eq, gt, inArray, sql } from "drizzle-orm";
 import { guardRecords, rollouts, type Transaction } from "@/db";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import { literally } from "@/lib/observe/traces/search-text";
@@ -9,6 +9,8 @@ import { runKey, sessionKey } from "@/lib/release/guard/ledger";
 import type { RunRecord } from "@/lib/release/guard/tally";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 import { updateRelease } from "./update-release";
+
+const RECORDS_AT_ONCE = 1000;
 
 const among = (rolloutId: string, keys: string[]) =>
   and(eq(guardRecords.rolloutId, rolloutId), inArray(guardRecords.key, keys));
@@ -65,18 +67,23 @@ export async function forgetRolloutSessions(
 
   const hasStatus = (status: RunRecord["status"]) =>
     sql`${guardRecords.record} like ${`%"status":${literally(stringifyJson(status))}%`} escape '\\'`;
-  const started = await tx
-    .select()
-    .from(guardRecords)
-    .where(
-      and(
-        eq(guardRecords.rolloutId, rollout.id),
-        sql`(${hasStatus("under_way")} or ${hasStatus("overdue")})`,
-      ),
-    );
-  const ids = started.flatMap(({ key, record }) =>
-    sessionIds.includes((record as RunRecord).sessionId!) ? key.slice(runKey("").length) : [],
+  const isStarted = and(
+    eq(guardRecords.rolloutId, rollout.id),
+    sql`(${hasStatus("under_way")} or ${hasStatus("overdue")})`,
   );
+  const ids: string[] = [];
+  // Any number of runs may be overdue.
+  for (let after: string | undefined = ""; after !== undefined;) {
+    const started: { key: string; record: unknown }[] = await tx
+      .select()
+      .from(guardRecords)
+      .where(and(isStarted, gt(guardRecords.key, after)))
+      .orderBy(guardRecords.key)
+      .limit(RECORDS_AT_ONCE);
+    for (const { key, record } of started)
+      if (sessionIds.includes((record as RunRecord).sessionId!)) ids.push(key.slice(runKey("").length));
+    after = started[RECORDS_AT_ONCE - 1]?.key;
+  }
   await dropRecords(tx, agentId, ids);
   return ids;
 }
