@@ -11,7 +11,7 @@ import {
   traces,
   type Reader,
 } from "@/db";
-import { findRow } from "@/db/find-row";
+import { findRow, findRows } from "@/db/find-row";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { requireAgent } from "@/lib/platform/access/scope";
@@ -21,21 +21,25 @@ export const MAX_AGENTS = 2000;
 const countAgents = async (db: Reader): Promise<number> =>
   (await db.select({ all: count() }).from(agents))[0]!.all;
 
-export function ensureAgent(write: WriteContext, id: string, simulated = false): Promise<void> {
-  return ensureAgents(write, [id], simulated);
+export async function ensureAgent(write: WriteContext, id: string, simulated = false): Promise<void> {
+  await ensureAgents(write, [id], simulated);
 }
 
+/** Adds those that are new, and gives the rows of all. */
 export async function ensureAgents(
   { tx, now, scope = null }: WriteContext,
   ids: string[],
   simulated = false,
-): Promise<void> {
+): Promise<Map<string, typeof agents.$inferSelect>> {
   // Every change to runs passes here, so a way in that forgot the caller's limit is undone.
   for (const id of ids) requireAgent(scope, id);
+  const known = await findRows(tx, agents, "id", ids);
+  const fresh = ids.filter((id) => !known.has(id));
+  if (fresh.length === 0) return known;
   const added = await tx.insertNew(
     agents,
     ["id"],
-    ids.map((id) => ({ id, createdAt: now, settings: {}, simulated })),
+    fresh.map((id) => ({ id, createdAt: now, settings: {}, simulated })),
   );
   const excess = added.length > 0 ? (await countAgents(tx)) - MAX_AGENTS : 0;
   if (excess > 0) {
@@ -45,6 +49,7 @@ export async function ensureAgents(
       `agentId: "${id}" would be past the limit of ${MAX_AGENTS} agents. An id names an agent, not a run or a user.`,
     );
   }
+  return new Map([...known, ...(await findRows(tx, agents, "id", fresh))]);
 }
 
 /** Of these ids, the new ones for which there is no room. */

@@ -55,29 +55,24 @@ async function moveValues(write: WriteContext, changes: RunChange[]): Promise<vo
 /** The scores that may now belong elsewhere: a run has come, a session has an earlier one, or spans regrouped. */
 async function scoresAtStake({ tx }: WriteContext, changes: RunChange[]): Promise<ScoreRow[]> {
   const current = changes.flatMap(({ after }) => after ?? []);
-  const rows = [
-    ...(await scoresOfRuns(
+  const ids = current.map(({ id }) => id);
+  const rows = await Promise.all([
+    scoresOfRuns(
       tx,
       changes.flatMap(({ before }) => before?.id ?? []),
-    )),
-    ...(await waitingScores(
-      tx,
-      current.map(({ id }) => id),
-    )),
-    ...(await waitingScoresOfSteps(
-      tx,
-      current.map(({ id }) => id),
-    )),
-    ...(await scoresOfSessions(
+    ),
+    waitingScores(tx, ids),
+    waitingScoresOfSteps(tx, ids),
+    scoresOfSessions(
       tx,
       current.flatMap(({ sessionId }) => sessionId ?? []),
-    )),
-    ...(await scoresOfSpans(
+    ),
+    scoresOfSpans(
       tx,
-      current.flatMap(({ id }) => OTLP_TRACE_ID.exec(id)?.[0] ?? []),
-    )),
-  ];
-  return [...new Map(rows.map((row) => [row.id, row])).values()];
+      ids.flatMap((id) => OTLP_TRACE_ID.exec(id)?.[0] ?? []),
+    ),
+  ]);
+  return [...new Map(rows.flat().map((row) => [row.id, row])).values()];
 }
 
 async function placeScores(write: WriteContext, rows: ScoreRow[]): Promise<void> {

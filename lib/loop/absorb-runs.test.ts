@@ -1,6 +1,9 @@
+import Sqlite from "better-sqlite3";
 import { asc } from "drizzle-orm";
-import { expect, test } from "vitest";
-import { monitors, rollups } from "@/db";
+import pg from "pg";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { rollups } from "@/db";
+import { loadMonitors } from "@/lib/diagnose/incidents/stored-monitor";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { groupBy } from "@/lib/platform/core/collections";
 import { MINUTE } from "@/lib/platform/core/time";
@@ -31,7 +34,10 @@ test("batches that mix agents leave what a batch for each agent does", async () 
         .select()
         .from(rollups)
         .orderBy(...[rollups.agentId, rollups.widthMs, rollups.start, rollups.version].map(asc)),
-      monitors: await read.select().from(monitors).orderBy(monitors.agentId),
+      // On PostgreSQL, a write that is run again draws new numbers for its runs.
+      monitors: JSON.stringify(await loadMonitors(read, agentIds), (key, value) =>
+        ["seq", "from", "to"].includes(key) ? undefined : value,
+      ),
       candidateRuns: (await fixture.patch(patch)).rollout.candidateRuns,
       events: (await fixture.events()).map(({ agentId, type }) => `${agentId} ${type}`).sort(),
     });
@@ -41,4 +47,24 @@ test("batches that mix agents leave what a batch for each agent does", async () 
   expect(mixed.candidateRuns).toBe(9);
   const minutes = mixed.rollups.filter((row) => row.widthMs === MINUTE);
   expect(minutes.reduce((sum, row) => sum + row.runs, 0)).toBe(120);
+});
+
+test("the queries for a batch of good runs do not grow with its agents", async () => {
+  const fixture = await openFixture();
+  const drivers = [
+    vi.spyOn(Object.getPrototypeOf(new Sqlite(":memory:").prepare("select 1")), "all"),
+    vi.spyOn(pg.Client.prototype, "query"),
+  ];
+  onTestFinished(() => void vi.restoreAllMocks());
+  const queriesFor = async (agents) => {
+    const batch = () =>
+      times(120, (index) => ok({ agentId: `agent-${index % agents}`, configVersion: 1 + (index % 7) }));
+    await fixture.ingest(batch());
+    vi.clearAllMocks();
+    await fixture.ingest(batch());
+    return drivers.reduce((sum, spy) => sum + spy.mock.calls.length, 0);
+  };
+  const forOne = await queriesFor(1);
+  expect(forOne).toBeGreaterThan(0);
+  expect(await queriesFor(60)).toBe(forOne);
 });

@@ -1,7 +1,7 @@
 import { agents } from "@/db";
 import { findRows } from "@/db/find-row";
 import { ensureAgents, forgetIfUnused } from "@/lib/agents/ensure-agent";
-import { getAgent, toAgent, type Agent } from "@/lib/agents/get-agent";
+import { toAgent } from "@/lib/agents/get-agent";
 import { markRevised } from "@/lib/diagnose/diagnosis/store-diagnoses";
 import { addToRollups } from "@/lib/observe/metrics/add-to-rollups";
 import type { RunChange } from "@/lib/observe/traces/run-change";
@@ -10,8 +10,8 @@ import { groupBy } from "@/lib/platform/core/collections";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { withdrawalOf } from "@/lib/release/rollouts/follow-rollback";
 import { runningIn, type Release } from "@/lib/release/rollouts/release";
-import { updateRelease, withWatchedRelease } from "@/lib/release/rollouts/update-release";
-import { noticeDegradation } from "./notice-degradation";
+import { showRuns } from "@/lib/release/rollouts/update-release";
+import { noticeDegradation, type GuardState } from "./notice-degradation";
 
 /** Brings all that derives from runs up to date, after their rows have been written. */
 export async function absorbRuns(write: WriteContext, changes: RunChange[]): Promise<void> {
@@ -31,8 +31,7 @@ export async function absorbRuns(write: WriteContext, changes: RunChange[]): Pro
       : [{ before, after }],
   );
   const byAgent = groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId);
-  const agentIds = [...byAgent.keys()];
-  await ensureAgents(write, agentIds);
+  const rows = await ensureAgents(write, [...byAgent.keys()]);
   await addToRollups(tx, replaced, -1);
   await addToRollups(
     tx,
@@ -40,30 +39,33 @@ export async function absorbRuns(write: WriteContext, changes: RunChange[]): Pro
     1,
   );
 
-  const watched = await withWatchedRelease(tx, agentIds);
-  const unwatched = await findRows(
+  const releases = await showRuns(write, byAgent);
+  const moved = [...releases.values()].filter(
+    ({ agentId, stableVersion }) => stableVersion !== rows.get(agentId)!.stableVersion,
+  );
+  for (const [id, row] of await findRows(
     tx,
     agents,
     "id",
-    agentIds.filter((id) => !watched.has(id)),
-  );
-  for (const [agentId, own] of byAgent) {
-    const row = unwatched.get(agentId);
-    const release = row ? null : await updateRelease(write, agentId, { type: "runs", changes: own });
+    moved.map(({ agentId }) => agentId),
+  ))
+    rows.set(id, row);
+
+  for (const [agentId, own] of byAgent)
     if (own.every(({ after }) => !after)) await forgetIfUnused(write, agentId);
-    // A verdict may have moved the agent's stable version.
-    else await notice(write, row ? toAgent(row) : await getAgent(tx, agentId), own, release);
-  }
+  await noticeDegradation(
+    write,
+    [...byAgent].map(([id, own]) => ({
+      agent: toAgent(rows.get(id)!),
+      changes: own,
+      guard: guardOf(releases.get(id)),
+    })),
+  );
 }
 
-function notice(
-  write: WriteContext,
-  agent: Agent,
-  changes: RunChange[],
-  release: Release | null,
-): Promise<void> {
-  const rollout = release && runningIn(release);
-  return noticeDegradation(write, agent, changes, {
+function guardOf(release: Release | undefined): GuardState {
+  const rollout = release ? runningIn(release) : null;
+  return {
     isRunning: rollout !== null,
     judges(run) {
       const withdrawal = release && withdrawalOf(release, run);
@@ -71,5 +73,5 @@ function notice(
         ? !startedAfterSwitch(run, withdrawal.decidedAt)
         : run.configVersion === rollout?.version;
     },
-  });
+  };
 }

@@ -8,27 +8,40 @@ import { isLive, type ChangedRun, type RunChange } from "@/lib/observe/traces/ru
 import type { Context, WriteContext } from "@/lib/platform/core/context";
 import type { IsActive } from "@/lib/platform/jobs/failures";
 import { forEachDue } from "@/lib/platform/jobs/for-each-due";
-import { checkTrigger } from "@/lib/propose/check-trigger";
+import { checkTriggers, type Suspect } from "@/lib/propose/check-trigger";
 import { linkEarlierPatch } from "@/lib/propose/link-incident";
 import { proposeRevert } from "@/lib/propose/propose-revert";
 import { runningRollout } from "@/lib/release/patches/find-patches";
 
-/** Shows an agent's changed runs to the detectors and the trigger, and answers the incidents that open. */
+export interface GuardState {
+  isRunning: boolean;
+  judges(run: ChangedRun): boolean;
+}
+
+/** Shows changed runs to their agents' detectors and triggers, and answers the incidents that open. */
 export async function noticeDegradation(
   write: WriteContext,
-  agent: Agent,
-  changes: RunChange[],
-  guard: { isRunning: boolean; judges(run: ChangedRun): boolean },
+  batch: { agent: Agent; changes: RunChange[]; guard: GuardState }[],
 ): Promise<void> {
-  const live = changes.flatMap(({ before, after }) =>
-    after && isLive(after) ? { before: before && isLive(before) ? before : null, after } : [],
-  );
-  if (live.length === 0) return;
+  const watched = batch.flatMap(({ agent, changes, guard }) => {
+    const live = changes.flatMap(({ before, after }) =>
+      after && isLive(after) ? { before: before && isLive(before) ? before : null, after } : [],
+    );
+    return live.length > 0
+      ? { agent, changes: live, isGuarded: guard.judges, isOnTrial: guard.isRunning }
+      : [];
+  });
+  if (watched.length === 0) return;
 
-  const opened = await watchRuns(write, agent, live, guard.judges);
-  await answerIncidents(write, agent, opened);
-  if (!guard.isRunning && (opened.length > 0 || live.some(({ after }) => !after.success)))
-    await checkTrigger(write, agent, opened[0]);
+  const incidents = await watchRuns(write, watched);
+  const suspects: Suspect[] = [];
+  for (const [index, { agent, changes, isOnTrial }] of watched.entries()) {
+    const opened = incidents[index]!;
+    await answerIncidents(write, agent, opened);
+    if (!isOnTrial && (opened.length > 0 || changes.some(({ after }) => !after.success)))
+      suspects.push({ agent, opened: opened[0] });
+  }
+  await checkTriggers(write, suspects);
 }
 
 async function answerIncidents(write: WriteContext, agent: Agent, opened: Incident[]): Promise<void> {
@@ -55,6 +68,6 @@ export function noticeScores(context: Context): Promise<boolean> {
     const opened = await watchScores(write, agent);
     await answerIncidents(write, agent, opened);
     if (opened.length > 0 && !(await runningRollout(write.tx, id)))
-      await checkTrigger(write, agent, opened[0]);
+      await checkTriggers(write, [{ agent, opened: opened[0] }]);
   });
 }

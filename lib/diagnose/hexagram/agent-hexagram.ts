@@ -1,6 +1,6 @@
 import { and, desc, eq, lt } from "drizzle-orm";
 import { diagnoses, feedback, rollouts, type Reader } from "@/db";
-import { isAmong, prepared } from "@/db/prepared";
+import { given, isAmong, prepared } from "@/db/prepared";
 import type { Agent } from "@/lib/agents/get-agent";
 import type { Run } from "@/lib/observe/traces/recent-runs";
 import { runsInUse } from "@/lib/observe/traces/runs-in-use";
@@ -18,11 +18,12 @@ export async function observe(
 ): Promise<Observations> {
   const runs = await runsInUse(db, agent.id, WINDOW_RUNS, to);
   const failing = runs[0]?.success === false;
-  return {
-    runs: await withConcerns(db, runs),
-    latencyTarget: target ?? (await latencyTarget(db, agent, to)),
-    respondedAt: failing ? await lastResponse(db, agent.id, to) : null,
-  };
+  const [observed, heldTo, respondedAt] = await Promise.all([
+    withConcerns(db, runs),
+    target ?? latencyTarget(db, agent, to),
+    failing ? lastResponse(db, agent.id, to) : null,
+  ]);
+  return { runs: observed, latencyTarget: heldTo, respondedAt };
 }
 
 /** The state is derived each time rather than stored, so traces that come late correct the timeline. */
@@ -45,24 +46,30 @@ const findConcerns = prepared((db) =>
 async function withConcerns(db: Reader, runs: Run[]): Promise<ObservedRun[]> {
   const rows = await findConcerns(db, { ids: runs.map((run) => run.id) });
   const concerns = new Map(rows.map((row) => [row.id, row.concerns]));
-  return runs.map((run) => ({ ...run, concerns: concerns.get(run.id) }));
+  return runs.map((run) => (concerns.has(run.id) ? { ...run, concerns: concerns.get(run.id) } : run));
 }
 
-/** The last time that a patch went on trial, or that someone gave feedback. */
-async function lastResponse(db: Reader, agentId: string, to: number | undefined): Promise<number | null> {
-  const latest = async (
-    table: typeof rollouts | typeof feedback,
-    at: typeof rollouts.startedAt | typeof feedback.at,
-  ) =>
+const latestOf = (
+  table: typeof rollouts | typeof feedback,
+  at: typeof rollouts.startedAt | typeof feedback.at,
+) =>
+  prepared((db) =>
     db
       .select({ at })
       .from(table)
-      .where(and(eq(table.agentId, agentId), to === undefined ? undefined : lt(at, to)))
+      .where(and(eq(table.agentId, given("agentId", table.agentId)), lt(at, given("to", at))))
       .orderBy(desc(at))
-      .limit(1);
-  const times = [
-    ...(await latest(rollouts, rollouts.startedAt)),
-    ...(await latest(feedback, feedback.at)),
-  ].map(({ at }) => at);
+      .limit(1),
+  );
+const LATEST_RESPONSES = [latestOf(rollouts, rollouts.startedAt), latestOf(feedback, feedback.at)];
+
+/** The last time that a patch went on trial, or that someone gave feedback. */
+async function lastResponse(
+  db: Reader,
+  agentId: string,
+  to = Number.MAX_SAFE_INTEGER,
+): Promise<number | null> {
+  const rows = await Promise.all(LATEST_RESPONSES.map((latest) => latest(db, { agentId, to })));
+  const times = rows.flat().map(({ at }) => at);
   return times.length > 0 ? Math.max(...times) : null;
 }

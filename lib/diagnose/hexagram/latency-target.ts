@@ -29,6 +29,7 @@ const SEARCHED_ROLLUPS = 120;
 const MAX_PERIODS = 14;
 /** With fewer, one slow day would set the median. */
 const MIN_PERIODS = 3;
+const LEAST_HEADROOM = SECOND;
 
 /** The P90 that an agent is held to, now or just before `to`. */
 export async function latencyTarget(
@@ -40,6 +41,12 @@ export async function latencyTarget(
   return ms === null
     ? { ms: agent.settings.latencyTargetMs, isLearned: false }
     : { ms: Number(ms.toPrecision(3)), isLearned: true };
+}
+
+/** The least and the most that `latencyTarget` can give, for a caller that may not need to read it. */
+export function latencyTargetBounds({ learns, settings }: Agent): number[] {
+  const { latencyTargetMs } = settings;
+  return learns.latencyTarget ? [Math.min(LEAST_HEADROOM, latencyTargetMs), Infinity] : [latencyTargetMs];
 }
 
 async function learn(db: Reader, agentId: string, to: number): Promise<number | null> {
@@ -57,7 +64,7 @@ async function learn(db: Reader, agentId: string, to: number): Promise<number | 
 function targetOf(latencies: Histogram): number {
   const [p90, p99] = quantiles(latencies, [0.9, 0.99]) as [number, number];
   // Where one run in twenty is a long task, the P90 of a few dozen runs is often such a run, by chance.
-  return Math.max(1.5 * p90, p90 + SECOND, 1.1 * p99);
+  return Math.max(1.5 * p90, p90 + LEAST_HEADROOM, 1.1 * p99);
 }
 
 /** The lower median, so that a slowdown is the norm only once it fills most of the periods. */

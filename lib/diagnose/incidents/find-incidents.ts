@@ -1,7 +1,7 @@
 import { and, desc, eq, gte, inArray, isNull, lt, or, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { incidents, type Reader } from "@/db";
-import { given, prepared } from "@/db/prepared";
+import { given, isAmong, prepared } from "@/db/prepared";
 import { findRow } from "@/db/find-row";
 import { Refusal } from "@/lib/platform/core/errors";
 import { decodeCursor, pageQuery, toPage, type Page } from "@/lib/platform/core/paging";
@@ -40,6 +40,8 @@ export async function listIncidents(
   return toPage(rows, query.limit, (row) => row.id, presentIncident);
 }
 
+const isUnclosed = inArray(incidents.status, ["open", "deferred"]);
+
 const latestUnclosed = (isOfProblem?: SQL) =>
   prepared((db) =>
     db
@@ -50,7 +52,7 @@ const latestUnclosed = (isOfProblem?: SQL) =>
           eq(incidents.agentId, given("agentId", incidents.agentId)),
           eq(incidents.kind, given("kind", incidents.kind)),
           isOfProblem,
-          inArray(incidents.status, ["open", "deferred"]),
+          isUnclosed,
         ),
       )
       .orderBy(desc(incidents.id))
@@ -68,6 +70,28 @@ export async function unclosedIncident(
   const find = problemKey === undefined ? unclosedOfKind : unclosedOfProblem;
   const [row] = await find(db, { agentId, kind, problemKey });
   return row ? presentIncident(row) : null;
+}
+
+const unclosedAmong = prepared((db) =>
+  db
+    .select({ agentId: incidents.agentId })
+    .from(incidents)
+    .where(
+      and(
+        isAmong(incidents.agentId, "agentIds"),
+        eq(incidents.kind, given("kind", incidents.kind)),
+        isUnclosed,
+      ),
+    ),
+);
+
+/** Of these agents, those that have an incident of this kind. */
+export async function withUnclosedIncident(
+  db: Reader,
+  agentIds: string[],
+  kind: Incident["kind"],
+): Promise<Set<string>> {
+  return new Set((await unclosedAmong(db, { agentIds, kind })).map((row) => row.agentId));
 }
 
 export async function incidentsInRange(

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Reader } from "@/db";
 import type { Agent } from "@/lib/agents/get-agent";
 import type { Settings } from "@/lib/agents/settings/settings";
-import { recentRuns } from "@/lib/observe/traces/recent-runs";
+import { countRecentRuns } from "@/lib/observe/traces/recent-runs";
 import { DAY } from "@/lib/platform/core/time";
 
 export const profileSchema = z.object({
@@ -33,6 +33,5 @@ export function profileFor(runsInLastDay: number, settings: Pick<Settings, "crit
 }
 
 export async function agentProfile(db: Reader, agent: Agent, now: number): Promise<Profile> {
-  const runs = await recentRuns(db, agent.id, { from: now - DAY, limit: HIGH_FROM_RUNS });
-  return profileFor(runs.length, agent.settings);
+  return profileFor(await countRecentRuns(db, agent.id, now - DAY, HIGH_FROM_RUNS), agent.settings);
 }

@@ -6,13 +6,13 @@ import { quote } from "@/lib/platform/events/quotes";
 import { isActive, silentAt } from "./cadence";
 import { markClosed } from "./close-incident";
 import type { Period } from "./detector";
-import { unclosedIncident } from "./find-incidents";
+import { unclosedIncident, withUnclosedIncident } from "./find-incidents";
 import type { Incident } from "./incident";
 import { incidentEvidence } from "./incident-evidence";
-import { isCurrent, updateMonitor, type WatchedChange } from "./monitor";
+import { isCurrent, updateMonitor, type Monitor, type WatchedChange } from "./monitor";
 import { insertIncident } from "./open-incident";
 import { SIGNALS, type SignalName } from "./signals";
-import { loadMonitor, saveMonitor } from "./stored-monitor";
+import { loadMonitors, saveMonitors } from "./stored-monitor";
 
 const subjectOf = (kind: SignalName, { task }: Period): string =>
   `${SIGNALS[kind].subject}${task === null ? "" : ` in ${quote("task", task)}`}`;
@@ -20,23 +20,58 @@ const subjectOf = (kind: SignalName, { task }: Period): string =>
 const levelSince = (kind: SignalName, { after, runs }: Period): string =>
   `${SIGNALS[kind].describe(after.mean)} over ${plural(runs, "run")}`;
 
+/** An agent's new and revised runs. */
+export interface AgentRuns {
+  agent: Agent;
+  changes: WatchedChange<ChangedRun>[];
+  isGuarded(run: ChangedRun): boolean;
+}
+
 /**
- * Shows new and revised runs to the agent's change detectors, and opens and closes incidents as they say.
- * Returns those that it opened and that are still open.
+ * Shows runs to their agents' change detectors, and opens and closes incidents as those say. For each agent,
+ * it returns the incidents that it opened and that are still open.
  */
-export async function watchRuns(
-  context: WriteContext,
-  agent: Agent,
-  changes: WatchedChange<ChangedRun>[],
-  isGuarded: (run: ChangedRun) => boolean,
-): Promise<Incident[]> {
+export async function watchRuns(context: WriteContext, batch: AgentRuns[]): Promise<Incident[][]> {
   const write = { ...context, actor: "detector" };
   const { tx, now } = write;
-  const monitor = await loadMonitor(tx, agent.id);
+  const agentIds = batch.map(({ agent }) => agent.id);
+  const [rows, silent] = await Promise.all([
+    loadMonitors(tx, agentIds),
+    withUnclosedIncident(tx, agentIds, "silence"),
+  ]);
+  const opened: Incident[][] = [];
+  for (const [index, runs] of batch.entries()) {
+    const row = rows[index]!;
+    opened.push(await detect(write, row.state, runs));
+    const { cadence } = row.state;
+    if (!cadence || runs.changes.every(({ before }) => before !== null)) continue;
+    if (silent.has(row.agentId) && isActive(cadence, now))
+      await closeUnclosed(write, row.agentId, "silence", "The agent is running again.");
+    if (isCurrent(cadence.lastAt, now)) row.silentAt = silentAt(cadence);
+  }
+  await saveMonitors(tx, rows);
+  return opened;
+}
+
+async function closeUnclosed(
+  write: WriteContext,
+  agentId: string,
+  kind: Incident["kind"],
+  reason: string,
+): Promise<void> {
+  const incident = await unclosedIncident(write.tx, agentId, kind);
+  if (incident) await markClosed(write, incident, reason);
+}
+
+async function detect(
+  write: WriteContext,
+  monitor: Monitor,
+  { agent, changes, isGuarded }: AgentRuns,
+): Promise<Incident[]> {
+  const { tx, now } = write;
   const opened = new Map<Incident["kind"], Incident>();
   const close = async (kind: Incident["kind"], reason: string) => {
-    const incident = await unclosedIncident(tx, agent.id, kind);
-    if (incident) await markClosed(write, incident, reason);
+    await closeUnclosed(write, agent.id, kind, reason);
     opened.delete(kind);
   };
 
@@ -62,15 +97,5 @@ export async function watchRuns(
       opened.set(kind, incident);
     }
   }
-
-  const { cadence } = monitor;
-  const hasNewRuns = cadence !== null && changes.some(({ before }) => before === null);
-  if (hasNewRuns && isActive(cadence, now)) await close("silence", "The agent is running again.");
-  await saveMonitor(
-    tx,
-    agent.id,
-    monitor,
-    hasNewRuns && isCurrent(cadence.lastAt, now) ? silentAt(cadence) : undefined,
-  );
   return [...opened.values()];
 }

@@ -52,6 +52,18 @@ export function addEncoded(histogram: Histogram, encoded: string): void {
   for (let i = 0; i < pairs.length; i += 2) addToBucket(histogram, pairs[i]!, pairs[i + 1]!);
 }
 
+/** Far quicker than decoding, adding and encoding, where few latencies join many. */
+export function encodedSum(encoded: string, histogram: Histogram): string {
+  const pairs = JSON.parse(encoded) as number[];
+  histogram.forEach((count, bucket) => {
+    let place = 0;
+    while (place < pairs.length && pairs[place] !== bucket) place += 2;
+    if (place === pairs.length) pairs.push(bucket, count);
+    else if ((pairs[place + 1]! += count) === 0) pairs.splice(place, 2);
+  });
+  return stringifyJson(pairs);
+}
+
 /** How many buckets apart two latencies are when one is `factor` times the other. */
 export function bucketsApart(factor: number): number {
   return Math.round(Math.log(factor) / LOG_RATIO);

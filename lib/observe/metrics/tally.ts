@@ -104,7 +104,8 @@ export function addRun(tally: Tally, run: TalliedRun, weight = 1): void {
   addToBucket(tally.histogram, bucketOf(run.durationMs), weight);
 }
 
-export function addTally(tally: Tally, other: Tally | StoredTally): void {
+/** Adds all but the histogram. */
+export function addSums(tally: Tally, other: Omit<Tally, "histogram">): void {
   tally.runs += other.runs;
   tally.successes += other.successes;
   tally.latencySumMs += other.latencySumMs;
@@ -115,6 +116,10 @@ export function addTally(tally: Tally, other: Tally | StoredTally): void {
   tally.inputTokens += other.inputTokens;
   tally.outputTokens += other.outputTokens;
   tally.cacheReadTokens += other.cacheReadTokens;
+}
+
+export function addTally(tally: Tally, other: Tally | StoredTally): void {
+  addSums(tally, other);
   if (typeof other.histogram === "string") addEncoded(tally.histogram, other.histogram);
   else for (const [bucket, count] of other.histogram) addToBucket(tally.histogram, bucket, count);
 }

@@ -37,10 +37,10 @@ export function endedWithin(agentId: string, { from, to }: Partial<Range>): SQL 
   );
 }
 
-const latestRuns = (only?: SQL) =>
-  prepared((db) =>
+const latestRuns = <Name extends keyof Run>(columns: Pick<typeof RUN_COLUMNS, Name>, only?: SQL) =>
+  prepared<Pick<Run, Name>[]>((db) =>
     db
-      .select(RUN_COLUMNS)
+      .select(columns as typeof RUN_COLUMNS)
       .from(traces)
       .where(
         and(
@@ -54,7 +54,9 @@ const latestRuns = (only?: SQL) =>
       .orderBy(...LATEST_FIRST)
       .limit(sql.placeholder("limit")),
   );
-const [latestOfAll, latestFailures] = [latestRuns(), latestRuns(isFailure)];
+const latestOfAll = latestRuns(RUN_COLUMNS);
+const latestEnds = latestRuns({ endedAt: traces.endedAt });
+const latestFailures = latestRuns({ id: traces.id, configVersion: traces.configVersion }, isFailure);
 
 /**
  * The runs that ended last, newest first. Going by their start would favour quick runs, since slow ones that
@@ -68,7 +70,21 @@ export function recentRuns(
   return latestOfAll(db, { agentId, from, to, limit });
 }
 
-export function recentFailures(db: Reader, agentId: string, from: number, limit: number): Promise<Run[]> {
+export async function countRecentRuns(
+  db: Reader,
+  agentId: string,
+  from: number,
+  limit: number,
+): Promise<number> {
+  return (await latestEnds(db, { agentId, from, to: Number.MAX_SAFE_INTEGER, limit })).length;
+}
+
+export function recentFailures(
+  db: Reader,
+  agentId: string,
+  from: number,
+  limit: number,
+): Promise<Pick<Run, "id" | "configVersion">[]> {
   return latestFailures(db, { agentId, from, to: Number.MAX_SAFE_INTEGER, limit });
 }
 

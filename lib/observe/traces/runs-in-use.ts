@@ -68,8 +68,10 @@ async function lastSwitch(db: Reader, agentId: string, to = Number.MAX_SAFE_INTE
  * counts only where runs still start on it.
  */
 export async function runsInUse(db: Reader, agentId: string, limit: number, to?: number): Promise<Run[]> {
-  const runs = await recentRuns(db, agentId, { limit, to });
-  const last = runs.some((run) => run.configVersion !== null) && (await lastSwitch(db, agentId, to));
+  const [runs, last] = await Promise.all([
+    recentRuns(db, agentId, { limit, to }),
+    lastSwitch(db, agentId, to),
+  ]);
   if (!last) return runs;
   const isInUse = (run: Run) =>
     run.configVersion === null ||

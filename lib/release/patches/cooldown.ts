@@ -35,11 +35,14 @@ export async function cooldownEnd(
   db: Reader,
   agentId: string,
   proposer: "hexagram" | "strategy",
-  { cooldownHours }: Profile,
+  profile: Profile | Promise<Profile>,
   now: number,
 ): Promise<number | null> {
-  const [patch] = await latestPatch(db, { agentId, proposer });
-  const [verdict] = await latestVerdict(db, { agentId });
+  const [{ cooldownHours }, [patch], [verdict]] = await Promise.all([
+    profile,
+    latestPatch(db, { agentId, proposer }),
+    latestVerdict(db, { agentId }),
+  ]);
   const end = Math.max(patch?.at ?? -Infinity, verdict?.at ?? -Infinity) + cooldownHours * HOUR;
   return end > now ? end : null;
 }

@@ -4,6 +4,7 @@ import { patches, rollbacks, rollouts, type Reader } from "@/db";
 import { given, isAmong, prepared } from "@/db/prepared";
 import { publishConfig } from "@/lib/agents/configs/add-version";
 import { getAgent, getAgentRow } from "@/lib/agents/get-agent";
+import type { RunChange } from "@/lib/observe/traces/run-change";
 import type { WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { appendEvent } from "@/lib/platform/events/append-event";
@@ -29,10 +30,27 @@ export async function updateRelease(
   agentId: string,
   input: ReleaseInput,
 ): Promise<Release> {
-  let release = await loadRelease(write.tx, agentId);
+  return advance(write, await loadRelease(write.tx, agentId), input);
+}
+
+/** The same for the changed runs of many agents. It gives the releases that runs can change, and reads no other. */
+export async function showRuns(
+  write: WriteContext,
+  byAgent: Map<string, RunChange[]>,
+): Promise<Map<string, Release>> {
+  const watched = await withWatchedRelease(write.tx, [...byAgent.keys()]);
+  const agentIds = [...byAgent.keys()].filter((id) => watched.has(id));
+  const releases = new Map<string, Release>();
+  for (const release of await Promise.all(agentIds.map((id) => loadRelease(write.tx, id)))) {
+    const { agentId } = release;
+    releases.set(agentId, await advance(write, release, { type: "runs", changes: byAgent.get(agentId)! }));
+  }
+  return releases;
+}
+
+async function advance(write: WriteContext, release: Release, input: ReleaseInput): Promise<Release> {
   if (input.type === "runs" && !release.rollout && release.rollbacks.length === 0) return release;
-  if (release.rollout?.guardState === null) release = await recount(write, release);
-  return apply(write, release, input);
+  return apply(write, release.rollout?.guardState === null ? await recount(write, release) : release, input);
 }
 
 /** Starts the guard again, and shows it the rollout's stored runs and their checks. */
@@ -111,8 +129,8 @@ const rolledBack = prepared((db) =>
 
 /** Of these agents, those whose release a run can change. */
 export async function withWatchedRelease(db: Reader, agentIds: string[]): Promise<Set<string>> {
-  const rows = [...(await onTrial(db, { agentIds })), ...(await rolledBack(db, { agentIds }))];
-  return new Set(rows.map((row) => row.agentId));
+  const rows = await Promise.all([onTrial(db, { agentIds }), rolledBack(db, { agentIds })]);
+  return new Set(rows.flat().map((row) => row.agentId));
 }
 
 const latestRollbacks = prepared((db) =>
@@ -125,9 +143,12 @@ const latestRollbacks = prepared((db) =>
 );
 
 export async function loadRelease(db: Reader, agentId: string): Promise<Release> {
-  const { stableVersion } = await getAgentRow(db, agentId);
+  const [{ stableVersion }, row, latest] = await Promise.all([
+    getAgentRow(db, agentId),
+    runningRollout(db, agentId),
+    latestRollbacks(db, { agentId }),
+  ]);
   if (stableVersion === null) return { agentId, stableVersion, rollout: null, rollbacks: [] };
-  const row = await runningRollout(db, agentId);
   const [patch] = row
     ? await db.select({ title: patches.title }).from(patches).where(eq(patches.id, row.patchId))
     : [];
@@ -135,7 +156,7 @@ export async function loadRelease(db: Reader, agentId: string): Promise<Release>
     agentId,
     stableVersion,
     rollout: row && { ...readRollout(row), title: patch!.title },
-    rollbacks: await latestRollbacks(db, { agentId }),
+    rollbacks: latest,
   };
 }
 
