@@ -20,7 +20,12 @@ export interface Context {
 /** A verb's context inside its transaction, for the steps that verbs share. */
 export interface WriteContext extends Omit<Context, "db"> {
   tx: Transaction;
+  /** Who sent each agent's runs. */
+  senders?: ReadonlyMap<string, string>;
 }
+
+/** The actor of a write that stores the runs of several callers. An event names its agent's sender instead. */
+export const SENDER = "sender";
 
 export function transact<T>(
   { db, ...rest }: Context,

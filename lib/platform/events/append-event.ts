@@ -1,7 +1,7 @@
 import { desc } from "drizzle-orm";
 import { deliveries, destinations, events } from "@/db";
 import { reaches, requireAgent, type Scope } from "@/lib/platform/access/scope";
-import type { WriteContext } from "@/lib/platform/core/context";
+import { SENDER, type WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { isJsonObject } from "@/lib/platform/core/json";
 import { toIso } from "@/lib/platform/core/time";
@@ -21,7 +21,7 @@ function withoutQuotes(data: Event["data"]): Event["data"] {
 
 /** Takes a transaction, so that an event and its notifications cannot be written apart from their change. */
 export async function appendEvent(
-  { tx, actor, now, scope = null }: WriteContext,
+  { tx, actor: writer, senders, now, scope = null }: WriteContext,
   type: EventType,
   agentId: string | null,
   given: Event["data"],
@@ -29,6 +29,7 @@ export async function appendEvent(
 ): Promise<void> {
   // Every decision passes here, so a verb that forgot the caller's limit is undone.
   if (agentId !== null) requireAgent(scope, agentId);
+  const actor = (writer === SENDER && senders?.get(agentId!)) || writer;
   const [eventId, data] = [newId(), withoutQuotes(given)];
   const { patchId, incidentId } = data;
   const [last] = await tx.select({ hash: events.hash }).from(events).orderBy(desc(events.seq)).limit(1);

@@ -26,11 +26,12 @@ export const POST = route({
   },
   answer: ingestResultSchema,
   async handle({ request, context, caller }) {
-    const items = readBatch(
-      await readText(request, MAX_BATCH_BYTES),
-      /ndjson|jsonl/.test(mediaType(request)),
-    );
-    const result = await ingestTraces(context, items, { isOperator: caller.role === "operator" });
+    const text = await readText(request, MAX_BATCH_BYTES);
+    const items = readBatch(text, /ndjson|jsonl/.test(mediaType(request)));
+    const result = await ingestTraces(context, items, {
+      isOperator: caller.role === "operator",
+      bytes: text.length,
+    });
     return refuseIfNoneValid(result, "Trace");
   },
 });
