@@ -37,7 +37,11 @@ export function EventList({ events, linked }: { events: Event[]; linked?: boolea
       {events.map(({ id, at, type, actor, agentId, data: { summary, ...figures } }) => (
         <li key={id} className="grid gap-x-3 gap-y-1 px-4 py-2.5 md:grid-cols-[9.5rem_minmax(0,1fr)]">
           <div>
-            <Badge label={eventLabel(type)} tone={TONES[type]} />
+            {type === "gate.failed" && figures.inconclusive ? (
+              <Badge label="Gate inconclusive" tone="warn" />
+            ) : (
+              <Badge label={eventLabel(type)} tone={TONES[type]} />
+            )}
           </div>
           <div>
             <p className="wrap-anywhere">{summary}</p>
