@@ -1,12 +1,13 @@
 import { startReceiver } from "../../test/receiver";
 import { expect, keepCalling, test, times } from "../support/fixtures";
+import { expectAbsorbed, startMixedLoad } from "./mixed-load";
 import { expectConsistent, select, storedIds } from "./stored";
 
 test(
-  "a rollout gets one verdict though one of two servers is killed",
+  "under mixed load all counts once, and a rollout gets one verdict, though one of three servers is killed",
   { tag: "@postgres" },
   async ({ launch, agent, storeEnv }) => {
-    const servers = await Promise.all([launch(), launch()]);
+    const servers = await Promise.all([launch(), launch(), launch()]);
     const [{ api }, doomed] = servers;
     const receiver = await startReceiver();
     await api.post("/destinations", {
@@ -22,7 +23,13 @@ test(
 
     const sent = [];
     let [turn, resent] = [0, 0];
-    /** As a load balancer would: each server in turn, and the other when one gives no answer. */
+    /** As a load balancer would: each server in turn, and another when one gives no answer. */
+    const send = (request) =>
+      request(servers[turn++ % 3]).catch((error) => {
+        if (!(error instanceof TypeError)) throw error;
+        resent++;
+        return request(servers[0]);
+      });
     async function sendPair(candidateSucceeds) {
       const pair = [1, 2].map((configVersion) =>
         agent.trace({
@@ -32,13 +39,11 @@ test(
         }),
       );
       sent.push(...pair.map((trace) => trace.id));
-      await servers[turn++ % 2].api.post("/traces", pair).catch((error) => {
-        if (!(error instanceof TypeError)) throw error;
-        resent++;
-        return api.post("/traces", pair);
-      });
+      await send((server) => server.api.post("/traces", pair));
     }
 
+    const load = startMixedLoad(send);
+    await expect.poll(() => load.ids.length, { intervals: [50] }).toBeGreaterThan(150);
     const wave = times(12, () => sendPair(true));
     await wave[1];
     await doomed.stop("SIGKILL");
@@ -50,11 +55,12 @@ test(
       { status: "verifying", candidate_runs: "14", control_runs: "14" },
     ]);
 
-    // With a replacement, two servers compete for the verdict and for its notification.
+    // With a replacement, three servers compete for the verdict and for its notification.
     servers[1] = await launch();
     const stopTraffic = keepCalling(() => sendPair(false));
     await expect.poll(async () => (await api.get(`/patches/${id}`)).status).toBe("rolled_back");
-    await stopTraffic();
+    await Promise.all([stopTraffic(), load.stop()]);
+    await expectAbsorbed(storeEnv, load);
     await expect
       .poll(() => select(storeEnv, "select status, attempts from deliveries"))
       .toEqual([{ status: "delivered", attempts: "1" }]);
@@ -66,7 +72,7 @@ test(
 
     expect(receiver.requests.map(({ json }) => json.type)).toEqual(["patch.rolled_back"]);
     expect(await select(storeEnv, "select patch_id from rollbacks")).toEqual([{ patch_id: id }]);
-    expect(await storedIds(storeEnv)).toEqual(sent.sort());
+    expect(await storedIds(storeEnv)).toEqual([...sent, ...load.ids].sort());
     await expectConsistent(storeEnv);
   },
 );
