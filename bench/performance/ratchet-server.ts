@@ -11,11 +11,20 @@ export interface RatchetServer extends ServerProcess {
 }
 
 /** Starts the production build. */
-export async function startRatchet(dataDir: string): Promise<RatchetServer> {
-  const [port, key] = [await freePort(), randomUUID()];
+export async function startRatchet(
+  dataDir: string,
+  env: Record<string, string> = {},
+): Promise<RatchetServer> {
+  const [port, key] = [await freePort(), env.RATCHET_ADMIN_KEY ?? randomUUID()];
   const server = await launch({
     command: [process.execPath, path.join(packageRoot(), "dist/ratchet.js"), "serve"],
-    env: { PORT: String(port), RATCHET_HOST: "127.0.0.1", RATCHET_DATA_DIR: dataDir, RATCHET_ADMIN_KEY: key },
+    env: {
+      ...env,
+      PORT: String(port),
+      RATCHET_HOST: "127.0.0.1",
+      RATCHET_DATA_DIR: dataDir,
+      RATCHET_ADMIN_KEY: key,
+    },
     port,
     healthPath: "/api/v1/health",
   });
