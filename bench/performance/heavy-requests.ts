@@ -58,7 +58,7 @@ const configs: Requests = async function* (server) {
   yield { name: "that config's editor", path: "/patches/new?agentId=wide" };
 };
 
-const tools: Requests = async function* () {
+const tools: Requests = async function* (server) {
   const field = (index: number) => [`field_${index}`, { type: "string", maxLength: 100 + index }];
   yield send("registering 500 tools", "PUT", "/agents/handy/tools", {
     tools: times(500, (tool) => ({
@@ -79,6 +79,9 @@ const tools: Requests = async function* () {
   yield send("100 runs with 400 failing tools each", "POST", "/traces", times(100, failingRun));
   for (const tab of ["", "/tools", "/latency"])
     yield { name: `the ${tab.slice(1) || "overview"} page of those runs`, path: `/agents/handy${tab}` };
+  await server.api("PUT", "/agents/handy/config", { config: { retries: 0 } });
+  const patch = { agentId: "handy", title: "Retry", rationale: "Simulated.", set: { retries: 1 } };
+  yield send("a patch that cites those runs", "POST", "/patches", patch);
 };
 
 const longRun: Requests = async function* () {

@@ -14,6 +14,7 @@ import { otlp } from "./otlp";
 import { polling } from "./polling";
 import { figure, HEADER, toCells, type Row } from "./result";
 import { scale } from "./scale";
+import { stalls } from "./stalls";
 import { wrapper } from "./wrapper";
 
 const ROWS: Record<string, Row> = {
@@ -25,6 +26,7 @@ const ROWS: Record<string, Row> = {
   metrics,
   scale,
   contention,
+  stalls,
   polling,
   "fleet-page": fleetPage,
   import: largeFile,

@@ -1,12 +1,14 @@
 import path from "node:path";
+import type { MessagePort, TransferListItem } from "node:worker_threads";
 import pLimit from "p-limit";
 import type { Piscina } from "piscina";
 import type { Reader } from "@/db";
 import type { Store } from "@/db/backup";
+import { lendTurn, turnsAt } from "@/db/sqlite/turns";
 import { Refusal } from "@/lib/platform/core/errors";
 import { formatDuration } from "@/lib/platform/core/format";
 import { logFault } from "@/lib/platform/core/log";
-import { MINUTE, SECOND } from "@/lib/platform/core/time";
+import { HOUR, MINUTE, SECOND } from "@/lib/platform/core/time";
 import { setCurrentWorkers, type Lane, type WorkerCall } from "@/lib/platform/core/workers";
 import { packageRoot } from "../environment";
 import { valueOrThrow, type Outcome } from "./outcome";
@@ -22,6 +24,10 @@ interface Limits {
 const LIMITS: Record<Lane, Limits> = {
   // Two, so that one long task holds up no other request.
   requests: { threads: 2, heapMb: 512, timeoutMs: 2 * MINUTE },
+  // A thread has one task at a time, or its turn to write could come while it parses another's body.
+  writes: { threads: 2, heapMb: 1024, timeoutMs: 10 * MINUTE },
+  // A file comes at its sender's pace, for up to an hour.
+  uploads: { threads: 4, heapMb: 1024, timeoutMs: 2 * HOUR },
   background: { threads: 1, heapMb: 400, timeoutMs: 30 * SECOND },
 };
 /** Long enough that a page which refreshes itself keeps its thread. */
@@ -45,7 +51,9 @@ async function createPool(store: Store, { threads, heapMb }: Limits): Promise<Pi
     // Otherwise a thread's event loop stands still between tasks, and its connections go unattended.
     atomics: "disabled",
     recordTiming: false,
-  }).on("error", (error) => logFault(error, "A worker thread failed between tasks"));
+  })
+    .on("message", ({ turn }: { turn: MessagePort }) => lendTurn(turnsAt(store.sqliteFile), turn))
+    .on("error", (error) => logFault(error, "A worker thread failed between tasks"));
 }
 
 function openLane(store: Store, limits: Limits) {
@@ -54,14 +62,14 @@ function openLane(store: Store, limits: Limits) {
   let pool: Promise<Piscina> | undefined;
   let isClosed = false;
 
-  async function runNow(call: WorkerCall): Promise<Outcome> {
+  async function runNow(call: WorkerCall, transferList?: TransferListItem[]): Promise<Outcome> {
     const threads = await (pool ??= createPool(store, limits));
     const stopping = new Refusal("unavailable", "Ratchet is shutting down.");
     if (isClosed) throw stopping;
     const timeout = new AbortController();
     const timer = setTimeout(() => timeout.abort(), limits.timeoutMs);
     try {
-      return await threads.run(call, { filename: ENTRY, signal: timeout.signal });
+      return await threads.run(call, { filename: ENTRY, signal: timeout.signal, transferList });
     } catch (error) {
       if (isClosed) throw stopping;
       if (timeout.signal.aborted)
@@ -75,7 +83,8 @@ function openLane(store: Store, limits: Limits) {
   }
 
   return {
-    run: (call: WorkerCall) => inTurn(runNow, call).then(valueOrThrow),
+    run: (call: WorkerCall, transfer?: TransferListItem[]) =>
+      inTurn(runNow, call, transfer).then(valueOrThrow),
     async close() {
       isClosed = true;
       await (await pool)?.destroy();
@@ -87,9 +96,11 @@ function openLane(store: Store, limits: Limits) {
 export function startWorkers(read: Reader, store: Store, limits: Partial<Limits> = {}): () => Promise<void> {
   const lanes = {
     requests: openLane(store, { ...LIMITS.requests, ...limits }),
+    writes: openLane(store, { ...LIMITS.writes, ...limits }),
+    uploads: openLane(store, { ...LIMITS.uploads, ...limits }),
     background: openLane(store, { ...LIMITS.background, ...limits }),
   };
-  setCurrentWorkers({ read, run: (lane, call) => lanes[lane].run(call) });
+  setCurrentWorkers({ read, run: (lane, call, transfer) => lanes[lane].run(call, transfer) });
   return async () => {
     setCurrentWorkers(undefined);
     await Promise.all(Object.values(lanes).map((lane) => lane.close()));

@@ -1,12 +1,15 @@
 /** What a worker thread can run: each `workerTask` and `workerQuery`, with the module that exports it. */
 export const TASKS: Record<string, () => Promise<object>> = {
   agentTimeline: () => import("@/lib/views/agent-timeline"),
+  answerRoute: () => import("./answer-route"),
   changelogPart: () => import("@/lib/release/patches/changelog"),
+  checkSchemas: () => import("@/lib/diagnose/diagnosis/tools"),
   diagnoseStored: () => import("@/lib/diagnose/diagnosis/diagnose-stored"),
   evalReview: () => import("@/lib/evaluate/eval-review"),
   exportPart: () => import("@/lib/intake/files/export-traces"),
   fleetView: () => import("@/lib/views/fleet-view"),
   incidentReview: () => import("@/lib/views/incident-review"),
+  judgeByRule: () => import("@/lib/loop/judges/judge-runs"),
   latencyReport: () => import("@/lib/diagnose/diagnosis/latency-report"),
   listProblems: () => import("@/lib/release/fixes/track-problems"),
   listSessions: () => import("@/lib/observe/sessions/list-sessions"),
@@ -22,4 +25,6 @@ export const TASKS: Record<string, () => Promise<object>> = {
   toolReport: () => import("@/lib/views/tool-report"),
   traceView: () => import("@/lib/views/trace-view"),
   versionList: () => import("@/lib/views/version-list"),
+  waitingSpans: () => import("@/lib/loop/erasure/delete-spans"),
+  worstTool: () => import("@/lib/propose/suggestions/request-suggestion"),
 };

@@ -41,23 +41,23 @@ export async function openPostgres(
     timeouts,
   );
 
-  const pool = new Pool(url, { timeouts });
+  const db = databaseOf(new Pool(url, { timeouts }));
+  // Not on opening, since `ratchet verify` only reads.
+  return mayNotWrite ? { ...db, write: () => Promise.reject(new Error(mayNotWrite)) } : db;
+}
+
+/** For a worker thread, whose connections end with it. It has one task at a time, and so needs few. */
+export function joinPostgres(url: string): Database {
+  return databaseOf(new Pool(url, { max: 3 }));
+}
+
+function databaseOf(pool: Pool): Database {
   const { write, idle } = queueWrites(pool);
   return {
-    read: readerOf(pool),
-    // Not on opening, since `ratchet verify` only reads.
-    write: mayNotWrite ? () => Promise.reject(new Error(mayNotWrite)) : write,
+    read: drizzle(pool, { casing: "snake_case" }) as unknown as Reader,
+    write,
     // Dead rows are for autovacuum.
     purge: async () => {},
     close: () => idle().then(() => pool.end()),
   };
-}
-
-/** For a worker thread, whose connections end with it. It has one task at a time, and so needs few. */
-export function openPostgresReader(url: string): Reader {
-  return readerOf(new Pool(url, { max: 2 }));
-}
-
-function readerOf(pool: Pool): Reader {
-  return drizzle(pool, { casing: "snake_case" }) as unknown as Reader;
 }

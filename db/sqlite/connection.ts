@@ -8,23 +8,37 @@ import { quote, setOnClash } from "../column-names";
 import { createWriteQueue, type WriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
 import { createPurge } from "./purge";
+import { turnsAt, type TakeTurn } from "./turns";
 
 const MAX_CACHED_STATEMENTS = 300;
 /** The driver waits for a lock on the event loop, so it must not wait long. */
 const LOCK_WAIT_MS = 250;
+
+/** From the start, since any update leaves a copy of its row in free space. */
+const SECURE_DELETE = "secure_delete = ON";
 
 type Prepare = (sql: string) => Sqlite.Statement;
 
 export function openSqlite(file: string, migrations: string[][]): Database {
   const writer = connect(file);
   try {
-    // From the start, since any update leaves a copy of its row in free space.
-    writer.pragma("secure_delete = ON");
+    writer.pragma(SECURE_DELETE);
     migrate(writer, migrations);
   } catch (error) {
     writer.close();
     throw error;
   }
+  return databaseOf(writer, turnsAt(file));
+}
+
+/** For a worker thread, once the main one has opened the file. */
+export function joinSqlite(file: string, takeTurn: TakeTurn): Database {
+  const writer = connect(file, { fileMustExist: true });
+  writer.pragma(SECURE_DELETE);
+  return databaseOf(writer, takeTurn);
+}
+
+function databaseOf(writer: Sqlite.Database, takeTurn: TakeTurn): Database {
   for (const setting of [
     "journal_mode = WAL",
     "synchronous = FULL",
@@ -33,12 +47,12 @@ export function openSqlite(file: string, migrations: string[][]): Database {
   ])
     writer.pragma(setting);
 
-  const reader = openSqliteReader(file);
-  const { write, idle } = queueWrites(writer);
+  const reader = openReader(writer.name);
+  const { write, idle } = queueWrites(writer, takeTurn);
   return {
     read: reader.read,
     write,
-    purge: createPurge(writer),
+    purge: createPurge(writer, takeTurn),
     async close() {
       await idle();
       reader.close();
@@ -48,7 +62,7 @@ export function openSqlite(file: string, migrations: string[][]): Database {
 }
 
 /** SQLite has one lock, so every write has all of it. */
-function queueWrites(writer: Sqlite.Database): WriteQueue {
+function queueWrites(writer: Sqlite.Database, takeTurn: TakeTurn): WriteQueue {
   const cached = cachingPrepare(writer);
   const prepare: Prepare = (sql) => {
     // A full disk ends the transaction, and a query that was started with the failed one would then commit by itself.
@@ -58,8 +72,14 @@ function queueWrites(writer: Sqlite.Database): WriteQueue {
   };
   const tx: Transaction = Object.assign(withDrizzle(prepare), insertersWith(prepare), { lockAll() {} });
   const execute = (sql: string) => writer.exec(sql);
-  return createWriteQueue(() => {
-    execute("begin immediate");
+  return createWriteQueue(async () => {
+    const endTurn = await takeTurn();
+    try {
+      execute("begin immediate");
+    } catch (error) {
+      endTurn();
+      throw error;
+    }
     return {
       covers: () => true,
       async run(work) {
@@ -73,12 +93,18 @@ function queueWrites(writer: Sqlite.Database): WriteQueue {
       },
       send: execute,
       execute,
-      end: () => writer.inTransaction && execute("rollback"),
+      end() {
+        try {
+          if (writer.inTransaction) execute("rollback");
+        } finally {
+          endTurn();
+        }
+      },
     };
   });
 }
 
-export function openSqliteReader(file: string): { read: Reader; close(): void } {
+function openReader(file: string): { read: Reader; close(): void } {
   const reader = connect(file, { readonly: true });
   // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
   reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());

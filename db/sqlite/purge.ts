@@ -1,8 +1,9 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import type { Database } from "..";
+import type { TakeTurn } from "./turns";
 
-/** A rewrite holds up the event loop, and has a copy of the file in memory. */
+/** A rewrite holds up every write, and has a copy of the file in memory. */
 const MAX_REWRITTEN_BYTES = 64 * 1024 * 1024;
 /** So that many erasures in a row spend about a tenth of the time on it. */
 const REST_FACTOR = 10;
@@ -13,7 +14,7 @@ const READERS = { waitMs: 3000, pollMs: 20 };
  * `secure_delete` overwrites a deleted row, but not the fragments that were left when it moved between pages. Only
  * writing the file anew removes those.
  */
-export function createPurge(writer: Sqlite.Database): Database["purge"] {
+export function createPurge(writer: Sqlite.Database, takeTurn: TakeTurn): Database["purge"] {
   let restsUntil = 0;
   let timer: NodeJS.Timeout | undefined;
   const pragma = (name: string) => writer.pragma(name, { simple: true }) as number;
@@ -38,7 +39,7 @@ export function createPurge(writer: Sqlite.Database): Database["purge"] {
     }
   }
 
-  /** False if a reader is in the way. SQLite's own wait for that would hold up the event loop. */
+  /** False if a reader is in the way. SQLite's own wait for that would hold up the thread. */
   function emptyLog(): boolean {
     const timeout = pragma("busy_timeout");
     pragma("busy_timeout = 0");
@@ -49,14 +50,20 @@ export function createPurge(writer: Sqlite.Database): Database["purge"] {
     }
   }
 
-  async function purge({ rewrite = false, isServing = true } = {}): Promise<void> {
-    while (writer.inTransaction) await nextTurn();
-    if (!writer.open) return;
+  async function inTurn<T>(work: () => T): Promise<T | undefined> {
+    const endTurn = await takeTurn();
     try {
-      if (rewrite) (isServing ? rewriteFile : rewriteAnySize)();
+      return writer.open ? work() : undefined;
+    } finally {
+      endTurn();
+    }
+  }
+
+  async function purge({ rewrite = false, isServing = true } = {}): Promise<void> {
+    try {
+      if (rewrite) await inTurn(isServing ? rewriteFile : rewriteAnySize);
       const until = performance.now() + READERS.waitMs;
-      while (writer.open && (writer.inTransaction || !emptyLog()) && performance.now() < until)
-        await sleep(READERS.pollMs);
+      while ((await inTurn(emptyLog)) === false && performance.now() < until) await sleep(READERS.pollMs);
     } catch (error) {
       // The rows are gone already. With a full disk, or a lock held elsewhere, their copies go the next time.
       if (!(error instanceof Sqlite.SqliteError)) throw error;

@@ -8,7 +8,7 @@ import { holdBytes } from "./admission";
 
 const MB = 1024 * 1024;
 export const MAX_BATCH_BYTES = 32 * MB;
-const MAX_JSON_BYTES = 4 * MB;
+export const MAX_JSON_BYTES = 4 * MB;
 
 export function mediaType(request: Request): string {
   return (request.headers.get("content-type") ?? "").split(";")[0]!.trim().toLowerCase();
@@ -78,7 +78,7 @@ export function decodeText(bytes: Buffer): string {
   return isUtf8(bytes) || /[^\0-\x7f\uFFFD]/.test(text) ? text : iconv.decode(bytes, "windows-1252");
 }
 
-export async function readText(request: Request, limit: number): Promise<string> {
+export function textOf(request: Request, bytes: Buffer): string {
   const type = mediaType(request);
   // curl and fetch label a body as a form or as plain text unless told otherwise.
   if (!/^$|json|^text\/plain$|^application\/x-www-form-urlencoded$/.test(type)) {
@@ -87,7 +87,7 @@ export async function readText(request: Request, limit: number): Promise<string>
       `Content-Type "${type}" is not supported here; send application/json.`,
     );
   }
-  return decodeText(await readBytes(request, limit));
+  return decodeText(bytes);
 }
 
 /** `Response.json` cannot write a bigint. */
@@ -96,8 +96,8 @@ export function jsonResponse(value: unknown, headers: Record<string, string>): R
 }
 
 /** An empty body reads as an empty object, for the routes whose fields are all optional. */
-export async function readJson(request: Request, limit = MAX_JSON_BYTES): Promise<unknown> {
-  const text = await readText(request, limit);
+export function jsonOf(request: Request, bytes: Buffer): unknown {
+  const text = textOf(request, bytes);
   try {
     return text.trim() === "" ? {} : parseJson(text);
   } catch (error) {

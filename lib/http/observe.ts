@@ -6,7 +6,7 @@ export type Handler = (request: Request, segment: { params: Promise<object> }) =
 const ID_SEGMENT = /^(\/api\/v1\/[^/]+|\/ofrep\/v1\/evaluate\/flags)\/[^/]+/;
 
 /** The path as the OpenAPI document has it. Next does not tell a handler its own. */
-function templateOf(request: Request, params: object | undefined): string {
+export function templateOf(request: Request, params: object | undefined): string {
   const { pathname } = new URL(request.url);
   return params && "id" in params ? pathname.replace(ID_SEGMENT, "$1/{id}") : pathname;
 }

@@ -3,7 +3,7 @@ import type { Context } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { decodeRequest, encodeReply, type Signal } from "@/lib/intake/otlp/protobuf";
 import { parseLenientJson } from "@/lib/platform/core/json-lenient";
-import { MAX_BATCH_BYTES, mediaType, readBytes, readText } from "./body";
+import { mediaType, textOf } from "./body";
 import { route, type Route } from "./route";
 
 const PROTOBUF = "application/x-protobuf";
@@ -23,20 +23,21 @@ export function otlpRoute(
     summary,
     access: "send",
     scopedBy: "handler",
+    isBulk: true,
     rawBody: { "application/json": z.looseObject({}), [PROTOBUF]: z.unknown() },
     answer: z.object({
       partialSuccess: z.object({ [REJECTED_COUNTS[signal]]: z.int(), errorMessage: z.string() }).optional(),
     }),
     otherType: PROTOBUF,
     restate: otlpError,
-    handle: async ({ request, context }) =>
-      otlpAnswer(request, signal, await ingest(context, await readOtlp(request, signal))),
+    handle: async ({ request, bytes, context }) =>
+      otlpAnswer(request, signal, await ingest(context, readOtlp(request, bytes, signal))),
   });
 }
 
-async function readOtlp(request: Request, signal: Signal): Promise<unknown> {
-  if (isProtobuf(request)) return decodeRequest(await readBytes(request, MAX_BATCH_BYTES), signal);
-  const text = await readText(request, MAX_BATCH_BYTES);
+function readOtlp(request: Request, bytes: Buffer, signal: Signal): unknown {
+  if (isProtobuf(request)) return decodeRequest(bytes, signal);
+  const text = textOf(request, bytes);
   if (text === "") return {};
   try {
     return parseLenientJson(text);

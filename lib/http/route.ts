@@ -5,13 +5,15 @@ import type { Caller, Permission } from "@/lib/platform/access/roles";
 import type { Context } from "@/lib/platform/core/context";
 import { parseOrRefuse } from "@/lib/platform/core/errors";
 import { storable } from "@/lib/platform/core/text";
+import { currentWorkers, type Lane } from "@/lib/platform/core/workers";
 import { actingAs } from "@/lib/platform/access/actors";
 import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { admit } from "./admission";
 import { authorize, refuseCrossOrigin } from "./authorize";
-import { jsonResponse, MAX_BATCH_BYTES, readJson } from "./body";
+import { jsonOf, jsonResponse, MAX_BATCH_BYTES, MAX_JSON_BYTES, readBytes } from "./body";
 import { errorResponse } from "./error-response";
-import { observe, untimed, type Handler } from "./observe";
+import { observe, templateOf, untimed, type Handler } from "./observe";
+import { answerOnWorker } from "./on-worker";
 import { checkScope, type ScopedBy } from "./route-scope";
 
 type Access = Permission | "public";
@@ -22,6 +24,8 @@ interface RouteInput<A extends Access, Query, Body> {
   id: string;
   query: Query;
   body: Body;
+  /** The body as it was sent, unzipped. Empty for an upload. */
+  bytes: Buffer;
   caller: A extends "public" ? null : Caller;
   /** For verbs. */
   context: Context;
@@ -43,7 +47,11 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   body?: z.ZodType<Body>;
   /** Allows a body as large as a batch of traces. */
   isBulk?: boolean;
-  /** Documents a body that the handler reads by itself. */
+  /** The handler streams `request.body`, of any size, on a worker thread. */
+  isUpload?: boolean;
+  /** Runs on a worker thread, as any request with a large body does. Not for an answer that streams. */
+  isHeavy?: boolean;
+  /** Documents a body that the handler parses by itself. */
   rawBody?: Record<string, z.ZodType>;
   /** The shape of a JSON answer, or the media type of another. Null for a route that never answers 200. */
   answer: z.ZodType<Answer> | string | null;
@@ -56,7 +64,29 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   handle(input: RouteInput<A, Query, Body>): Promise<NoInfer<Answer> | Response>;
 }
 
-export type Route = Handler & { spec: RouteSpec };
+export type Route = Handler & {
+  spec: RouteSpec;
+  /** For a worker thread, with the body that the main one has read. */
+  answer(request: Request, params: { id: string }, bytes?: Buffer): Promise<Response>;
+};
+
+/** Up to these sizes a body is handled on the main thread. A byte of a config takes longer than one of a trace. */
+const SMALL_BYTES = { bulk: 1024 * 1024, other: 64 * 1024 };
+const NO_BYTES = Buffer.alloc(0);
+
+function readBody(spec: RouteSpec, request: Request): Promise<Buffer> | Buffer {
+  if (spec.isUpload || !(spec.body || spec.rawBody)) return NO_BYTES;
+  return readBytes(request, spec.isBulk ? MAX_BATCH_BYTES : MAX_JSON_BYTES);
+}
+
+function laneFor(spec: RouteSpec, { method }: Request, bytes: Buffer): Lane | null {
+  if (spec.isUpload) return "uploads";
+  // Wrong keys at sign-in are counted in the main thread's memory, and no stranger may start a thread.
+  if (spec.access === "public") return null;
+  if (!spec.isHeavy && bytes.length <= SMALL_BYTES[spec.isBulk || spec.rawBody ? "bulk" : "other"])
+    return null;
+  return method === "GET" || method === "HEAD" ? "requests" : "writes";
+}
 
 /** An empty parameter, as a form sends for an empty field, is one left out. */
 function queryOf(request: Request): Record<string, string> {
@@ -75,11 +105,15 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
     return { caller, reader };
   }
 
-  async function handler(request: Request, segment: { params: Promise<object> }): Promise<Response> {
+  async function answer(
+    request: Request,
+    params: { id?: string } | undefined,
+    read?: Buffer,
+  ): Promise<Response> {
     try {
       const db = currentDatabase();
       refuseCrossOrigin(request);
-      const id = storable((((await segment.params) ?? {}) as { id?: string }).id ?? "");
+      const id = storable(params?.id ?? "");
       const { caller, reader } = await checkAccess(db.read, request, id);
       const wait = async <T>(waiting: Promise<T>): Promise<T> => {
         const result = await untimed(request, waiting);
@@ -87,20 +121,25 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
         return result;
       };
       const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
-      const answer = await admit(request, async () => {
-        const body =
-          spec.body &&
-          parseOrRefuse(spec.body, await readJson(request, spec.isBulk ? MAX_BATCH_BYTES : undefined));
+      const result = await admit(request, async () => {
+        const bytes = read ?? (await readBody(spec as RouteSpec, request));
+        const [workers, lane] = [currentWorkers(), laneFor(spec as RouteSpec, request, bytes)];
+        if (workers && lane) {
+          const sent = { path: templateOf(request, params), id, body: spec.isUpload ? request.body : bytes };
+          return answerOnWorker(workers, lane, request, sent);
+        }
+        const body = spec.body && parseOrRefuse(spec.body, jsonOf(request, bytes));
         const now = Date.now();
         const context = { db, now, ...(caller ? actingAs(caller) : { actor: "anonymous" }) };
-        const input = { request, id, query, body, caller, context, db: reader, now, wait };
+        const input = { request, id, query, body, bytes, caller, context, db: reader, now, wait };
         return spec.handle(input as RouteInput<A, Query, Body>);
       });
-      return answer instanceof Response ? answer : jsonResponse(answer, { "cache-control": "no-store" });
+      return result instanceof Response ? result : jsonResponse(result, { "cache-control": "no-store" });
     } catch (error) {
       const response = errorResponse(error);
       return spec.restate?.(response, request) ?? response;
     }
   }
-  return Object.assign(observe(handler), { spec: spec as RouteSpec });
+  const handler = observe(async (request, segment) => answer(request, await segment.params));
+  return Object.assign(handler, { spec: spec as RouteSpec, answer });
 }

@@ -70,7 +70,7 @@ async function readLatencyReport(
   version?: number,
 ): Promise<LatencyReport> {
   const metrics = await agentMetrics(db, agent.id, range, { version });
-  const counters = await readCounters(db, agent.id, range, version);
+  const counters = await readCounters(db, agent.id, range, { version });
   const timedRuns = counters.byKey.get(KEYS.time("model"))?.count ?? 0;
   const meanOf = (part: string) =>
     timedRuns > 0 ? counters.byKey.get(KEYS.time(part))!.total / timedRuns : null;

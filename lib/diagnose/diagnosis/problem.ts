@@ -7,8 +7,9 @@ import { MARKS } from "@/lib/platform/redaction/marks";
 const FAILURE_PREFIX = "failure:";
 const FINDING_PREFIX = "finding:";
 
+export const PROBLEM_PREFIXES = [FAILURE_PREFIX, FINDING_PREFIX];
 export const isProblemKey = (key: string): boolean =>
-  key.startsWith(FAILURE_PREFIX) || key.startsWith(FINDING_PREFIX);
+  PROBLEM_PREFIXES.some((prefix) => key.startsWith(prefix));
 
 type FailedRun = Pick<RecordedTrace, "error" | "outcome" | "incomplete" | "failureClass" | "steps">;
 

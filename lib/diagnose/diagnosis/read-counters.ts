@@ -1,4 +1,4 @@
-import { and, eq, gte, lt, sum } from "drizzle-orm";
+import { and, eq, gte, lt, or, sql, sum } from "drizzle-orm";
 import { counters, rollups, type Reader } from "@/db";
 import { ceilTo, floorTo, HOUR, type Range } from "@/lib/platform/core/time";
 import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
@@ -16,11 +16,12 @@ export function wholeHours({ from, to }: Range): Range {
   return { from: floorTo(from, HOUR), to: ceilTo(to, HOUR) };
 }
 
+/** `prefixes` leaves out other keys. An agent has several for each tool, and may have called thousands. */
 export async function readCounters(
   db: Reader,
   agentId: string,
   range: Range,
-  version?: number,
+  { version, prefixes = [] }: { version?: number; prefixes?: string[] } = {},
 ): Promise<Counters> {
   const { from, to } = wholeHours(range);
   const rows = await db
@@ -37,6 +38,7 @@ export async function readCounters(
         gte(counters.hour, from),
         lt(counters.hour, to),
         version ? eq(counters.version, version) : undefined,
+        or(...prefixes.map((prefix) => sql`substr(${counters.key}, 1, ${prefix.length}) = ${prefix}`)),
       ),
     )
     .groupBy(counters.key, counters.version);

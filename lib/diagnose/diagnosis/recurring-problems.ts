@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Reader } from "@/db";
 import { severity, SEVERITY_WEIGHTS } from "@/lib/observe/traces/finding";
 import { floorTo, HOUR, isoTime, toIso, type Range } from "@/lib/platform/core/time";
-import { describeProblem, isFailureFinding, isProblemKey } from "./problem";
+import { describeProblem, isFailureFinding, isProblemKey, PROBLEM_PREFIXES } from "./problem";
 import { problemRecords } from "./problem-records";
 import { readCounters, wholeHours, type Counters } from "./read-counters";
 
@@ -60,8 +60,9 @@ export async function recurringProblems(
   onlyKey?: string,
 ): Promise<Problem[]> {
   const { from, to } = wholeHours(range);
-  const whole = counted ?? (await readCounters(db, agentId, range));
-  const early = await readCounters(db, agentId, { from, to: floorTo((from + to) / 2, HOUR) });
+  const read = (within: Range) => readCounters(db, agentId, within, { prefixes: PROBLEM_PREFIXES });
+  const whole = counted ?? (await read(range));
+  const early = await read({ from, to: floorTo((from + to) / 2, HOUR) });
   const commonest = [...whole.byKey]
     .filter(([key]) => isProblemKey(key) && key === (onlyKey ?? key))
     .sort(([, a], [, b]) => b.count - a.count)

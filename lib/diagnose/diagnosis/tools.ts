@@ -8,6 +8,7 @@ import { compileTools } from "@/lib/diagnose/checks/toolbox";
 import { fingerprint } from "@/lib/agents/configs/change";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
+import { workerTask } from "@/lib/platform/core/workers";
 import { appendEvent } from "@/lib/platform/events/append-event";
 
 export const toolsInput = z.object({ tools: z.array(toolInput).max(500) });
@@ -25,11 +26,13 @@ export async function toolsOf(db: Reader, agentId: string): Promise<ToolSpec[]> 
   return (row?.tools ?? []) as ToolSpec[];
 }
 
+export const checkSchemas = workerTask("checkSchemas", (tools: ToolSpec[]) => void compileTools(tools));
+
 /** Every process of an agent sends its tools as it starts, so the same set again is no event. */
 export async function registerTools(context: Context, agentId: string, tools: ToolSpec[]): Promise<void> {
   const row = { tools, fingerprint: fingerprint({ tools }) };
   if ((await storedFingerprint(context.db.read, agentId)) === row.fingerprint) return;
-  compileTools(tools);
+  await checkSchemas(tools);
   await transact(context, async (write) => {
     await ensureAgent(write, agentId);
     await write.tx

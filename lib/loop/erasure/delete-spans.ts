@@ -13,8 +13,9 @@ import { literally } from "@/lib/observe/traces/search-text";
 import { nameOfRun, otlpTraceOf, RUN_PREFIX } from "@/lib/observe/traces/tombstones";
 import type { Scope } from "@/lib/platform/access/scope";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { stringifyJson } from "@/lib/platform/core/json";
+import type { Page } from "@/lib/platform/core/paging";
+import { workerQuery } from "@/lib/platform/core/workers";
 
 const GROUPS_AT_ONCE = 100;
 
@@ -57,43 +58,41 @@ export interface WaitingSpan extends Pick<StoredSpan, "userId" | "sessionId"> {
   sentBy: Scope;
 }
 
-/** The spans that have made no run so far and hold this value, a page at a time. */
-export async function* waitingSpans(db: Reader, value: string): AsyncGenerator<WaitingSpan[]> {
+/** A page of the spans that have made no run so far and hold this value. */
+async function readWaitingSpans(db: Reader, value: string, cursor: string): Promise<Page<WaitingSpan>> {
   const holdsValue = sql`${spans.span} like ${`%${literally(stringifyJson(value))}%`} escape '\\'`;
   const hasNoRun = or(isNull(spanTraces.runIds), eq(spanTraces.runIds, {}));
-  for (let after = ""; ; await giveWay()) {
-    const groups = await db
-      .select({ id: spanTraces.id, scope: spanTraces.scope, hasNoRun: sql`${hasNoRun}`.mapWith(Boolean) })
-      .from(spanTraces)
-      .where(gt(spanTraces.id, after))
-      .orderBy(spanTraces.id)
-      .limit(GROUPS_AT_ONCE);
-    if (groups.length === 0) return;
-    after = groups.at(-1)!.id;
-    const senders = new Map(
-      groups.flatMap((group) => (group.hasNoRun ? [[group.id, group.scope as Scope]] : [])),
-    );
-    const ids = [...senders.keys()];
-    const runIds = ids.flatMap((id) => (id.startsWith(RUN_PREFIX) ? id.slice(RUN_PREFIX.length) : []));
-    const sized = (which: SQL) =>
-      db
-        .select({ traceId: spans.traceId, id: spans.id, runId: spans.runId, bytes: bytesOf(spans.span) })
-        .from(spans)
-        .where(and(which, holdsValue));
-    const found = [
-      ...(await sized(inArray(spans.traceId, ids))).filter((row) => !row.runId),
-      ...(await sized(inArray(spans.runId, runIds))),
-    ];
-    const rows: WaitingSpan[] = [];
-    for (const [traceId, own] of groupBy(found, (row) => row.traceId))
-      for (const part of byBytes(own))
-        for (const some of chunks(part.map(({ id }) => id))) {
-          const isOfPart = and(eq(spans.traceId, traceId), inArray(spans.id, some));
-          rows.push(...(await db.select().from(spans).where(isOfPart)).map((row) => toWaiting(row, senders)));
-        }
-    yield rows;
-  }
+  const groups = await db
+    .select({ id: spanTraces.id, scope: spanTraces.scope, hasNoRun: sql`${hasNoRun}`.mapWith(Boolean) })
+    .from(spanTraces)
+    .where(gt(spanTraces.id, cursor))
+    .orderBy(spanTraces.id)
+    .limit(GROUPS_AT_ONCE);
+  const senders = new Map(
+    groups.flatMap((group) => (group.hasNoRun ? [[group.id, group.scope as Scope]] : [])),
+  );
+  const ids = [...senders.keys()];
+  const runIds = ids.flatMap((id) => (id.startsWith(RUN_PREFIX) ? id.slice(RUN_PREFIX.length) : []));
+  const sized = (which: SQL) =>
+    db
+      .select({ traceId: spans.traceId, id: spans.id, runId: spans.runId, bytes: bytesOf(spans.span) })
+      .from(spans)
+      .where(and(which, holdsValue));
+  const found = [
+    ...(await sized(inArray(spans.traceId, ids))).filter((row) => !row.runId),
+    ...(await sized(inArray(spans.runId, runIds))),
+  ];
+  const rows: WaitingSpan[] = [];
+  for (const [traceId, own] of groupBy(found, (row) => row.traceId))
+    for (const part of byBytes(own))
+      for (const some of chunks(part.map(({ id }) => id))) {
+        const isOfPart = and(eq(spans.traceId, traceId), inArray(spans.id, some));
+        rows.push(...(await db.select().from(spans).where(isOfPart)).map((row) => toWaiting(row, senders)));
+      }
+  return { items: rows, nextCursor: groups[GROUPS_AT_ONCE - 1]?.id ?? null };
 }
+
+export const waitingSpans = workerQuery("waitingSpans", readWaitingSpans);
 
 function toWaiting(
   { traceId, runId, span }: typeof spans.$inferSelect,

@@ -10,7 +10,6 @@ import { covers, reaches, requireAgent, type Scope } from "@/lib/platform/access
 import { scopedReader } from "@/lib/platform/access/scoped-reader";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { plural } from "@/lib/platform/core/format";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { newId } from "@/lib/platform/core/ids";
 import { clientId, cutText, orNumber } from "@/lib/platform/core/text";
 import { SECOND } from "@/lib/platform/core/time";
@@ -175,7 +174,6 @@ async function carryOut(context: Context, pending: Pending, withinMs: number): P
       (await findRow(write.tx, erasures, "id", pending.id)) ? step(write, pending) : false;
     while (await transact(context, ifPending)) {
       if (performance.now() >= deadline) return false;
-      await giveWay();
     }
     return true;
   };
@@ -211,8 +209,10 @@ async function deleteWaitingSpans(context: Context, pending: Pending): Promise<v
     pending.scope as Scope,
     spellings(pending.subject)[1]!,
   ];
-  for await (const page of waitingSpans(context.db.read, subject)) {
-    const own = page.filter((sent) => {
+  for (let cursor: string | null = ""; cursor !== null;) {
+    const page = await waitingSpans(context.db.read, subject, cursor);
+    cursor = page.nextCursor;
+    const own = page.items.filter((sent) => {
       // A span may mention an agent that its sender does not reach, and is then not that agent's.
       const span = reaches(sent.sentBy, sent.agentId ?? "") ? sent : { ...sent, agentId: undefined };
       return (

@@ -1,24 +1,21 @@
 import { and, eq, lt, lte } from "drizzle-orm";
-import { judges, judgeUsage, traces, type Reader } from "@/db";
+import { judges, judgeUsage } from "@/db";
 import { settledSeq } from "@/db/settled-seq";
 import { findRow } from "@/db/find-row";
 import { spendOf } from "@/lib/diagnose/judges/find-judges";
 import { addSpend, JUDGE_SOURCE, scoreNameOf, type JudgeRow } from "@/lib/diagnose/judges/judge";
-import { prepareJudge, type Attempt } from "@/lib/diagnose/judges/judge-run";
 import { recordScores } from "@/lib/loop/record-scores";
 import { RANK } from "@/lib/observe/scores/score";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
-import { giveWay } from "@/lib/platform/core/give-way";
 import { DAY, floorTo, MINUTE, SECOND } from "@/lib/platform/core/time";
-import { getIntegration, requireModel } from "@/lib/release/integrations";
+import { getIntegration } from "@/lib/release/integrations";
+import { judgeRuns, type JudgedRun } from "./judge-runs";
 import { nextRuns, type Batch } from "./next-runs";
 
 /** Longer than a model may take by default. After it, another server takes over from one that died. */
 export const JUDGE_LEASE = 4 * MINUTE;
 const [MIN_BACKOFF, MAX_BACKOFF] = [5 * SECOND, 10 * MINUTE];
 const RUBRICS_AT_ONCE = 3;
-
-type Result = Attempt & { traceId: string; seq: number };
 
 let rubricsAtWork = 0;
 
@@ -44,22 +41,7 @@ function isStill({ id, revision, afterSeq }: JudgeRow, nextAttemptAt: number) {
   );
 }
 
-async function judgeBatch(db: Reader, { definition }: JudgeRow, { runIds }: Batch): Promise<Result[]> {
-  const attempt = prepareJudge(db, definition, requireModel);
-  const judgeOne = async (traceId: string): Promise<Result[]> => {
-    const run = await findRow(db, traces, "id", traceId);
-    return run ? [{ ...(await attempt(run)), traceId, seq: run.seq }] : [];
-  };
-  if (definition.kind === "rubric") return (await Promise.all(runIds.map(judgeOne))).flat();
-  const results: Result[] = [];
-  for (const traceId of runIds) {
-    results.push(...(await judgeOne(traceId)));
-    await giveWay();
-  }
-  return results;
-}
-
-async function addUsage({ tx, now }: WriteContext, judgeId: string, results: Result[]): Promise<void> {
+async function addUsage({ tx, now }: WriteContext, judgeId: string, results: JudgedRun[]): Promise<void> {
   if (results.length === 0 || !(await findRow(tx, judges, "id", judgeId))) return;
   const spend = results.map((result) => result.spend).reduce(addSpend, await spendOf(tx, judgeId, now));
   await tx
@@ -74,7 +56,7 @@ async function finish(
   judge: JudgeRow,
   lease: number,
   batch: Batch,
-  all: Result[],
+  all: JudgedRun[],
 ): Promise<JudgeRow | undefined> {
   const asked = all.filter(({ askedModel }) => askedModel);
   const isDown = !asked.some(({ judgement }) => judgement) && (asked.length > 0 || judge.failures > 0);
@@ -119,7 +101,7 @@ async function runJudge({ db, actor }: Context, first: JudgeRow, clock: () => nu
     if (!batch) return;
     const lease = clock() + JUDGE_LEASE + ((await getIntegration(db.read, "model"))?.timeoutMs ?? 0);
     if (!(await claim(context(), current, lease))) return;
-    const results = await judgeBatch(db.read, current, batch);
+    const results = await judgeRuns(db.read, current.definition, batch.runIds);
     judge = await transact(context(), (write) => finish(write, current, lease, batch, results));
   }
 }

@@ -1,9 +1,10 @@
+import type { TransferListItem } from "node:worker_threads";
 import type { Reader } from "@/db";
 import type { Scope } from "@/lib/platform/access/scope";
 import { scopeWithin } from "@/lib/platform/access/scoped-reader";
 
 /** Each has threads of its own, so that no request waits behind a backlog. */
-export type Lane = "requests" | "background";
+export type Lane = "requests" | "writes" | "uploads" | "background";
 
 export interface WorkerCall {
   name: string;
@@ -15,11 +16,14 @@ export interface WorkerCall {
 export interface Workers {
   /** The reader that the threads' own connections stand in for. */
   read: Reader;
-  run(lane: Lane, call: WorkerCall): Promise<unknown>;
+  /** What `transfer` lists of the arguments is moved to the thread, not copied. */
+  run(lane: Lane, call: WorkerCall, transfer?: TransferListItem[]): Promise<unknown>;
 }
 
 // The command that starts the threads and the routes that use them are bundled apart.
 const shared = globalThis as { ratchetWorkers?: Workers };
+
+export const currentWorkers = (): Workers | undefined => shared.ratchetWorkers;
 
 export function setCurrentWorkers(workers: Workers | undefined): void {
   shared.ratchetWorkers = workers;

@@ -8,6 +8,7 @@ import { DAY } from "@/lib/platform/core/time";
 import { problemKey } from "@/lib/diagnose/diagnosis/problem-records";
 import { readCounters } from "@/lib/diagnose/diagnosis/read-counters";
 import { scorecards } from "@/lib/diagnose/diagnosis/scorecards";
+import { workerQuery } from "@/lib/platform/core/workers";
 import { getIntegration, requireModel } from "@/lib/release/integrations";
 import { enqueueJob, latestJobs } from "@/lib/platform/jobs/jobs";
 import { runningRollout } from "@/lib/release/patches/find-patches";
@@ -45,6 +46,10 @@ export async function suggestByItself(write: WriteContext, agent: Agent, subject
   await enqueueJob({ ...write, identity: null }, "suggest", agent.id, subject, write.now - ASK_AGAIN_AFTER);
 }
 
+export const worstTool = workerQuery("worstTool", async (db, agentId: string, version: number, now: number) =>
+  scorecards(await readCounters(db, agentId, { from: now - DAY, to: now + 1 }, { version }), []).at(0),
+);
+
 /** Asks for a rewrite of each agent's worst tool, if that needs one on the stable version. */
 export async function suggestRewrites(context: Context): Promise<void> {
   const [db, { now }] = [context.db.read, context];
@@ -52,10 +57,7 @@ export async function suggestRewrites(context: Context): Promise<void> {
   await tryEach(context, "rewrites", rows, async (row) => {
     const agent = toAgent(row);
     if (!asksByItself(agent) || (await runningRollout(db, agent.id))) return;
-    const [worst] = scorecards(
-      await readCounters(db, agent.id, { from: now - DAY, to: now + 1 }, agent.stableVersion!),
-      [],
-    );
+    const worst = await worstTool(db, agent.id, agent.stableVersion!, now);
     if (!worst?.needsRewrite) return;
     const subject = `tool:${worst.name}`;
     if ((await latestJobs(db, agent.id, subject)).some((job) => job.createdAt >= now - ASK_AGAIN_AFTER))

@@ -1,5 +1,6 @@
 import { and, eq, lte } from "drizzle-orm";
 import { patches, type Reader } from "@/db";
+import { PROBLEM_PREFIXES } from "@/lib/diagnose/diagnosis/problem";
 import type { Context } from "@/lib/platform/core/context";
 import { ceilTo, HOUR } from "@/lib/platform/core/time";
 import { readCounters } from "@/lib/diagnose/diagnosis/read-counters";
@@ -23,7 +24,12 @@ export function measureEffects(context: Context): Promise<boolean> {
   return forEachDue(context, "effects", due, async (write, { id }) => {
     const { agentId, title, evidence, effects, rollout, closedAt } = await getPatch(write.tx, id);
     const period = async (from: number, length: number): Promise<Period> => {
-      const { runs, failures, byKey } = await readCounters(write.tx, agentId, { from, to: from + length });
+      const { runs, failures, byKey } = await readCounters(
+        write.tx,
+        agentId,
+        { from, to: from + length },
+        { prefixes: PROBLEM_PREFIXES },
+      );
       return { runs, cases: evidence.aim ? (byKey.get(evidence.aim.key)?.count ?? 0) : failures };
     };
     const [keptAt, week] = [Date.parse(closedAt!), effects.length + 1];

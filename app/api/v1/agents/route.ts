@@ -6,6 +6,7 @@ export const GET = route({
   summary: "List agents",
   access: "read",
   query: pageQuery,
+  isHeavy: true,
   answer: pageOf(agentOverviewSchema),
   handle: ({ db, query, now }) => listAgents(db, query, now),
 });

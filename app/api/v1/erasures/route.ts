@@ -6,6 +6,7 @@ export const POST = route({
   access: "operate",
   scopedBy: "handler",
   body: erasureInput,
+  isHeavy: true,
   answer: erasureSchema,
   handle: ({ context, body }) => eraseRuns(context, body),
 });

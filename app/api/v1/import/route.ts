@@ -10,6 +10,7 @@ export const POST = route({
   access: "send",
   scopedBy: "handler",
   query: importOptions,
+  isUpload: true,
   rawBody: { "application/octet-stream": z.string().meta({ format: "binary" }) },
   answer: importResultSchema,
   handle: ({ request, context, query, caller }) =>

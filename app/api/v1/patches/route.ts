@@ -9,6 +9,7 @@ export const GET = route({
   summary: "List patches",
   access: "review",
   query: patchQuery,
+  isHeavy: true,
   answer: pageOf(patchSchema),
   handle: ({ db, query }) => listPatches(db, query),
 });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { MAX_BATCH_BYTES, mediaType, readText } from "@/lib/http/body";
+import { mediaType, textOf } from "@/lib/http/body";
 import { route } from "@/lib/http/route";
 import { ingestScores } from "@/lib/intake/ingest-scores";
 import { ingestResultSchema, readBatch, refuseIfNoneValid } from "@/lib/intake/read-batch";
@@ -20,13 +20,14 @@ export const POST = route({
   summary: "Score runs or sessions, up to 10,000 at a time",
   access: "send",
   scopedBy: "handler",
+  isBulk: true,
   rawBody: {
     "application/json": z.union([z.object({ scores: z.array(scoreInput) }), z.array(scoreInput), scoreInput]),
     "application/x-ndjson": scoreInput,
   },
   answer: ingestResultSchema,
-  async handle({ request, context, caller }) {
-    const text = await readText(request, MAX_BATCH_BYTES);
+  async handle({ request, bytes, context, caller }) {
+    const text = textOf(request, bytes);
     const items = readBatch(text, /ndjson|jsonl/.test(mediaType(request)), "scores");
     return refuseIfNoneValid(await ingestScores(context, items, caller.role === "operator"), "Score");
   },

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { pageOf } from "@/lib/platform/core/paging";
-import { MAX_BATCH_BYTES, mediaType, readText } from "@/lib/http/body";
+import { mediaType, textOf } from "@/lib/http/body";
 import { route } from "@/lib/http/route";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
 import { ingestResultSchema, readBatch, refuseIfNoneValid } from "@/lib/intake/read-batch";
@@ -12,6 +12,7 @@ export const GET = route({
   summary: "List traces, without their steps",
   access: "read",
   query: traceQuery,
+  isHeavy: true,
   answer: pageOf(traceSummarySchema),
   handle: ({ db, query }) => listTraces(db, query),
 });
@@ -20,17 +21,18 @@ export const POST = route({
   summary: "Send traces",
   access: "send",
   scopedBy: "handler",
+  isBulk: true,
   rawBody: {
     "application/json": z.union([z.object({ traces: z.array(traceInput) }), z.array(traceInput), traceInput]),
     "application/x-ndjson": traceInput,
   },
   answer: ingestResultSchema,
-  async handle({ request, context, caller }) {
-    const text = await readText(request, MAX_BATCH_BYTES);
+  async handle({ request, bytes, context, caller }) {
+    const text = textOf(request, bytes);
     const items = readBatch(text, /ndjson|jsonl/.test(mediaType(request)));
     const result = await ingestTraces(context, items, {
       isOperator: caller.role === "operator",
-      bytes: text.length,
+      bytes: bytes.length,
     });
     return refuseIfNoneValid(result, "Trace");
   },

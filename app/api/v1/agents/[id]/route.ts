@@ -15,6 +15,7 @@ export const DELETE = route({
   summary: "Delete an agent, with all that it has but its events",
   access: "operate",
   scopedBy: "agent",
+  isHeavy: true,
   answer: erasureSchema,
   handle: ({ context, id }) => eraseAgent(context, id),
 });

@@ -5,6 +5,7 @@ export const GET = route({
   summary: "Read a session as one conversation, with its scores, cost and versions",
   access: "read",
   query: sessionQuery,
+  isHeavy: true,
   answer: sessionSchema,
   handle: ({ db, id, query }) => getSession(db, id, query),
 });

@@ -8,6 +8,7 @@ import { route } from "@/lib/http/route";
 export const GET = route({
   summary: "Get a suite's cases",
   access: "review",
+  isHeavy: true,
   answer: z.object({ cases: z.array(caseSchema) }),
   handle: async ({ db, id }) => ({ cases: await getCases(db, id) }),
 });

@@ -6,6 +6,7 @@ export const POST = route({
   access: "operate",
   scopedBy: "agent",
   body: problemCasesInput,
+  isHeavy: true,
   answer: problemSuiteSchema,
   handle: ({ context, id, body }) => addProblemCases(context, id, body.problemKey),
 });

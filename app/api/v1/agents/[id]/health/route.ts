@@ -11,6 +11,7 @@ export const GET = route({
   summary: "Get an agent's last day in brief, as the agent itself may read it",
   access: "readHealth",
   scopedBy: "agent",
+  isHeavy: true,
   answer: figuresSchema
     .omit({ cost: true, tokens: true })
     .extend({ hexagram: hexagramSchema, problems: z.array(trackedProblemSchema) }),

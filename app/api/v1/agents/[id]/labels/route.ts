@@ -8,6 +8,7 @@ export const GET = route({
   access: "read",
   scopedBy: "agent",
   query: drawQuery,
+  isHeavy: true,
   answer: drawSchema,
   handle: ({ db, id, query }) => nextRun(db, { agentId: id }, query),
 });

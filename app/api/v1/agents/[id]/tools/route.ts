@@ -13,6 +13,7 @@ export const GET = route({
   access: "read",
   scopedBy: "agent",
   query: rangeQuery,
+  isHeavy: true,
   answer: z.object({ tools: z.array(toolSpecSchema), scorecards: z.array(scorecardSchema) }),
   async handle({ db, id, query, now }) {
     const tools = await toolsOf(db, (await getAgent(db, id)).id);

@@ -8,6 +8,7 @@ export const GET = route({
   access: "read",
   scopedBy: "agent",
   query: pageQuery,
+  isHeavy: true,
   answer: pageOf(versionSchema),
   handle: async ({ db, id, query }) => listVersions(db, (await getAgent(db, id)).id, query),
 });

@@ -7,6 +7,7 @@ export const GET = route({
   summary: "Draw a run from the patch's rollout at random, with its arm hidden",
   access: "read",
   query: drawQuery,
+  isHeavy: true,
   answer: drawSchema,
   handle: ({ db, id, query }) => nextRun(db, { patchId: id }, query),
 });
