@@ -21,9 +21,9 @@ const OTLP_TRACE_ID = /^[\da-f]{32}/;
 
 /** What every way in calls once it has written runs. */
 export async function absorbChanges(write: WriteContext, changes: RunChange[]): Promise<void> {
-  await absorbRuns(write, changes);
+  const [atStake] = await Promise.all([scoresAtStake(write, changes), absorbRuns(write, changes)]);
   await moveValues(write, changes);
-  await placeScores(write, await scoresAtStake(write, changes));
+  await placeScores(write, atStake);
 }
 
 /** More spans can give a run another agent, version or start, or make it part of another. Its values follow. */

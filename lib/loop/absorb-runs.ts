@@ -1,4 +1,4 @@
-import { agents } from "@/db";
+import { agents, type Transaction } from "@/db";
 import { findRows } from "@/db/find-row";
 import { ensureAgents, forgetIfUnused } from "@/lib/agents/ensure-agent";
 import { toAgent } from "@/lib/agents/get-agent";
@@ -17,11 +17,6 @@ import { noticeDegradation, type GuardState } from "./notice-degradation";
 export async function absorbRuns(write: WriteContext, changes: RunChange[]): Promise<void> {
   if (changes.length === 0) return;
   const { tx } = write;
-  const replaced = changes.flatMap(({ before }) => before ?? []);
-  await markRevised(
-    tx,
-    replaced.map(({ id }) => id),
-  );
   const perAgent = changes.flatMap(({ before, after }): RunChange[] =>
     before && after && before.agentId !== after.agentId
       ? [
@@ -31,15 +26,16 @@ export async function absorbRuns(write: WriteContext, changes: RunChange[]): Pro
       : [{ before, after }],
   );
   const byAgent = groupBy(perAgent, ({ before, after }) => (after ?? before)!.agentId);
-  const rows = await ensureAgents(write, [...byAgent.keys()]);
-  await addToRollups(tx, replaced, -1);
-  await addToRollups(
-    tx,
-    changes.flatMap(({ after }) => after ?? []),
-    1,
-  );
-
-  const releases = await showRuns(write, byAgent);
+  // These share their round trips. So an agent whose version a verdict has moved is read again.
+  const [rows, releases] = await Promise.all([
+    ensureAgents(write, [...byAgent.keys()]),
+    showRuns(write, byAgent),
+    moveRollups(tx, changes),
+    markRevised(
+      tx,
+      changes.flatMap(({ before }) => before?.id ?? []),
+    ),
+  ]);
   const moved = [...releases.values()].filter(
     ({ agentId, stableVersion }) => stableVersion !== rows.get(agentId)!.stableVersion,
   );
@@ -61,6 +57,12 @@ export async function absorbRuns(write: WriteContext, changes: RunChange[]): Pro
       guard: guardOf(releases.get(id)),
     })),
   );
+}
+
+async function moveRollups(tx: Transaction, changes: RunChange[]): Promise<void> {
+  const runsOf = (side: keyof RunChange) => changes.flatMap((change) => change[side] ?? []);
+  await addToRollups(tx, runsOf("before"), -1);
+  await addToRollups(tx, runsOf("after"), 1);
 }
 
 function guardOf(release: Release | undefined): GuardState {
