@@ -28,13 +28,12 @@ export function startMixedLoad(send) {
       [pair, pair.toReversed()].map((own, offset) => sendTraces(own.map((id) => run(id, someAgent(offset))))),
     );
   }
-  function sendOutcomeWithTrace() {
+  /** Every other one comes after its trace, and the rest beside it. */
+  async function sendOutcome() {
     const id = newId();
-    judged.push(id);
-    return Promise.all([
-      send(({ api }) => api.put(`/traces/${id}/outcome`, { success: false })),
-      sendTraces([run(id)]),
-    ]);
+    const sending = sendTraces([run(id)]);
+    if (judged.push(id) % 2 === 0) await sending;
+    await Promise.all([send(({ api }) => api.put(`/traces/${id}/outcome`, { success: false })), sending]);
   }
   function sendSpansApart() {
     const [traceId, at] = [newId(), Date.now() - 1000];
@@ -50,7 +49,7 @@ export function startMixedLoad(send) {
 
   const stops = [
     keepCalling(sendBatch, 6),
-    ...[sendSameIds, sendOutcomeWithTrace, sendSpansApart].map((work) => keepCalling(work, 1)),
+    ...[sendSameIds, sendOutcome, sendSpansApart].map((work) => keepCalling(work, 1)),
   ];
   return { ids, judged, stop: () => Promise.all(stops.map((stop) => stop())) };
 }

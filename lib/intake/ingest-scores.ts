@@ -4,10 +4,11 @@ import { reservedName, speakerOf } from "@/lib/observe/scores/rank";
 import { derivedId, type NewScore } from "@/lib/observe/scores/score";
 import { scoreInput } from "@/lib/observe/scores/score-input";
 import type { TraceInput } from "@/lib/observe/traces/trace-input";
-import { transact, type Context } from "@/lib/platform/core/context";
+import type { Context } from "@/lib/platform/core/context";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { isJsonObject } from "@/lib/platform/core/json";
 import type { IngestResult } from "./read-batch";
+import { transactScores } from "./transact-scores";
 
 /** Stores the valid scores of a batch. An item that is an Error is rejected with its message. */
 export async function ingestScores(
@@ -25,9 +26,13 @@ export async function ingestScores(
       places.push(index);
     }
   });
-  const reject = (message: string, index: number) => rejected.push({ index: places[index]!, message });
-  const added =
-    valid.length === 0 ? [] : await transact(context, (write) => recordScores(write, valid, reject));
+  if (valid.length === 0) return { accepted: 0, duplicates: 0, rejected };
+  const { added, refused } = await transactScores(context, valid, async (write) => {
+    const refused: typeof rejected = [];
+    const reject = (message: string, index: number) => refused.push({ index: places[index]!, message });
+    return { added: await recordScores(write, valid, reject), refused };
+  });
+  rejected.push(...refused);
   rejected.sort((a, b) => a.index - b.index);
   return { accepted: added.length, duplicates: items.length - rejected.length - added.length, rejected };
 }
