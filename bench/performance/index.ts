@@ -12,6 +12,7 @@ import { largeFile } from "./large-file";
 import { metrics } from "./metrics";
 import { otlp } from "./otlp";
 import { polling } from "./polling";
+import { postgres } from "./postgres";
 import { figure, HEADER, toCells, type Row } from "./result";
 import { scale } from "./scale";
 import { stalls } from "./stalls";
@@ -20,6 +21,7 @@ import { wrapper } from "./wrapper";
 const ROWS: Record<string, Row> = {
   ingest,
   fleet,
+  postgres,
   otlp,
   footprint,
   wrapper,
@@ -40,7 +42,7 @@ if (!names.every((name) => Object.hasOwn(ROWS, name))) {
 }
 if (process.platform !== "linux" || process.env.RATCHET_DATABASE_URL) {
   console.error(
-    "The bench reads memory from /proc and measures SQLite: run it on Linux, without RATCHET_DATABASE_URL.",
+    "The bench reads memory from /proc and starts its own databases: run it on Linux, without RATCHET_DATABASE_URL.",
   );
   process.exit(2);
 }
