@@ -14,10 +14,11 @@ import { coalesce } from "@/lib/platform/core/coalesce";
 import { groupBy } from "@/lib/platform/core/collections";
 import { SENDER, transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { stringifyJson } from "@/lib/platform/core/json";
-import { correctBatches } from "./correct-clocks";
+import { correctBatches, type ExtentOf } from "./correct-clocks";
 import { foreignIds } from "./otlp/foreign-spans";
 import { joinTraces } from "./otlp/join-run";
 import { findSpanTraces, runGroup } from "./otlp/span-store";
+import { roughSize, toPieces } from "./pieces";
 
 /** Of the batches in one write. */
 const [MAX_SHARED_RUNS, MAX_SHARED_BYTES] = [500, 1024 * 1024];
@@ -37,6 +38,7 @@ export interface Batch {
   history: boolean;
   /** The size of its request. */
   bytes: number;
+  extentOf?: ExtentOf;
 }
 
 export interface Stored {
@@ -48,11 +50,33 @@ export interface Stored {
 /** A batch during one attempt at its write. */
 type Part = Batch & Stored;
 
+/** A large batch takes several writes, so after an error some of it may be stored. */
+export async function storeTraces(batch: Batch): Promise<Stored> {
+  // Of two traces with one id the first counts, so the second must not get ahead of it.
+  const firsts = new Map(batch.traces.toReversed().map(({ row }) => [row.id, row]));
+  const pieces = toPieces(batch.traces, ({ row, listed }) => {
+    const { agentId, endedAt } = firsts.get(row.id)!;
+    const bytes = roughSize([row.task, row.error, row.context, row.input, row.output, row.steps]);
+    return { sender: agentId, endedAt, rows: 1 + listed.length, bytes };
+  });
+  const all: Stored = { accepted: 0, foreign: [] };
+  for (const { items, extents } of pieces) {
+    const { accepted, foreign } = await storePiece({
+      ...batch,
+      traces: items,
+      extentOf: (row) => extents?.get(row.agentId),
+    });
+    all.accepted += accepted;
+    all.foreign.push(...foreign);
+  }
+  return all;
+}
+
 /**
  * Small batches that wait together share one write, whose statements are as few as for one of them. If it fails,
  * each is tried by itself, so that only the one at fault gets the error.
  */
-export async function storeTraces(batch: Batch): Promise<Stored> {
+async function storePiece(batch: Batch): Promise<Stored> {
   const { db } = batch.context;
   const storeAlone = async () => (await store(db, [batch])).get(batch)!;
   if (batch.history || !fits([batch])) return storeAlone();
@@ -145,7 +169,11 @@ async function storeParts(write: WriteContext, parts: Part[]): Promise<void> {
 
   const rows = rowsOf(parts);
   for (const row of rows) if (contentless.has(row.agentId)) Object.assign(row, withoutContent(row));
-  const batches = parts.map((part) => ({ rows: rowsOf([part]), now: part.context.now }));
+  const batches = parts.map((part) => ({
+    rows: rowsOf([part]),
+    now: part.context.now,
+    extentOf: part.extentOf,
+  }));
   await correctBatches(write, batches, known);
   const mended = spanGroups.size > 0 ? await joinTraces(write, rows, parts.at(-1)!.prices) : [];
   const added = new Set(await tx.insertNew(traces, ["id"], rows));

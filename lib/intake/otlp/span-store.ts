@@ -1,4 +1,4 @@
-import { and, eq, inArray, isNotNull, isNull, sql, type SQL } from "drizzle-orm";
+import { and, eq, inArray, isNotNull, isNull, type SQL } from "drizzle-orm";
 import { spans, spanTraces, traces, type Reader, type Transaction } from "@/db";
 import { findRows } from "@/db/find-row";
 import { given, isAmong, prepared } from "@/db/prepared";
@@ -69,21 +69,8 @@ export async function holdsWrappedRun(db: Reader, traceId: string): Promise<bool
   return (await db.select({ id: spans.id }).from(spans).where(isWrapped).limit(1)).length > 0;
 }
 
-export async function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promise<void> {
-  const set = {
-    lastSpanAt: sql`excluded.last_span_at`,
-    dueAt: sql`excluded.due_at`,
-    spanCount: sql`excluded.span_count`,
-    rooted: sql`excluded.rooted`,
-    setAsideFor: sql`excluded.set_aside_for`,
-    runIds: sql`excluded.run_ids`,
-    reported: sql`excluded.reported`,
-    scope: sql`excluded.scope`,
-  };
-  const added = new Set(await tx.insertNew(spanTraces, ["id"], rows));
-  const known = rows.filter((row) => !added.has(row));
-  for (const chunk of chunks(known))
-    await tx.insert(spanTraces).values(chunk).onConflictDoUpdate({ target: spanTraces.id, set });
+export function saveSpanTraces(tx: Transaction, rows: SpanTrace[]): Promise<void> {
+  return tx.upsert(spanTraces, ["id"], rows);
 }
 
 export async function forgetSpans(tx: Transaction, traceId: string, rows: SpanRow[]): Promise<void> {

@@ -32,7 +32,8 @@ function noteLag(clocks: Clocks, ms: number, now: number): number {
   const known = clocks.lags.find((lag) => Math.abs(lag.ms - ms) <= STEADY.spread);
   const lag = {
     ms: Math.min(known?.ms ?? ms, ms),
-    batches: (known?.batches ?? 0) + 1,
+    // The pieces of one request arrive together.
+    batches: (known?.batches ?? 0) + Number(known?.lastAt !== now),
     firstAt: known?.firstAt ?? now,
     lastAt: now,
   };
@@ -42,11 +43,21 @@ function noteLag(clocks: Clocks, ms: number, now: number): number {
   return isSteady(lag) ? lag.ms : 0;
 }
 
-/** Moves the ends of one batch's runs to the server's clock, and notes in `clocks` what the batch showed. */
-export function correctEnds(clocks: Clocks, runs: { endedAt: number }[], now: number): void {
-  const lead = runs.reduce((newest, run) => Math.max(newest, run.endedAt), -Infinity) - now;
+/** Of the ends of a sender's runs in one request. */
+export interface Extent {
+  oldest: number;
+  newest: number;
+}
+
+/**
+ * Moves the ends of one batch's runs to the server's clock, and notes in `clocks` what the batch showed. Where
+ * they are a piece of their request, it is judged by the `whole`.
+ */
+export function correctEnds(clocks: Clocks, runs: { endedAt: number }[], now: number, whole?: Extent): void {
+  const lead = runs.reduce((newest, run) => Math.max(newest, run.endedAt), whole?.newest ?? -Infinity) - now;
   // A sender that uploads now and then is late by less than the time that each batch covers.
-  const covers = now + lead - runs.reduce((oldest, run) => Math.min(oldest, run.endedAt), Infinity);
+  const covers =
+    now + lead - runs.reduce((oldest, run) => Math.min(oldest, run.endedAt), whole?.oldest ?? Infinity);
   const lag = -lead > covers ? noteLag(clocks, -lead, now) : 0;
   // A run from the future is placed at its arrival, and so must the runs after it be, or it would stay the newest.
   const floor = clocks.ahead?.lastAt ?? -Infinity;
