@@ -1,10 +1,17 @@
+import { getTableName, type Table } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
 
 /** The column that holds this member of a row, as SQL. */
 export const quote = (member: string): string => `"${toSnakeCase(member)}"`;
 
 /** What follows `on conflict` in an upsert. */
-export function setOnClash(key: string[], members: string[]): string {
-  const others = members.filter((member) => !key.includes(member)).map(quote);
-  return `(${key.map(quote)}) do update set ${others.map((column) => `${column} = excluded.${column}`)}`;
+export function setOnClash(table: Table, key: string[], members: string[], added: string[] = []): string {
+  const sets = members
+    .filter((member) => !key.includes(member))
+    .map((member) => {
+      const column = quote(member);
+      const stored = added.includes(member) ? `"${getTableName(table)}".${column} + ` : "";
+      return `${column} = ${stored}excluded.${column}`;
+    });
+  return `(${key.map(quote)}) do update set ${sets}`;
 }

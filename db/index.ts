@@ -66,11 +66,15 @@ export interface Transaction extends Pick<SqliteRemoteDatabase, "select" | "inse
     key: (keyof Row & string)[],
     rows: Row[],
   ): Promise<Row[]>;
-  /** Like `insertNew`, but a row that clashes sets its members on the stored one. No two may share a key. */
+  /**
+   * Like `insertNew`, but a row that clashes sets its members on the stored one, or adds them if they are in `added`.
+   * No two may share a key.
+   */
   upsert<T extends SQLiteTable, Row extends T["$inferInsert"]>(
     table: T,
     key: (keyof Row & string)[],
     rows: Row[],
+    added?: (keyof Row & string)[],
   ): Promise<void>;
   /** For a write with `Locks` that finds it must change another agent's rows. It starts again, alone. */
   lockAll(): void;

@@ -19,6 +19,8 @@ interface Limits {
   heapMb: number;
   /** For one task, from when it gets a thread. */
   timeoutMs: number;
+  /** Whether it leaves the processor to other threads when that is short. */
+  isNice?: boolean;
 }
 
 const LIMITS: Record<Lane, Limits> = {
@@ -28,7 +30,7 @@ const LIMITS: Record<Lane, Limits> = {
   writes: { threads: 2, heapMb: 1024, timeoutMs: 10 * MINUTE },
   // A file comes at its sender's pace, for up to an hour.
   uploads: { threads: 4, heapMb: 1024, timeoutMs: 2 * HOUR },
-  background: { threads: 1, heapMb: 400, timeoutMs: 30 * SECOND },
+  background: { threads: 1, heapMb: 400, timeoutMs: 30 * SECOND, isNice: true },
 };
 /** Long enough that a page which refreshes itself keeps its thread. */
 const IDLE_MS = 45 * SECOND;
@@ -40,7 +42,7 @@ const ENTRY = path.join(
   import.meta.filename.endsWith(".ts") ? "cli/worker/from-source.js" : "dist/worker.js",
 );
 
-async function createPool(store: Store, { threads, heapMb }: Limits): Promise<Piscina> {
+async function createPool(store: Store, { threads, heapMb, isNice }: Limits): Promise<Piscina> {
   const { Piscina } = await import("piscina");
   return new Piscina({
     minThreads: 0,
@@ -48,6 +50,8 @@ async function createPool(store: Store, { threads, heapMb }: Limits): Promise<Pi
     idleTimeout: IDLE_MS,
     resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     workerData: store,
+    // Elsewhere it would lower the priority of the whole process.
+    niceIncrement: isNice && process.platform === "linux" ? 5 : 0,
     // Otherwise a thread's event loop stands still between tasks, and its connections go unattended.
     atomics: "disabled",
     recordTiming: false,

@@ -35,7 +35,8 @@ test("every task is listed, with the module that exports it", async () => {
 test("a query reads on a thread within its caller's scope, and in a transaction sees what that wrote", async () => {
   const fixture = await open();
   await fixture.ingest(ok({ id: "ours" }), ok({ id: "theirs", agentId: "other" }));
-  const seenBy = async (db) => (await diagnoseStored(db, ["ours", "theirs"])).map(({ traceId }) => traceId);
+  const seenBy = async (db) =>
+    (await diagnoseStored(db, ["ours", "theirs"])).diagnoses.map(({ traceId }) => traceId);
   const { read } = fixture.db;
   const limited = scopedReader(read, [AGENT]);
 

@@ -44,8 +44,14 @@ export async function insertNew<R extends Row>(
   });
 }
 
-export async function upsert(query: Query, table: Table, key: string[], rows: Row[]): Promise<void> {
+export async function upsert(
+  query: Query,
+  table: Table,
+  key: string[],
+  rows: Row[],
+  added?: string[],
+): Promise<void> {
   if (rows.length === 0) return;
   const { text, values, names } = insertion(table, rows);
-  await query({ text: `${text} on conflict ${setOnClash(key, names)}`, values });
+  await query({ text: `${text} on conflict ${setOnClash(table, key, names, added)}`, values });
 }

@@ -43,9 +43,9 @@ export class Writer {
         if (added.length > 0) this.check(table, "insert");
         return added;
       },
-      upsert: async (table, key, rows) => {
+      upsert: async (table, key, rows, added) => {
         if (rows.length > 0) for (const change of ["insert", "update"] as const) this.check(table, change);
-        await upsert(query, table, key, rows);
+        await upsert(query, table, key, rows, added);
       },
       lockAll: () => this.lockAll(),
     };

@@ -189,8 +189,9 @@ function insertersWith(prepare: Prepare): Pick<Transaction, "insertNew" | "upser
         return changes > 0;
       });
     },
-    async upsert(table, key, rows) {
-      if (rows.length > 0) rows.forEach(inserter(table, rows[0]!, (members) => setOnClash(key, members)));
+    async upsert(table, key, rows, added) {
+      if (rows.length > 0)
+        rows.forEach(inserter(table, rows[0]!, (members) => setOnClash(table, key, members, added)));
     },
   };
 }

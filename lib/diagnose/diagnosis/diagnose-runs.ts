@@ -1,7 +1,8 @@
-import { and, eq, gt, inArray, lte, not } from "drizzle-orm";
+import { and, eq, gt, lte, not } from "drizzle-orm";
 import { backgroundFailures, cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { isTransientError } from "@/db/faults";
 import { findRow } from "@/db/find-row";
+import { isAmong } from "@/db/prepared";
 import { firstByBytes } from "@/db/read-size";
 import { settledSeq } from "@/db/settled-seq";
 import { SIZED } from "@/lib/observe/traces/whole-runs";
@@ -23,7 +24,7 @@ import { markRevised, storeDiagnoses, type Diagnosis } from "./store-diagnoses";
 
 const CURSOR = "diagnosis";
 const TASK = "diagnosis";
-const RUNS_AT_ONCE = 100;
+const RUNS_AT_ONCE = 500;
 const LAG_WINDOW = 100_000;
 /** The waits between these tries come to a quarter of an hour. */
 const MAX_TRIES = 5;
@@ -36,6 +37,13 @@ interface Batch {
   from: number;
   to: number;
   revisionIds: string[];
+}
+
+/** The runs that are next in line: those that came after the cursor's place `from`, and those that were revised. */
+interface Waiting {
+  from: number;
+  arrived: { id: string; seq: number }[];
+  revised: { id: string; traceId: string }[];
 }
 
 /** Called in the transaction that stores the diagnoses. */
@@ -60,7 +68,7 @@ export async function diagnosisLag(db: Reader, now: number): Promise<number> {
 
 /** False means that another server has stored this batch meanwhile, and perhaps newer ones after it. */
 async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise<boolean> {
-  const revisions = inArray(revisedTraces.id, revisionIds);
+  const revisions = isAmong(revisedTraces.id, revisionIds);
   if (
     (await diagnosedUpTo(tx)) !== from ||
     (await tx.select().from(revisedTraces).where(revisions)).length < revisionIds.length
@@ -74,42 +82,64 @@ async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise
   return true;
 }
 
-async function diagnoseBatch(
+/** By turns, so that neither kind waits for the other to run out. */
+function inTurns({ arrived, revised }: Waiting): string[] {
+  const turns = Array.from({ length: Math.max(arrived.length, revised.length) }, (_, index) => [
+    arrived[index]?.id ?? [],
+    revised[index]?.traceId ?? [],
+  ]);
+  return [...new Set(turns.flat(2))];
+}
+
+function batchOf({ from, arrived, revised }: Waiting, traceIds: string[]): Batch {
+  const taken = new Set(traceIds);
+  const firstLeft = arrived.findIndex(({ id }) => !taken.has(id));
+  return {
+    traceIds,
+    from,
+    to: arrived[(firstLeft === -1 ? arrived.length : firstLeft) - 1]?.seq ?? from,
+    revisionIds: revised.flatMap(({ id, traceId }) => (taken.has(traceId) ? id : [])),
+  };
+}
+
+async function diagnoseFirst(
   context: Context,
-  batch: Batch,
+  waiting: Waiting,
   attempt: string,
   onStored: OnStored,
 ): Promise<void> {
-  const made = await diagnoseStored(context.db.read, batch.traceIds);
+  const { traceIds, diagnoses: made } = await diagnoseStored(context.db.read, inTurns(waiting));
+  const batch = batchOf(waiting, traceIds);
   async function store(write: WriteContext): Promise<void> {
     const { tx } = write;
-    await endAttempts(tx, TASK, [attempt, ...batch.traceIds]);
+    await endAttempts(tx, TASK, [attempt, ...traceIds]);
     if (!(await claim(tx, batch))) return;
     // A run may have been erased meanwhile.
-    const stored = await tx.select({ id: traces.id }).from(traces).where(inArray(traces.id, batch.traceIds));
-    const fresh = made.filter(({ traceId }) => stored.some(({ id }) => id === traceId));
-    await storeDiagnoses(tx, batch.traceIds, fresh);
+    const stored = await tx.select({ id: traces.id }).from(traces).where(isAmong(traces.id, traceIds));
+    const storedIds = new Set(stored.map(({ id }) => id));
+    const fresh = made.filter(({ traceId }) => storedIds.has(traceId));
+    await storeDiagnoses(tx, traceIds, fresh);
     await onStored(write, fresh);
-    await clearFailures(tx, TASK, batch.traceIds);
+    await clearFailures(tx, TASK, traceIds);
   }
   // The lock on the cursor also keeps two servers from the counters at once.
   await transact(context, store, {
-    agents: made.map(({ agentId }) => agentId),
+    agents: [...new Set(made.map(({ agentId }) => agentId))],
     tables: [cursors, backgroundFailures],
   });
 }
 
 /**
- * The cursor passes a run that throws, and it waits for its next try among the revised runs. One that always
- * throws, or that kills the process, is given up.
+ * The cursor passes a run that throws, or that kills or hangs its thread, and it waits for its next try among the
+ * revised runs. One that always does so, or that kills the whole process, is given up.
  */
 async function diagnoseAlone(
   context: Context,
   traceId: string,
-  place: Omit<Batch, "traceIds">,
+  waiting: Waiting,
   onStored: OnStored,
 ): Promise<void> {
-  const batch = { ...place, traceIds: [traceId] };
+  const batch = batchOf(waiting, [traceId]);
   const pass = (work: (write: WriteContext) => Promise<void>) =>
     transact(context, async (write) => {
       await endAttempts(write.tx, TASK, [traceId]);
@@ -123,7 +153,7 @@ async function diagnoseAlone(
   if ((await beginAttempt(context, TASK, traceId)) >= MAX_DEATHS)
     return pass((write) => passForGood(write, `The server stopped ${MAX_DEATHS} times while diagnosing it.`));
   try {
-    await diagnoseBatch(context, batch, traceId, onStored);
+    await diagnoseFirst(context, waiting, traceId, onStored);
   } catch (error) {
     if (isTransientError(error)) {
       await context.db.write((tx) => endAttempts(tx, TASK, [traceId]));
@@ -166,33 +196,21 @@ export async function diagnoseRuns(context: Context, onStored: OnStored): Promis
 
   // A batch that threw, or that a server died in, is taken a run at a time, to find the one at fault.
   if ((await beginAttempt(context, TASK, WHOLE_TASK)) === 0) {
-    const batch = {
-      traceIds: [...arrived.map((row) => row.id), ...revised.map((row) => row.traceId)],
-      from,
-      to: arrived.at(-1)?.seq ?? from,
-      revisionIds: revised.map((row) => row.id),
-    };
     try {
-      await diagnoseBatch(context, batch, WHOLE_TASK, onStored);
+      await diagnoseFirst(context, { from, arrived, revised }, WHOLE_TASK, onStored);
       return true;
     } catch (error) {
       throwIfTransient(error);
     }
   }
+  // If this fails too, as when no thread can start, no run is to blame.
+  await diagnoseStored(db, []);
   for (const [traceId, own] of groupBy(revised, (row) => row.traceId))
-    await diagnoseAlone(
-      context,
-      traceId,
-      { from, to: from, revisionIds: own.map((row) => row.id) },
-      onStored,
-    );
-  for (const [index, { id, seq }] of arrived.entries())
-    await diagnoseAlone(
-      context,
-      id,
-      { from: arrived[index - 1]?.seq ?? from, to: seq, revisionIds: [] },
-      onStored,
-    );
+    await diagnoseAlone(context, traceId, { from, arrived: [], revised: own }, onStored);
+  for (const [index, run] of arrived.entries()) {
+    const waiting = { from: arrived[index - 1]?.seq ?? from, arrived: [run], revised: [] };
+    await diagnoseAlone(context, run.id, waiting, onStored);
+  }
   await context.db.write((tx) => endAttempts(tx, TASK, [WHOLE_TASK]));
   return true;
 }

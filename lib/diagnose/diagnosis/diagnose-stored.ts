@@ -1,16 +1,44 @@
 import { traces, type Reader } from "@/db";
-import { isAmong } from "@/db/prepared";
+import { findRows } from "@/db/find-row";
 import { readBehaviour } from "@/lib/diagnose/checks/behaviour";
 import { presentRun } from "@/lib/observe/traces/trace-row";
-import { groupBy } from "@/lib/platform/core/collections";
+import { chunks, groupBy } from "@/lib/platform/core/collections";
 import { workerQuery } from "@/lib/platform/core/workers";
 import { contributionOf } from "./contribution";
 import { diagnosersFor } from "./diagnoser";
 import type { Diagnosis } from "./store-diagnoses";
 
-async function diagnose(db: Reader, traceIds: string[]): Promise<Diagnosis[]> {
-  const rows = await db.select().from(traces).where(isAmong(traces.id, traceIds)).orderBy(traces.seq);
-  const results: Diagnosis[] = [];
+type Row = typeof traces.$inferSelect;
+
+/** Each step adds up to five counters, and other writes wait while those are stored. */
+const STEPS_AT_ONCE = 2000;
+const LOADED_AT_ONCE = 50;
+
+export interface Diagnosed {
+  /** The first of the runs that were asked for, and at least one. Those that are gone have no diagnosis. */
+  traceIds: string[];
+  diagnoses: Diagnosis[];
+}
+
+async function loadFirst(db: Reader, wanted: string[]): Promise<{ traceIds: string[]; rows: Row[] }> {
+  const [traceIds, rows] = [[] as string[], [] as Row[]];
+  let steps = 0;
+  for (const some of chunks(wanted, LOADED_AT_ONCE)) {
+    const found = await findRows(db, traces, "id", some);
+    for (const id of some) {
+      const row = found.get(id);
+      steps += (row?.steps as unknown[] | null)?.length ?? 0;
+      if (steps > STEPS_AT_ONCE && rows.length > 0) return { traceIds, rows };
+      traceIds.push(id);
+      if (row) rows.push(row);
+    }
+  }
+  return { traceIds, rows };
+}
+
+async function diagnose(db: Reader, wanted: string[]): Promise<Diagnosed> {
+  const { traceIds, rows } = await loadFirst(db, wanted);
+  const diagnoses: Diagnosis[] = [];
   const byAgent = groupBy(rows, (row) => row.agentId);
   const diagnoserOf = await diagnosersFor(db, [...byAgent.keys()]);
   for (const [agentId, own] of byAgent) {
@@ -18,7 +46,7 @@ async function diagnose(db: Reader, traceIds: string[]): Promise<Diagnosis[]> {
     for (const row of own) {
       const trace = presentRun(row);
       const findings = await findingsOf(trace);
-      results.push({
+      diagnoses.push({
         traceId: row.id,
         agentId,
         startedAt: row.startedAt,
@@ -28,8 +56,8 @@ async function diagnose(db: Reader, traceIds: string[]): Promise<Diagnosis[]> {
       });
     }
   }
-  return results;
+  return { traceIds, diagnoses };
 }
 
-/** Runs the checks on these runs, which must fit in one read. It stores nothing. */
+/** Runs the checks on as many of these runs as one write should store. All must fit in one read. */
 export const diagnoseStored = workerQuery("diagnoseStored", diagnose, "background");

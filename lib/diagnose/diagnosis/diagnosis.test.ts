@@ -11,12 +11,13 @@ import { listStuckWork } from "@/lib/platform/jobs/stuck-work";
 import { measureEffects } from "@/lib/release/patches/measure-effects";
 import { keepPatch } from "@/lib/release/rollouts/keep-patch";
 import { AGENT, failed, ok, openFixture, START, times } from "@/test/fixture";
-import { diagnosisLag } from "./diagnose-runs";
+import { diagnoseRuns, diagnosisLag } from "./diagnose-runs";
 import { getDiagnosedTrace } from "./get-diagnosed-trace";
 import { latencyReport } from "./latency-report";
 import { signatureOf } from "./problem";
 import { rankedProblems } from "./ranked-problems";
 import { readCounters } from "./read-counters";
+import { markRevised } from "./store-diagnoses";
 import { scorecards } from "./scorecards";
 import { registerTools, toolsInput } from "./tools";
 
@@ -131,6 +132,24 @@ test.each([
   await setSteps([call()]);
   while (await diagnoseNext(fixture.context));
   expect(await state()).toEqual([3, []]);
+});
+
+test("long runs are stored a few at a time, new and revised ones by turns, and each counts once", async () => {
+  const fixture = await open();
+  const send = (...ids) => fixture.ingest(ids.map((id) => ok({ id, steps: times(900, () => call()) })));
+  const batches = [];
+  const diagnose = async () => {
+    const note = async (_, fresh) => void batches.push(fresh.map(({ traceId }) => traceId).join(""));
+    while (await diagnoseRuns(fixture.context, note));
+  };
+  await send("a", "b", "c");
+  await diagnose();
+  for (const id of ["a", "b"]) await fixture.db.write((tx) => markRevised(tx, [id]));
+  await send("d", "e", "f");
+  await diagnose();
+  expect(batches).toEqual(["ab", "c", "da", "eb", "f"]);
+  const { byKey } = await readCounters(fixture.db.read, AGENT, fixture.lastDay());
+  expect(byKey.get("calls:find").count).toBe(6 * 900);
 });
 
 test("the lag is the time since the next run in line ended", async () => {

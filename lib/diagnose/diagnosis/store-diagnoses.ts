@@ -1,5 +1,5 @@
-import { inArray, sql } from "drizzle-orm";
 import { counters, diagnoses, revisedTraces, type Transaction } from "@/db";
+import { isAmong } from "@/db/prepared";
 import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
 import { concernBits } from "@/lib/diagnose/hexagram/concerns";
 import type { Finding } from "@/lib/observe/traces/finding";
@@ -25,7 +25,7 @@ export async function markRevised(tx: Transaction, traceIds: string[]): Promise<
 
 /** Stores `fresh` in the place of whatever was stored for `traceIds`, and moves the counters by the difference. */
 export async function storeDiagnoses(tx: Transaction, traceIds: string[], fresh: Diagnosis[]): Promise<void> {
-  const old = await tx.delete(diagnoses).where(inArray(diagnoses.traceId, traceIds)).returning();
+  const old = await tx.delete(diagnoses).where(isAmong(diagnoses.traceId, traceIds)).returning();
   const deltas = new Map<string, typeof counters.$inferInsert>();
   const add = (agentId: string, { hour, version, counts }: Contribution, weight: number) => {
     for (const [key, { count, total }] of Object.entries(counts)) {
@@ -39,18 +39,7 @@ export async function storeDiagnoses(tx: Transaction, traceIds: string[], fresh:
   for (const row of old) add(row.agentId, row.contribution as Contribution, -1);
   for (const { agentId, contribution } of fresh) add(agentId, contribution, 1);
 
-  for (const chunk of chunks([...deltas.values()], 500)) {
-    await tx
-      .insert(counters)
-      .values(chunk)
-      .onConflictDoUpdate({
-        target: [counters.agentId, counters.hour, counters.key, counters.version],
-        set: {
-          count: sql`${counters.count} + excluded.count`,
-          total: sql`${counters.total} + excluded.total`,
-        },
-      });
-  }
+  await tx.upsert(counters, ["agentId", "hour", "key", "version"], [...deltas.values()], ["count", "total"]);
   const telling = fresh.filter(
     ({ contribution, behaviour }) => behaviour || Object.keys(contribution.counts).length > 0,
   );
