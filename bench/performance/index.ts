@@ -3,6 +3,7 @@ import { cpus, tmpdir, totalmem } from "node:os";
 import path from "node:path";
 import { printTable } from "../markdown-table";
 import { contention } from "./contention";
+import { diagnosis } from "./diagnosis";
 import { fleet } from "./fleet";
 import { fleetPage } from "./fleet-page";
 import { footprint } from "./footprint";
@@ -28,6 +29,7 @@ const ROWS: Record<string, Row> = {
   metrics,
   scale,
   contention,
+  diagnosis,
   stalls,
   polling,
   "fleet-page": fleetPage,
