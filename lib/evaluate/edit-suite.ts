@@ -1,7 +1,6 @@
 import { and, eq, max } from "drizzle-orm";
 import { z } from "zod";
 import { cases, suites, traces } from "@/db";
-import { chunks } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
 import { plural } from "@/lib/platform/core/format";
@@ -83,7 +82,7 @@ export async function writeSuite(
   await changed(write, suite, `Set the suite "${suite}" to ${plural(all.length, "case")}.`, owner);
   await write.tx.delete(cases).where(eq(cases.suite, suite));
   const rows = all.map((content, position) => ({ suite, id: storable(content.id), position, content }));
-  for (const chunk of chunks(rows)) await write.tx.insert(cases).values(chunk);
+  await write.tx.insertNew(cases, ["suite", "id"], rows);
 }
 
 /** The case has the trace's id, so adding a trace again only updates its case. */

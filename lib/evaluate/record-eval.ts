@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { evalResults, evals } from "@/db";
+import { evalResults, evals, type Reader } from "@/db";
 import { erasedAmong, nameOfRun } from "@/lib/observe/traces/tombstones";
-import { chunks, groupBy } from "@/lib/platform/core/collections";
+import { groupBy } from "@/lib/platform/core/collections";
 import { transact, type Context, type WriteContext } from "@/lib/platform/core/context";
 import { newId } from "@/lib/platform/core/ids";
 import { nestsDeeperThan, parseJson, stringifyJson } from "@/lib/platform/core/json";
@@ -24,7 +24,8 @@ export const evalInput = z.object({
   results: resultsInput,
 });
 
-type EvalInput = z.output<typeof evalInput> & { patchId?: string };
+type EvalInput = z.output<typeof evalInput>;
+type StorableResult = { sent: Result; stored: unknown };
 
 const mean = (values: number[]): number | null =>
   values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
@@ -45,17 +46,30 @@ function redactResult(
   };
 }
 
+/** Results as they may be stored. This takes long for many, so it comes before the transaction. */
+export async function storableResults(db: Reader, results: Result[]): Promise<StorableResult[]> {
+  const redactor = await findRedactor(db);
+  const shortened = (_: string, value: unknown) =>
+    typeof value === "string" ? storable(cut(value, MAX_TEXT)) : value;
+  return results.map((sent) => ({
+    sent,
+    stored: parseJson(stringifyJson(redactor ? redactResult(redactor, sent) : sent, shortened)),
+  }));
+}
+
 /** An eval is kept apart from traces, and so counts in no metric or rollout. */
-export function recordEval(context: Context, input: EvalInput): Promise<string> {
-  return transact(context, (write) => insertEval(write, input));
+export async function recordEval(context: Context, { results, ...about }: EvalInput): Promise<string> {
+  const storables = await storableResults(context.db.read, results);
+  return transact(context, (write) => insertEval(write, about, storables));
 }
 
 export async function insertEval(
   { tx, now, actor, scope = null }: WriteContext,
-  { results, ...about }: EvalInput,
+  about: Omit<EvalInput, "results"> & { patchId?: string },
+  storables: StorableResult[],
 ): Promise<string> {
   if (about.agentId) requireAgent(scope, about.agentId);
-  const id = newId();
+  const [id, results] = [newId(), storables.map(({ sent }) => sent)];
   const trials = [
     ...groupBy(
       results.map((result) => ({ id: result.id, grade: gradeOf(result) })),
@@ -76,25 +90,18 @@ export async function insertEval(
     errored: trials.filter((own) => own.some(({ grade }) => grade === "errored")).length,
     meanMs: mean(results.flatMap((result) => result.timing.total ?? [])),
   });
-  const redactor = await findRedactor(tx);
-  const shortened = (result: Result): unknown =>
-    parseJson(
-      stringifyJson(redactor ? redactResult(redactor, result) : result, (_, value) =>
-        typeof value === "string" ? storable(cut(value, MAX_TEXT)) : value,
-      ),
-    );
   // An eval may have been under way when the run behind one of its cases was erased.
   const erased = await erasedAmong(
     tx,
     results.filter(isFromRun).map((result) => nameOfRun(result.id)),
   );
-  const rows = results.map((result, position) => ({
+  const rows = storables.map(({ sent: result, stored }, position) => ({
     evalId: id,
     position,
     caseId: storable(result.id),
     grade: gradeOf(result),
-    result: isFromRun(result) && erased.has(nameOfRun(result.id)) ? erasedResult(result) : shortened(result),
+    result: isFromRun(result) && erased.has(nameOfRun(result.id)) ? erasedResult(result) : stored,
   }));
-  for (const chunk of chunks(rows, 200)) await tx.insert(evalResults).values(chunk);
+  await tx.insertNew(evalResults, ["evalId", "position"], rows);
   return id;
 }

@@ -20,20 +20,33 @@ export interface Difference {
 
 /** The members that differ, each at its deepest object path. Order counts everywhere but at the top. */
 export function diffConfigs(before: JsonObject, after: JsonObject, parent = ""): Difference[] {
-  const changed = [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) => {
-    const [old, next, path] = [member(before, key), member(after, key), childPointer(parent, key)];
-    if (isJsonObject(old) && isJsonObject(next)) return diffConfigs(old, next, path);
-    return stringifyJson(old) === stringifyJson(next) ? [] : [{ path, before: old, after: next }];
-  });
+  const changed: Difference[] = [];
+  const added = Object.keys(after).filter((key) => !Object.hasOwn(before, key));
+  for (const key of Object.keys(before).concat(added)) {
+    const [old, next] = [member(before, key), member(after, key)];
+    if (old === next) continue;
+    const path = childPointer(parent, key);
+    if (isJsonObject(old) && isJsonObject(next))
+      for (const difference of diffConfigs(old, next, path)) changed.push(difference);
+    else if (!sameValue(old, next)) changed.push({ path, before: old, after: next });
+  }
+  if (parent === "") return changed;
   const [old, next] = [sharedKeys(before, after), sharedKeys(after, before)];
-  if (parent === "" || old.every((key, index) => key === next[index])) return changed;
+  if (old.every((key, index) => key === next[index])) return changed;
   return [{ path: parent, before: old.join("\n"), after: next.join("\n"), isOrder: true }, ...changed];
 }
 
 const sharedKeys = (object: JsonObject, other: JsonObject): string[] =>
   Object.keys(object).filter((key) => Object.hasOwn(other, key));
 
-export const sameConfig = (a: JsonObject, b: JsonObject): boolean => diffConfigs(a, b).length === 0;
+const sameValue = (a: Json | undefined, b: Json | undefined): boolean =>
+  a === b || stringifyJson(a) === stringifyJson(b);
+
+/** Whether `diffConfigs` would find nothing. */
+export function sameConfig(a: JsonObject, b: JsonObject): boolean {
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => sameValue(a[key], member(b, key)));
+}
 
 const wholeText = (kind: DiffLine["kind"], text: string): DiffLine[] =>
   text

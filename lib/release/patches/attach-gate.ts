@@ -9,7 +9,7 @@ import { toIso } from "@/lib/platform/core/time";
 import { judgeGate } from "@/lib/evaluate/gate";
 import { DEFAULT_BUDGET, MOST_MARGIN, MOST_TRIALS } from "@/lib/evaluate/gate-budget";
 import type { Gate } from "@/lib/evaluate/gate-verdict";
-import { insertEval, resultsInput } from "@/lib/evaluate/record-eval";
+import { insertEval, resultsInput, storableResults } from "@/lib/evaluate/record-eval";
 import { getCases } from "@/lib/evaluate/suites";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { scopedReader } from "@/lib/platform/access/scoped-reader";
@@ -42,11 +42,19 @@ export const gateInput = z.object({
 });
 
 /** The verdict is worked out here, from the results. It approves nothing. */
-export function attachGate(
+export async function attachGate(
   context: Context,
   id: string,
   { suite, caseIds, fingerprint, first, reruns, maxTrials, margin }: z.output<typeof gateInput>,
 ): Promise<Gate> {
+  const results = {
+    base: [...first.base, ...reruns.base],
+    candidate: [...first.candidate, ...reruns.candidate],
+  };
+  const storables = {
+    base: await storableResults(context.db.read, results.base),
+    candidate: await storableResults(context.db.read, results.candidate),
+  };
   return transact(context, async (write) => {
     const { tx, actor, now } = write;
     const patch = await getPatchRow(tx, id);
@@ -57,10 +65,6 @@ export function attachGate(
     const { agentId, baseVersion, title } = patch;
     const ids =
       caseIds ?? (await getCases(scopedReader(tx, write.scope ?? null), suite)).map((each) => each.id);
-    const results = {
-      base: [...first.base, ...reruns.base],
-      candidate: [...first.candidate, ...reruns.candidate],
-    };
     const { verdict } = judgeGate(ids, results, {
       maxTrials: maxTrials ?? 1,
       margin: margin ?? DEFAULT_BUDGET.margin,
@@ -68,7 +72,7 @@ export function attachGate(
     });
 
     const record = (arm: "base" | "candidate", label: string) =>
-      insertEval(write, { suite, agentId, patchId: id, label, results: results[arm] });
+      insertEval(write, { suite, agentId, patchId: id, label }, storables[arm]);
     const gate = {
       ...verdict,
       suite,

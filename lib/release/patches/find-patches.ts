@@ -12,6 +12,8 @@ import { patchStatus, presentPatch, type Patch, type PatchChange, type PatchRow 
 export const patchQuery = pageQuery.extend({ agentId: clientId.optional(), status: patchStatus.optional() });
 
 const { config: _config, ...PATCH_COLUMNS } = getTableColumns(patches);
+const { change: _change, ...smallColumns } = PATCH_COLUMNS;
+export const SMALL_COLUMNS = smallColumns;
 
 /** A change may be megabytes, and a page's list shows none of it. */
 const SUMMARY_COLUMNS = { ...PATCH_COLUMNS, change: sql`'{}'`.mapWith(patches.change) };
@@ -38,6 +40,13 @@ export async function getPatch(db: Reader, id: string): Promise<Patch> {
 
 export async function getPatchRow(db: Reader, id: string): Promise<PatchRow> {
   const row = await findRow(db, patches, "id", id);
+  if (!row) throw noSuchPatch(id);
+  return row;
+}
+
+/** The row without its change and its config. */
+export async function getPatchFacts(db: Reader, id: string): Promise<Omit<PatchRow, "change" | "config">> {
+  const [row] = await db.select(SMALL_COLUMNS).from(patches).where(eq(patches.id, id));
   if (!row) throw noSuchPatch(id);
   return row;
 }

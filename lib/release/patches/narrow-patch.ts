@@ -1,4 +1,4 @@
-import { eq } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { patches } from "@/db";
 import { fingerprint } from "@/lib/agents/configs/change";
@@ -20,31 +20,45 @@ export const narrowingInput = z.object({
 });
 
 /** Drops some of a waiting patch's edits. Its gate and review were of another change, and go too. */
-export function narrowPatch(context: Context, id: string, keep: string[]): Promise<Patch> {
-  return transact(context, async (write) => {
-    const { tx } = write;
-    const row = await getPatchRow(tx, id);
-    requireProposed(row);
-    const parts = partsOf(row.change as PatchChange);
-    const [names, kept] = [new Set(parts.map((part) => part.name)), new Set(keep)];
-    const unknown = keep.find((name) => !names.has(name));
-    if (unknown) throw new Refusal("invalid", `keep: this patch has no part "${unknown}"`);
-    const dropped = parts.filter((part) => !kept.has(part.name));
-    if (dropped.length === 0) return getPatch(tx, id);
+export async function narrowPatch(context: Context, id: string, keep: string[]): Promise<Patch> {
+  // Worked out before the transaction, since a large config takes long.
+  const db = context.db.read;
+  const row = await getPatchRow(db, id);
+  requireProposed(row);
+  const parts = partsOf(row.change as PatchChange);
+  const [names, kept] = [new Set(parts.map((part) => part.name)), new Set(keep)];
+  const unknown = keep.find((name) => !names.has(name));
+  if (unknown) throw new Refusal("invalid", `keep: this patch has no part "${unknown}"`);
+  const dropped = parts.filter((part) => !kept.has(part.name));
+  if (dropped.length === 0) return getPatch(db, id);
 
-    const change = onlyParts(row.change as PatchChange, kept);
-    const content = change.files
-      ? { config: { files: change.files } }
-      : changedConfig(await getVersion(tx, row.agentId, row.baseVersion!), change);
-    await tx
+  const change = onlyParts(row.change as PatchChange, kept);
+  const content = change.files
+    ? { config: { files: change.files } }
+    : changedConfig(await getVersion(db, row.agentId, row.baseVersion!), change);
+  const narrowed = {
+    ...content,
+    change,
+    fingerprint: fingerprint(content.config),
+    gates: null,
+    review: null,
+  };
+
+  await transact(context, async (write) => {
+    const updated = await write.tx
       .update(patches)
-      .set({ ...content, change, fingerprint: fingerprint(content.config), gates: null, review: null })
-      .where(eq(patches.id, id));
+      .set(narrowed)
+      .where(
+        and(eq(patches.id, id), eq(patches.status, "proposed"), eq(patches.fingerprint, row.fingerprint)),
+      )
+      .returning({ id: patches.id });
+    if (updated.length === 0)
+      throw new Refusal("conflict", "This patch was narrowed or decided meanwhile. Read it again.");
     await appendEvent(write, "patch.narrowed", row.agentId, {
       summary: `Kept ${parts.length - dropped.length} of the ${parts.length} edits of "${row.title}".`,
       patchId: id,
       dropped,
     });
-    return getPatch(tx, id);
   });
+  return getPatch(db, id);
 }

@@ -14,6 +14,7 @@ import { DAY } from "@/lib/platform/core/time";
 import { appendEvent } from "@/lib/platform/events/append-event";
 import { enqueueJob } from "@/lib/platform/jobs/jobs";
 import { getIntegration } from "@/lib/release/integrations";
+import { SMALL_COLUMNS } from "./find-patches";
 import { mayQuoteRuns, type PatchChange, type PatchEvidence, type PatchRow } from "./patch";
 
 const ATTACHED = 5;
@@ -36,6 +37,8 @@ export interface NewPatch extends Pick<
   change: PatchChange;
   /** The base version with the change applied. */
   config: JsonObject;
+  /** Of `config`, where that was worked out before the transaction. */
+  fingerprint?: string;
 }
 
 export async function openPatch(
@@ -55,10 +58,10 @@ export async function openPatch(
       evidence,
       id: newId(),
       status: "proposed",
-      fingerprint: fingerprint(patch.config),
+      fingerprint: patch.fingerprint ?? fingerprint(patch.config),
       createdAt: write.now,
     })
-    .returning();
+    .returning(SMALL_COLUMNS);
   await appendEvent(
     write,
     "patch.proposed",
@@ -78,7 +81,7 @@ export async function openPatch(
   if (patch.risk === "high" && patch.proposer !== "hexagram" && (await getIntegration(write.tx, "model"))) {
     await enqueueJob(write, "review", patch.agentId, row!.id);
   }
-  return row!;
+  return { ...row!, change: patch.change, config: patch.config };
 }
 
 /** Whether a patch with the same result is waiting, or was lately rejected or rolled back. */

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { narrowPatch } from "./narrow-patch";
 import { diffConfigs } from "@/lib/agents/configs/diff";
 import { stringifyJson } from "@/lib/platform/core/json";
 import { openFixture } from "@/test/fixture";
@@ -46,4 +47,27 @@ test("two orders are two changes, and the same order is none", async () => {
   expect(await relatedPatches(db.read, one.id)).toMatchObject([{ id: other.id, relation: "related" }]);
   const [first, second] = await Promise.all([one, other].map(({ id }) => patchConfigs(db.read, id)));
   expect(first.fingerprint).not.toBe(second.fingerprint);
+});
+
+test("of two narrowings at once, the second is refused and does not undo the first", async () => {
+  const fixture = await openFixture();
+  const patch = await fixture.propose({ a: 1, b: 1, c: 1 });
+  const narrow = (keep) => narrowPatch(fixture.context, patch.id, keep);
+  const results = await Promise.allSettled([narrow(["set.a"]), narrow(["set.b"])]);
+  const [kept, refused] = results.toSorted((a, b) => a.status.localeCompare(b.status));
+  expect(refused.status).toBe("rejected");
+  expect((await fixture.patch(patch)).set).toEqual(kept.value.set);
+  expect(await fixture.events("patch.narrowed")).toHaveLength(1);
+});
+
+test("patches are related if one edits at or within a place of the other", async () => {
+  const fixture = await openFixture({ config: { tools: { find: "a", finder: "a" }, toolset: "a" } });
+  const edit = (path) => fixture.propose(null, { title: path, edits: [{ path, find: "a", replace: "b" }] });
+  const [inner] = [await edit("/tools/find"), await edit("/tools/finder"), await edit("/toolset")];
+  const outer = await fixture.propose({ tools: { add: "a" } }, { title: "/tools" });
+  const related = async ({ id }) => (await relatedPatches(fixture.db.read, id)).map(({ title }) => title);
+  expect([await related(inner), await related(outer)]).toEqual([
+    ["/tools"],
+    ["/tools/finder", "/tools/find"],
+  ]);
 });

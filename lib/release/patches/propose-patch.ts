@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { applyChange, changeSchema, type Change } from "@/lib/agents/configs/change";
+import type { Reader } from "@/db";
+import { applyChange, changeSchema, fingerprint, type Change } from "@/lib/agents/configs/change";
 import { jsonObject, versionNumber } from "@/lib/agents/configs/config";
 import { sameConfig } from "@/lib/agents/configs/diff";
 import { checkChangedCode } from "@/lib/agents/configs/tool-source";
@@ -22,7 +23,7 @@ import { outsideName } from "@/lib/platform/access/actors";
 import { cooldownEnd } from "./cooldown";
 import { countWaiting, getPatch } from "./find-patches";
 import { isRepeat, openPatch, type NewPatch } from "./open-patch";
-import { changeKind, risk, type Patch } from "./patch";
+import { changeKind, risk, type Patch, type PatchRow } from "./patch";
 
 const MAX_WAITING = 100;
 
@@ -67,6 +68,7 @@ export type PatchInput = z.output<typeof patchInput> & {
   /** The problem that it answers, where that is not one that a patch can aim at: a score, a tool, feedback. */
   writtenFor?: string;
 };
+type Content = Pick<NewPatch, "baseVersion" | "change" | "config" | "changesCode" | "fingerprint">;
 export type Proposer = "agent" | "person" | "model";
 
 /** What a change makes of a version. It must differ, stay within the limits, and hold only code that parses. */
@@ -88,25 +90,30 @@ export async function proposePatch(
   link?: (write: WriteContext, patchId: string) => Promise<void>,
 ): Promise<Patch> {
   const db = context.db.read;
-  if (input.files)
-    await checkFileEdits(await requireRepository(db, await getAgent(db, input.agentId)), input.files);
-  return transact(context, async (write) => {
-    const { id } = await writeProposal(write, proposer, input);
+  const agent = await getAgent(db, input.agentId);
+  if (input.files) await checkFileEdits(await requireRepository(db, agent), input.files);
+  // A large config takes long to change and check, and other writes would wait for that.
+  const draft = await contentOf(db, agent, input);
+  const id = await transact(context, async (write) => {
+    const { id } = await writeProposal(write, proposer, input, draft);
     await link?.(write, id);
-    return getPatch(write.tx, id);
+    return id;
   });
+  return getPatch(db, id);
 }
 
+/** `draft` serves if its base is still the stable version. */
 export async function writeProposal(
   write: WriteContext,
   proposer: Proposer,
   input: PatchInput,
-): Promise<Patch> {
+  draft?: Content,
+): Promise<PatchRow> {
   const { tx, now } = write;
   const { agentId, title, rationale, risk, rootCause, changeKind, strategy, problemKey: aimKey } = input;
   const agent = await getAgent(tx, agentId);
   await refuseForeignTraces(write, input.traceIds ?? []);
-  const content = await contentOf(write, agent, input);
+  const content = draft?.baseVersion === agent.stableVersion ? draft : await contentOf(tx, agent, input);
   if (strategy) await admitStrategy(write, agent, content.config);
   if ((await countWaiting(tx, agentId)) >= MAX_WAITING) {
     throw new Refusal(
@@ -120,7 +127,7 @@ export async function writeProposal(
     (aimKey
       ? (await getProblemRecord(tx, agentId, aimKey)).traceIds
       : (await recentFailures(tx, agentId, now - DAY, CITED_TRACES)).map((run) => run.id));
-  const patch = await openPatch(write, {
+  return openPatch(write, {
     ...{ agentId, title, rationale, risk, rootCause, changeKind, aimKey, ...content },
     proposer: strategy ? "strategy" : proposer,
     proposedBy: outsideName(strategy ?? input.byModel ?? "") || write.actor,
@@ -132,21 +139,27 @@ export async function writeProposal(
       incidentId: input.incidentId ?? undefined,
     },
   });
-  return getPatch(tx, patch.id);
 }
 
 async function contentOf(
-  { tx }: WriteContext,
+  db: Reader,
   agent: Agent,
   { files, set, edits, baseVersion }: PatchInput,
-): Promise<Pick<NewPatch, "baseVersion" | "change" | "config" | "changesCode">> {
+): Promise<Content> {
   // With no config to result in, the edits themselves are what tells a repeat.
   if (files) return { baseVersion: null, change: { files }, config: { files } };
-  const stable = await getStableVersion(tx, agent);
+  const stable = await getStableVersion(db, agent);
   if (baseVersion && baseVersion !== stable.version) {
     throw new Refusal("conflict", `baseVersion: is ${baseVersion}, but version ${stable.version} is stable`);
   }
-  return { baseVersion: stable.version, change: { set, edits }, ...changedConfig(stable, { set, edits }) };
+  const { config, changesCode } = changedConfig(stable, { set, edits });
+  return {
+    baseVersion: stable.version,
+    change: { set, edits },
+    config,
+    changesCode,
+    fingerprint: fingerprint(config),
+  };
 }
 
 async function admitStrategy({ tx, now }: WriteContext, agent: Agent, config: JsonObject): Promise<void> {

@@ -3,7 +3,7 @@ import { isPerson } from "@/lib/platform/access/identity";
 import type { Reader } from "@/db";
 import type { Context, WriteContext } from "@/lib/platform/core/context";
 import { Refusal } from "@/lib/platform/core/errors";
-import { getPatchRow } from "./find-patches";
+import { getPatchFacts } from "./find-patches";
 
 /** Why this caller may not put the patch into use, or null if they may. */
 export async function whyNotApprover(
@@ -11,7 +11,7 @@ export async function whyNotApprover(
   patchId: string,
   { identity, actor }: Pick<Context, "identity" | "actor">,
 ): Promise<string | null> {
-  const { agentId, proposer, proposedBy, proposerIdentity } = await getPatchRow(db, patchId);
+  const { agentId, proposer, proposedBy, proposerIdentity } = await getPatchFacts(db, patchId);
   if (!(await getAgent(db, agentId)).settings.requireSecondPerson) return null;
   // A patch from before identities were stored has only its key's name, which may since be shown in quotes.
   const isOwn = proposerIdentity

@@ -16,13 +16,13 @@ import { showChecks } from "./show-checks";
 import { earlierRuns } from "./stored-runs";
 import { updateRelease } from "./update-release";
 
-export function approvePatch(
+export async function approvePatch(
   context: Context,
   id: string,
   share: number,
   { prove, overrideReason }: { prove?: boolean | null; overrideReason?: string | null } = {},
 ): Promise<Patch> {
-  return transact(context, async (write) => {
+  await transact(context, async (write) => {
     const patch = await getPatchRow(write.tx, id);
     requireProposed(patch);
     await requireSecondPerson(write, id);
@@ -32,8 +32,8 @@ export function approvePatch(
       await passGate(write, patch, overrideReason);
       await startRollout(write, patch, share, prove);
     }
-    return getPatch(write.tx, id);
   });
+  return getPatch(context.db.read, id);
 }
 
 export async function startRollout(

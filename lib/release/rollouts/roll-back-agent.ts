@@ -4,7 +4,7 @@ import { getStableVersion, getVersion } from "@/lib/agents/configs/versions";
 import { getAgentRow } from "@/lib/agents/get-agent";
 import { transact, type Context } from "@/lib/platform/core/context";
 import { reasonInput } from "@/lib/platform/core/text";
-import { getPatchRow } from "@/lib/release/patches/find-patches";
+import { getPatchFacts } from "@/lib/release/patches/find-patches";
 import { requireSecondPerson } from "@/lib/release/patches/second-person";
 import { presentRollback, type Rollback } from "./rollback";
 import { updateRelease } from "./update-release";
@@ -25,7 +25,7 @@ export function rollBackAgent(
     const stable = await getStableVersion(write.tx, await getAgentRow(write.tx, agentId));
     const patchId = input.toVersion && (await getVersion(write.tx, agentId, input.toVersion)).patchId;
     // To go to a version that was withdrawn is to keep it ahead of the guard.
-    if (patchId && (await getPatchRow(write.tx, patchId)).status === "rolled_back")
+    if (patchId && (await getPatchFacts(write.tx, patchId)).status === "rolled_back")
       await requireSecondPerson(write, patchId);
     const release = await updateRelease(write, agentId, { type: "roll_back", ...input, stable });
     return presentRollback(release.rollbacks[0]!);

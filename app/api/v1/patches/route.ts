@@ -19,6 +19,7 @@ export const POST = route({
   access: "propose",
   scopedBy: "handler",
   body: patchInput,
+  isHeavy: true,
   answer: patchSchema,
   handle: ({ context, caller, body }) =>
     submitPatch(

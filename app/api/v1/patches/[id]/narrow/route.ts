@@ -7,6 +7,7 @@ export const POST = route({
   access: "operate",
   scopedBy: "patch",
   body: narrowingInput,
+  isHeavy: true,
   answer: patchSchema,
   handle: ({ context, id, body }) => narrowPatch(context, id, body.keep),
 });
