@@ -2,6 +2,7 @@ import { desc, eq, sql } from "drizzle-orm";
 import { agents, versions } from "@/db";
 import type { WriteContext } from "@/lib/platform/core/context";
 import type { JsonObject } from "@/lib/platform/core/json";
+import { configWatch } from "./config-watch";
 import { FIRST_LABEL, nextLabel, sizeOfChange } from "./label";
 import { getVersion } from "./versions";
 
@@ -27,7 +28,7 @@ export async function addVersion({ tx, now }: WriteContext, values: NewVersion):
 
 /** Tells polling agents that what they should run has changed, and moves the pointer if one is given. */
 export async function publishConfig(
-  { tx }: WriteContext,
+  { tx, afterCommit }: WriteContext,
   agentId: string,
   stableVersion?: number,
 ): Promise<void> {
@@ -35,4 +36,5 @@ export async function publishConfig(
     .update(agents)
     .set({ stableVersion, configRevision: sql`${agents.configRevision} + 1` })
     .where(eq(agents.id, agentId));
+  afterCommit((db) => configWatch(db).checkNow());
 }

@@ -31,6 +31,15 @@ test("a change made through another connection wakes those who wait for that age
   expect(watch.waiting).toBe(1);
 });
 
+test("a change made in this process is looked for as soon as it is committed", async () => {
+  const { fixture, watch } = await open();
+  const { id } = await fixture.propose();
+  const found = [];
+  vi.spyOn(watch, "checkNow").mockImplementation(() => found.push(getPointers(fixture.db.read, AGENT)));
+  await approvePatch(fixture.context, id, 0.5);
+  expect(await Promise.all(found)).toMatchObject([{ rollout: { version: 2 } }]);
+});
+
 test("a wait ends when its time is up, its client leaves, there is no room, or the watch is closed", async () => {
   const { fixture, known } = await open();
   const watch = new ConfigWatch(fixture.db, 2);

@@ -20,6 +20,8 @@ export interface Context {
 /** A verb's context inside its transaction, for the steps that verbs share. */
 export interface WriteContext extends Omit<Context, "db"> {
   tx: Transaction;
+  /** For telling this process of a change. What must survive a crash is written in the transaction. */
+  afterCommit(callback: (db: Database) => void): void;
   /** Who sent each agent's runs. */
   senders?: ReadonlyMap<string, string>;
 }
@@ -27,10 +29,17 @@ export interface WriteContext extends Omit<Context, "db"> {
 /** The actor of a write that stores the runs of several callers. An event names its agent's sender instead. */
 export const SENDER = "sender";
 
-export function transact<T>(
+export async function transact<T>(
   { db, ...rest }: Context,
   work: (write: WriteContext) => Promise<T>,
   locks?: Locks,
 ): Promise<T> {
-  return db.write((tx) => work({ tx, ...rest }), locks);
+  let callbacks: ((db: Database) => void)[] = [];
+  const result = await db.write((tx) => {
+    // An earlier attempt may have been undone.
+    callbacks = [];
+    return work({ tx, ...rest, afterCommit: (callback) => void callbacks.push(callback) });
+  }, locks);
+  for (const callback of callbacks) callback(db);
+  return result;
 }
