@@ -8,6 +8,7 @@ for (const [name, count, padding] of [
   ["bytes", 2, 21 * MB],
 ]) {
   test(`too many ${name} under way give 429, and the rest are stored`, async ({ server, api, agent }) => {
+    await agent.register();
     const requests = [];
     while (requests.length < count)
       requests.push(await openRequest(server.url, [agent.trace()], { padding }));
@@ -18,6 +19,7 @@ for (const [name, count, padding] of [
       body: { error: { code: "overloaded" } },
     });
     expect(await api.get("/health")).toEqual({ status: "ok", itemsSetAside: 0, stuckTasks: [] });
+    await api.post(`${agent.path}/reports`, { version: 1 });
 
     const answers = await Promise.all(requests.map(({ finish }) => finish()));
     expect(answers.filter(({ status }) => status === 200)).toHaveLength(count - 1);

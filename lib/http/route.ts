@@ -47,6 +47,8 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   body?: z.ZodType<Body>;
   /** Allows a body as large as a batch of traces. */
   isBulk?: boolean;
+  /** A whole fleet sends it at once, and equal ones share a write. They have a limit apart from other writes. */
+  isMerged?: boolean;
   /** The handler streams `request.body`, of any size, on a worker thread. */
   isUpload?: boolean;
   /** Runs on a worker thread, as any request with a large body does. Not for an answer that streams. */
@@ -121,7 +123,7 @@ export function route<A extends Access, Query = undefined, Body = undefined, Ans
         return result;
       };
       const query = spec.query && parseOrRefuse(spec.query, queryOf(request));
-      const result = await admit(request, async () => {
+      const result = await admit(request, spec.isMerged ?? false, async () => {
         const bytes = read ?? (await readBody(spec as RouteSpec, request));
         const [workers, lane] = [currentWorkers(), laneFor(spec as RouteSpec, request, bytes)];
         if (workers && lane) {

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { deliveries } from "@/db";
 import { runningVersions } from "@/lib/observe/traces/runs-in-use";
 import { MINUTE } from "@/lib/platform/core/time";
@@ -20,6 +20,19 @@ async function afterRollback(share) {
     report: (report) => reportVersion(fixture.context, AGENT, report),
   });
 }
+
+test("equal reports that wait together are one write, and each other one has its own result", async () => {
+  const { db, context, report, status } = await afterRollback(0.5);
+  const write = vi.spyOn(db, "write");
+  const results = await Promise.allSettled([
+    ...times(50, () => report({ version: 1, candidateVersion: 2 })),
+    reportVersion(context, "unknown", { version: 1 }),
+    ...times(50, () => report({ version: 1 })),
+  ]);
+  expect(results.filter((result) => result.status === "rejected")).toEqual([results[50]]);
+  expect(write).toHaveBeenCalledTimes(3);
+  expect(await status()).toBe("confirmed");
+});
 
 test("a report confirms only once the agent has let go of the candidate", async () => {
   const { report, status, events } = await afterRollback(0.5);

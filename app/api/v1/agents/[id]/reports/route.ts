@@ -7,6 +7,7 @@ export const POST = route({
   access: "send",
   scopedBy: "agent",
   body: reportInput,
+  isMerged: true,
   answer: z.object({}),
   async handle({ context, id, body }) {
     await reportVersion(context, id, body);
