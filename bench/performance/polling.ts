@@ -25,7 +25,7 @@ interface Fleet {
   onChange(): void;
 }
 
-/** A simulated SDK process, with a connection of its own: it polls, pauses, and reports each change. */
+/** A simulated SDK process, with a connection of its own: it reports each change, and pauses unless it has waited. */
 async function follow({ server, waits, signal, onChange }: Fleet, key: string): Promise<never> {
   const [agent, waitLength] = [new Agent({ keepAlive: true }), new WaitLength()];
   async function call(method: string, resource: string, headers: object, body?: object) {
@@ -37,19 +37,28 @@ async function follow({ server, waits, signal, onChange }: Fleet, key: string): 
     return { status: response.statusCode, etag: response.headers.etag, body: await text(response) };
   }
 
-  for (let known: string | undefined; ; await sleep(PAUSE_MS, undefined, { signal })) {
+  for (let known: string | undefined; ;) {
     const prefer = waits && { prefer: `wait=${waitLength.seconds(0)}` };
     const { status, etag, body } = await call(
       "GET",
       "config",
       known ? { "if-none-match": known, ...prefer } : {},
     );
-    if (status === 304) continue;
-    assert.equal(status, 200, body);
-    const { stable, candidate } = JSON.parse(body);
-    known = etag;
-    onChange();
-    await call("POST", "reports", {}, { version: stable.version, candidateVersion: candidate?.version });
+    if (status === 304 && waits) continue;
+    if (status !== 304) {
+      assert.equal(status, 200, body);
+      const { stable, candidate } = JSON.parse(body);
+      known = etag;
+      onChange();
+      const report = await call(
+        "POST",
+        "reports",
+        {},
+        { version: stable.version, candidateVersion: candidate?.version },
+      );
+      assert.equal(report.status, 200, report.body);
+    }
+    await sleep(PAUSE_MS, undefined, { signal });
   }
 }
 

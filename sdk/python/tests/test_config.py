@@ -150,6 +150,15 @@ def test_waits_that_a_proxy_cuts_get_shorter_then_stop_unsaid(server, cut):
     assert (len(waits(server)), server.warnings) == (5, [])
 
 
+def test_a_wait_that_ran_its_course_is_followed_by_the_next_without_a_pause(server, monkeypatch):
+    clock = SimpleNamespace(sleep=time.sleep, monotonic=lambda: time.monotonic() + 30 * len(waits(server)))
+    monkeypatch.setattr("agent_ratchet._config_poller.time", clock)
+    server.serve({"n": 1})
+    server.fault = lambda request: len(waits(server)) > 30 and "hang"
+    server.client(poll_interval=0.4).agent("a")
+    until(lambda: len(waits(server)) == 31)
+
+
 def test_an_outage_does_not_shorten_the_wait(server):
     server.serve({"n": 1})
     server.fault = in_turn("GET config", None, (503,), (503,))

@@ -2,7 +2,7 @@ import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { inTurn, standIn, until } from "../test/stand-in.js";
 
 const local = { config: { n: 0 } };
@@ -183,6 +183,16 @@ test.each(["reset", { status: 504 }])(
     expect(server.warnings).toEqual([]);
   },
 );
+
+test("a wait that ran its course is followed by the next without a pause", async () => {
+  const server = await standIn({ n: 1 });
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + waits(server).length * 30_000);
+  onTestFinished(() => clock.mockRestore());
+  server.fault = () => waits(server).length > 30 && "hang";
+  server.client({ pollIntervalMs: 400 }).agent("a", local);
+  await until(() => expect(waits(server)).toHaveLength(31));
+});
 
 test("an outage does not shorten the wait", async () => {
   const server = await standIn({ n: 1 });

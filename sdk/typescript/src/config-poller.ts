@@ -61,17 +61,20 @@ export class ConfigPoller {
     return result;
   }
 
-  /** The pause follows a wait too, so a server or proxy that ignores the wait is not flooded. */
   async #keepPolling(first: Promise<Reply>): Promise<void> {
     const { connection, pollIntervalMs } = this.#options;
-    let reply = await first;
+    let [reply, waitedMs] = [await first, 0];
     for (;;) {
-      await pause(Math.max(pollIntervalMs, reply.retryAfterMs));
+      await pause(Math.max(pollIntervalMs - waitedMs, reply.retryAfterMs));
       if (connection.closed) return;
-      const seconds = this.#waitLength.seconds(performance.now());
-      reply = await (isAnswer(reply) && this.#etag && seconds > 0
+      const start = performance.now();
+      const seconds = isAnswer(reply) ? this.#waitLength.seconds(start) : 0;
+      reply = await (this.#etag && seconds > 0
         ? this.#waitForChange(this.#etag, seconds)
         : this.#inTurn(() => this.#poll()));
+      // Only a full wait counts toward the pause, so a server or proxy that ignores it is not flooded.
+      const isFull = reply.status === 304 && performance.now() - start > seconds * 900;
+      waitedMs = isFull ? seconds * 1000 : 0;
     }
   }
 

@@ -19,7 +19,7 @@ export interface RatchetOptions {
   cacheDir?: string | false;
   /** How long an agent's first run waits for the server's config. Defaults to 1,000. */
   startupWaitMs?: number;
-  /** Defaults to 1,000. */
+  /** The least time between polls, each of which waits on the server for a change. Defaults to 1,000. */
   pollIntervalMs?: number;
   /** Defaults to 50,000. */
   maxBufferedTraces?: number;

@@ -43,15 +43,17 @@ class ConfigPoller:
         self._complaint: str | None = None
 
     def keep_polling(self) -> None:
-        """The pause follows a wait too, so a server or proxy that ignores the wait is not flooded."""
         seconds = 0
         while self._is_following():
+            start = time.monotonic()
             reply = (
                 self._wait_for_change(self._etag, seconds) if self._etag and seconds else self._poll_in_turn()
             )
             self.fall_back()
             self.first_attempt.set()
-            time.sleep(max(self._services.poll_interval, reply.retry_after))
+            # Only a full wait counts toward the pause, so a server or proxy that ignores it is not flooded.
+            is_full = reply.status == 304 and time.monotonic() - start > seconds * 0.9
+            time.sleep(max(self._services.poll_interval - (seconds if is_full else 0), reply.retry_after))
             seconds = self._wait_length.seconds(time.monotonic()) if reply.is_answer else 0
         self.first_attempt.set()
 
