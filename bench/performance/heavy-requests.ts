@@ -122,6 +122,14 @@ const spans: Requests = async function* () {
   const parts = await simulatedRequests(Math.floor(MAX_REQUEST_SPANS / (RUNS_PER_REQUEST * SPANS_PER_RUN)));
   const [body, type] = [Buffer.concat(parts), "application/x-protobuf"];
   yield { name: "50,000 spans", method: "POST", path: "/v1/traces", body, type };
+  const logRecords = times(MAX_REQUEST_SPANS, (index) => ({
+    eventName: "gen_ai.user.message",
+    traceId: (index + 1).toString(16).padStart(32, "0"),
+    spanId: "1".padStart(16, "0"),
+    body: { kvlistValue: { values: [{ key: "content", value: { stringValue: prose(300) } }] } },
+  }));
+  const logs = Buffer.from(JSON.stringify({ resourceLogs: [{ scopeLogs: [{ logRecords }] }] }));
+  yield { name: "50,000 log events", method: "POST", path: "/v1/logs", body: logs };
 };
 
 const evals: Requests = async function* (server) {

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
 import type { DiffPage } from "@/lib/agents/configs/diff-page";
-import { formatCount, plural } from "@/lib/platform/core/format";
+import { formatCount } from "@/lib/platform/core/format";
 
 const LINES = {
   added: { sign: "+", className: "bg-good-soft", Tag: "ins" },
@@ -14,7 +14,7 @@ const LINES = {
 function describePart({ changes, skipped, total }: DiffPage): string {
   if (total === 1) return "Its one change is too long for a page.";
   const [first, last] = [skipped + 1, skipped + changes.length].map(formatCount);
-  return `Of ${plural(total, "change")}, this page has ${first === last ? `number ${first}` : `${first} to ${last}`}.`;
+  return `It shows ${first === last ? `change ${first}` : `changes ${first} to ${last}`} of ${formatCount(total)}.`;
 }
 
 /** `rest` leads to the other pages, and is shown only if there are any. */

@@ -1,15 +1,17 @@
 import type { ReactNode } from "react";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
-import { plural } from "@/lib/platform/core/format";
 import { exactInteger, isJsonObject, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer, withValueAt } from "@/lib/platform/core/json-pointer";
 
 const MAX_FIELDS = 200;
 
-function leavesOf(value: Json, path: string): [path: string, value: Json][] {
-  if (!isJsonObject(value)) return [[path, value]];
-  return Object.entries(value).flatMap(([key, item]) => leavesOf(item, childPointer(path, key)));
+function* leavesOf(object: JsonObject, parent: string): Generator<[path: string, value: Json]> {
+  for (const key of Object.keys(object)) {
+    const [path, value] = [childPointer(parent, key), object[key]!];
+    if (isJsonObject(value)) yield* leavesOf(value, path);
+    else yield [path, value];
+  }
 }
 
 /** A control for each text, number and switch. Lists, and new members, are edited as JSON. */
@@ -20,14 +22,13 @@ export function ConfigFields({
   config: JsonObject;
   onConfig: (config: JsonObject) => void;
 }): ReactNode {
-  const leaves = leavesOf(config, "");
+  const leaves: [string, Json][] = [];
+  for (const leaf of leavesOf(config, "")) if (leaves.push(leaf) > MAX_FIELDS) break;
   return (
     <div className="grid items-end gap-3 sm:grid-cols-3">
       {leaves.length > MAX_FIELDS && (
         <div className="sm:col-span-3">
-          <Notice tone="info">
-            These are the first {MAX_FIELDS} of {plural(leaves.length, "value")}. The JSON tab has them all.
-          </Notice>
+          <Notice tone="info">These are the first {MAX_FIELDS} values. The JSON tab has them all.</Notice>
         </div>
       )}
       {leaves.slice(0, MAX_FIELDS).map(([path, value]) => {

@@ -1,7 +1,7 @@
 "use client";
 
 import { useRouter } from "next/navigation";
-import { useState, type ReactNode } from "react";
+import { useMemo, useState, type ReactNode } from "react";
 import { ConfigDiff } from "@/components/configs/config-diff";
 import { ConfigFields } from "@/components/configs/config-fields";
 import { patchPath, problemPath } from "@/lib/platform/core/paths";
@@ -14,7 +14,6 @@ import { Tabs } from "@/components/ui/tabs";
 import { useAction } from "@/components/use-action";
 import { diffConfigs } from "@/lib/agents/configs/diff";
 import { diffPage } from "@/lib/agents/configs/diff-page";
-import type { Version } from "@/lib/agents/configs/versions";
 import {
   isJsonObject,
   mergePatch,
@@ -38,7 +37,8 @@ function parseConfig(text: string): JsonObject | string {
 
 interface Props {
   agentId: string;
-  stable: Version;
+  /** The config comes as JSON, since React takes long to send an object of many members. */
+  stable: { version: number; json: string };
   problemKey?: string;
 }
 
@@ -46,9 +46,10 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
   const router = useRouter();
   const { send, pending, error } = useAction({ refresh: false });
   // If another version becomes stable meanwhile, the draft must not silently undo it.
-  const [base] = useState(stable);
+  const [base] = useState(() => ({ version: stable.version, config: parseJson<JsonObject>(stable.json) }));
   // Null until it is edited, which spares the server comparing a large config with itself.
   const [text, setText] = useState<string | null>(null);
+  const baseText = useMemo(() => toText(base.config), [base]);
   const draft = text === null ? base.config : parseConfig(text);
   const set = text === null || typeof draft === "string" ? {} : mergePatchBetween(base.config, draft);
   const isChanged = Object.keys(set).length > 0;
@@ -83,7 +84,7 @@ export function PatchEditor({ agentId, stable, problemKey }: Props): ReactNode {
                   aria-label="Config as JSON"
                   rows={14}
                   spellCheck={false}
-                  value={text ?? toText(base.config)}
+                  value={text ?? baseText}
                   onChange={(event) => setText(event.target.value)}
                   className="font-mono text-xs/5"
                 />

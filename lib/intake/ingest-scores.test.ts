@@ -22,6 +22,18 @@ const turn = (id, secondsAgo) => ok({ id, sessionId: "s", startedAt: toIso(START
 const successRate = async ({ db }) =>
   (await agentMetrics(db.read, AGENT, { from: START - DAY, to: START + DAY })).successRate;
 
+test("a batch of several writes keeps its order, and names a refused score by its place in the whole", async () => {
+  const fixture = await openScores();
+  await fixture.ingest(ok({ id: "a" }));
+  const batch = [...times(1500, (index) => good({ value: index })), ofSession({ agentId: "other" })];
+  expect(await ingestScores({ ...fixture.context, scope: [AGENT] }, batch)).toMatchObject({
+    accepted: 1500,
+    duplicates: 0,
+    rejected: [{ index: 1500 }],
+  });
+  expect(await fixture.values("a")).toEqual({ good: 1499 });
+});
+
 test("a bad score costs only itself, and a resent one counts once", async () => {
   const fixture = await openScores();
   await fixture.ingest(ok({ id: "a" }));

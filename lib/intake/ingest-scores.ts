@@ -7,6 +7,7 @@ import type { TraceInput } from "@/lib/observe/traces/trace-input";
 import type { Context } from "@/lib/platform/core/context";
 import { describeIssues } from "@/lib/platform/core/errors";
 import { isJsonObject } from "@/lib/platform/core/json";
+import { orderedPieces } from "./ordered-pieces";
 import type { IngestResult } from "./read-batch";
 import { transactScores } from "./transact-scores";
 
@@ -16,25 +17,26 @@ export async function ingestScores(
   items: unknown[],
   isOperator = false,
 ): Promise<IngestResult> {
-  const [valid, rejected] = [[] as NewScore[], [] as IngestResult["rejected"]];
-  const places: number[] = [];
+  const [valid, rejected] = [[] as { index: number; score: NewScore }[], [] as IngestResult["rejected"]];
   items.forEach((item, index) => {
     const score = parseScore(item, isOperator);
     if (typeof score === "string") rejected.push({ index, message: score });
-    else {
-      valid.push(score);
-      places.push(index);
-    }
+    else valid.push({ index, score });
   });
-  if (valid.length === 0) return { accepted: 0, duplicates: 0, rejected };
-  const { added, refused } = await transactScores(context, valid, async (write) => {
-    const refused: typeof rejected = [];
-    const reject = (message: string, index: number) => refused.push({ index: places[index]!, message });
-    return { added: await recordScores(write, valid, reject), refused };
-  });
-  rejected.push(...refused);
+  let accepted = 0;
+  for (const piece of orderedPieces(valid)) {
+    const scores = piece.map(({ score }) => score);
+    const { added, refused } = await transactScores(context, scores, async (write) => {
+      const refused: typeof rejected = [];
+      const reject = (message: string, place: number) =>
+        refused.push({ index: piece[place]!.index, message });
+      return { added: await recordScores(write, scores, reject), refused };
+    });
+    accepted += added.length;
+    rejected.push(...refused);
+  }
   rejected.sort((a, b) => a.index - b.index);
-  return { accepted: added.length, duplicates: items.length - rejected.length - added.length, rejected };
+  return { accepted, duplicates: items.length - rejected.length - accepted, rejected };
 }
 
 function parseScore(item: unknown, isOperator: boolean): NewScore | string {

@@ -1,5 +1,7 @@
 import { and, eq } from "drizzle-orm";
 import { spans } from "@/db";
+import { given, prepared } from "@/db/prepared";
+import { orderedPieces } from "@/lib/intake/ordered-pieces";
 import { recordScores } from "@/lib/loop/record-scores";
 import { listPrices } from "@/lib/observe/prices/list-prices";
 import { erasedAmong } from "@/lib/observe/traces/tombstones";
@@ -19,12 +21,19 @@ import { foreignIds } from "./foreign-spans";
 import { mayKeepLog } from "./drop-content";
 import { redactLog } from "./redact-spans";
 
+const findSpan = prepared((db) =>
+  db
+    .select()
+    .from(spans)
+    .where(and(eq(spans.traceId, given("traceId", spans.traceId)), eq(spans.id, given("id", spans.id)))),
+);
+
 async function addContent(write: WriteContext, contents: SpanContent[]): Promise<void> {
   const { tx } = write;
   const [early, groupIds] = [[] as SpanContent[], new Set<string>()];
   for (const content of contents) {
-    const isItsSpan = and(eq(spans.traceId, content.traceId), eq(spans.id, content.spanId));
-    const [row] = await tx.select().from(spans).where(isItsSpan);
+    const key = { traceId: content.traceId, id: content.spanId };
+    const [row] = await findSpan(tx, key);
     if (!row) {
       early.push(content);
       continue;
@@ -34,10 +43,7 @@ async function addContent(write: WriteContext, contents: SpanContent[]): Promise
     const known = new Set(span.logged?.map(({ id }) => id));
     const logged = mergeLogged(span.logged ?? [], content.events);
     if (logged.every(({ id }) => known.has(id))) continue;
-    await tx
-      .update(spans)
-      .set({ span: { ...span, logged } })
-      .where(isItsSpan);
+    await tx.upsert(spans, ["traceId", "id"], [{ ...key, span: { ...span, logged } }]);
     groupIds.add(groupOf({ ...row, span }));
   }
   const erased = await erasedAmong(
@@ -70,20 +76,21 @@ export async function ingestLogs(context: Context, request: unknown): Promise<st
     else
       events.forEach(() => rejected.push("content: has no span; emit it in the context of its model call"));
   }
-  if (scores.length + contents.length > 0) {
+  for (const piece of orderedPieces(contents)) {
     await transact(context, async (write) => {
       const foreign = await foreignIds(
         write,
-        contents.map(({ traceId }) => traceId),
+        piece.map(({ traceId }) => traceId),
       );
-      for (const { traceId, events } of contents)
+      for (const { traceId, events } of piece)
         if (foreign.has(traceId)) events.forEach(() => rejected.push(`traceId: ${FOREIGN}`));
       await addContent(
         write,
-        contents.filter(({ traceId }) => !foreign.has(traceId)),
+        piece.filter(({ traceId }) => !foreign.has(traceId)),
       );
-      await recordScores(write, scores, (message) => rejected.push(message));
     });
   }
+  for (const piece of orderedPieces(scores))
+    await transact(context, (write) => recordScores(write, piece, (message) => rejected.push(message)));
   return rejected;
 }

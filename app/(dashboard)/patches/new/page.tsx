@@ -7,6 +7,7 @@ import { FilterBar, FilterSelect } from "@/components/ui/filter-bar";
 import { PageHeader } from "@/components/ui/page-header";
 import { getAgent } from "@/lib/agents/get-agent";
 import { getStableVersion } from "@/lib/agents/configs/versions";
+import { stringifyJson } from "@/lib/platform/core/json";
 import { agentIds } from "@/lib/views/fleet-view";
 import { readSearch } from "../../search";
 import { orNotFound, visit, type PageProps } from "../../visit";
@@ -52,7 +53,10 @@ export default async function NewPatchPage(props: PageProps): Promise<ReactNode>
           key={agent.id}
           agentId={agent.id}
           problemKey={problemKey}
-          stable={await getStableVersion(db, agent)}
+          stable={{
+            version: agent.stableVersion,
+            json: stringifyJson((await getStableVersion(db, agent)).config),
+          }}
         />
       ) : (
         <EmptyState title={agent ? "This agent has no config" : "Choose an agent"}>
