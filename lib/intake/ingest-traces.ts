@@ -9,6 +9,7 @@ import { FOREIGN } from "@/lib/observe/traces/foreign-traces";
 import { outOfScope, reaches } from "@/lib/platform/access/scope";
 import { findRedactor } from "@/lib/platform/redaction/stored-rules";
 import { listedScores, outcomeScore } from "./ingest-scores";
+import { roughSize } from "./pieces";
 import type { IngestResult } from "./read-batch";
 import { traceRedactor } from "./redact-trace";
 import { storeTraces, type ValidTrace } from "./store-traces";
@@ -21,12 +22,12 @@ const findPastLimit = coalesce(({ read }, ids: string[][]) => agentsPastLimit(re
 /**
  * Stores the valid traces of a batch. Rollups, verdicts and triggers are in the same transaction, so they
  * are true by the time the batch is acknowledged. An item that is an Error is rejected with its message.
- * History counts in metrics only. `bytes` is the size of the request.
+ * History counts in metrics only.
  */
 export async function ingestTraces(
   context: Context,
   items: unknown[],
-  { history = false, isOperator = false, bytes = 0 } = {},
+  { history = false, isOperator = false } = {},
 ): Promise<IngestResult> {
   const [prices, redactor, horizon] = await readSettings(context.db, null);
   const { scope = null, keyId = null } = context;
@@ -54,12 +55,13 @@ export async function ingestTraces(
       const row = Object.assign(toTraceRow(trace, context.now, prices), { imported: history, keyId });
       const listed = listedScores(trace, row.id, isOperator);
       if (typeof listed === "string") return rejected.push({ index, message: listed });
-      valid.push({ row, index, listed, outcome: outcomeScore(trace, row.id, isOperator) });
+      const bytes = roughSize([row.task, row.error, row.context, row.input, row.output, row.steps, listed]);
+      valid.push({ row, index, bytes, listed, outcome: outcomeScore(trace, row.id, isOperator) });
     }
   });
   if (valid.length === 0) return { accepted: 0, duplicates: 0, rejected };
 
-  const { accepted, foreign } = await storeTraces({ context, traces: valid, prices, history, bytes });
+  const { accepted, foreign } = await storeTraces({ context, traces: valid, prices, history });
   for (const index of foreign) rejected.push({ index, message: `id: ${FOREIGN}` });
   return {
     accepted,

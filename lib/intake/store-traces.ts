@@ -18,7 +18,7 @@ import { correctBatches, type ExtentOf } from "./correct-clocks";
 import { foreignIds } from "./otlp/foreign-spans";
 import { joinTraces } from "./otlp/join-run";
 import { findSpanTraces, runGroup } from "./otlp/span-store";
-import { roughSize, toPieces } from "./pieces";
+import { toPieces } from "./pieces";
 
 /** Of the batches in one write. */
 const [MAX_SHARED_RUNS, MAX_SHARED_BYTES] = [500, 1024 * 1024];
@@ -29,6 +29,7 @@ export interface ValidTrace {
   index: number;
   listed: NewScore[];
   outcome: NewScore[];
+  bytes: number;
 }
 
 export interface Batch {
@@ -36,8 +37,6 @@ export interface Batch {
   traces: ValidTrace[];
   prices: Price[];
   history: boolean;
-  /** The size of its request. */
-  bytes: number;
   extentOf?: ExtentOf;
 }
 
@@ -54,9 +53,8 @@ type Part = Batch & Stored;
 export async function storeTraces(batch: Batch): Promise<Stored> {
   // Of two traces with one id the first counts, so the second must not get ahead of it.
   const firsts = new Map(batch.traces.toReversed().map(({ row }) => [row.id, row]));
-  const pieces = toPieces(batch.traces, ({ row, listed }) => {
+  const pieces = toPieces(batch.traces, ({ row, listed, bytes }) => {
     const { agentId, endedAt } = firsts.get(row.id)!;
-    const bytes = roughSize([row.task, row.error, row.context, row.input, row.output, row.steps]);
     return { sender: agentId, endedAt, rows: 1 + listed.length, bytes };
   });
   const all: Stored = { accepted: 0, foreign: [] };
@@ -99,10 +97,10 @@ const storeShared = coalesce(
 /** An agent has one sender in a write, in whose name the events that its runs cause are recorded. */
 function fits(batches: Batch[]): boolean {
   const senders = sendersOf(batches);
-  const sum = (sizeOf: (batch: Batch) => number) => batches.reduce((all, batch) => all + sizeOf(batch), 0);
+  const all = batches.flatMap((batch) => batch.traces);
   return (
-    sum((batch) => batch.traces.length) <= MAX_SHARED_RUNS &&
-    sum((batch) => batch.bytes) <= MAX_SHARED_BYTES &&
+    all.length <= MAX_SHARED_RUNS &&
+    all.reduce((sum, { bytes }) => sum + bytes, 0) <= MAX_SHARED_BYTES &&
     batches.every(({ context, traces }) =>
       traces.every(({ row }) => senders.get(row.agentId) === context.actor),
     )

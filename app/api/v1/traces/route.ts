@@ -30,10 +30,7 @@ export const POST = route({
   async handle({ request, bytes, context, caller }) {
     const text = textOf(request, bytes);
     const items = readBatch(text, /ndjson|jsonl/.test(mediaType(request)));
-    const result = await ingestTraces(context, items, {
-      isOperator: caller.role === "operator",
-      bytes: bytes.length,
-    });
+    const result = await ingestTraces(context, items, { isOperator: caller.role === "operator" });
     return refuseIfNoneValid(result, "Trace");
   },
 });
