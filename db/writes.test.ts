@@ -1,6 +1,5 @@
 import { sql } from "drizzle-orm";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { openDatabase } from "@/cli/open-database";
+import { describe, expect, test } from "vitest";
 import { agents, cursors, traces } from "@/db";
 import { openFixture } from "@/test/fixture";
 import { settledSeq } from "./settled-seq";
@@ -43,9 +42,8 @@ test("a write that fails is undone with its branches that were still running", a
 describe.runIf(process.env.RATCHET_DATABASE_URL)("on two servers", () => {
   /** The first server has stored a run of agent "a", and keeps its write open until `finish`. */
   async function openWrite() {
-    const { db, folder, url } = await openFixture({ config: null });
-    const other = await openDatabase(folder, url);
-    onTestFinished(() => other.close());
+    const fixture = await openFixture({ config: null });
+    const [db, other] = [fixture.db, await fixture.openAnother()];
     let goOn, writing;
     await new Promise((resolve) => {
       const work = async (tx) => {
@@ -63,6 +61,24 @@ describe.runIf(process.env.RATCHET_DATABASE_URL)("on two servers", () => {
     expect([second.seq, await settledSeq(other.read)]).toEqual([2, 0]);
     await finish();
     expect(await settledSeq(other.read)).toBe(2);
+  });
+
+  test("writes that store the same ids for different agents, and so deadlock, both succeed", async () => {
+    const fixture = await openFixture({ config: null });
+    const [db, other] = [fixture.db, await fixture.openAnother()];
+    let [started, meet] = [0, undefined];
+    const met = new Promise((resolve) => (meet = resolve));
+    async function addBoth(tx, agentId, [first, second]) {
+      const added = await addRuns(tx, agentId, first);
+      if (++started === 2) meet();
+      await met;
+      return added.length + (await addRuns(tx, agentId, second)).length;
+    }
+    const counts = await Promise.all([
+      db.write((tx) => addBoth(tx, "a", ["x", "y"]), { agents: ["a"] }),
+      other.write((tx) => addBoth(tx, "b", ["y", "x"]), { agents: ["b"] }),
+    ]);
+    expect([counts.sort(), started]).toEqual([[0, 2], 3]);
   });
 
   const addCursor = (tx) => tx.insert(cursors).values({ name: "shared", position: 1 });

@@ -40,6 +40,12 @@ export async function openFixture({ config = CONFIG, settings = null } = {}) {
       await fixture.db.close();
       fixture.db = await openDatabase(folder, url);
     },
+    /** The same data, as another server has it. */
+    async openAnother() {
+      const other = await openDatabase(folder, url);
+      onTestFinished(() => other.close());
+      return other;
+    },
     ingest(...traces) {
       fixture.now += 1000;
       return ingestTraces(fixture.context, traces.flat());
