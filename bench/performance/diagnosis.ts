@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { count, like } from "drizzle-orm";
+import { like, sum } from "drizzle-orm";
 import { openDatabase } from "@/cli/open-database";
-import { problems } from "@/db";
+import { counters } from "@/db";
 import { MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import { registerTools, toolsInput } from "@/lib/diagnose/diagnosis/tools";
 import { ingestTraces } from "@/lib/intake/ingest-traces";
@@ -13,7 +13,7 @@ import { SECOND } from "@/lib/platform/core/time";
 import { BATCH_RUNS, toBody } from "./live-traffic";
 import { startRatchet, type RatchetServer } from "./ratchet-server";
 import { figure, peakMemory, type Result, type Row } from "./result";
-import { fleetRuns, simulatedTools, TOOLS } from "./simulated-tools";
+import { FAULTY_ONE_IN, fleetRuns, simulatedTools, TOOLS } from "./simulated-tools";
 import { inTurns } from "./timing";
 
 const FEW_AGENTS = 48;
@@ -45,11 +45,15 @@ async function openFleet(dataDir: string, agents: number) {
     },
     async [Symbol.asyncDispose]() {
       const [found] = await db.read
-        .select({ all: count() })
-        .from(problems)
-        .where(like(problems.key, "%:tool_%"));
+        .select({ calls: sum(counters.count).mapWith(Number) })
+        .from(counters)
+        .where(like(counters.key, "finding:%:tool_%"));
       await db.close();
-      assert(found!.all >= agents / 2, "The calls that break their schema were not found.");
+      const faulty = (ROUNDS * ROUND_RUNS) / FAULTY_ONE_IN;
+      assert(
+        Math.abs(found!.calls / faulty - 1) < 0.05,
+        `${found!.calls} of ${faulty} faulty calls were found.`,
+      );
     },
   };
 }

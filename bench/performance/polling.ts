@@ -4,7 +4,7 @@ import { Agent, request, type IncomingMessage } from "node:http";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SECOND } from "@/lib/platform/core/time";
+import { MINUTE, SECOND } from "@/lib/platform/core/time";
 import { WaitLength } from "@/sdk/typescript/src/wait-length";
 import { startRatchet, type RatchetServer } from "./ratchet-server";
 import { figure, type Row } from "./result";
@@ -70,7 +70,7 @@ async function measure(dataDir: string, waits: boolean): Promise<{ cores: number
   const { id } = await server.api<{ id: string }>("POST", "/patches", patch);
 
   const stop = new AbortController();
-  setMaxListeners(PROCESSES, stop.signal);
+  setMaxListeners(Infinity, stop.signal);
   let changed = 0;
   const fleet = { server, waits, signal: stop.signal, onChange: () => changed++ };
   const following = Promise.all(
@@ -84,7 +84,10 @@ async function measure(dataDir: string, waits: boolean): Promise<{ cores: number
     const start = performance.now();
     changed = 0;
     await make();
-    while (changed < PROCESSES) await sleep(5, undefined, { signal: stop.signal });
+    while (changed < PROCESSES) {
+      assert(performance.now() < start + 2 * MINUTE, `Only ${changed} processes got the change`);
+      await sleep(5, undefined, { signal: stop.signal });
+    }
     return performance.now() - start;
   }
 

@@ -3,6 +3,8 @@ import type { toolsInput } from "@/lib/diagnose/diagnosis/tools";
 import { liveRun, type SentRun } from "./simulated-runs";
 
 export const TOOLS = 20;
+/** So many calls have one among them that breaks its schema. */
+export const FAULTY_ONE_IN = 50;
 
 /** No two tools of any agents have the same schema. One in five has a pattern, and one in five a reference. */
 export function simulatedTools(agent: number): z.input<typeof toolsInput>["tools"] {
@@ -24,7 +26,7 @@ export function simulatedTools(agent: number): z.input<typeof toolsInput>["tools
   }));
 }
 
-/** Gives the runs of a fleet whose agents take turns, and go through their tools. One call in 50 breaks its schema. */
+/** Gives the runs of a fleet whose agents take turns, and go through their tools. */
 export function fleetRuns(agents: number): (count: number) => SentRun[] {
   let made = 0;
   return (count) =>
@@ -33,7 +35,11 @@ export function fleetRuns(agents: number): (count: number) => SentRun[] {
       const run = liveRun(true, `agent-${agent}`);
       const call = run.steps![0]!;
       call.name = `tool_${(agent + turn) % TOOLS}`;
-      call.input = { ...(call.input as object), region: (agent + 7 * turn) % 50 === 0 ? 7 : "eu", page: 1 };
+      call.input = {
+        ...(call.input as object),
+        region: (agent + 7 * turn) % FAULTY_ONE_IN === 0 ? 7 : "eu",
+        page: 1,
+      };
       return run;
     });
 }
