@@ -125,8 +125,9 @@ function store(db: Database, batches: Batch[]): Promise<Map<Batch, Stored>> {
   async function work(write: WriteContext): Promise<Map<Batch, Stored>> {
     const parts = batches.map((batch) => ({
       ...batch,
-      // The rows change on their way in, and this may not be the last attempt.
-      traces: batch.traces.map((trace) => ({ ...trace, row: { ...trace.row } })),
+      // The rows change on their way in, and this may not be the last attempt. A copy made by spreading would
+      // get a shape of its own with its `seq`, which slows down all that reads it.
+      traces: batch.traces.map((trace) => ({ ...trace, row: Object.assign({}, trace.row) })),
       accepted: 0,
       foreign: [],
     }));

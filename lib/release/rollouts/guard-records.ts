@@ -40,14 +40,14 @@ export async function withRecords(
   } = transition;
   if (rollout?.endedAt != null) await clearRecords(tx, rollout.id);
   else if (rollout) {
-    const replaced: string[] = [];
+    const removed: string[] = [];
     const rows: (typeof guardRecords.$inferInsert)[] = [];
     ledger.changes.forEach((record, key) => {
-      if (known.get(key) !== undefined) replaced.push(key);
       if (record !== null) rows.push({ rolloutId: rollout.id, key, record });
+      else if (known.get(key) !== undefined) removed.push(key);
     });
-    if (replaced.length > 0) await deleteRecords(tx, { rolloutId: rollout.id, keys: replaced });
-    await tx.insertNew(guardRecords, ["rolloutId", "key"], rows);
+    if (removed.length > 0) await deleteRecords(tx, { rolloutId: rollout.id, keys: removed });
+    await tx.upsert(guardRecords, ["rolloutId", "key"], rows);
   }
   return transition;
 }

@@ -1,5 +1,6 @@
-import { and, eq, inArray } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { diagnoses, patches, scores, traces, type Reader } from "@/db";
+import { isAmong, prepared } from "@/db/prepared";
 import type { Behaviour } from "@/lib/diagnose/checks/behaviour";
 import type { Contribution } from "@/lib/diagnose/diagnosis/contribution";
 import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
@@ -9,6 +10,21 @@ import { countingScores } from "@/lib/observe/scores/score";
 import { chunks, groupBy } from "@/lib/platform/core/collections";
 import type { Checks } from "@/lib/release/guard/guard";
 import type { PatchEvidence } from "@/lib/release/patches/patch";
+
+const findAudits = prepared((db) =>
+  db
+    .select()
+    .from(scores)
+    .where(and(isAmong(scores.runId, "runIds"), eq(scores.name, REVIEW), eq(scores.isAudit, true))),
+);
+const findDiagnoses = prepared((db) =>
+  db
+    .select({ id: traces.id, seq: traces.seq, behaviour: diagnoses.behaviour, contribution: diagnoses.contribution })
+    .from(traces)
+    .leftJoin(diagnoses, eq(diagnoses.traceId, traces.id))
+    .where(isAmong(traces.id, "runIds"))
+    .orderBy(traces.seq),
+);
 
 /** What is known of these runs beyond their traces. */
 export async function checksOf(db: Reader, patchId: string, runIds: string[]): Promise<Map<string, Checks>> {
@@ -23,24 +39,10 @@ export async function checksOf(db: Reader, patchId: string, runIds: string[]): P
     new Map<string, Checks>(),
   ];
   for (const some of chunks(runIds)) {
-    const audits = await db
-      .select()
-      .from(scores)
-      .where(and(inArray(scores.runId, some), eq(scores.name, REVIEW), eq(scores.isAudit, true)));
+    const [audits, rows] = await Promise.all([findAudits(db, { runIds: some }), findDiagnoses(db, { runIds: some })]);
     const labels = new Map(
       [...groupBy(audits, (row) => row.runId!)].map(([id, own]) => [id, countingScores(own)[0]!.value]),
     );
-    const rows = await db
-      .select({
-        id: traces.id,
-        seq: traces.seq,
-        behaviour: diagnoses.behaviour,
-        contribution: diagnoses.contribution,
-      })
-      .from(traces)
-      .leftJoin(diagnoses, eq(diagnoses.traceId, traces.id))
-      .where(inArray(traces.id, some))
-      .orderBy(traces.seq);
     for (const { id, seq, behaviour, contribution } of rows) {
       const hasAim = aim !== undefined && aim.key in ((contribution as Contribution | null)?.counts ?? {});
       checks.set(id, {
