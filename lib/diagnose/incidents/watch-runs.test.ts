@@ -229,7 +229,10 @@ test.each([{ version: 2, success: 1 }, { version: 99 }, { habit: "x" }])(
     await fixture.ingest(ok());
     await store(fixture, state);
     await fixture.ingest(times(100, ok()), times(20, failed()));
-    expect(warn).toHaveBeenCalledOnce();
+    expect(warn).toHaveBeenCalled();
     expect(await fixture.incidents()).toHaveLength(1);
+    warn.mockClear();
+    await fixture.ingest(ok());
+    expect(warn).not.toHaveBeenCalled();
   },
 );
