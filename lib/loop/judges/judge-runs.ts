@@ -13,7 +13,9 @@ function judgeById(db: Reader, definition: JudgeDefinition): (id: string) => Pro
   const attempt = prepareJudge(db, definition, requireModel);
   return async (traceId) => {
     const run = await findRow(db, traces, "id", traceId);
-    return run ? [{ ...(await attempt(run)), traceId, seq: run.seq, replyStart: cut(replyOf(run), 300) }] : [];
+    return run
+      ? [{ ...(await attempt(run)), traceId, seq: run.seq, replyStart: cut(replyOf(run), 300) }]
+      : [];
   };
 }
 
@@ -24,7 +26,11 @@ export const judgeByRule = workerQuery("judgeByRule", async (db, rule: JudgeDefi
 });
 
 /** Those of these runs that are still stored. A model is asked about all of them at once. */
-export async function judgeRuns(db: Reader, definition: JudgeDefinition, ids: string[]): Promise<JudgedRun[]> {
+export async function judgeRuns(
+  db: Reader,
+  definition: JudgeDefinition,
+  ids: string[],
+): Promise<JudgedRun[]> {
   if (definition.kind !== "rubric") return judgeByRule(db, definition, ids);
   return (await Promise.all(ids.map(judgeById(db, definition)))).flat();
 }

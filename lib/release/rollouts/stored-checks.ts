@@ -19,7 +19,12 @@ const findAudits = prepared((db) =>
 );
 const findDiagnoses = prepared((db) =>
   db
-    .select({ id: traces.id, seq: traces.seq, behaviour: diagnoses.behaviour, contribution: diagnoses.contribution })
+    .select({
+      id: traces.id,
+      seq: traces.seq,
+      behaviour: diagnoses.behaviour,
+      contribution: diagnoses.contribution,
+    })
     .from(traces)
     .leftJoin(diagnoses, eq(diagnoses.traceId, traces.id))
     .where(isAmong(traces.id, "runIds"))
@@ -39,7 +44,10 @@ export async function checksOf(db: Reader, patchId: string, runIds: string[]): P
     new Map<string, Checks>(),
   ];
   for (const some of chunks(runIds)) {
-    const [audits, rows] = await Promise.all([findAudits(db, { runIds: some }), findDiagnoses(db, { runIds: some })]);
+    const [audits, rows] = await Promise.all([
+      findAudits(db, { runIds: some }),
+      findDiagnoses(db, { runIds: some }),
+    ]);
     const labels = new Map(
       [...groupBy(audits, (row) => row.runId!)].map(([id, own]) => [id, countingScores(own)[0]!.value]),
     );
