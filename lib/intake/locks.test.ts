@@ -1,6 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { diagnoses, scores as scoreRows, traces } from "@/db";
 import { judgeInput } from "@/lib/diagnose/judges/judge";
+import { diagnosedUpTo } from "@/lib/diagnose/diagnosis/diagnose-runs";
 import { diagnoseNext } from "@/lib/loop/diagnose-next";
 import { addJudge } from "@/lib/loop/judges/edit-judges";
 import { judgeLiveRuns } from "@/lib/loop/judges/judge-live-runs";
@@ -30,7 +31,8 @@ onPostgres("a fleet's usual writes never need the whole lock", async () => {
     { traceId: "a", name: "depth", value: 1 },
     { agentId: AGENT, sessionId: "s", name: "thumbs", value: 0 },
   ]);
-  expect(await diagnoseNext(context)).toBe(true);
+  await diagnoseNext(context);
+  expect(await diagnosedUpTo(context.db.read)).toBe(2);
   expect(attempts.length).toBeGreaterThan(3);
   expect(attempts).toEqual(attempts.map(() => ({ isNarrow: true, count: 1 })));
 

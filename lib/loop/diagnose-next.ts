@@ -6,7 +6,7 @@ import { withWatchedRelease } from "@/lib/release/rollouts/update-release";
 import { recallProblems } from "./erasure/forget-problems";
 import { scrubDecisions } from "./erasure/scrub-decisions";
 
-/** Diagnoses the next few runs, and shows each running rollout what was found. False means that there were none. */
+/** Diagnoses the next few runs, and shows each running rollout what was found. False means that it has caught up. */
 export function diagnoseNext(context: Context): Promise<boolean> {
   return diagnoseRuns(context, async (write, diagnoses) => {
     const byAgent = groupBy(diagnoses, (diagnosis) => diagnosis.agentId);

@@ -2,7 +2,7 @@ import { and, eq, gt, lte, not } from "drizzle-orm";
 import { backgroundFailures, cursors, revisedTraces, traces, type Reader, type Transaction } from "@/db";
 import { isTransientError } from "@/db/faults";
 import { findRow } from "@/db/find-row";
-import { isAmong } from "@/db/prepared";
+import { given, isAmong, prepared } from "@/db/prepared";
 import { firstByBytes } from "@/db/read-size";
 import { settledSeq } from "@/db/settled-seq";
 import { SIZED } from "@/lib/observe/traces/whole-runs";
@@ -66,6 +66,15 @@ export async function diagnosisLag(db: Reader, now: number): Promise<number> {
   return next ? Math.max(0, now - next.endedAt) : 0;
 }
 
+const arrivedBetween = prepared((db) =>
+  db
+    .select({ ...SIZED, seq: traces.seq })
+    .from(traces)
+    .where(and(gt(traces.seq, given("from", traces.seq)), lte(traces.seq, given("settled", traces.seq))))
+    .orderBy(traces.seq)
+    .limit(RUNS_AT_ONCE),
+);
+
 /** False means that another server has stored this batch meanwhile, and perhaps newer ones after it. */
 async function claim(tx: Transaction, { from, to, revisionIds }: Batch): Promise<boolean> {
   const revisions = isAmong(revisedTraces.id, revisionIds);
@@ -102,13 +111,15 @@ function batchOf({ from, arrived, revised }: Waiting, traceIds: string[]): Batch
   };
 }
 
+/** True means that it left some for the next batch. */
 async function diagnoseFirst(
   context: Context,
   waiting: Waiting,
   attempt: string,
   onStored: OnStored,
-): Promise<void> {
-  const { traceIds, diagnoses: made } = await diagnoseStored(context.db.read, inTurns(waiting));
+): Promise<boolean> {
+  const wanted = inTurns(waiting);
+  const { traceIds, diagnoses: made } = await diagnoseStored(context.db.read, wanted);
   const batch = batchOf(waiting, traceIds);
   async function store(write: WriteContext): Promise<void> {
     const { tx } = write;
@@ -127,6 +138,7 @@ async function diagnoseFirst(
     agents: [...new Set(made.map(({ agentId }) => agentId))],
     tables: [cursors, backgroundFailures],
   });
+  return traceIds.length < wanted.length;
 }
 
 /**
@@ -169,36 +181,32 @@ async function diagnoseAlone(
 }
 
 /**
- * Diagnoses the next few runs, after they were acknowledged and outside the write lock. False means that there
- * were none.
+ * Diagnoses the next few runs, after they were acknowledged and outside the write lock. False means that it has caught
+ * up. Runs that came meanwhile should then gather for a moment, since a batch takes two writes however small it is.
  */
 export async function diagnoseRuns(context: Context, onStored: OnStored): Promise<boolean> {
   const db = context.db.read;
   const [from, settled] = await Promise.all([diagnosedUpTo(db), settledSeq(db)]);
-  const revised = firstByBytes(
-    await db
+  const [allRevised, allArrived] = await Promise.all([
+    db
       .select({ id: revisedTraces.id, traceId: revisedTraces.traceId, bytes: SIZED.bytes })
       .from(revisedTraces)
       .leftJoin(traces, eq(traces.id, revisedTraces.traceId))
       .where(activeItems(TASK, context.now)(revisedTraces.traceId))
       .orderBy(revisedTraces.id)
       .limit(RUNS_AT_ONCE),
-  );
-  const arrived = firstByBytes(
-    await db
-      .select({ ...SIZED, seq: traces.seq })
-      .from(traces)
-      .where(and(gt(traces.seq, from), lte(traces.seq, settled)))
-      .orderBy(traces.seq)
-      .limit(RUNS_AT_ONCE),
-  );
+    arrivedBetween(db, { from, settled }),
+  ]);
+  const [revised, arrived] = [firstByBytes(allRevised), firstByBytes(allArrived)];
   if (revised.length + arrived.length === 0) return false;
+  const isBehind =
+    Math.max(revised.length, arrived.length) === RUNS_AT_ONCE ||
+    revised.length + arrived.length < allRevised.length + allArrived.length;
 
   // A batch that threw, or that a server died in, is taken a run at a time, to find the one at fault.
   if ((await beginAttempt(context, TASK, WHOLE_TASK)) === 0) {
     try {
-      await diagnoseFirst(context, { from, arrived, revised }, WHOLE_TASK, onStored);
-      return true;
+      return (await diagnoseFirst(context, { from, arrived, revised }, WHOLE_TASK, onStored)) || isBehind;
     } catch (error) {
       throwIfTransient(error);
     }

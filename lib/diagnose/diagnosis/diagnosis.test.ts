@@ -134,6 +134,16 @@ test.each([
   expect(await state()).toEqual([3, []]);
 });
 
+test("diagnosis asks to go on only while it is behind", async () => {
+  const fixture = await open();
+  await fixture.ingest(times(600, () => ok()));
+  const batches = [];
+  const note = async (_, fresh) => void batches.push(fresh.length);
+  expect(await diagnoseRuns(fixture.context, note)).toBe(true);
+  expect(await diagnoseRuns(fixture.context, note)).toBe(false);
+  expect(batches).toEqual([500, 100]);
+});
+
 test("long runs are stored a few at a time, new and revised ones by turns, and each counts once", async () => {
   const fixture = await open();
   const send = (...ids) => fixture.ingest(ids.map((id) => ok({ id, steps: times(900, () => call()) })));
