@@ -16,6 +16,7 @@ import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import { startBackground } from "@/lib/loop/background";
 import { packageRoot, readEnvironment } from "../environment";
 import { startWorkers } from "../worker/start-workers";
+import { ingestListener } from "./ingest-routes";
 
 const UPLOAD_MS = 3_600_000;
 const DRAIN_MS = 10_000;
@@ -57,7 +58,7 @@ export async function startServer(
     async (request, response) => {
       setSecurityHeaders(request, response, dev);
       request.url = await escapeFlagKey(db.read, request.url!);
-      void handle(request, response);
+      void (ingestListener(request) ?? handle)(request, response);
     },
   );
   await listen(server, host, port);
