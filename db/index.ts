@@ -68,7 +68,7 @@ export interface Transaction extends Pick<SqliteRemoteDatabase, "select" | "inse
   ): Promise<Row[]>;
   /**
    * Like `insertNew`, but a row that clashes sets its members on the stored one, or adds them if they are in `added`.
-   * No two may share a key.
+   * No two may share a key. If it fails, so does the write, though perhaps only at a later query.
    */
   upsert<T extends SQLiteTable, Row extends T["$inferInsert"]>(
     table: T,

@@ -23,6 +23,25 @@ test("an upsert sets the members that its rows have, and leaves the others", asy
   ]);
 });
 
+test("an upsert that is refused fails its own write with the cause, whether or not a query follows", async () => {
+  const { db } = await openFixture({ config: null });
+  const set = (tx, name, position) => tx.upsert(cursors, ["name"], [{ name, position }]);
+  const refused = (then) =>
+    db.write(async (tx) => {
+      await set(tx, "undone", 1);
+      await set(tx, "refused", null);
+      await then(tx);
+    });
+  const results = await Promise.allSettled([
+    refused(() => {}),
+    refused((tx) => tx.select().from(cursors)),
+    db.write((tx) => set(tx, "kept", 1)),
+  ]);
+  const failure = { reason: { message: expect.stringMatching(/not.null/i) } };
+  expect(results).toMatchObject([failure, failure, { status: "fulfilled" }]);
+  expect(await db.read.select().from(cursors)).toEqual([{ name: "kept", position: 1 }]);
+});
+
 test("a write that fails is undone with its branches that were still running", async () => {
   const { db } = await openFixture({ config: null });
   const add = (tx, name) => tx.insert(cursors).values({ name, position: 1 });

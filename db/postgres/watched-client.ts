@@ -47,6 +47,10 @@ export class WatchedClient extends pg.Client {
   override query = ((query: string | pg.QueryConfig, ...rest: unknown[]) => {
     const config = typeof query === "string" ? { text: query } : query;
     this.isBusy = true;
+    // One packet for all that start together. A system call for each would take longer than building it.
+    const { socket } = this;
+    socket.cork();
+    process.nextTick(() => socket.uncork());
     return Reflect.apply(super.query, this, [{ ...config, text: `${this.tag} ${config.text}` }, ...rest]);
   }) as pg.Client["query"];
 

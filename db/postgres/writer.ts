@@ -27,6 +27,9 @@ export class Writer {
   private locks?: Locks;
   /** Why a write failed. The writer is then spent, which stops the branches of that write that still run. */
   private fault?: { error: unknown };
+  private lastUpsert?: Promise<void>;
+  /** The query that follows would otherwise get the blame. */
+  private upsertError?: unknown;
 
   constructor(private readonly client: pg.ClientBase) {
     const query: Query = (config) => this.query(config);
@@ -44,8 +47,13 @@ export class Writer {
         return added;
       },
       upsert: async (table, key, rows, added) => {
-        if (rows.length > 0) for (const change of ["insert", "update"] as const) this.check(table, change);
-        await upsert(query, table, key, rows, added);
+        if (rows.length === 0) return;
+        for (const change of ["insert", "update"] as const) this.check(table, change);
+        // It gives no result, and later queries run after it. So they need not wait for its answer.
+        this.lastUpsert = upsert(query, table, key, rows, added).catch((error) => {
+          this.fault ??= { error };
+          this.upsertError ??= error;
+        });
       },
       lockAll: () => this.lockAll(),
     };
@@ -65,12 +73,13 @@ export class Writer {
     this.locks = locks;
     try {
       const value = await work(this.tx);
+      await this.lastUpsert;
       // It may have caught an error, but its transaction is lost all the same.
       if (this.fault) throw this.fault.error;
       return value;
     } catch (error) {
       this.fault ??= { error };
-      throw this.fault.error instanceof NeedsWholeLock ? this.fault.error : error;
+      throw this.fault.error instanceof NeedsWholeLock ? this.fault.error : (this.upsertError ?? error);
     }
   }
 

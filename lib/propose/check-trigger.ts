@@ -82,11 +82,14 @@ async function readTrigger(db: Reader, { agent, opened }: Suspect, now: number):
   )
     return null;
 
-  const recent = await recentFailures(db, agent.id, now - profile.windowHours * HOUR, failureLimit(profile));
+  const [recent, target] = await Promise.all([
+    recentFailures(db, agent.id, now - profile.windowHours * HOUR, failureLimit(profile)),
+    latencyTarget(db, agent),
+  ]);
   const failures = recent.filter((run) => isOnStable(agent, run));
   if (!opened && failures.length < profile.failureThreshold) return null;
 
-  const reading = readAt(await latencyTarget(db, agent));
+  const reading = readAt(target);
   return {
     agent,
     opened,
