@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test, vi } from "vitest";
 import * as importRoute from "@/app/api/v1/import/route";
+import * as scoresRoute from "@/app/api/v1/scores/route";
 import * as traceRoute from "@/app/api/v1/traces/[id]/route";
 import * as tracesRoute from "@/app/api/v1/traces/route";
 import { traces } from "@/db";
@@ -41,6 +42,10 @@ test("heavy requests are answered on threads, within their key's scope, and smal
     { accepted: 1 },
     { status: 400, error: { message: expect.stringContaining("ended before it was complete") } },
   ]);
+  const scores = JSON.stringify(times(2000, (value) => ({ traceId: "imported", name: `s${value}`, value })));
+  expect(await call(scoresRoute.POST, "/scores", { method: "POST", body: scores })).toMatchObject({
+    accepted: 2000,
+  });
   expect([await get("imported"), await get("theirs")]).toMatchObject([{ id: "imported" }, { status: 404 }]);
   expect(writesHere).not.toHaveBeenCalled();
 

@@ -34,8 +34,8 @@ const LIMITS: Record<Lane, Limits> = {
 };
 /** Long enough that a page which refreshes itself keeps its thread. */
 const IDLE_MS = 45 * SECOND;
-/** Half of V8's default, which a busy thread soon fills. */
-const YOUNG_HEAP_MB = 24;
+/** A quarter of V8's default, which each busy thread would soon fill. */
+const YOUNG_HEAP_MB = 12;
 
 const ENTRY = path.join(
   packageRoot(),

@@ -24,6 +24,7 @@ export function otlpRoute(
     access: "send",
     scopedBy: "handler",
     isBulk: true,
+    holdsRuns: true,
     rawBody: { "application/json": z.looseObject({}), [PROTOBUF]: z.unknown() },
     answer: z.object({
       partialSuccess: z.object({ [REJECTED_COUNTS[signal]]: z.int(), errorMessage: z.string() }).optional(),

@@ -47,6 +47,8 @@ export interface RouteSpec<A extends Access = Access, Query = unknown, Body = un
   body?: z.ZodType<Body>;
   /** Allows a body as large as a batch of traces. */
   isBulk?: boolean;
+  /** Its body is runs or their parts, of which the main thread takes more. */
+  holdsRuns?: boolean;
   /** A whole fleet sends it at once, and equal ones share a write. They have a limit apart from other writes. */
   isMerged?: boolean;
   /** The handler streams `request.body`, of any size, on a worker thread. */
@@ -72,8 +74,8 @@ export type Route = Handler & {
   answer(request: Request, params: { id: string }, bytes?: Buffer): Promise<Response>;
 };
 
-/** Up to these sizes a body is handled on the main thread. A byte of a config takes longer than one of a trace. */
-const SMALL_BYTES = { bulk: 1024 * 1024, other: 64 * 1024 };
+/** Up to these sizes a body is handled on the main thread. A byte of a config or a score takes longer than one of a run. */
+const SMALL_BYTES = { runs: 256 * 1024, other: 64 * 1024 };
 const NO_BYTES = Buffer.alloc(0);
 
 function readBody(spec: RouteSpec, request: Request): Promise<Buffer> | Buffer {
@@ -85,8 +87,7 @@ function laneFor(spec: RouteSpec, { method }: Request, bytes: Buffer): Lane | nu
   if (spec.isUpload) return "uploads";
   // Wrong keys at sign-in are counted in the main thread's memory, and no stranger may start a thread.
   if (spec.access === "public") return null;
-  if (!spec.isHeavy && bytes.length <= SMALL_BYTES[spec.isBulk || spec.rawBody ? "bulk" : "other"])
-    return null;
+  if (!spec.isHeavy && bytes.length <= SMALL_BYTES[spec.holdsRuns ? "runs" : "other"]) return null;
   return method === "GET" || method === "HEAD" ? "requests" : "writes";
 }
 

@@ -1,23 +1,25 @@
-import { and, eq, gte, inArray, lt } from "drizzle-orm";
+import { and, eq, gte, lt } from "drizzle-orm";
 import { spans, traces, type Reader } from "@/db";
+import { isAmong, prepared } from "@/db/prepared";
 import type { ScoreRow } from "@/lib/observe/scores/score";
 import { CHANGED_RUN_COLUMNS } from "@/lib/observe/traces/recent-runs";
 import type { ChangedRun } from "@/lib/observe/traces/run-change";
 import type { StepInput } from "@/lib/observe/traces/trace-input";
 import { runsInParts } from "@/lib/observe/traces/whole-runs";
-import { chunks, groupBy } from "@/lib/platform/core/collections";
+import { groupBy } from "@/lib/platform/core/collections";
 import { reaches, type Scope } from "@/lib/platform/access/scope";
 
 const MAX_RUNS_OF_TRACE = 1000;
 /** The id of a further run of an OpenTelemetry trace, which more spans may have made part of another. */
 const FURTHER_RUN = /^([\da-f]{32})-([\da-f]{16})$/;
 
+const findRuns = prepared((db) =>
+  db.select(CHANGED_RUN_COLUMNS).from(traces).where(isAmong(traces.id, "ids")),
+);
+
 export async function runsById(db: Reader, ids: string[]): Promise<Map<string, ChangedRun>> {
-  const runs = new Map<string, ChangedRun>();
-  for (const some of chunks([...new Set(ids)]))
-    for (const run of await db.select(CHANGED_RUN_COLUMNS).from(traces).where(inArray(traces.id, some)))
-      runs.set(run.id, run);
-  return runs;
+  const runs = ids.length > 0 ? await findRuns(db, { ids }) : [];
+  return new Map(runs.map((run) => [run.id, run]));
 }
 
 /** The run that each of these scores counts for. One whose run is not there, or beyond its sender, is left out. */

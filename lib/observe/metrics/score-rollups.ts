@@ -1,8 +1,8 @@
-import { and, count, desc, eq, gte, inArray, lt, sql, sum, type SQL } from "drizzle-orm";
+import { and, count, desc, eq, gte, inArray, lt, sum, type SQL } from "drizzle-orm";
 import { runScores, scoreRollups, traces, type Reader, type Transaction } from "@/db";
 import { OUTCOME } from "@/lib/observe/scores/names";
 import type { ScoreChange } from "@/lib/observe/scores/score";
-import { chunks, groupBy } from "@/lib/platform/core/collections";
+import { groupBy } from "@/lib/platform/core/collections";
 import { DAY, floorTo, type Range } from "@/lib/platform/core/time";
 import { NO_VERSION } from "./add-to-rollups";
 import { NARROWEST_WIDTH, ROLLUP_WIDTHS, type Piece } from "./range-plan";
@@ -30,19 +30,12 @@ export async function addToScoreRollups(
       rows.set(key, row);
     }
   }
-  const { widthMs, start, name, version } = scoreRollups;
-  for (const some of chunks([...rows.values()])) {
-    await tx
-      .insert(scoreRollups)
-      .values(some)
-      .onConflictDoUpdate({
-        target: [scoreRollups.agentId, widthMs, start, name, version],
-        set: {
-          count: sql`${scoreRollups.count} + excluded."count"`,
-          sum: sql`${scoreRollups.sum} + excluded."sum"`,
-        },
-      });
-  }
+  await tx.upsert(
+    scoreRollups,
+    ["agentId", "widthMs", "start", "name", "version"],
+    [...rows.values()],
+    ["count", "sum"],
+  );
 }
 
 const within = (agentId: string, widthMs: number, { from, to }: Range): SQL | undefined =>

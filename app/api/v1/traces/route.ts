@@ -22,6 +22,7 @@ export const POST = route({
   access: "send",
   scopedBy: "handler",
   isBulk: true,
+  holdsRuns: true,
   rawBody: {
     "application/json": z.union([z.object({ traces: z.array(traceInput) }), z.array(traceInput), traceInput]),
     "application/x-ndjson": traceInput,
