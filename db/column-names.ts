@@ -1,8 +1,13 @@
-import { getTableName, type Table } from "drizzle-orm";
+import { getTableColumns, getTableName, type Column, type Table } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
 
 /** The column that holds this member of a row, as SQL. */
 export const quote = (member: string): string => `"${toSnakeCase(member)}"`;
+
+/** The columns that rows like `sample` set, by member. The database gives out `seq`. */
+export function columnsSetBy(table: Table, sample: object): [string, Column][] {
+  return Object.entries<Column>(getTableColumns(table)).filter(([name]) => name in sample && name !== "seq");
+}
 
 /** What follows `on conflict` in an upsert. */
 export function setOnClash(table: Table, key: string[], members: string[], added: string[] = []): string {

@@ -2,7 +2,7 @@ import { getTableColumns } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
 import { openDatabase, storeAt } from "@/cli/open-database";
 import { traces } from "@/db";
-import { connect } from "@/db/sqlite/connection";
+import { connect, LOG_SETTINGS } from "@/db/sqlite/connection";
 import { SECOND } from "@/lib/platform/core/time";
 import { traceInput } from "@/lib/observe/traces/trace-input";
 import { toTraceRow, type TraceRow } from "@/lib/observe/traces/trace-row";
@@ -28,7 +28,7 @@ function toValues(run: SentRun): unknown[] {
 export async function openRawSqlite(dataDir: string): Promise<RawSqlite> {
   await (await openDatabase(dataDir)).close();
   const sqlite = connect(storeAt(dataDir).sqliteFile);
-  sqlite.pragma("synchronous = FULL");
+  for (const setting of LOG_SETTINGS) sqlite.pragma(setting);
   const insert = sqlite.prepare(
     `insert into traces (${COLUMNS.map(([name]) => toSnakeCase(name))}) values (${COLUMNS.map(() => "?")})`,
   );

@@ -1,13 +1,13 @@
-import { getTableColumns, getTableName, type Column, type Table } from "drizzle-orm";
+import { getTableName, type Table } from "drizzle-orm";
 import type pg from "pg";
-import { quote, setOnClash } from "../column-names";
+import { columnsSetBy, quote, setOnClash } from "../column-names";
 
 type Row = Record<string, unknown>;
 export type Query = (config: pg.QueryConfig) => Promise<pg.QueryResult>;
 
 /** Each column goes as one array, so the statement is short, and the same for any number of rows. */
 function insertion(table: Table, rows: Row[]): { text: string; values: unknown[][]; names: string[] } {
-  const columns = Object.entries<Column>(getTableColumns(table)).filter(([name]) => name in rows[0]!);
+  const columns = columnsSetBy(table, rows[0]!);
   const names = columns.map(([name]) => name);
   const arrays = columns.map(([, column], index) => `$${index + 1}::${column.getSQLType()}[]`);
   return {
@@ -51,7 +51,6 @@ export async function upsert(
   rows: Row[],
   added?: string[],
 ): Promise<void> {
-  if (rows.length === 0) return;
   const { text, values, names } = insertion(table, rows);
   await query({ text: `${text} on conflict ${setOnClash(table, key, names, added)}`, values });
 }

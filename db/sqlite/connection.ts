@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
-import { getTableColumns, getTableName, type Table } from "drizzle-orm";
+import { getTableName, type Table } from "drizzle-orm";
 import { drizzle, type SqliteRemoteDatabase } from "drizzle-orm/sqlite-proxy";
 import { LRUCache } from "lru-cache";
 import type { Database, Reader, Transaction } from "..";
-import { quote, setOnClash } from "../column-names";
+import { columnsSetBy, quote, setOnClash } from "../column-names";
 import { createWriteQueue, type WriteQueue } from "../write-queue";
 import { migrate } from "./migrate";
 import { createPurge } from "./purge";
@@ -16,6 +16,9 @@ const LOCK_WAIT_MS = 250;
 
 /** From the start, since any update leaves a copy of its row in free space. */
 const SECURE_DELETE = "secure_delete = ON";
+
+/** One batch can fill the default of 1,000 pages, and each commit would then wait for a checkpoint too. */
+export const LOG_SETTINGS = ["journal_mode = WAL", "synchronous = FULL", "wal_autocheckpoint = 4000"];
 
 type Prepare = (sql: string) => Sqlite.Statement;
 
@@ -39,13 +42,7 @@ export function joinSqlite(file: string, takeTurn: TakeTurn): Database {
 }
 
 function databaseOf(writer: Sqlite.Database, takeTurn: TakeTurn): Database {
-  for (const setting of [
-    "journal_mode = WAL",
-    "synchronous = FULL",
-    "foreign_keys = ON",
-    "temp_store = MEMORY",
-  ])
-    writer.pragma(setting);
+  for (const setting of [...LOG_SETTINGS, "foreign_keys = ON", "temp_store = MEMORY"]) writer.pragma(setting);
 
   const reader = openReader(writer.name);
   const { write, idle } = queueWrites(writer, takeTurn);
@@ -106,6 +103,8 @@ function queueWrites(writer: Sqlite.Database, takeTurn: TakeTurn): WriteQueue {
 
 function openReader(file: string): { read: Reader; close(): void } {
   const reader = connect(file, { readonly: true });
+  // Each thread has a reader, and any write empties its cache. The driver's default is 16 MB.
+  reader.pragma("cache_size = -2000");
   // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
   reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());
   // As far as search needs PostgreSQL's: null for no match.
@@ -165,7 +164,7 @@ function withDrizzle(prepare: Prepare): SqliteRemoteDatabase {
 function insertersWith(prepare: Prepare): Pick<Transaction, "insertNew" | "upsert"> {
   /** Gives the function that stores one row that has the members of `sample`. */
   function inserter(table: Table, sample: object, onConflict: (keys: string[]) => string) {
-    const columns = Object.entries(getTableColumns(table)).filter(([name]) => name in sample);
+    const columns = columnsSetBy(table, sample);
     const [keys, encoders] = [columns.map(([name]) => name), columns.map(([, column]) => column)];
     const insert = prepare(
       `insert into "${getTableName(table)}" (${keys.map(quote)}) values (${keys.map(() => "?")}) on conflict ${onConflict(keys)}`,

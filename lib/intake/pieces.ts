@@ -2,7 +2,7 @@ import type { Extent } from "@/lib/observe/traces/clocks";
 import { groupBy } from "@/lib/platform/core/collections";
 
 /** What one write may store, since other writes wait for it. */
-const LIMITS = { rows: 1000, bytes: 4 * 1024 * 1024, senders: 200 };
+export const WRITE_LIMITS = { rows: 1000, bytes: 4 * 1024 * 1024, senders: 200 };
 
 /** What is never split: a run, or the spans of a trace. */
 interface Measure {
@@ -36,7 +36,7 @@ export function toPieces<Item>(items: Item[], measure: (item: Item) => Measure):
       const { rows, bytes } = entry.size;
       if (room.senders < 0 || rows > room.rows || bytes > room.bytes) {
         pieces.push([]);
-        room = { ...LIMITS, senders: LIMITS.senders - 1 };
+        room = { ...WRITE_LIMITS, senders: WRITE_LIMITS.senders - 1 };
       }
       pieces.at(-1)!.push(entry);
       room.rows -= rows;

@@ -18,10 +18,7 @@ import { correctBatches, type ExtentOf } from "./correct-clocks";
 import { foreignIds } from "./otlp/foreign-spans";
 import { joinTraces } from "./otlp/join-run";
 import { findSpanTraces, runGroup } from "./otlp/span-store";
-import { toPieces } from "./pieces";
-
-/** Of the batches in one write. */
-const [MAX_SHARED_RUNS, MAX_SHARED_BYTES] = [500, 1024 * 1024];
+import { toPieces, WRITE_LIMITS } from "./pieces";
 
 export interface ValidTrace {
   row: TraceRow;
@@ -49,13 +46,15 @@ export interface Stored {
 /** A batch during one attempt at its write. */
 type Part = Batch & Stored;
 
+const rowsIn = ({ listed }: ValidTrace): number => 1 + listed.length;
+
 /** A large batch takes several writes, so after an error some of it may be stored. */
 export async function storeTraces(batch: Batch): Promise<Stored> {
   // Of two traces with one id the first counts, so the second must not get ahead of it.
   const firsts = new Map(batch.traces.toReversed().map(({ row }) => [row.id, row]));
-  const pieces = toPieces(batch.traces, ({ row, listed, bytes }) => {
-    const { agentId, endedAt } = firsts.get(row.id)!;
-    return { sender: agentId, endedAt, rows: 1 + listed.length, bytes };
+  const pieces = toPieces(batch.traces, (trace) => {
+    const { agentId, endedAt } = firsts.get(trace.row.id)!;
+    return { sender: agentId, endedAt, rows: rowsIn(trace), bytes: trace.bytes };
   });
   const all: Stored = { accepted: 0, foreign: [] };
   for (const { items, extents } of pieces) {
@@ -99,8 +98,9 @@ function fits(batches: Batch[]): boolean {
   const senders = sendersOf(batches);
   const all = batches.flatMap((batch) => batch.traces);
   return (
-    all.length <= MAX_SHARED_RUNS &&
-    all.reduce((sum, { bytes }) => sum + bytes, 0) <= MAX_SHARED_BYTES &&
+    senders.size <= WRITE_LIMITS.senders &&
+    all.reduce((sum, trace) => sum + rowsIn(trace), 0) <= WRITE_LIMITS.rows &&
+    all.reduce((sum, { bytes }) => sum + bytes, 0) <= WRITE_LIMITS.bytes &&
     batches.every(({ context, traces }) =>
       traces.every(({ row }) => senders.get(row.agentId) === context.actor),
     )
@@ -125,9 +125,9 @@ function store(db: Database, batches: Batch[]): Promise<Map<Batch, Stored>> {
   async function work(write: WriteContext): Promise<Map<Batch, Stored>> {
     const parts = batches.map((batch) => ({
       ...batch,
-      // The rows change on their way in, and this may not be the last attempt. A copy made by spreading would
-      // get a shape of its own with its `seq`, which slows down all that reads it.
-      traces: batch.traces.map((trace) => ({ ...trace, row: Object.assign({}, trace.row) })),
+      // The rows change on their way in, and this may not be the last attempt. With `seq` added later, each copy would
+      // get a shape of its own, which slows down all that reads it.
+      traces: batch.traces.map((trace) => ({ ...trace, row: { seq: 0, ...trace.row } })),
       accepted: 0,
       foreign: [],
     }));
