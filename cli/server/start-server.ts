@@ -16,7 +16,7 @@ import { settleSpans } from "@/lib/intake/otlp/settle-spans";
 import { startBackground } from "@/lib/loop/background";
 import { packageRoot, readEnvironment } from "../environment";
 import { startWorkers } from "../worker/start-workers";
-import { ingestListener } from "./ingest-routes";
+import { directListener } from "./direct-routes";
 
 const UPLOAD_MS = 3_600_000;
 const DRAIN_MS = 10_000;
@@ -38,6 +38,8 @@ export async function startServer(
   const stopWorkers = startWorkers(db.read, store);
   // By default V8 lets the heap grow fourfold between collections, which doubles peak memory under load.
   setFlagsFromString("--heap-growing-percent=50");
+  // The threads keep the cores busy, and each would wait for the helpers of its collections to get one.
+  setFlagsFromString("--no-parallel-scavenge");
   Object.assign(process.env, {
     NODE_ENV: dev ? "development" : "production",
     NEXT_TELEMETRY_DISABLED: "1",
@@ -58,7 +60,7 @@ export async function startServer(
     async (request, response) => {
       setSecurityHeaders(request, response, dev);
       request.url = await escapeFlagKey(db.read, request.url!);
-      void (ingestListener(request) ?? handle)(request, response);
+      void (directListener(request) ?? handle)(request, response);
     },
   );
   await listen(server, host, port);
