@@ -1,9 +1,10 @@
+import { LRUCache } from "lru-cache";
 import type { z } from "zod";
 import { agents, type Reader } from "@/db";
 import { findRow } from "@/db/find-row";
 import { settingsSchema, type Settings } from "@/lib/agents/settings/settings";
 import { Refusal } from "@/lib/platform/core/errors";
-import { mergePatch, type JsonObject } from "@/lib/platform/core/json";
+import { mergePatch, parseJson, stringifyJson, type JsonObject } from "@/lib/platform/core/json";
 
 type AgentRow = typeof agents.$inferSelect;
 
@@ -13,11 +14,20 @@ export interface Agent extends AgentRow {
   learns: { latencyTarget: boolean; successMargin: boolean };
 }
 
+const parsedSettings = new LRUCache<string, Settings>({
+  maxSize: 256 * 1024,
+  sizeCalculation: (_, text) => text.length + 1024,
+  memoMethod: (text) => settingsSchema.parse(parseJson(text)),
+});
+
+/** Most agents of a fleet have the same settings, and every batch needs them. So they share one object. */
+export const readSettings = (chosen: unknown): Settings => parsedSettings.memo(stringifyJson(chosen));
+
 export function toAgent(row: AgentRow): Agent {
   const chosen = row.settings as z.input<typeof settingsSchema>;
   return {
     ...row,
-    settings: settingsSchema.parse(chosen),
+    settings: readSettings(chosen),
     learns: {
       latencyTarget: chosen.latencyTargetMs === undefined,
       successMargin: chosen.guard?.successMargin === undefined,

@@ -166,3 +166,17 @@ test("knobs are found, and turned, under the config's own spelling", async () =>
   await fixture.ingest(outage());
   expect((await fixture.patches())[0].set).toEqual({ timeout_ms: 1250, FALLBACK_ENABLED: true });
 });
+
+test("a slowdown triggers at once, just after failures that the learned target excused", async () => {
+  const fixture = await openFixture();
+  await fixture.ingest(times(5, failed()));
+  fixture.now += 4 * HOUR;
+  await fixture.ingest(times(150, ok({ durationMs: 4000 })));
+  const fired = (await fixture.events("trigger.fired")).length;
+  for (let count = 0; count < 2; count++) await fixture.ingest(failed({ durationMs: 1 }));
+  expect(await fixture.events("trigger.fired")).toHaveLength(fired);
+
+  await fixture.ingest(times(10, ok({ durationMs: 7000 })), failed({ durationMs: 1 }));
+  const [event] = (await fixture.events("trigger.fired")).slice(fired);
+  expect(event.data.summary).toContain("Efficiency is weak");
+});

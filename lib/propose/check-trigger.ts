@@ -5,9 +5,10 @@ import { HEALTHY, type Hexagram } from "@/lib/diagnose/hexagram/hexagram";
 import {
   latencyTarget,
   latencyTargetBounds,
+  noteLatencyTarget,
   type LatencyTarget,
 } from "@/lib/diagnose/hexagram/latency-target";
-import { weakLines } from "@/lib/diagnose/hexagram/read-hexagram";
+import { weakLines, WINDOW_RUNS } from "@/lib/diagnose/hexagram/read-hexagram";
 import type { Incident } from "@/lib/diagnose/incidents/incident";
 import { agentProfile, type Profile } from "@/lib/diagnose/incidents/profile";
 import { CITED_TRACES } from "@/lib/observe/traces/horizon";
@@ -65,7 +66,7 @@ async function readTrigger(db: Reader, { agent, opened }: Suspect, now: number):
   const profile = await profiled;
 
   // A learned latency target is the dearest read. It only settles whether the agent is slow, so first try both answers.
-  const bounds = latencyTargetBounds(agent).map((ms) => ({ ms, isLearned: false }));
+  const bounds = latencyTargetBounds(db, agent, now).map((ms) => ({ ms, isLearned: false }));
   const [observed, choices, last] = await Promise.all([
     observe(db, agent, undefined, bounds[0]),
     agentChoices(db, agent),
@@ -86,6 +87,7 @@ async function readTrigger(db: Reader, { agent, opened }: Suspect, now: number):
     recentFailures(db, agent.id, now - profile.windowHours * HOUR, failureLimit(profile)),
     latencyTarget(db, agent),
   ]);
+  if (observed.runs.length === WINDOW_RUNS) noteLatencyTarget(db, agent.id, target, now);
   const failures = recent.filter((run) => isOnStable(agent, run));
   if (!opened && failures.length < profile.failureThreshold) return null;
 

@@ -3,15 +3,15 @@ import { agents, rollups, traces, type Reader } from "@/db";
 import { findRows } from "@/db/find-row";
 import { isAmong } from "@/db/prepared";
 import { firstByBytes } from "@/db/read-size";
+import { readSettings } from "@/lib/agents/get-agent";
 import { limitsOf } from "@/lib/agents/settings/budget";
-import { settingsSchema, type Settings } from "@/lib/agents/settings/settings";
+import type { Settings } from "@/lib/agents/settings/settings";
 import { checkRun } from "@/lib/diagnose/checks/check-run";
 import type { Toolbox } from "@/lib/diagnose/checks/toolbox";
 import { latencyFindings } from "@/lib/diagnose/latency/latency-findings";
 import type { Finding } from "@/lib/observe/traces/finding";
 import type { RecordedTrace } from "@/lib/observe/traces/trace";
 import { loadRuns, SIZED } from "@/lib/observe/traces/whole-runs";
-import { stringifyJson } from "@/lib/platform/core/json";
 import { DAY, floorTo } from "@/lib/platform/core/time";
 import { failureFinding } from "./problem";
 import { toolboxesOf } from "./toolboxes";
@@ -53,15 +53,10 @@ export async function diagnosersFor(
     findRows(db, agents, "id", agentIds),
     toolboxesOf(db, agentIds),
   ]);
-  // Most agents of a fleet have the same settings, and parsing them takes as long as checking a run.
-  const parsed = new Map<string, Settings>();
   const means = new Map<number, Map<string, number>>();
 
   return async (agentId) => {
-    const chosen = rows.get(agentId)?.settings ?? {};
-    const text = stringifyJson(chosen);
-    const settings = parsed.get(text) ?? settingsSchema.parse(chosen);
-    parsed.set(text, settings);
+    const settings = readSettings(rows.get(agentId)?.settings ?? {});
     const toolbox = await toolboxOf(agentId);
     return {
       settings,

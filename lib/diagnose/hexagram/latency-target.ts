@@ -1,6 +1,7 @@
 import { and, desc, eq, gt, lt, ne } from "drizzle-orm";
 import { rollups, traces, type Reader } from "@/db";
 import { given, prepared } from "@/db/prepared";
+import { MAX_AGENTS } from "@/lib/agents/ensure-agent";
 import type { Agent } from "@/lib/agents/get-agent";
 import {
   addEncoded,
@@ -13,7 +14,7 @@ import { rollupsWithin } from "@/lib/observe/metrics/rollups-within";
 import { isTimed } from "@/lib/observe/metrics/tally";
 import type { Run } from "@/lib/observe/traces/recent-runs";
 import { groupBy } from "@/lib/platform/core/collections";
-import { DAY, SECOND, type Range } from "@/lib/platform/core/time";
+import { DAY, MINUTE, SECOND, type Range } from "@/lib/platform/core/time";
 
 export interface LatencyTarget {
   ms: number;
@@ -43,10 +44,29 @@ export async function latencyTarget(
     : { ms: Number(ms.toPrecision(3)), isLearned: true };
 }
 
-/** The least and the most that `latencyTarget` can give, for a caller that may not need to read it. */
-export function latencyTargetBounds({ learns, settings }: Agent): number[] {
+const FLOOR_LASTS = MINUTE;
+const FLOOR_SHARE = 0.8;
+/** For each connection, by agent. */
+const floors = new WeakMap<Reader, Map<string, { ms: number; until: number }>>();
+
+/** A target that was learned from many runs moves slowly, so for a moment it bounds those to come. */
+export function noteLatencyTarget(
+  db: Reader,
+  agentId: string,
+  { ms, isLearned }: LatencyTarget,
+  now: number,
+): void {
+  const known = floors.get(db) ?? new Map();
+  if (known.size >= MAX_AGENTS) known.clear();
+  if (isLearned) floors.set(db, known.set(agentId, { ms: FLOOR_SHARE * ms, until: now + FLOOR_LASTS }));
+}
+
+/** The least and the most that `latencyTarget` would give, for a caller that may not need to read it. */
+export function latencyTargetBounds(db: Reader, { id, learns, settings }: Agent, now: number): number[] {
   const { latencyTargetMs } = settings;
-  return learns.latencyTarget ? [Math.min(LEAST_HEADROOM, latencyTargetMs), Infinity] : [latencyTargetMs];
+  if (!learns.latencyTarget) return [latencyTargetMs];
+  const floor = floors.get(db)?.get(id);
+  return [floor && now < floor.until ? floor.ms : Math.min(LEAST_HEADROOM, latencyTargetMs), Infinity];
 }
 
 async function learn(db: Reader, agentId: string, to: number): Promise<number | null> {
