@@ -19,21 +19,21 @@ interface Limits {
   heapMb: number;
   /** For one task, from when it gets a thread. */
   timeoutMs: number;
+  /** After which an unused thread ends, and frees its memory. */
+  idleMs: number;
   /** Whether it leaves the processor to other threads when that is short. */
   isNice?: boolean;
 }
 
 const LIMITS: Record<Lane, Limits> = {
-  // Two, so that one long task holds up no other request.
-  requests: { threads: 2, heapMb: 512, timeoutMs: 2 * MINUTE },
+  // Two, so that one long task holds up no other request. A page that refreshes itself keeps its thread.
+  requests: { threads: 2, heapMb: 512, timeoutMs: 2 * MINUTE, idleMs: 45 * SECOND },
   // A thread has one task at a time, or its turn to write could come while it parses another's body.
-  writes: { threads: 2, heapMb: 1024, timeoutMs: 10 * MINUTE },
+  writes: { threads: 2, heapMb: 1024, timeoutMs: 10 * MINUTE, idleMs: 12 * SECOND },
   // A file comes at its sender's pace, for up to an hour.
-  uploads: { threads: 4, heapMb: 1024, timeoutMs: 2 * HOUR },
-  background: { threads: 1, heapMb: 400, timeoutMs: 30 * SECOND, isNice: true },
+  uploads: { threads: 4, heapMb: 1024, timeoutMs: 2 * HOUR, idleMs: 12 * SECOND },
+  background: { threads: 1, heapMb: 400, timeoutMs: 30 * SECOND, idleMs: 45 * SECOND, isNice: true },
 };
-/** Long enough that a page which refreshes itself keeps its thread. */
-const IDLE_MS = 45 * SECOND;
 /** A quarter of V8's default, which each busy thread would soon fill. */
 const YOUNG_HEAP_MB = 12;
 
@@ -42,12 +42,12 @@ const ENTRY = path.join(
   import.meta.filename.endsWith(".ts") ? "cli/worker/from-source.js" : "dist/worker.js",
 );
 
-async function createPool(store: Store, { threads, heapMb, isNice }: Limits): Promise<Piscina> {
+async function createPool(store: Store, { threads, heapMb, idleMs, isNice }: Limits): Promise<Piscina> {
   const { Piscina } = await import("piscina");
   return new Piscina({
     minThreads: 0,
     maxThreads: threads,
-    idleTimeout: IDLE_MS,
+    idleTimeout: idleMs,
     resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     workerData: store,
     // Elsewhere it would lower the priority of the whole process.

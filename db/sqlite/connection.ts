@@ -20,6 +20,9 @@ const SECURE_DELETE = "secure_delete = ON";
 /** One batch can fill the default of 1,000 pages, and each commit would then wait for a checkpoint too. */
 export const LOG_SETTINGS = ["journal_mode = WAL", "synchronous = FULL", "wal_autocheckpoint = 4000"];
 
+/** Each thread has two connections, whose caches any other's write empties. The driver's default is 16 MB. */
+const SMALL_CACHE = "cache_size = -4000";
+
 type Prepare = (sql: string) => Sqlite.Statement;
 
 export function openSqlite(file: string, migrations: string[][]): Database {
@@ -38,6 +41,7 @@ export function openSqlite(file: string, migrations: string[][]): Database {
 export function joinSqlite(file: string, takeTurn: TakeTurn): Database {
   const writer = connect(file, { fileMustExist: true });
   writer.pragma(SECURE_DELETE);
+  writer.pragma(SMALL_CACHE);
   return databaseOf(writer, takeTurn);
 }
 
@@ -103,8 +107,7 @@ function queueWrites(writer: Sqlite.Database, takeTurn: TakeTurn): WriteQueue {
 
 function openReader(file: string): { read: Reader; close(): void } {
   const reader = connect(file, { readonly: true });
-  // Each thread has a reader, and any write empties its cache. The driver's default is 16 MB.
-  reader.pragma("cache_size = -2000");
+  reader.pragma(SMALL_CACHE);
   // SQLite's own lower() knows ASCII only, which would make search case-sensitive in other scripts.
   reader.function("lower", { deterministic: true }, (text) => (text as string | null)?.toLowerCase());
   // As far as search needs PostgreSQL's: null for no match.
