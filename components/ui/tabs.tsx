@@ -7,7 +7,7 @@ import type { ReactNode } from "react";
 import { withQuery } from "@/lib/platform/core/paths";
 import { Link } from "./link";
 
-const LIST = "flex gap-x-3.5 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)] sm:gap-x-5";
+const LIST = "flex flex-wrap gap-x-3.5 shadow-[inset_0_-1px_var(--color-line)] sm:gap-x-5";
 const TAB = "cursor-pointer border-b-2 py-2 font-medium whitespace-nowrap -outline-offset-2 hover:text-ink";
 
 /** Tabs that are pages. The chosen range goes along. */
