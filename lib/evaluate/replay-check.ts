@@ -9,7 +9,7 @@ import { tidy } from "@/lib/diagnose/judges/rules";
 import type { Case } from "./case";
 
 /** What the `replay` grader asks of a case that was made from a run. It is kept in `metadata.check`. */
-export const replayCheck = z.discriminatedUnion("kind", [
+const replayCheck = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("reference") }),
   z.object({ kind: z.literal("no_error"), wrongAnswerHash: z.string() }),
   z.object({ kind: z.literal("no_tool_error"), tool: z.string() }),

@@ -4,7 +4,7 @@ import { Refusal } from "@/lib/platform/core/errors";
 import { isJsonObject, member, type Json, type JsonObject } from "@/lib/platform/core/json";
 import { childPointer } from "@/lib/platform/core/json-pointer";
 
-export const toolSourcePath = (tool: string): string => `${childPointer("/tools", tool)}/source`;
+const toolSourcePath = (tool: string): string => `${childPointer("/tools", tool)}/source`;
 
 /** A tool's code is the text at /tools/NAME/source. */
 function sourcesOf(config: JsonObject): Map<string, { source: string; language: Json | undefined }> {

@@ -24,7 +24,7 @@ const PROFILES = {
 const HIGH_FROM_RUNS = 11;
 const MEDIUM_FROM_RUNS = 3;
 
-export function profileFor(runsInLastDay: number, settings: Pick<Settings, "critical" | "profile">): Profile {
+function profileFor(runsInLastDay: number, settings: Pick<Settings, "critical" | "profile">): Profile {
   const byTraffic =
     runsInLastDay >= HIGH_FROM_RUNS ? "high" : runsInLastDay >= MEDIUM_FROM_RUNS ? "medium" : "low";
   const kind = settings.critical ? "critical" : byTraffic;

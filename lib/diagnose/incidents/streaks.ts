@@ -22,7 +22,7 @@ export const streaksSchema = z.object({
 
 export type Streaks = z.infer<typeof streaksSchema>;
 
-export function streaksOf(
+function streaksOf(
   spans: { startedAt: number; closedAt: number | null }[],
   from: number,
   now: number,

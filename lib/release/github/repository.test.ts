@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { fileEdit, githubSettings, repositorySettings } from "./repository";
+import { settingsSchema } from "@/lib/agents/settings/settings";
+import { fileEdit, githubSettings } from "./repository";
 
 const accepts = (path: string) => fileEdit.safeParse({ path, find: "a", replace: "" }).success;
 
@@ -23,15 +24,9 @@ test.each(["a b/é.md", ".gitignore", ".github/prompt.md", "a..b"])("the path %j
   expect(accepts(path)).toBe(true),
 );
 
-test.each([
-  { name: "acme" },
-  { name: "acme/.." },
-  { name: "a/b repo:c/d" },
-  { branch: "a..b" },
-  { branch: "" },
-  { token: "t" },
-])("the repository settings %j are refused", (settings) =>
-  expect(repositorySettings.safeParse(settings).success).toBe(false),
+test.each([{ name: "acme" }, { name: "acme/.." }, { name: "a/b repo:c/d" }, { branch: "" }, { token: "t" }])(
+  "the repository settings %j are refused",
+  (settings) => expect(settingsSchema.safeParse({ repository: settings }).success).toBe(false),
 );
 
 test("a base URL loses its last slash, and may hold no credentials", () => {

@@ -16,19 +16,6 @@ export const githubSettings = z.object({
     .regex(/^[!-~]+$/, "must be a token, without spaces"),
 });
 
-export const repositorySettings = z.strictObject({
-  name: z
-    .string()
-    .regex(/^[a-z\d][\w-]{0,38}\/(?!\.\.?$)[\w.-]{1,100}$/i, "must be owner/repo")
-    .optional(),
-  branch: z
-    .string()
-    .max(200)
-    .refine(isBranchName, "must be the name of a branch")
-    .optional()
-    .describe("The repository's default branch, if absent"),
-});
-
 const filePath = z
   .string()
   .max(500)
@@ -61,12 +48,3 @@ export const fileEdit = z
 export type GithubSettings = z.infer<typeof githubSettings>;
 export type FileEdit = z.infer<typeof fileEdit>;
 export type Repository = GithubSettings & { name: string; branch?: string };
-
-/** The rules of `git check-ref-format`. */
-function isBranchName(name: string): boolean {
-  return (
-    !CONTROL.test(name) &&
-    !/[ ~^:?*[\\]|\.\.|@\{|^@$|^-|\.$/.test(name) &&
-    name.split("/").every((part) => !/^$|^\.|\.lock$/.test(part))
-  );
-}
