@@ -75,7 +75,7 @@ export type Route = Handler & {
 };
 
 /** Up to these sizes a body is handled on the main thread. A byte of a config or a score takes longer than one of a run. */
-const SMALL_BYTES = { runs: 256 * 1024, other: 64 * 1024 };
+const SMALL_BYTES = { runs: 1024 * 1024, other: 64 * 1024 };
 const NO_BYTES = Buffer.alloc(0);
 
 function readBody(spec: RouteSpec, request: Request): Promise<Buffer> | Buffer {
